@@ -1,0 +1,1 @@
+"""Turn scanned engineering drawings into editable DXF."""

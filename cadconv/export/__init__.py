@@ -1,0 +1,1 @@
+"""DXF, SVG, PDF, pictures and the report."""

@@ -1,0 +1,114 @@
+"""The primitives of one sheet: a graph of which touch, an index of where they lie, and an owner for each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from enum import Enum, auto
+
+import networkx as nx
+import numpy as np
+from rtree.index import Index
+
+from cadconv.graph.contact import touching_pairs
+from cadconv.model.plane import Array, Bounds, grown
+from cadconv.model.primitives import Primitive
+
+
+class Owner(Enum):
+    TEXT = auto()
+    UNREAD = auto()
+    DIMENSION = auto()
+    LEADER = auto()
+    LINETYPE = auto()
+    HATCH = auto()
+    SYMBOL = auto()
+    REPLACED = auto()
+    """Other primitives stand in its place."""
+
+
+class PrimitiveGraph:
+    """Primitives are known by their number, which never changes. What has no owner is exported as geometry."""
+
+    def __init__(self, primitives: Sequence[Primitive]) -> None:
+        self.primitives = list(primitives)
+        self.bounds: Array = np.array([grown(p.bounds, p.width / 2) for p in primitives]).reshape(-1, 4)
+        """(n, 4): the extent of each primitive's ink."""
+        self.contacts = nx.Graph()
+        self.contacts.add_nodes_from(range(len(primitives)))
+        self.contacts.add_edges_from(touching_pairs(primitives).tolist())
+        self._owners: dict[int, Owner] = {}
+        self._index = _index_of(self.bounds)
+
+    def __len__(self) -> int:
+        return len(self.primitives)
+
+    def __getitem__(self, number: int) -> Primitive:
+        return self.primitives[number]
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_index"}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        self._index = _index_of(self.bounds)
+
+    def copy(self) -> PrimitiveGraph:
+        """A graph whose claims and additions leave this one as it is."""
+        twin = object.__new__(PrimitiveGraph)
+        own = {
+            "primitives": [*self.primitives],
+            "contacts": self.contacts.copy(),
+            "_owners": {**self._owners},
+        }
+        twin.__setstate__(self.__getstate__() | own)
+        return twin
+
+    def near(self, bounds: Bounds) -> list[int]:
+        """In rising order, the primitives whose bounds meet these, whoever owns them."""
+        return sorted(i for i in self._index.intersection(bounds) if self.owner(i) is not Owner.REPLACED)
+
+    def touching(self, number: int) -> list[int]:
+        return sorted(self.contacts[number])
+
+    def owner(self, number: int) -> Owner | None:
+        return self._owners.get(number)
+
+    def owned_by(self, owner: Owner) -> list[int]:
+        return sorted(number for number, its in self._owners.items() if its is owner)
+
+    def free(self) -> list[int]:
+        return [number for number in range(len(self)) if number not in self._owners]
+
+    def claim(self, numbers: Iterable[int], owner: Owner) -> None:
+        """Give the primitives to `owner`. Taking one from another owner needs `release` first."""
+        for number in numbers:
+            if self._owners.setdefault(number, owner) is not owner:
+                raise ValueError(f"primitive {number} belongs to {self._owners[number].name}")
+
+    def release(self, numbers: Iterable[int]) -> None:
+        for number in numbers:
+            self._owners.pop(number, None)
+
+    def replace(self, numbers: Iterable[int], pieces: Sequence[Primitive]) -> list[int]:
+        """Retire primitives in favour of free new ones, as when a wire is cut; returns the new numbers."""
+        for number in numbers:
+            self._owners[number] = Owner.REPLACED
+            self.contacts.remove_edges_from([(number, other) for other in self.touching(number)])
+        return [self._add(piece) for piece in pieces]
+
+    def _add(self, primitive: Primitive) -> int:
+        number, bounds = len(self), grown(primitive.bounds, primitive.width / 2)
+        others = self.near(grown(bounds, 1.0))
+        pairs = touching_pairs([primitive, *(self[i] for i in others)], within=grown(bounds, 1.0))
+        self.primitives.append(primitive)
+        self.bounds = np.vstack([self.bounds, bounds])
+        self._index.insert(number, bounds)
+        self.contacts.add_node(number)
+        self.contacts.add_edges_from((number, others[j - 1]) for i, j in pairs.tolist() if i == 0)
+        return number
+
+
+def _index_of(bounds: Array) -> Index:
+    if not len(bounds):
+        return Index()
+    return Index((np.arange(len(bounds)), bounds[:, :2].copy(), bounds[:, 2:].copy()))

@@ -1,0 +1,86 @@
+"""The result of a conversion."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+import numpy as np
+
+from cadconv.model.dimension import DimensionSet, Leader
+from cadconv.model.patterns import Hatch, Linetype, Symbol
+from cadconv.model.plane import Array, Box
+from cadconv.model.primitives import Primitive
+from cadconv.model.scan import Page, Scan
+from cadconv.model.text import Textbox
+
+
+class Layer(StrEnum):
+    GEOMETRY = "GEOMETRY"
+    HIDDEN = "HIDDEN"
+    CENTER = "CENTER"
+    HATCH = "HATCH"
+    TEXT = "TEXT"
+    DIMENSIONS = "DIMENSIONS"
+    SYMBOLS = "SYMBOLS"
+    UNREAD = "UNREAD"
+    REVIEW = "REVIEW"
+
+
+@dataclass(frozen=True, slots=True)
+class Stroke:
+    """A primitive as it is exported."""
+
+    shape: Primitive
+    layer: Layer = Layer.GEOMETRY
+    linetype: Linetype | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Doubt:
+    kind: str
+    """`text` or `dimension`."""
+    box: Box
+    reason: str
+    severity: float
+    """From 0 to 1; the worst is looked at first."""
+    reading: str = ""
+    measured: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Scale:
+    factor: float
+    """Drawing units for one pixel of the sheet frame."""
+    units: str
+    """`mm`, `in`, or another unit that the dimensions are written in (`cm`, `m`)."""
+    basis: str
+    """`dimensions`, `option` or `correction` where the drawing is at true size, else `paper`."""
+    agreeing: int = 0
+    """How many dimensions bear it out."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Drawing:
+    page: Page = field(repr=False)
+    scan: Scan = field(repr=False)
+    scale: Scale
+    standard: str | None = None
+    """`ISO`, `ANSI`, or None where the sheet has no dimensions."""
+    standard_confidence: float = 0.0
+    strokes: tuple[Stroke, ...] = field(default=(), repr=False)
+    hatches: tuple[Hatch, ...] = field(default=(), repr=False)
+    symbols: tuple[Symbol, ...] = field(default=(), repr=False)
+    texts: tuple[Textbox, ...] = field(default=(), repr=False)
+    """The texts that were read, leaders' notes among them, but for those of dimensions."""
+    dimensions: tuple[DimensionSet, ...] = field(default=(), repr=False)
+    leaders: tuple[Leader, ...] = field(default=(), repr=False)
+    doubts: tuple[Doubt, ...] = field(default=(), repr=False)
+    notes: tuple[str, ...] = ()
+    """Sentences for the summary and the report."""
+
+    @property
+    def input_to_model(self) -> Array:
+        """3x3, from the user's image to DXF coordinates."""
+        factor = self.scale.factor
+        return np.diag([factor, factor, 1.0]) @ self.scan.image_to_sheet @ self.scan.input_to_image

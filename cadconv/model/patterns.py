@@ -1,0 +1,48 @@
+"""Things drawn as many strokes that a drafter means as one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from cadconv.model.plane import Point
+from cadconv.model.primitives import Primitive, Ring
+
+
+@dataclass(frozen=True, slots=True)
+class Linetype:
+    family: str
+    """`DASHED`, `DOTTED`, `CENTER` or `PHANTOM`."""
+    pattern: tuple[float, ...]
+    """Mark, gap, mark, gap ... as lengths along the centre line; a dot's mark is 0."""
+
+
+@dataclass(frozen=True, slots=True)
+class Ruling:
+    """One family of parallel hatch lines."""
+
+    angle: float
+    spacing: float
+    origin: Point
+    """A point on one of the lines."""
+    dashes: tuple[float, ...] = ()
+    """Mark, gap ...; empty for unbroken lines."""
+    stagger: float = 0.0
+    """How far the dashes shift along from one line to the next."""
+
+
+@dataclass(frozen=True, slots=True)
+class Hatch:
+    rings: tuple[Ring, ...]
+    """The outer boundary, then islands and gaps around text."""
+    rulings: tuple[Ruling, ...]
+    width: float
+
+
+@dataclass(frozen=True, slots=True)
+class Symbol:
+    """A multi-part symbol, drawn about (0, 0), and everywhere it stands."""
+
+    name: str
+    parts: tuple[Primitive, ...]
+    places: tuple[tuple[Point, float], ...]
+    """Each a position and an angle."""

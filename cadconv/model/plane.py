@@ -1,0 +1,85 @@
+"""Points, boxes and 3x3 transforms of the plane."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Point = tuple[float, float]
+Bounds = tuple[float, float, float, float]
+"""Left, bottom, right, top."""
+
+
+def point(xy: Sequence[float] | Array) -> Point:
+    return float(xy[0]), float(xy[1])
+
+
+def transform(matrix: Array, points: Sequence[Any] | Array) -> Array:
+    """Map one point (2,) or many (n, 2) through a 3x3 matrix, which may hold a perspective."""
+    moved = np.asarray(points, dtype=float) @ matrix[:, :2].T + matrix[:, 2]
+    return moved[..., :2] / moved[..., 2:]
+
+
+def bounds_of(points: Sequence[Point] | Array) -> Bounds:
+    array = np.asarray(points)
+    return *point(array.min(axis=0)), *point(array.max(axis=0))
+
+
+def grown(bounds: Bounds | Array, margin: float) -> Bounds:
+    return bounds[0] - margin, bounds[1] - margin, bounds[2] + margin, bounds[3] + margin
+
+
+@dataclass(frozen=True, slots=True)
+class Box:
+    """A turned rectangle. For text, `origin` is the start of the baseline and `angle` the way it reads."""
+
+    origin: Point
+    angle: float
+    width: float
+    height: float
+
+    @classmethod
+    def around(cls, points: Sequence[Point] | Array, angle: float) -> Box:
+        axes = cls((0.0, 0.0), angle, 0.0, 0.0).axes
+        local = np.asarray(points) @ axes.T
+        low = local.min(axis=0)
+        return cls(point(low @ axes), angle, *point(local.max(axis=0) - low))
+
+    @property
+    def axes(self) -> Array:
+        """Unit rows: along the box, then up it."""
+        c, s = math.cos(self.angle), math.sin(self.angle)
+        return np.array([[c, s], [-s, c]])
+
+    @property
+    def corners(self) -> Array:
+        """(4, 2), anticlockwise from the origin."""
+        w, h = self.width, self.height
+        return np.array([[0, 0], [w, 0], [w, h], [0, h]]) @ self.axes + self.origin
+
+    @property
+    def centre(self) -> Point:
+        c, s, w, h = math.cos(self.angle), math.sin(self.angle), self.width / 2, self.height / 2
+        return self.origin[0] + c * w - s * h, self.origin[1] + s * w + c * h
+
+    @property
+    def bounds(self) -> Bounds:
+        return bounds_of(self.corners)
+
+    def local(self, points: Sequence[Any] | Array) -> Array:
+        """The points as distances along and up from the origin."""
+        return (np.asarray(points) - self.origin) @ self.axes.T
+
+    def contains(self, points: Sequence[Any] | Array, margin: float = 0.0) -> Array:
+        local = self.local(points)
+        return ((local >= -margin) & (local <= (self.width + margin, self.height + margin))).all(axis=-1)
+
+    def grown(self, along: float, up: float) -> Box:
+        origin = point(np.array([-along, -up]) @ self.axes + self.origin)
+        return Box(origin, self.angle, self.width + 2 * along, self.height + 2 * up)

@@ -1,0 +1,200 @@
+"""What the ink is made of.
+
+wire       a stroke of a pen: its centre line and its width
+bar        a straight wire
+polyline   a chain of bars that is neither straight nor round, such as a small character's stroke
+fill       ink too wide to be a stroke, or a dot
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cadconv.model.plane import Array, Bounds, Point, bounds_of
+
+
+def _steps(length: float, step: float) -> Array:
+    count = max(math.ceil(length / step), 1)
+    return np.arange(count + 1) / count
+
+
+def _run_lengths(points: Array) -> Array:
+    return np.concatenate([[0.0], np.hypot(*np.diff(points, axis=0).T).cumsum()])
+
+
+def resample(points: Array, step: float) -> Array:
+    """Evenly spaced points, at most `step` apart, along a chain of points."""
+    along = _run_lengths(points)
+    at = _steps(along[-1], step) * along[-1]
+    return np.column_stack([np.interp(at, along, points[:, 0]), np.interp(at, along, points[:, 1])])
+
+
+@dataclass(frozen=True, slots=True)
+class Bar:
+    start: Point
+    end: Point
+    width: float
+
+    @property
+    def length(self) -> float:
+        return math.dist(self.start, self.end)
+
+    @property
+    def angle(self) -> float:
+        return math.atan2(self.end[1] - self.start[1], self.end[0] - self.start[0])
+
+    @property
+    def direction(self) -> Point:
+        return math.cos(self.angle), math.sin(self.angle)
+
+    @property
+    def bounds(self) -> Bounds:
+        (x0, y0), (x1, y1) = self.start, self.end
+        return min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
+
+    def sample(self, step: float) -> Array:
+        return np.outer(_steps(self.length, step), np.subtract(self.end, self.start)) + self.start
+
+
+@dataclass(frozen=True, slots=True)
+class Arc:
+    """Runs anticlockwise from `start_angle` through `sweep`; a circle sweeps `math.tau`."""
+
+    centre: Point
+    radius: float
+    start_angle: float
+    sweep: float
+    width: float
+
+    def at(self, angle: float) -> Point:
+        return self.centre[0] + self.radius * math.cos(angle), self.centre[1] + self.radius * math.sin(angle)
+
+    @property
+    def is_circle(self) -> bool:
+        return self.sweep >= math.tau
+
+    @property
+    def start(self) -> Point:
+        return self.at(self.start_angle)
+
+    @property
+    def end(self) -> Point:
+        return self.at(self.start_angle + self.sweep)
+
+    @property
+    def length(self) -> float:
+        return self.radius * self.sweep
+
+    @property
+    def bounds(self) -> Bounds:
+        quarters = (k * math.pi / 2 for k in range(4))
+        extremes = [self.at(a) for a in quarters if (a - self.start_angle) % math.tau <= self.sweep]
+        xs, ys = zip(self.start, self.end, *extremes, strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
+
+    def sample(self, step: float) -> Array:
+        angles = self.start_angle + self.sweep * _steps(self.length, step)
+        return np.column_stack([np.cos(angles), np.sin(angles)]) * self.radius + self.centre
+
+
+@dataclass(frozen=True, slots=True)
+class Polyline:
+    """Closed where the last point repeats the first. A `smooth` one is the spline through its points."""
+
+    points: tuple[Point, ...]
+    width: float
+    smooth: bool = False
+
+    @property
+    def start(self) -> Point:
+        return self.points[0]
+
+    @property
+    def end(self) -> Point:
+        return self.points[-1]
+
+    @property
+    def length(self) -> float:
+        return sum(map(math.dist, self.points, self.points[1:]))
+
+    @property
+    def bounds(self) -> Bounds:
+        xs, ys = zip(*self.points, strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
+
+    def sample(self, step: float) -> Array:
+        return resample(np.array(self.points), step)
+
+
+@dataclass(frozen=True, slots=True)
+class Ellipse:
+    """As in DXF: `major` leads from the centre to the end of the long axis, and parameters run anticlockwise."""
+
+    centre: Point
+    major: Point
+    ratio: float
+    start_parameter: float
+    sweep: float
+    width: float
+
+    def at(self, parameters: Array) -> Array:
+        x, y = self.major
+        axes = np.array([[x, y], [-y * self.ratio, x * self.ratio]])
+        return np.column_stack([np.cos(parameters), np.sin(parameters)]) @ axes + self.centre
+
+    @property
+    def start(self) -> Point:
+        return tuple(self.at(np.array([self.start_parameter]))[0].tolist())
+
+    @property
+    def end(self) -> Point:
+        return tuple(self.at(np.array([self.start_parameter + self.sweep]))[0].tolist())
+
+    @property
+    def length(self) -> float:
+        return float(_run_lengths(self.sample(1.0))[-1])
+
+    @property
+    def bounds(self) -> Bounds:
+        return bounds_of(self.sample(1.0))
+
+    def sample(self, step: float) -> Array:
+        return self.at(self.start_parameter + self.sweep * _steps(math.hypot(*self.major) * self.sweep, step))
+
+
+Ring = tuple[Point, ...]
+"""A closed outline whose first point is not repeated."""
+
+
+@dataclass(frozen=True, slots=True)
+class Fill:
+    """The outer ring, then its holes."""
+
+    rings: tuple[Ring, ...]
+
+    @property
+    def width(self) -> float:
+        """No pen runs along the rings: they are the ink's very edge."""
+        return 0.0
+
+    @property
+    def length(self) -> float:
+        """The diagonal of its bounds, so that it compares with a wire of its size."""
+        left, bottom, right, top = self.bounds
+        return math.hypot(right - left, top - bottom)
+
+    @property
+    def bounds(self) -> Bounds:
+        xs, ys = zip(*self.rings[0], strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
+
+    def sample(self, step: float) -> Array:
+        """Along the outer ring."""
+        return resample(np.array([*self.rings[0], self.rings[0][0]]), step)
+
+
+Wire = Bar | Arc | Polyline | Ellipse
+Primitive = Wire | Fill

@@ -1,0 +1,68 @@
+"""A page as it was read, and the same page with its ink found and measured."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from cadconv.model.plane import Array, Box, transform
+
+EDGE = 128
+"""The darkness at which paper ends and ink begins."""
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    source: str
+    """The file's name as the user gave it, for messages and the report."""
+    number: int
+    grey: Array = field(repr=False)
+    """uint8, (rows, columns), with square pixels."""
+    dpi: float | None
+    """Of `grey`; None where the file tells nothing credible."""
+    input_to_grey: Array = field(repr=False, default_factory=lambda: np.eye(3))
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    darkness: Array = field(repr=False)
+    """uint8: 0 is paper, 255 is ink, `EDGE` is a stroke's edge. Dust is gone."""
+    stroke_width: float
+    """Of the sheet's thinnest common pen, in image pixels."""
+    char_height: float
+    """Of the sheet's commonest capitals and digits, in image pixels."""
+    pixels_per_mm: float
+    """Image pixels on one millimetre of paper."""
+    input_to_image: Array = field(repr=False)
+    image_to_sheet: Array = field(repr=False)
+    """A flip of y until the vectoriser has measured the skew."""
+    notes: tuple[str, ...] = ()
+    """What the user should know: an assumed resolution, a negative, a rectified photo."""
+
+    @cached_property
+    def sheet_to_image(self) -> Array:
+        return np.linalg.inv(self.image_to_sheet)
+
+    def sample(self, points: Array) -> Array:
+        """Darkness from 0 to 1 at sheet points of any shape (..., 2), interpolated; 0 off the page."""
+        at = transform(self.sheet_to_image, points) - 0.5
+        corner = np.floor(at)
+        fx, fy = np.moveaxis(at - corner, -1, 0)
+        rows, columns = self.darkness.shape
+        x = np.clip(corner[..., 0], 0, columns - 2).astype(np.intp)
+        y = np.clip(corner[..., 1], 0, rows - 2).astype(np.intp)
+        d = self.darkness
+        upper, lower = d[y, x] * (1 - fx) + d[y, x + 1] * fx, d[y + 1, x] * (1 - fx) + d[y + 1, x + 1] * fx
+        return (upper * (1 - fy) + lower * fy) * ((x == corner[..., 0]) & (y == corner[..., 1])) / 255
+
+    def crop(self, box: Box, zoom: float = 1.0) -> Array:
+        """The darkness in a box, upright (row 0 is the box's top), `zoom` pixels for each of the sheet's."""
+        along, up = box.axes / zoom
+        first = box.corners[3] + (along - up) / 2
+        to_sheet = np.vstack([np.column_stack([along, -up, first]), [0, 0, 1]])
+        to_index = (self.sheet_to_image @ to_sheet)[:2] - [[0, 0, 0.5], [0, 0, 0.5]]
+        size = max(round(box.width * zoom), 1), max(round(box.height * zoom), 1)
+        return cv2.warpAffine(self.darkness, to_index, size, flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)

@@ -1,0 +1,27 @@
+"""Dashed lines, hatches and multi-part symbols."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cadconv.graph import PrimitiveGraph
+from cadconv.model.drawing import Stroke
+from cadconv.model.patterns import Hatch, Symbol
+from cadconv.model.scan import Scan
+from cadconv.model.text import Textbox
+
+
+@dataclass(frozen=True)
+class Patterns:
+    broken_lines: tuple[Stroke, ...] = ()
+    hatches: tuple[Hatch, ...] = ()
+    symbols: tuple[Symbol, ...] = ()
+
+
+def find_patterns(graph: PrimitiveGraph, scan: Scan) -> Patterns:
+    """Before text is looked for: claim what is surely a dashed line or a hatch."""
+    return Patterns()
+
+
+def finish_patterns(found: Patterns, graph: PrimitiveGraph, scan: Scan, texts: Sequence[Textbox]) -> Patterns:
+    """Once text and dimensions have their strokes: the rest, and the gaps that hatches leave around text."""
+    return found

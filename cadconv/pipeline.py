@@ -1,0 +1,77 @@
+"""The stages in order. The API, the command, batches and the review page all run these."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from cadconv import dimensions, patterns, raster, text, vectorize
+from cadconv.graph import Owner, PrimitiveGraph
+from cadconv.model.drawing import Drawing, Layer, Scale, Stroke
+from cadconv.model.scan import Page, Scan
+from cadconv.model.text import Textbox
+from cadconv.options import Options
+
+Progress = Callable[[str], None]
+"""Told the name of each stage as it starts."""
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A page with its text read: the slow half of a conversion, and where corrections come in."""
+
+    page: Page
+    scan: Scan
+    graph: PrimitiveGraph
+    patterns: patterns.Patterns
+    texts: tuple[Textbox, ...]
+
+
+def analyse(page: Page, options: Options, reader: text.Reader | None, progress: Progress) -> Analysis:
+    progress("finding the ink")
+    scan = raster.find_ink(page)
+    progress("vectorising")
+    primitives, scan = vectorize.vectorize(scan, page.source)
+    progress("reading text")
+    graph = PrimitiveGraph(primitives)
+    found = patterns.find_patterns(graph, scan)
+    texts = text.find_texts(graph, scan, reader, options.text_finder)
+    if turns := text.quarter_turns(texts):
+        primitives, scan = vectorize.turn_sheet(primitives, scan, turns)
+        graph = PrimitiveGraph(primitives)
+        found = patterns.find_patterns(graph, scan)
+        texts = text.find_texts(graph, scan, reader, options.text_finder)
+    return Analysis(page, scan, graph, found, tuple(texts))
+
+
+def finish(
+    analysis: Analysis,
+    options: Options,
+    reader: text.Reader | None,
+    progress: Progress,
+    known_scale: Scale | None = None,
+) -> Drawing:
+    """Claims more of the analysis's graph: to finish twice, pass a copy."""
+    graph, scan = analysis.graph, analysis.scan
+    progress("assembling dimensions")
+    measured = dimensions.find_dimensions(graph, scan, analysis.texts, reader, options, known_scale)
+    progress("squaring up")
+    found = patterns.finish_patterns(analysis.patterns, graph, scan, analysis.texts)
+    strokes = vectorize.square_up([*(Stroke(graph[i]) for i in graph.free()), *found.broken_lines], scan)
+    measured = dimensions.anchored(measured, strokes, scan)
+    lettering = Layer.UNREAD if reader else Layer.TEXT
+    return Drawing(
+        page=analysis.page,
+        scan=scan,
+        scale=measured.scale,
+        standard=measured.standard,
+        standard_confidence=measured.standard_confidence,
+        strokes=(*strokes, *(Stroke(graph[i], lettering) for i in graph.owned_by(Owner.UNREAD))),
+        hatches=found.hatches,
+        symbols=found.symbols,
+        texts=tuple(t for t in measured.texts if t.is_read),
+        dimensions=measured.dimensions,
+        leaders=measured.leaders,
+        doubts=(*measured.doubts, *(text.text_doubts(measured.texts) if reader else ())),
+        notes=(*scan.notes, *measured.notes),
+    )
