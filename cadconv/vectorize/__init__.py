@@ -1,0 +1,7 @@
+"""Ink to bars, arcs, polylines and fills; and, once the recognisers have theirs, the rest to exact geometry."""
+
+from cadconv.vectorize.level import turn_sheet
+from cadconv.vectorize.square import square_up
+from cadconv.vectorize.wires import vectorize
+
+__all__ = ["square_up", "turn_sheet", "vectorize"]

@@ -1,0 +1,122 @@
+"""The ink that no line or arc explains: polylines where it is stroke-like, else fills and dots."""
+
+from __future__ import annotations
+
+import math
+
+import cv2
+import numpy as np
+from numba import njit
+
+from cadconv.model.plane import Array
+from cadconv.vectorize.grow import stamp
+from cadconv.vectorize.section import WIDTH, X, Y
+from cadconv.vectorize.segment import corners
+from cadconv.vectorize.skeleton import neighbour_steps
+
+SEEN, BLOT = 2, 255
+"""Marks in `drawn`, beside 0 for nothing and 1 for a wire's ink."""
+DOT_CORNERS = 8
+
+
+@njit(cache=True, nogil=True)
+def _loose_runs(drawn: Array, table: Array, offsets: Array, stroke: float, widest: float) -> Array:
+    runs, count = np.empty((len(table) // 3 + 1, 3)), 0
+    for chain in range(len(offsets) - 1):
+        first, total = offsets[chain], 0.0
+        for i in range(first, offsets[chain + 1] + 1):
+            if i < offsets[chain + 1] and not drawn[int(table[i, Y] + 0.5), int(table[i, X] + 0.5)]:
+                total += table[i, WIDTH]
+                continue
+            width = total / max(i - first, 1)
+            if i - first >= max(3, 0.6 * width, 0.8 * stroke) and width < widest:
+                runs[count, 0], runs[count, 1] = (
+                    max(first - 1, offsets[chain]),
+                    min(i + 1, offsets[chain + 1]),
+                )
+                runs[count, 2] = width
+                for j in range(int(runs[count, 0]), int(runs[count, 1])):
+                    stamp(drawn, table[j, X], table[j, Y], width / 2 + 0.3 * stroke)
+                count += 1
+            first, total = i + 1, 0.0
+    return runs[:count]
+
+
+def loose_strokes(
+    drawn: Array, table: Array, offsets: Array, stroke: float, widest: float
+) -> list[tuple[Array, float]]:
+    """The points and width of each stretch of chain outside `drawn`, which it then joins."""
+    strokes = []
+    for first, stop, width in _loose_runs(drawn, table, offsets, stroke, widest).tolist():
+        run = table[int(first) : int(stop)]
+        strokes.append((run[corners(run, 0.2 * stroke)][:, [X, Y]].astype(float), width))
+    return strokes
+
+
+@njit(cache=True, nogil=True)
+def _mark_blots(drawn: Array, is_ink: Array, ink: Array, columns: int, stroke: float, reach: int) -> Array:
+    """Mark undrawn ink that has some bulk, with the drawn ink within `reach`. Returns lone dots: x, y, area."""
+    steps, queue = neighbour_steps(columns), np.empty_like(ink)
+    dots, count, blots = np.empty((len(ink) // 2 + 1, 3), np.float32), 0, 0
+    for first in ink:
+        if drawn[first]:
+            continue
+        drawn[first], queue[blots], head, tail = SEEN, first, blots, blots + 1
+        lone, core, x, y, square = True, 0, 0.0, 0.0, 0.0
+        while head < tail:
+            p, around = queue[head], 0
+            dx, dy = p % columns - first % columns, p // columns - first // columns
+            head, x, y, square = head + 1, x + dx, y + dy, square + dx * dx + dy * dy
+            for step in steps:
+                if is_ink[p + step] and drawn[p + step] == 1:
+                    lone = False
+                elif is_ink[p + step]:
+                    around += 1
+                    if not drawn[p + step]:
+                        drawn[p + step], queue[tail] = SEEN, p + step
+                        tail += 1
+            core += around >= 6
+        area = tail - blots
+        is_round = math.tau * (square - (x * x + y * y) / area) < 1.15 * area * area
+        if lone and (area < 2 * stroke**2 or (is_round and area < 12 * stroke**2)):
+            dots[count, 0], dots[count, 1] = first % columns + x / area, first // columns + y / area
+            dots[count, 2] = area
+            count += area > 1
+        elif lone or core > 0.5 * stroke**2:
+            blots = tail
+    drawn[:] = 0
+    for i in range(blots):
+        drawn[queue[i]] = BLOT
+    head = 0
+    for ring in range(reach):
+        tail = blots
+        for i in range(head, tail):
+            for k in range(0, 8, 2 - ring % 2):
+                p = queue[i] + steps[k]
+                if is_ink[p] and not drawn[p]:
+                    drawn[p], queue[blots] = BLOT, p
+                    blots += 1
+        head = tail
+    return dots[:count]
+
+
+def fills(drawn: Array, ink: Array, stroke: float, pen: float) -> list[list[Array]]:
+    """The rings of each blot and dot outside `drawn`, which is overwritten."""
+    is_ink = np.zeros(drawn.size, np.bool_)
+    is_ink[ink] = True
+    reach = math.ceil(pen / 2 + 0.3 * stroke)
+    dots = _mark_blots(drawn.reshape(-1), is_ink, ink, drawn.shape[1], stroke, reach)
+    del is_ink
+    turn = np.arange(DOT_CORNERS) * math.tau / DOT_CORNERS
+    circle = np.column_stack([np.cos(turn), np.sin(turn)]) / math.sqrt(DOT_CORNERS * math.sin(turn[1]) / 2)
+    found = [[circle * math.sqrt(area) + (x, y)] for x, y, area in dots.tolist()]
+    contours, hierarchy = cv2.findContours(drawn, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    regions: dict[int, list[Array]] = {}
+    for number in sorted(range(len(contours)), key=lambda n: hierarchy[0, n, 3] >= 0):
+        ring = cv2.approxPolyDP(contours[number], 0.25 * stroke, True)[:, 0].astype(float)
+        parent = hierarchy[0, number, 3]
+        if parent < 0 and len(ring) > 2:
+            regions[number] = [ring]
+        elif parent in regions and len(ring) > 2:
+            regions[parent].append(ring)
+    return found + list(regions.values())

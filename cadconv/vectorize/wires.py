@@ -1,0 +1,111 @@
+"""From ink to primitives: thin, trace, cut into seeds, grow them, and sweep up what remains."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from cadconv.errors import LimitError
+from cadconv.model.plane import Array, Point, transform
+from cadconv.model.primitives import Arc, Bar, Fill, Polyline, Primitive
+from cadconv.model.scan import Scan
+from cadconv.vectorize.grow import grow_wires
+from cadconv.vectorize.level import skew_of, turning
+from cadconv.vectorize.remains import fills, loose_strokes
+from cadconv.vectorize.section import sections
+from cadconv.vectorize.segment import PEN, SUPPORT, seeds
+from cadconv.vectorize.skeleton import thin
+from cadconv.vectorize.trace import trace
+
+MOST_PRIMITIVES = 500_000
+WIDEST_STROKE = 16
+"""In stroke widths; anything wider is a fill."""
+SLENDER = 10
+"""Length over width from which ink is surely a pen's stroke."""
+PAPER_BOW = 0.003
+"""Sag over length up to which a long line is bent by the paper and not by the drafter."""
+
+
+def vectorize(scan: Scan, source: str) -> tuple[list[Primitive], Scan]:
+    """All the ink as primitives in a level sheet frame, and the scan with that frame."""
+    darkness, stroke = np.ascontiguousarray(scan.darkness), float(scan.stroke_width)
+    drawn, pixels, ink = thin(darkness)
+    path, starts = trace(drawn, pixels, round(4 * stroke))
+    _check_count(len(starts), source)
+    table, offsets = sections(darkness, path, starts, stroke, WIDEST_STROKE * stroke / 2)
+    found = seeds(table, offsets, stroke)
+    _check_count(len(found), source)
+    pen = _thickest_pen(found, stroke)
+    drawn.reshape(-1)[pixels] = 0
+    wires = grow_wires(darkness, drawn, table, _in_growing_order(found, pen), stroke)
+    loose = loose_strokes(drawn, table, offsets, stroke, 1.3 * pen)
+    regions = fills(drawn, ink, stroke, pen)
+
+    lengths = wires[:, 5] - wires[:, 4]
+    sags = np.abs(wires[:, 3]) * lengths**2 / 8
+    straight = sags <= np.minimum(PAPER_BOW * lengths, 2 * stroke)
+    long = straight & (lengths > 2 * SLENDER * stroke)
+    skew = skew_of(-wires[long, 2], lengths[long])
+    scan = replace(scan, image_to_sheet=turning(scan, -skew) @ scan.image_to_sheet)
+    to_sheet = scan.image_to_sheet @ np.array([[1, 0, 0.5], [0, 1, 0.5], [0, 0, 1]])
+
+    def placed(points: Array) -> tuple[Point, ...]:
+        return tuple((x, y) for x, y in transform(to_sheet, points).tolist())
+
+    wires[:, :2], wires[:, 2], wires[:, 3] = (
+        transform(to_sheet, wires[:, :2]),
+        -wires[:, 2] - skew,
+        -wires[:, 3],
+    )
+    return [
+        *(_bar(*w) if flat else _arc(*w) for w, flat in zip(wires[:, :7].tolist(), straight, strict=True)),
+        *(Polyline(placed(points), width) for points, width in loose),
+        *(Fill(tuple(map(placed, rings))) for rings in regions),
+    ], scan
+
+
+def _check_count(count: int, source: str) -> None:
+    if count > MOST_PRIMITIVES:
+        raise LimitError(
+            f"{source}: its ink breaks into {count:,} strokes, and the limit is {MOST_PRIMITIVES:,}. "
+            "Crop away photographs and shading, or scan it again with less noise."
+        )
+
+
+def _thickest_pen(found: Array, stroke: float) -> float:
+    """The width that all but a few hundredths of the slender strokes' length stays within."""
+    slender = found[found[:, SUPPORT] > SLENDER * found[:, PEN]]
+    if not len(slender):
+        return 2 * stroke
+    return max(
+        float(np.quantile(slender[:, PEN], 0.93, weights=slender[:, SUPPORT], method="inverted_cdf")), stroke
+    )
+
+
+def _in_growing_order(found: Array, pen: float) -> Array:
+    """Longest first. Ink wider than the pens comes last, as it is often two wires that blend, or a fill."""
+    width, support = found[:, PEN], found[:, SUPPORT]
+    wide = width > 1.25 * pen
+    order = np.lexsort((-support, wide))
+    is_stroke = ~wide | (support > np.where(width < 2 * pen, 2, SLENDER / 2) * width)
+    return found[order[is_stroke[order]]]
+
+
+def _bar(
+    x: float, y: float, heading: float, curvature: float, start: float, stop: float, width: float
+) -> Bar:
+    c, s, aside = math.cos(heading), math.sin(heading), curvature * (stop - start) ** 2 / 24
+    x, y = x - s * aside, y + c * aside
+    return Bar((x + c * start, y + s * start), (x + c * stop, y + s * stop), width)
+
+
+def _arc(
+    x: float, y: float, heading: float, curvature: float, start: float, stop: float, width: float
+) -> Arc:
+    centre = x - math.sin(heading) / curvature, y + math.cos(heading) / curvature
+    first = heading - math.copysign(math.pi / 2, curvature) + min(start * curvature, stop * curvature)
+    return Arc(
+        centre, 1 / abs(curvature), first % math.tau, min((stop - start) * abs(curvature), math.tau), width
+    )
