@@ -1,0 +1,89 @@
+"""The Python API. The command and the batch workers convert through it too."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import fields
+from functools import lru_cache
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from cadconv import export, pipeline, raster
+from cadconv.model import drawing as model
+from cadconv.model.plane import Array
+from cadconv.options import Options
+from cadconv.text import Reader
+
+File = str | PathLike[str]
+
+
+class Drawing(model.Drawing):
+    """One converted page: what was found on it, and the means to write it."""
+
+    def save(
+        self,
+        path: File,
+        *,
+        force: bool = False,
+        dxf_version: str = "R2018",
+        layers: Collection[str] | None = None,
+        join: bool = False,
+        underlay: bool = False,
+    ) -> None:
+        """Write DXF, SVG or PDF, by the extension. An existing file is replaced only with `force`."""
+        export.save(
+            self,
+            Path(path),
+            force=force,
+            dxf_version=dxf_version,
+            layers=layers,
+            join=join,
+            underlay=underlay,
+        )
+
+    def save_report(self, path: File, *, force: bool = False) -> None:
+        """Write the JSON report."""
+        export.save_report(self, Path(path), force=force)
+
+    def save_preview(self, path: File, *, force: bool = False) -> None:
+        """Draw the result over the scan, as PNG or SVG by the extension."""
+        export.save_preview(self, Path(path), force=force)
+
+
+def convert(
+    source: File | Array,
+    options: Options | None = None,
+    *,
+    page: int = 1,
+    progress: Callable[[str], None] | None = None,
+) -> Drawing:
+    """Convert one page of an image or PDF file, or an image array (rows, columns[, channels]).
+
+    `progress` is told the name of each stage as it starts. Raises a `CadconvError` on bad input.
+    """
+    options, progress = options or Options(), progress or (lambda stage: None)
+    progress("reading the page")
+    read = raster.read_page(source if isinstance(source, np.ndarray) else Path(source), page, dpi=options.dpi)
+    reader = _reader(options.ocr_model, options.threads) if options.ocr else None
+    found = pipeline.finish(pipeline.analyse(read, options, reader, progress), options, reader, progress)
+    return Drawing(**{field.name: getattr(found, field.name) for field in fields(found)})
+
+
+def convert_pages(
+    source: File,
+    options: Options | None = None,
+    *,
+    pages: str | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Iterator[Drawing]:
+    """Convert a file's pages one at a time: all of them, or a range such as `1,3-5`."""
+    numbers = raster.select_pages(Path(source), pages)
+    return (convert(source, options, page=number, progress=progress) for number in numbers)
+
+
+@lru_cache(maxsize=1)
+def _reader(model: Path | None, threads: int | None) -> Reader:
+    """A process loads the model once, however many pages it converts."""
+    return Reader(model, threads)
