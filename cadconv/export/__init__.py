@@ -1,1 +1,79 @@
-"""DXF, SVG, PDF, pictures and the report."""
+"""DXF, SVG, PDF, pictures and the report. Each writer is imported when it is first needed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from cadconv.errors import OptionError
+from cadconv.export.atomic import check_replaceable, write_atomic
+from cadconv.export.backdrop import Backdrop, png
+from cadconv.export.layers import only, parse_layers
+from cadconv.export.report import report_bytes
+from cadconv.export.text import printable
+from cadconv.model.drawing import Drawing
+
+DXF_VERSIONS = ("R12", "R2000", "R2004", "R2007", "R2010", "R2013", "R2018")
+DEFAULT_DXF_VERSION = "R2010"
+FORMATS = (".dxf", ".svg", ".pdf")
+PREVIEW_FORMATS = (".png", ".svg")
+
+
+def check_output(
+    path: str | Path,
+    *,
+    dxf_version: str = DEFAULT_DXF_VERSION,
+    layers: str | Iterable[str] | None = None,
+    underlay: bool = False,
+) -> None:
+    """Raise the `OptionError` that `save` would, before any time goes into a conversion."""
+    suffix = _suffix(path, FORMATS)
+    parse_layers(layers)
+    if dxf_version.upper() not in DXF_VERSIONS:
+        raise OptionError(f"--dxf-version: {dxf_version!r} is not one of {', '.join(DXF_VERSIONS)}.")
+    if underlay and (suffix != ".dxf" or dxf_version.upper() == "R12"):
+        raise OptionError(f"{path}: only a DXF of R2000 or later can hold --underlay. Leave one of them out.")
+
+
+def check_preview(path: str | Path) -> None:
+    _suffix(path, PREVIEW_FORMATS)
+
+
+def _suffix(path: str | Path, known: tuple[str, ...]) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in known:
+        raise OptionError(f"{path}: cadconv cannot write this format. End the name in {' or '.join(known)}.")
+    return suffix
+
+
+def underlay_path(path: Path) -> Path:
+    """Where `save` puts the picture that the DXF at `path` refers to."""
+    return path.with_name(f"{printable(path.stem)}.underlay.png")
+
+
+def save(
+    drawing: Drawing,
+    path: str | Path,
+    *,
+    force: bool = False,
+    dxf_version: str = DEFAULT_DXF_VERSION,
+    layers: str | Iterable[str] | None = None,
+    join: bool = False,
+    underlay: bool = False,
+) -> None:
+    """Write DXF, SVG or PDF, as the extension says."""
+    path, chosen = Path(path), parse_layers(layers)
+    check_output(path, dxf_version=dxf_version, underlay=underlay)
+    check_replaceable(path, force=force)
+    drawing = only(drawing, chosen)
+    from cadconv.export.dxf import dxf_bytes
+
+    picture = (underlay_path(path).name, Backdrop.of(drawing)) if underlay else None
+    data = dxf_bytes(drawing, dxf_version.upper(), join=join, underlay=picture)
+    if picture:
+        write_atomic(underlay_path(path), png(picture[1].grey), force=force)
+    write_atomic(path, data, force=force)
+
+
+def save_report(drawing: Drawing, path: str | Path, *, force: bool = False) -> None:
+    write_atomic(Path(path), report_bytes(drawing), force=force)

@@ -1,0 +1,137 @@
+"""A drawing as a DXF document: its header, its tables and its bytes."""
+
+from __future__ import annotations
+
+import io
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import ezdxf
+import numpy as np
+from ezdxf.document import Drawing as Document
+
+from cadconv.export.backdrop import Backdrop, corners_of, sheet_bounds
+from cadconv.export.entities import Plotter
+from cadconv.export.join import join_outlines
+from cadconv.export.layers import LOOKS, review_mark
+from cadconv.export.linetypes import name_linetypes, signed
+from cadconv.export.text import FONTS
+from cadconv.model.drawing import Drawing, Layer
+from cadconv.model.patterns import Linetype
+from cadconv.model.plane import transform
+
+UNDERLAY_LAYER = "SCAN"
+INSUNITS = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6}
+WINDOW_ASPECT = 1.3
+"""The first view shows the whole sheet in a window at least this much wider than high."""
+
+_options_lock = threading.RLock()
+
+
+def dxf_bytes(
+    drawing: Drawing, version: str, *, join: bool = False, underlay: tuple[str, Backdrop] | None = None
+) -> bytes:
+    """`underlay` is the name of a picture beside the DXF, and what it holds."""
+    with _undated():
+        doc = new_document(drawing, "R2000" if version == "R12" else version)
+        if underlay:
+            _add_underlay(doc, drawing, *underlay)
+        _add_contents(doc, drawing, join)
+        stream = io.StringIO()
+        if version == "R12":
+            from ezdxf.addons import r12export
+
+            r12export.write(doc, stream, max_sagitta=0.1 * drawing.scale.factor)
+        else:
+            _order_classes(doc)
+            doc.write(stream)
+    return doc.encode(stream.getvalue())
+
+
+@contextmanager
+def _undated() -> Iterator[None]:
+    """Keep the time and random identifiers out of the file. ezdxf has only a global switch for it."""
+    with _options_lock:
+        before = ezdxf.options.write_fixed_meta_data_for_testing
+        ezdxf.options.write_fixed_meta_data_for_testing = True
+        try:
+            yield
+        finally:
+            ezdxf.options.write_fixed_meta_data_for_testing = before
+
+
+def _order_classes(doc: Document) -> None:
+    """ezdxf would register them from a set, in an order that varies with the hash seed."""
+    doc.classes.add_required_classes(doc.dxfversion)
+    doc.classes.classes = dict(sorted(doc.classes.classes.items()))
+
+
+def new_document(drawing: Drawing, version: str) -> Document:
+    """With units, extents, first view, layers and text styles, and nothing drawn."""
+    doc = ezdxf.new(version, units=INSUNITS[drawing.scale.units])
+    left, bottom, right, top = (value * drawing.scale.factor for value in sheet_bounds(drawing))
+    model = doc.modelspace()
+    model.reset_extents((left, bottom, 0), (right, top, 0))
+    model.reset_limits((left, bottom), (right, top))
+    doc.header["$EXTMIN"], doc.header["$EXTMAX"] = (left, bottom, 0), (right, top, 0)
+    doc.header["$LIMMIN"], doc.header["$LIMMAX"] = (left, bottom), (right, top)
+    doc.header["$LWDISPLAY"] = 1
+    doc.header["$TEXTSIZE"] = drawing.scan.char_height * drawing.scale.factor
+    height = 1.05 * max(top - bottom, (right - left) / WINDOW_ASPECT)
+    view = doc.set_modelspace_vport(height, ((left + right) / 2, (bottom + top) / 2))
+    view.dxf.aspect_ratio = WINDOW_ASPECT
+    for layer, look in LOOKS.items():
+        doc.layers.add(str(layer), color=look.index, plot=layer is not Layer.REVIEW)
+    for style, (file, family) in FONTS.items():
+        doc.styles.add(style, font=file).set_extended_font_data(family)
+    return doc
+
+
+def _add_linetypes(doc: Document, drawing: Drawing) -> dict[Linetype, str]:
+    names = name_linetypes(drawing.strokes)
+    for linetype, name in names.items():
+        if name not in doc.linetypes:
+            elements = signed(linetype.pattern, drawing.scale.factor)
+            pattern = [sum(map(abs, elements)), *elements]
+            doc.linetypes.add(name, pattern, description=f"{linetype.family.title()}, as on the scan")
+    return names
+
+
+def _add_contents(doc: Document, drawing: Drawing, join: bool) -> None:
+    factor, pixels_per_mm = drawing.scale.factor, drawing.scan.pixels_per_mm
+    model = Plotter(doc.modelspace(), factor, pixels_per_mm)
+    linetypes = _add_linetypes(doc, drawing)
+    for hatch in drawing.hatches:
+        model.add_hatch(hatch)
+    outlines, strokes = join_outlines(drawing.strokes) if join else ([], list(drawing.strokes))
+    for outline in outlines:
+        model.add_outline(outline)
+    for stroke in strokes:
+        model.add_shape(stroke.shape, stroke.layer, linetypes[stroke.linetype] if stroke.linetype else None)
+    for symbol in drawing.symbols:
+        block = Plotter(doc.blocks.new(symbol.name), factor, pixels_per_mm)
+        for part in symbol.parts:
+            block.add_shape(part, "0")  # so that it takes on the layer of its INSERT
+        for at, angle in symbol.places:
+            attributes = {"layer": str(Layer.SYMBOLS), "rotation": float(np.degrees(angle)) % 360}
+            model.layout.add_blockref(symbol.name, model.xy(at), attributes)
+    for text in drawing.texts:
+        if text.string.strip():
+            model.add_text(text)
+    for doubt in drawing.doubts:
+        model.add_frame(review_mark(doubt, drawing.scan.char_height), Layer.REVIEW)
+
+
+def _add_underlay(doc: Document, drawing: Drawing, name: str, backdrop: Backdrop) -> None:
+    rows, columns = backdrop.grey.shape
+    corners = transform(backdrop.to_sheet, corners_of(backdrop.grey)) * drawing.scale.factor
+    top_left, _, bottom_right, bottom_left = corners
+    doc.layers.add(UNDERLAY_LAYER, color=9, plot=False).lock()
+    doc.set_raster_variables(frame=0, quality=1, units=drawing.scale.units)
+    definition = doc.add_image_def(name, (columns, rows), name="scan")
+    attributes = {"layer": UNDERLAY_LAYER, "fade": 50}
+    image = doc.modelspace().add_image(definition, bottom_left, (1, 1), dxfattribs=attributes)
+    image.dxf.u_pixel = (bottom_right - bottom_left) / columns
+    image.dxf.v_pixel = (top_left - bottom_left) / rows
+    image.dxf.flags = image.SHOW_IMAGE | image.SHOW_IMAGE_WHEN_NOT_ALIGNED

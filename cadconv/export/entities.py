@@ -1,0 +1,156 @@
+"""The drawing's contents as DXF entities."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from ezdxf.entities.hatch import Hatch as HatchEntity
+from ezdxf.enums import TextEntityAlignment
+from ezdxf.layouts.base import BaseLayout
+from ezdxf.lldxf import const
+from ezdxf.math import fit_points_to_cad_cv
+
+from cadconv.export.join import Outline
+from cadconv.export.linetypes import signed
+from cadconv.export.text import escape_text, style_of, text_width, type_box
+from cadconv.model.drawing import Layer
+from cadconv.model.patterns import Hatch, Ruling
+from cadconv.model.plane import Array, Box, Point
+from cadconv.model.primitives import Arc, Bar, Ellipse, Fill, Polyline, Primitive, Ring
+from cadconv.model.text import Textbox
+
+Attributes = dict[str, Any]
+
+
+@cache
+def _nearest_lineweight(hundredths: int) -> int:
+    return min(const.VALID_DXF_LINEWEIGHTS[1:], key=lambda weight: abs(weight - hundredths))
+
+
+def lineweight(width: float, pixels_per_mm: float) -> int:
+    """The DXF lineweight, in hundredths of a millimetre on paper, nearest to a pen's width in pixels."""
+    return _nearest_lineweight(round(100 * width / pixels_per_mm))
+
+
+@dataclass(frozen=True)
+class Plotter:
+    """Adds to the model space or a block what is given in the sheet frame."""
+
+    layout: BaseLayout
+    factor: float
+    pixels_per_mm: float
+
+    def xy(self, at: Point | Array) -> Point:
+        return at[0] * self.factor, at[1] * self.factor
+
+    def points(self, points: Iterable[Point] | Array) -> list[Point]:
+        return [self.xy(at) for at in points]
+
+    def pen(self, layer: str, width: float) -> Attributes:
+        return {"layer": str(layer), "lineweight": lineweight(width, self.pixels_per_mm)}
+
+    def add_shape(self, shape: Primitive, layer: str, linetype: str | None = None) -> None:
+        pen = self.pen(layer, shape.width) | ({"linetype": linetype} if linetype else {})
+        match shape:
+            case Bar():
+                self.layout.add_line(self.xy(shape.start), self.xy(shape.end), pen)
+            case Arc() if shape.is_circle:
+                self.layout.add_circle(self.xy(shape.centre), shape.radius * self.factor, pen)
+            case Arc():
+                start, end = (math.degrees(shape.start_angle + turn) % 360 for turn in (0, shape.sweep))
+                self.layout.add_arc(self.xy(shape.centre), shape.radius * self.factor, start, end, True, pen)
+            case Ellipse():
+                start = shape.start_parameter % math.tau if shape.sweep < math.tau else 0.0
+                end = (start + shape.sweep) % math.tau if shape.sweep < math.tau else math.tau
+                self.layout.add_ellipse(
+                    self.xy(shape.centre), self.xy(shape.major), shape.ratio, start, end, pen
+                )
+            case Polyline() if shape.smooth and len(shape.points) > 2:
+                # By control points, which every reader draws alike; some draw nothing from fit points.
+                curve = fit_points_to_cad_cv(self.points(shape.points))
+                self.layout.add_spline(dxfattribs=pen).apply_construction_tool(curve)
+            case Polyline():
+                closed = shape.start == shape.end and len(shape.points) > 3
+                points = self.points(shape.points[:-1] if closed else shape.points)
+                flags = const.LWPOLYLINE_PLINEGEN if linetype else 0
+                self.layout.add_lwpolyline(points, "xy", close=closed, dxfattribs=pen | {"flags": flags})
+            case Fill():
+                self._add_region(shape.rings, {"layer": str(layer)})
+
+    def add_outline(self, outline: Outline) -> None:
+        vertices = [(x * self.factor, y * self.factor, bulge) for x, y, bulge in outline.vertices]
+        pen = self.pen(Layer.GEOMETRY, outline.width)
+        self.layout.add_lwpolyline(vertices, "xyb", close=outline.closed, dxfattribs=pen)
+
+    def add_frame(self, box: Box, layer: Layer) -> None:
+        corners = self.points(box.corners)
+        self.layout.add_lwpolyline(corners, "xy", close=True, dxfattribs={"layer": str(layer)})
+
+    def add_text(self, text: Textbox) -> None:
+        """Fitted between the ends of its baseline, so that it is as long as on the scan in any font."""
+        box = type_box(text.string, text.box)
+        start, end = self.points(box.corners[:2])
+        attributes = {
+            "layer": str(Layer.TEXT),
+            "style": style_of(text.string),
+            "width": round(box.width / (text_width(text.string) * box.height), 3),
+        }
+        entity = self.layout.add_text(
+            escape_text(text.string),
+            height=box.height * self.factor,
+            rotation=math.degrees(box.angle) % 360,
+            dxfattribs=attributes,
+        )
+        if len(text.string) > 1:
+            entity.set_placement(start, end, TextEntityAlignment.FIT)
+        else:
+            entity.set_placement(np.mean([start, end], axis=0), align=TextEntityAlignment.CENTER)
+            entity.dxf.insert = start
+
+    def add_hatch(self, hatch: Hatch) -> None:
+        entity = self._add_region(hatch.rings, self.pen(Layer.HATCH, hatch.width))
+        first = hatch.rulings[0]
+        definition = [self._pattern_line(ruling) for ruling in hatch.rulings]
+        name, angle, scale = _stock_pattern(hatch.rulings)
+        entity.set_pattern_fill(name, color=const.BYLAYER, style=0, definition=definition)
+        # These only say how the definition came about: CAD uses them when the hatch is edited.
+        entity.dxf.pattern_type = const.HATCH_TYPE_PREDEFINED if scale else const.HATCH_TYPE_CUSTOM
+        entity.dxf.pattern_angle = angle
+        entity.dxf.pattern_scale = first.spacing * self.factor * scale / self._stock_unit or 1.0
+
+    @property
+    def _stock_unit(self) -> float:
+        """The stock patterns are defined in inches, and once more in millimetres for metric drawings."""
+        return 25.4 if self.layout.doc and self.layout.doc.header["$MEASUREMENT"] else 1.0
+
+    def _pattern_line(self, ruling: Ruling) -> list[Any]:
+        axes = Box((0, 0), ruling.angle, 0, 0).axes
+        offset = axes.T @ (ruling.stagger, ruling.spacing)
+        dashes = signed(ruling.dashes, self.factor)
+        return [math.degrees(ruling.angle), self.xy(ruling.origin), self.xy(offset), dashes]
+
+    def _add_region(self, rings: Sequence[Ring], attributes: Attributes) -> HatchEntity:
+        entity = self.layout.add_hatch(color=const.BYLAYER, dxfattribs=attributes)
+        entity.dxf.hatch_style = const.HATCH_STYLE_NESTED
+        for place, ring in enumerate(rings):
+            flags = const.BOUNDARY_PATH_DEFAULT if place else const.BOUNDARY_PATH_EXTERNAL
+            entity.paths.add_polyline_path(self.points(ring), flags=flags)
+        return entity
+
+
+def _stock_pattern(rulings: Sequence[Ruling]) -> tuple[str, float, float]:
+    """The name that CAD knows the rulings by, its angle, and its lines to the inch; 0 for none of its own."""
+    first, last = rulings[0], rulings[-1]
+    is_square = (
+        abs(math.cos(first.angle - last.angle)) < 0.02 and abs(last.spacing / first.spacing - 1) < 0.02
+    )
+    if not any(ruling.dashes for ruling in rulings) and (
+        len(rulings) == 1 or (len(rulings) == 2 and is_square)
+    ):
+        return "ANSI31" if len(rulings) == 1 else "ANSI37", (math.degrees(first.angle) - 45) % 180, 8.0
+    return "MEASURED", 0.0, 0.0
