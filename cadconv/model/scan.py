@@ -24,6 +24,8 @@ class Page:
     dpi: float | None
     """Of `grey`; None where the file tells nothing credible."""
     input_to_grey: Array = field(repr=False, default_factory=lambda: np.eye(3))
+    dpi_is_given: bool = False
+    """True where the user gave the resolution, so that it is not to be doubted."""
 
 
 @dataclass(frozen=True, eq=False)

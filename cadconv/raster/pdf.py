@@ -1,0 +1,98 @@
+"""Render a PDF page at the resolution of the scan on it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from threading import Lock
+
+import numpy as np
+import pypdfium2 as pdfium
+import pypdfium2.raw as raw
+
+from cadconv.errors import InputError
+from cadconv.model.plane import Array
+from cadconv.model.scan import Page
+from cadconv.raster.images import BAND_PIXELS, grey_of_colour
+from cadconv.raster.limits import MOST_WORKING_PIXELS, check_size
+
+POINTS_PER_INCH = 72
+VECTOR_DPI = 400
+"""For a page that holds no scan."""
+LEAST_SCAN_SHARE = 0.1
+"""Images that cover less of the page are logos and stamps on a vector drawing."""
+
+_PDFIUM = Lock()
+"""PDFium is not thread-safe."""
+
+
+def count_pages(path: Path, enough: int) -> int:
+    """The number of pages, or `enough` where there are more."""
+    with _opened(path) as document:
+        return min(len(document), enough)
+
+
+def read(path: Path, number: int) -> Page:
+    with _opened(path) as document:
+        page = document[number - 1]
+        width, height = page.get_size()
+        zoom, is_colour = _scan_on(page, str(path))
+        if zoom is None:
+            zoom = min(VECTOR_DPI / POINTS_PER_INCH, math.sqrt(MOST_WORKING_PIXELS / (width * height)))
+        columns, rows = max(round(width * zoom), 1), max(round(height * zoom), 1)
+        check_size(str(path), columns, rows)
+        grey = _render(page, columns, rows, is_colour)
+    return Page(str(path), number, grey, zoom * POINTS_PER_INCH)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[pdfium.PdfDocument]:
+    try:
+        with _PDFIUM, path.open("rb") as file, pdfium.PdfDocument(file) as document:
+            yield document
+    except pdfium.PdfiumError as error:
+        if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
+            raise InputError(
+                f"{path}: the PDF is password-protected; save a copy without the password"
+            ) from None
+        raise InputError(f"{path}: the PDF is damaged or cut short; copy or scan it again") from error
+
+
+def _scan_on(page: pdfium.PdfPage, name: str) -> tuple[float | None, bool]:
+    """The pixels a point of the page's scan, None where there is none, and whether it may be in colour."""
+    page_area, zooms, areas, is_colour = math.prod(page.get_size()), [], [], False
+    for item in page.get_objects():
+        if item.type != raw.FPDF_PAGEOBJ_IMAGE:
+            is_colour |= item.type == raw.FPDF_PAGEOBJ_PATH
+            continue
+        columns, rows = item.get_px_size()
+        check_size(name, columns, rows)
+        matrix, container = item.get_matrix(), item.container
+        while container is not None:
+            matrix, container = matrix.multiply(container.get_matrix()), container.container
+        across, down = math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d)
+        if across > 0 and down > 0 and columns * rows > 1:
+            zooms.append(max(columns / across, rows / down))
+            areas.append(across * down)
+            is_colour |= not {"CCITTFaxDecode", "JBIG2Decode"} & set(item.get_filters())
+    if sum(areas) < LEAST_SCAN_SHARE * page_area:
+        return None, is_colour
+    # Compressors split a scan into a coarse background and a fine mask: take the finest that counts.
+    finest_first = np.argsort(zooms)[::-1]
+    covered = np.cumsum(np.array(areas)[finest_first])
+    return zooms[finest_first[np.searchsorted(covered, LEAST_SCAN_SHARE * covered[-1])]], is_colour
+
+
+def _render(page: pdfium.PdfPage, columns: int, rows: int, is_colour: bool) -> Array:
+    """Renders to exactly this size, which copies a scan's pixels one for one."""
+    kind = raw.FPDFBitmap_BGR if is_colour else raw.FPDFBitmap_Gray
+    bitmap = pdfium.PdfBitmap.new_native(columns, rows, kind)
+    bitmap.fill_rect((255, 255, 255, 255), 0, 0, columns, rows)
+    raw.FPDF_RenderPageBitmap(bitmap, page, 0, 0, columns, rows, 0, raw.FPDF_ANNOT)
+    pixels = bitmap.to_numpy()
+    if not is_colour:
+        return pixels.reshape(rows, columns).copy()
+    step = max(BAND_PIXELS // columns, 1)
+    return np.vstack([grey_of_colour(pixels[top : top + step, :, ::-1]) for top in range(0, rows, step)])

@@ -1,0 +1,94 @@
+"""Measure the strokes of a sheet by cutting across a sample of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from cadconv.model.plane import Array
+
+SCANLINES = 160
+MOST_CUTS = 6000
+CUT_SAMPLES = 64
+THINNER_SHARE = 0.12
+"""This much of the strokes' length may be thinner than the thinnest common pen."""
+PEN_SPREAD = 0.2
+"""Widths within about this ratio belong to one pen."""
+
+
+@dataclass(frozen=True)
+class Pen:
+    width: float
+    """In pixels, at half the stroke's contrast."""
+    contrast: float
+    """In the middle of a typical stroke, from 0 to 255."""
+
+
+def thinnest_pen(contrast: Array, threshold: float) -> Pen | None:
+    """The thinnest common pen of the strokes that are darker than `threshold`; None if there are none."""
+    across, across_runs = _run_middles(contrast, threshold)
+    down, down_runs = _run_middles(contrast.T, threshold)
+    points, runs = np.vstack([across, down[:, ::-1]]), np.concatenate([across_runs, down_runs])
+    if not len(points):
+        return None
+    reach = max(2.0 * float(np.median(runs)), 5.0)
+    widths, peaks = _cut(contrast, points[:: len(points) // MOST_CUTS + 1], reach)
+    if not len(widths):
+        return None
+    weights = peaks.astype(float)
+    return Pen(
+        _thinnest(widths, weights), float(np.quantile(peaks, 0.5, weights=weights, method="inverted_cdf"))
+    )
+
+
+def _run_middles(image: Array, threshold: float) -> tuple[Array, Array]:
+    """The middles (x, y) and the lengths of the runs of ink on some evenly spaced rows."""
+    step = max(max(image.shape) // SCANLINES, 1)
+    ink = np.pad(image[step // 2 :: step] > threshold, ((0, 0), (1, 1)))
+    rows, columns = np.nonzero(ink[:, 1:] != ink[:, :-1])
+    starts, ends = columns[::2], columns[1::2]
+    return np.column_stack([(starts + ends - 1) / 2, rows[::2] * step + step // 2]), ends - starts
+
+
+def _cut(image: Array, points: Array, reach: float) -> tuple[Array, Array]:
+    """The width and contrast at each point where the ink is a stroke: narrow one way and long the other."""
+    angles = np.arange(8) * np.pi / 8
+    offsets = np.linspace(-reach, reach, CUT_SAMPLES + 1)
+    peaks = _profiles(image, points, 0.0, np.zeros(1))[:, 0]
+    chords = np.array([_chord(_profiles(image, points, angle, offsets), peaks / 2) for angle in angles])
+    narrowest = chords.argmin(axis=0)
+    each = np.arange(len(points))
+    shortest, along = chords[narrowest, each], chords[(narrowest + 4) % 8, each]
+    is_stroke = (shortest < CUT_SAMPLES / 2) & (along > 2 * shortest) & (shortest > 0)
+    return shortest[is_stroke] * (offsets[1] - offsets[0]), peaks[is_stroke]
+
+
+def _profiles(image: Array, points: Array, angle: float, offsets: Array) -> Array:
+    """The image, interpolated, at these distances from each point in one direction."""
+    x = np.clip(points[:, :1] + offsets * np.cos(angle), 0, image.shape[1] - 1.001).astype(np.float32)
+    y = np.clip(points[:, 1:] + offsets * np.sin(angle), 0, image.shape[0] - 1.001).astype(np.float32)
+    if max(image.shape) < 2**15 - 1:
+        return cv2.remap(image, x, y, cv2.INTER_LINEAR).astype(np.float32)
+    return image[np.rint(y).astype(np.intp), np.rint(x).astype(np.intp)].astype(np.float32)
+
+
+def _chord(profiles: Array, level: Array) -> Array:
+    """How many samples about its middle each profile stays above its level, interpolated."""
+    middle, each = profiles.shape[1] // 2, np.arange(len(profiles))
+    total = np.zeros(len(profiles))
+    for half in profiles[:, middle:], profiles[:, middle::-1]:
+        below = half < level[:, None]
+        first = np.maximum(below.argmax(axis=1), 1)
+        inside, outside = half[each, first - 1], half[each, first]
+        crossing = first - 1 + (inside - level) / np.maximum(inside - outside, 1e-3)
+        total += np.where(below.any(axis=1), crossing, middle)
+    return total
+
+
+def _thinnest(widths: Array, weights: Array) -> float:
+    """The middle of the lowest cluster that holds `THINNER_SHARE` of the strokes' length."""
+    low = np.quantile(widths, THINNER_SHARE, weights=weights, method="inverted_cdf")
+    near = np.abs(np.log(widths / low)) < PEN_SPREAD
+    return float(np.average(widths[near], weights=weights[near]))
