@@ -134,7 +134,7 @@ def ansi_bracket() -> Sheet:
     linear(sheet, top(0, 0), top(0, 1), 13, "1.00")
     linear(sheet, top(0, 0), top(0.5, 2), 28, Label("", "2.005", "1.995"), angle=90)
     linear(sheet, top(0, 0), top(1, 0.2), -11, "1.00", angle=0)
-    linear(sheet, top(1, 0.2), top(3, 0.6), -11 - 0.2 * INCH, "2.00", angle=0)
+    linear(sheet, top(1, 0.2), top(3, 0.6), -11 - 0.2 * INCH, Label("2.00", boxed=True), angle=0)
     linear(sheet, top(3, 0.6), top(4, 0.6), -11 - 0.6 * INCH, "1.00")
     linear(sheet, top(0, 1.5), top(5, cut), 38, "5.00±.01", angle=0)
     radius(sheet, top(0.5, 1.5), 0.5 * INCH, 125, "R.50")

@@ -83,7 +83,7 @@ class Sheet:
         pen: float | None = None,
         pattern: Sequence[float] | None = None,
     ) -> None:
-        """`style` is `solid` (thick unless told) or one of `LINETYPES` (thin), whose `pattern` may be given."""
+        """`style` is `solid` (thick) or one of `LINETYPES` (thin), whose `pattern` may be given."""
         record = {"kind": "line", "start": start, "end": end}
         self._stroke(np.array([start, end], dtype=float), record, style, pen, pattern)
 
