@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
 from numba import njit
 
-from cadconv.model.plane import Array
+from cadconv.model.plane import Array, Point
 
 Course = tuple[float, float, float, float]
 SUMS = 9
@@ -76,6 +77,20 @@ def best_circle(sums: Array) -> tuple[float, float, float, float]:
     dx = (xq * (yy - least) - yq * xy) / bend * unit / 2
     dy = (yq * (xx - least) - xq * xy) / bend * unit / 2
     return max(least, 0.0), x + dx, y + dy, math.sqrt(dx * dx + dy * dy + spread)
+
+
+def sums_of(points: Array, weights: Array | float = 1.0) -> Array:
+    """What `add_point` gives for all the points."""
+    x, y = points.T
+    z = x * x + y * y
+    return (np.array([np.ones(len(x)), x, y, x * x, x * y, y * y, x * z, y * z, z * z]) * weights).sum(axis=1)
+
+
+def circle_through(points: Array) -> tuple[Point, float]:
+    """The centre and radius that fit best."""
+    x0, y0 = points[0].tolist()
+    _, x, y, radius = best_circle(sums_of(points - points[0]))
+    return (x0 + x, y0 + y), radius
 
 
 @njit(cache=True, nogil=True)

@@ -1,10 +1,89 @@
 """Turn measured strokes into the geometry that a drafter meant."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from cadconv.model.drawing import Stroke
+from cadconv.model.primitives import Arc, Bar, Fill, Polyline
 from cadconv.model.scan import Scan
+from cadconv.vectorize.curves import curves
+from cadconv.vectorize.joints import joined
+from cadconv.vectorize.meeting import Plain, neighbours
+from cadconv.vectorize.merge import merged
+from cadconv.vectorize.pens import pen_widths
+from cadconv.vectorize.relations import align_bars, relate_arcs
+from cadconv.vectorize.scraps import SCRAP, as_disc, drawn_by
 
 
 def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
-    return list(strokes)
+    """Whole wires in exact relations, whose ends meet, in the sheet's few pens."""
+    stroke = scan.stroke_width
+    plain, rest = _sorted_out(strokes, stroke)
+    whole = merged(_wires(plain), [(s.layer, s.linetype) for s in plain], scan)
+    plain = [replace(plain[number], shape=wire) for number, wire in whole.items()]
+    plain = _without_scraps(plain, plain, stroke)
+    wires = _wires(plain)
+    align_bars(wires, stroke)
+    near = neighbours(wires, stroke)
+    placed = joined(wires, near, relate_arcs(wires, near, stroke))
+    plain = [replace(each, shape=wire) for each, wire in zip(plain, placed, strict=True) if wire]
+    return _in_pens([*_with_curves(plain, stroke), *_without_scraps(rest, plain, stroke)])
+
+
+def _wires(strokes: Sequence[Stroke]) -> list[Plain]:
+    return [s.shape for s in strokes if isinstance(s.shape, Bar | Arc)]
+
+
+def _sorted_out(strokes: Sequence[Stroke], stroke: float) -> tuple[list[Stroke], list[Stroke]]:
+    """The bars and arcs, and all the rest."""
+    wires = _wires(strokes)
+    pen = (
+        float(np.average([w.width for w in wires], weights=[w.length + 1 for w in wires]))
+        if wires
+        else stroke
+    )
+    plain, rest = [], []
+    for each in strokes:
+        shape = each.shape
+        if isinstance(shape, Polyline) and len(shape.points) == 2:
+            shape = Bar(shape.start, shape.end, shape.width)
+        if isinstance(shape, Fill) and (disc := as_disc(shape, stroke, pen)):
+            plain.append(replace(each, shape=disc[0]))
+            rest.append(replace(each, shape=disc[1]))
+        elif not isinstance(shape, Bar | Arc):
+            rest.append(each)
+        elif shape.length > 0.1 * stroke:
+            plain.append(replace(each, shape=shape))
+    return plain, rest
+
+
+def _without_scraps(strokes: Sequence[Stroke], plain: Sequence[Stroke], stroke: float) -> list[Stroke]:
+    small = [
+        n for n, s in enumerate(strokes) if s.shape.length < SCRAP * stroke * (1 + isinstance(s.shape, Fill))
+    ]
+    drawn = drawn_by(_wires([s for s in plain if not s.linetype]), [strokes[n].shape for n in small], stroke)
+    scraps = {number for number, is_drawn in zip(small, drawn, strict=True) if is_drawn}
+    return [s for number, s in enumerate(strokes) if number not in scraps]
+
+
+def _with_curves(plain: Sequence[Stroke], stroke: float) -> list[Stroke]:
+    strokes = dict(enumerate(plain))
+    for numbers, curve in curves(_wires(plain), stroke):
+        if len({(plain[n].layer, plain[n].linetype) for n in numbers}) == 1:
+            for number in numbers:
+                del strokes[number]
+            strokes[numbers[0]] = replace(plain[numbers[0]], shape=curve)
+    return list(strokes.values())
+
+
+def _in_pens(strokes: Sequence[Stroke]) -> list[Stroke]:
+    drawn = [(s, s.shape) for s in strokes if not isinstance(s.shape, Fill)]
+    widths = pen_widths(np.array([w.width for _, w in drawn]), np.array([w.length for _, w in drawn]))
+    penned = (
+        replace(s, shape=replace(w, width=pen)) for (s, w), pen in zip(drawn, widths.tolist(), strict=True)
+    )
+    return [*penned, *(s for s in strokes if isinstance(s.shape, Fill))]

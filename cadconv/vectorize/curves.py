@@ -1,0 +1,111 @@
+"""Ellipses and free curves, which the vectoriser has followed as runs of arcs."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import cv2
+import numpy as np
+
+from cadconv.model.plane import Array, Point, point
+from cadconv.model.primitives import Arc, Bar, Ellipse, Polyline, resample
+from cadconv.vectorize.meeting import Plain, heading_at, is_closed, tip
+
+KINK = math.radians(24)
+"""The most that a smooth run turns at a joint."""
+ELLIPSE_ERROR = 0.3
+"""In stroke widths."""
+FEW_ARCS = 7
+"""A run of more pieces than this is a free curve."""
+
+Run = list[int]
+"""The end by which each wire is entered, in order."""
+
+
+def _outwards(wires: Sequence[Plain], end: int) -> float:
+    wire = wires[end // 2]
+    return heading_at(wire, tip(wire, end % 2)) + (0 if end % 2 else math.pi)
+
+
+def _runs(wires: Sequence[Plain], stroke: float) -> Iterator[Run]:
+    """Arcs, and the short bars between them, that follow each other smoothly."""
+    joints: dict[Point, list[int]] = defaultdict(list)
+    for number, wire in enumerate(wires):
+        if not is_closed(wire) and (isinstance(wire, Arc) or wire.length < 40 * stroke):
+            for end in (0, 1):
+                x, y = tip(wire, end)
+                joints[round(x, 2), round(y, 2)].append(2 * number + end)
+    onward = {}
+    for ends in joints.values():
+        pairs = ((a, b) for a in ends for b in ends if a < b)
+        for a, b in pairs:
+            is_smooth = -math.cos(_outwards(wires, a) - _outwards(wires, b)) > math.cos(KINK)
+            if is_smooth and a not in onward and b not in onward:
+                onward[a], onward[b] = b, a
+    seen = set()
+    for first in sorted((end ^ 1 for end in onward), key=lambda end: (end in onward, end)):
+        run, end = [], first
+        while end >= 0 and end // 2 not in seen:
+            seen.add(end // 2)
+            run.append(end)
+            end = onward.get(end ^ 1, -1)
+        if run:
+            yield run
+
+
+def _trace(wires: Sequence[Plain], run: Run, step: float) -> Array:
+    return resample(np.vstack([wires[end // 2].sample(step)[:: -1 if end % 2 else 1] for end in run]), step)
+
+
+def _ellipse(points: Array, stroke: float, width: float) -> Ellipse | None:
+    mean = points.mean(axis=0)
+    offset, (a, b), degrees = cv2.fitEllipseDirect((points - mean).astype(np.float32))
+    angle = math.radians(degrees + (90 if b > a else 0))
+    major, minor = max(a, b) / 2, min(a, b) / 2
+    if not major - stroke / 2 > minor > stroke:
+        return None
+    c, s = math.cos(angle), math.sin(angle)
+    u, v = ((points - mean - offset) @ np.array([[c, -s], [s, c]]) / (major, minor)).T
+    misses = np.abs(u * u + v * v - 1) / (2 * np.hypot(u / major, v / minor) + 1e-9)
+    parameters = np.unwrap(np.arctan2(v, u))
+    sweep = abs(parameters[-1] - parameters[0])
+    error = ELLIPSE_ERROR * stroke + 0.002 * major
+    if sweep < 0.8 * math.pi or np.quantile(misses, 0.95) > error or misses.max() > 2 * error:
+        return None
+    first = min(parameters[0], parameters[-1]) % math.tau
+    if math.dist(points[0], points[-1]) < width:
+        first, sweep = 0.0, math.tau
+    return Ellipse(point(mean + offset), (major * c, major * s), minor / major, first, sweep, width)
+
+
+def _spline(wires: Sequence[Plain], run: Run, width: float) -> Polyline:
+    """Through the joints and every half radian of turning between them."""
+    points = [tip(wires[run[0] // 2], run[0] % 2)]
+    for end in run:
+        wire = wires[end // 2]
+        parts = 2 + int(2 * wire.sweep) if isinstance(wire, Arc) else 2
+        along = wire.sample(1.0001 * wire.length / parts)[:: -1 if end % 2 else 1]
+        points += [*map(point, along[1:-1]), tip(wire, 1 - end % 2)]
+    if math.dist(points[0], points[-1]) < 0.1:
+        points[-1] = points[0]
+    return Polyline(tuple(points), width, smooth=True)
+
+
+def curves(wires: Sequence[Plain], stroke: float) -> Iterator[tuple[list[int], Ellipse | Polyline]]:
+    """Each curve, with the numbers of the wires that it replaces."""
+    for run in _runs(wires, stroke):
+        width = float(np.median([wires[end // 2].width for end in run]))
+        arcs = [n for n, end in enumerate(run) if isinstance(wires[end // 2], Arc)]
+        if len(arcs) < 2:
+            continue
+        for part in (run, run[arcs[0] : arcs[-1] + 1]):
+            points = _trace(wires, part, stroke)
+            if len(part) > 2 and len(points) > 12 and (ellipse := _ellipse(points, stroke, width)):
+                yield [end // 2 for end in part], ellipse
+                break
+        else:
+            straight = sum(wires[e // 2].length for e in part if isinstance(wires[e // 2], Bar))
+            if len(arcs) > FEW_ARCS and straight < 0.2 * stroke * len(points):
+                yield [end // 2 for end in part], _spline(wires, part, width)

@@ -1,0 +1,32 @@
+"""A sheet is drawn with a few pens, whatever widths its strokes measure."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cadconv.model.plane import Array
+
+SPREAD = 0.17
+"""Of one pen's widths, as a natural logarithm: half the step of the ISO 128 series."""
+MOST_PENS = 5
+LEAST_SHARE = 0.015
+
+
+def pen_widths(widths: Array, lengths: Array) -> Array:
+    """For each stroke the width of its pen: the nearest peak of the widths, weighted by length."""
+    girths = np.log(np.maximum(widths, 0.1))
+    order = np.argsort(girths, kind="stable")
+    rising, weights = girths[order], lengths[order].astype(float)
+    low, high = np.searchsorted(rising, rising - SPREAD / 2), np.searchsorted(rising, rising + SPREAD / 2)
+    pens: list[float] = []
+    while len(pens) < MOST_PENS and weights.any():
+        running = np.concatenate([[0], weights.cumsum()])
+        support = running[high] - running[low]
+        peak = support.argmax()
+        if pens and support[peak] < LEAST_SHARE * lengths.sum():
+            break
+        pens.append(np.average(rising[low[peak] : high[peak]], weights=weights[low[peak] : high[peak]]))
+        weights[np.abs(rising - pens[-1]) < 1.6 * SPREAD] = 0
+    if not pens:
+        return widths
+    return np.exp(pens)[np.abs(girths[:, None] - pens).argmin(axis=1)]
