@@ -31,6 +31,11 @@ def warp(image: Array, matrix: Array, size: tuple[int, int], paper: int = 255) -
     return cv2.warpPerspective(image, np.linalg.inv(half) @ matrix @ half, size, borderValue=paper)
 
 
+def fade(grey: Array) -> Array:
+    """So pale that coloured lines stand out on it."""
+    return cv2.convertScaleAbs(grey, alpha=0.3, beta=0.7 * 255)
+
+
 def png(image: Array) -> bytes:
     return cv2.imencode(".png", image, [cv2.IMWRITE_PNG_COMPRESSION, 3])[1].tobytes()
 

@@ -82,7 +82,7 @@ def new_document(drawing: Drawing, version: str) -> Document:
     view = doc.set_modelspace_vport(height, ((left + right) / 2, (bottom + top) / 2))
     view.dxf.aspect_ratio = WINDOW_ASPECT
     for layer, look in LOOKS.items():
-        doc.layers.add(str(layer), color=look.index, plot=layer is not Layer.REVIEW)
+        doc.layers.add(str(layer), color=look.aci, plot=layer is not Layer.REVIEW)
     for style, (file, family) in FONTS.items():
         doc.styles.add(style, font=file).set_extended_font_data(family)
     return doc

@@ -33,7 +33,7 @@ def join_outlines(strokes: Sequence[Stroke]) -> tuple[list[Outline], list[Stroke
     partners: dict[End, End] = {}
     for ends in _corners(wires):
         partners |= _pair_up(ends, wires)
-    outlines, used = [], set()
+    outlines, used = [], set[int]()
     loose = [end for end in product(wires, (0, 1)) if end not in partners and _far(end) in partners]
     for first in [*loose, *partners]:
         if first[0] not in used:

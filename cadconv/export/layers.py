@@ -12,7 +12,7 @@ from cadconv.model.plane import Box
 
 
 class Look(NamedTuple):
-    index: int
+    aci: int
     """In the AutoCAD Color Index."""
     colour: str
     """Over a scan."""

@@ -1,0 +1,132 @@
+"""Pictures of the work in progress, for `--debug` and `--split`. They line up with `Scan.darkness`."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from cadconv.export import save_preview
+from cadconv.export.atomic import write_atomic
+from cadconv.export.backdrop import fade, png
+from cadconv.export.layers import LOOKS
+from cadconv.graph import Owner, PrimitiveGraph
+from cadconv.model.drawing import Drawing, Layer
+from cadconv.model.plane import Array, transform
+from cadconv.model.primitives import Arc, Bar, Fill, Polyline, Primitive
+from cadconv.model.scan import Page, Scan
+from cadconv.model.text import Textbox
+
+Colour = tuple[int, ...]
+"""Blue, green and red, or one grey."""
+
+_SHIFT = 3
+_KIND_COLOURS: dict[type, Colour] = {Bar: (208, 87, 11), Arc: (58, 138, 10), Polyline: (0, 119, 199)}
+_OTHER_COLOUR, _END_COLOUR = (214, 47, 123), (30, 50, 244)
+_OWNER_LAYERS = {
+    None: Layer.GEOMETRY,
+    Owner.TEXT: Layer.TEXT,
+    Owner.UNREAD: Layer.UNREAD,
+    Owner.DIMENSION: Layer.DIMENSIONS,
+    Owner.LEADER: Layer.DIMENSIONS,
+    Owner.LINETYPE: Layer.HIDDEN,
+    Owner.HATCH: Layer.HATCH,
+    Owner.SYMBOL: Layer.SYMBOLS,
+}
+
+
+class StagePictures:
+    """Writes `NAME-pN-STAGE.png` into a folder, in place of the last run's; with no folder, nothing."""
+
+    def __init__(self, folder: Path | None, page: Page) -> None:
+        self._stem = folder and folder / f"{Path(page.source).name}-p{page.number}"
+
+    def _path(self, stage: str) -> Path:
+        return Path(f"{self._stem}-{stage}.png")
+
+    def _write(self, stage: str, picture: Array) -> None:
+        write_atomic(self._path(stage), png(picture), force=True)
+
+    def ink(self, stage: str, scan: Scan) -> None:
+        if self._stem:
+            self._write(stage, 255 - scan.darkness)
+
+    def primitives(self, stage: str, primitives: Sequence[Primitive], scan: Scan) -> None:
+        """Coloured by kind, with a dot on each end."""
+        if not self._stem:
+            return
+        picture = _paper(scan)
+        for shape in primitives:
+            _draw(picture, scan, shape, _KIND_COLOURS.get(type(shape), _OTHER_COLOUR), 1)
+        ends = [end for shape in primitives if not isinstance(shape, Fill) for end in (shape.start, shape.end)]
+        for end in _pixels(scan, np.reshape(ends, (-1, 2))).tolist():
+            cv2.circle(picture, end, 2 << _SHIFT, _END_COLOUR, cv2.FILLED, shift=_SHIFT)
+        self._write(stage, picture)
+
+    def owners(self, stage: str, graph: PrimitiveGraph, scan: Scan, texts: Sequence[Textbox] = ()) -> None:
+        """Each primitive in the colour of its owner's layer, and the textboxes with their charboxes."""
+        if not self._stem:
+            return
+        picture = _paper(scan)
+        for owner, shapes in _by_owner(graph).items():
+            for shape in shapes:
+                _draw(picture, scan, shape, _bgr(_OWNER_LAYERS[owner]), 2)
+        for text in texts:
+            charboxes = [_pixels(scan, box.corners) for box in text.charboxes]
+            cv2.polylines(picture, charboxes, True, (160, 160, 160), shift=_SHIFT)
+            cv2.polylines(picture, [_pixels(scan, text.box.corners)], True, _END_COLOUR, shift=_SHIFT)
+        self._write(stage, picture)
+
+    def result(self, stage: str, drawing: Drawing) -> None:
+        if self._stem:
+            save_preview(drawing, self._path(stage), force=True)
+
+    def split(self, graph: PrimitiveGraph, scan: Scan) -> None:
+        """The ink of the text and the ink of the rest. Where a line crosses a character it is in both."""
+        if not self._stem:
+            return
+        shapes = _by_owner(graph)
+        lettering = _cover(scan, [*shapes.pop(Owner.TEXT, []), *shapes.pop(Owner.UNREAD, [])])
+        graphics = _cover(scan, (shape for owned in shapes.values() for shape in owned))
+        self._write("text", 255 - (scan.darkness & lettering))
+        self._write("graphics", 255 - (scan.darkness & (graphics | ~lettering)))
+
+
+def _bgr(layer: Layer) -> Colour:
+    return tuple(bytes.fromhex(LOOKS[layer].colour[1:]))[::-1]
+
+
+def _paper(scan: Scan) -> Array:
+    return cv2.cvtColor(fade(255 - scan.darkness), cv2.COLOR_GRAY2BGR)
+
+
+def _by_owner(graph: PrimitiveGraph) -> dict[Owner | None, list[Primitive]]:
+    shapes = defaultdict(list)
+    for number in range(len(graph)):
+        if graph.owner(number) is not Owner.REPLACED:
+            shapes[graph.owner(number)].append(graph[number])
+    return shapes
+
+
+def _pixels(scan: Scan, points: Array) -> Array:
+    return np.round((transform(scan.sheet_to_image, points) - 0.5) * (1 << _SHIFT)).astype(np.int32)
+
+
+def _draw(picture: Array, scan: Scan, shape: Primitive, colour: Colour, thickness: int) -> None:
+    if isinstance(shape, Fill):
+        lines = [_pixels(scan, np.array([*ring, ring[0]])) for ring in shape.rings]
+        cv2.fillPoly(picture, lines, colour, shift=_SHIFT)
+    else:
+        lines = [_pixels(scan, shape.sample(max(shape.length, 1) if isinstance(shape, Bar) else 2.0))]
+    cv2.polylines(picture, lines, False, colour, thickness, shift=_SHIFT)
+
+
+def _cover(scan: Scan, shapes: Iterable[Primitive]) -> Array:
+    """255 over the shapes' ink and its blurred edge."""
+    mask = np.zeros_like(scan.darkness)
+    for shape in shapes:
+        _draw(mask, scan, shape, (255,), round(shape.width + scan.stroke_width) + 1)
+    return mask
