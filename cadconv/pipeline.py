@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from cadconv import dimensions, patterns, raster, text, vectorize
+from cadconv.export.stages import StagePictures
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.drawing import Drawing, Layer, Scale, Stroke
 from cadconv.model.scan import Page, Scan
@@ -28,19 +29,25 @@ class Analysis:
 
 
 def analyse(page: Page, options: Options, reader: text.Reader | None, progress: Progress) -> Analysis:
+    debug = StagePictures(options.debug, page)
     progress("finding the ink")
     scan = raster.find_ink(page)
+    debug.ink("1-ink", scan)
     progress("vectorising")
     primitives, scan = vectorize.vectorize(scan, page.source)
+    debug.primitives("2-vectors", primitives, scan)
     progress("reading text")
     graph = PrimitiveGraph(primitives)
     found = patterns.find_patterns(graph, scan)
+    debug.owners("3-patterns", graph, scan)
     texts = text.find_texts(graph, scan, reader, options.text_finder)
     if turns := text.quarter_turns(texts):
         primitives, scan = vectorize.turn_sheet(primitives, scan, turns)
         graph = PrimitiveGraph(primitives)
         found = patterns.find_patterns(graph, scan)
         texts = text.find_texts(graph, scan, reader, options.text_finder)
+    debug.owners("4-text", graph, scan, texts)
+    StagePictures(options.split, page).split(graph, scan)
     return Analysis(page, scan, graph, found, tuple(texts))
 
 
@@ -55,6 +62,7 @@ def finish(
     graph, scan = analysis.graph, analysis.scan
     progress("assembling dimensions")
     measured = dimensions.find_dimensions(graph, scan, analysis.texts, reader, options, known_scale)
+    StagePictures(options.debug, analysis.page).owners("5-dimensions", graph, scan)
     progress("squaring up")
     found = patterns.finish_patterns(analysis.patterns, graph, scan, analysis.texts)
     strokes = vectorize.square_up([*(Stroke(graph[i]) for i in graph.free()), *found.broken_lines], scan)

@@ -1,4 +1,4 @@
-"""DXF, SVG, PDF, pictures and the report. Each writer is imported when it is first needed."""
+"""DXF, SVG, PDF, pictures and the report. The DXF and PDF libraries are imported when first needed."""
 
 from __future__ import annotations
 
@@ -7,16 +7,19 @@ from pathlib import Path
 
 from cadconv.errors import OptionError
 from cadconv.export.atomic import check_replaceable, write_atomic
-from cadconv.export.backdrop import Backdrop, png
+from cadconv.export.backdrop import Backdrop, png, sheet_bounds
 from cadconv.export.layers import only, parse_layers
 from cadconv.export.report import report_bytes
+from cadconv.export.svg import svg_bytes
 from cadconv.export.text import printable
-from cadconv.model.drawing import Drawing
+from cadconv.model.drawing import Drawing, Layer
 
 DXF_VERSIONS = ("R12", "R2000", "R2004", "R2007", "R2010", "R2013", "R2018")
 DEFAULT_DXF_VERSION = "R2010"
 FORMATS = (".dxf", ".svg", ".pdf")
 PREVIEW_FORMATS = (".png", ".svg")
+LARGEST_PREVIEW = 6000
+"""Pixels along the longer side."""
 
 
 def check_output(
@@ -65,15 +68,41 @@ def save(
     path, chosen = Path(path), parse_layers(layers)
     check_output(path, dxf_version=dxf_version, underlay=underlay)
     check_replaceable(path, force=force)
+    suffix = path.suffix.lower()
+    if suffix != ".dxf" and layers is None:
+        chosen -= {Layer.REVIEW}  # which does not plot
     drawing = only(drawing, chosen)
-    from cadconv.export.dxf import dxf_bytes
+    if suffix == ".svg":
+        data = svg_bytes(drawing, join=join)
+    elif suffix == ".pdf":
+        from cadconv.export.pdf import pdf_bytes
 
-    picture = (underlay_path(path).name, Backdrop.of(drawing)) if underlay else None
-    data = dxf_bytes(drawing, dxf_version.upper(), join=join, underlay=picture)
-    if picture:
-        write_atomic(underlay_path(path), png(picture[1].grey), force=force)
+        data = pdf_bytes(drawing, join=join)
+    else:
+        from cadconv.export.dxf import dxf_bytes
+
+        picture = (underlay_path(path).name, Backdrop.of(drawing)) if underlay else None
+        data = dxf_bytes(drawing, dxf_version.upper(), join=join, underlay=picture)
+        if picture:
+            write_atomic(underlay_path(path), png(picture[1].grey), force=force)
     write_atomic(path, data, force=force)
 
 
 def save_report(drawing: Drawing, path: str | Path, *, force: bool = False) -> None:
     write_atomic(Path(path), report_bytes(drawing), force=force)
+
+
+def save_preview(
+    drawing: Drawing, path: str | Path, *, force: bool = False, width: int | None = None
+) -> None:
+    """The result over the scan, coloured by layer, as PNG or SVG. `width` is in pixels."""
+    left, bottom, right, top = sheet_bounds(drawing)
+    zoom = width / (right - left) if width else 1.0
+    zoom = min(zoom, LARGEST_PREVIEW / max(right - left, top - bottom))
+    if _suffix(path, PREVIEW_FORMATS) == ".svg":
+        data = svg_bytes(drawing, backdrop=Backdrop.of(drawing).reduced(zoom))
+    else:
+        from cadconv.export.pdf import preview_pixels
+
+        data = png(preview_pixels(drawing, zoom))
+    write_atomic(Path(path), data, force=force)

@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -80,7 +81,7 @@ def marks_of(drawing: Drawing, *, join: bool = False) -> dict[Layer, Marks]:
         layers[stroke.layer].add_shape(stroke.shape, stroke.linetype.pattern if stroke.linetype else ())
     for hatch in drawing.hatches:
         for ruling in hatch.rulings:
-            layers[Layer.HATCH].strokes[Pen(round(hatch.width, 1), ruling.dashes)] += _ruled(hatch, ruling)
+            layers[Layer.HATCH].strokes[Pen(round(hatch.width, 1))] += _ruled(hatch, ruling)
     for symbol in drawing.symbols:
         for at, angle in symbol.places:
             matrix = np.vstack([np.column_stack([Box(at, angle, 0, 0).axes.T, at]), [0, 0, 1]])
@@ -143,7 +144,7 @@ def _outline_path(outline: Outline) -> Path:
     if not any(bulge for _, _, bulge in corners):
         return Path([(x, y) for x, y, _ in outline.vertices], closed=outline.closed)
     points = [corners[0][:2]]
-    for (x0, y0, bulge), (x1, y1, _) in zip(corners, corners[1:], strict=False):
+    for (x0, y0, bulge), (x1, y1, _) in pairwise(corners):
         if bulge:
             aside = (1 / bulge - bulge) / 4
             x, y = (x0 + x1) / 2 - aside * (y1 - y0), (y0 + y1) / 2 + aside * (x1 - x0)
@@ -164,5 +165,18 @@ def _ruled(hatch: Hatch, ruling: Ruling) -> Iterator[Path]:
         crosses = (start[:, 1] <= y) != (end[:, 1] <= y)
         (x0, y0), (x1, y1) = start[crosses].T, end[crosses].T
         xs = np.sort(x0 + (x1 - x0) * (y - y0) / (y1 - y0))
+        if ruling.dashes:
+            xs = _dashed(xs, ruling.dashes, row * ruling.stagger)
         ends = np.column_stack([xs, np.full(len(xs), y)]) @ frame.axes + frame.origin
         yield from map(Path, ends.reshape(-1, 2, 2).tolist())
+
+
+def _dashed(spans: Array, dashes: tuple[float, ...], phase: float) -> Array:
+    """Starts and ends of the marks that lie within `spans`, which are starts and ends too."""
+    period, marks = sum(dashes), [np.empty((0, 2))]
+    first = np.cumsum([phase, *dashes])[: len(dashes) + len(dashes) % 2].reshape(-1, 2)
+    for start, end in spans.reshape(-1, 2):
+        repeats = np.arange((start - phase) // period, (end - phase) // period + 1)
+        laid = (first + period * repeats[:, None, None]).reshape(-1, 2)
+        marks.append(laid[(laid[:, 1] >= start) & (laid[:, 0] <= end)].clip(start, end))
+    return np.vstack(marks).ravel()

@@ -83,7 +83,11 @@ def _operators(paths: Iterable[Path]) -> str:
     for path in paths:
         first, *rest = (f"{x:.2f} {y:.2f}" for x, y in path.points)
         step, operator = (3, "c") if path.curved else (1, "l")
-        words += [first, "m", *(f"{' '.join(rest[i : i + step])} {operator}" for i in range(0, len(rest), step))]
+        words += [
+            first,
+            "m",
+            *(f"{' '.join(rest[i : i + step])} {operator}" for i in range(0, len(rest), step)),
+        ]
         words += ["h"] * path.closed
     return " ".join(words)
 

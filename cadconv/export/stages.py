@@ -9,12 +9,11 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from cadconv.export import save_preview
 from cadconv.export.atomic import write_atomic
 from cadconv.export.backdrop import fade, png
 from cadconv.export.layers import LOOKS
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.model.drawing import Drawing, Layer
+from cadconv.model.drawing import Layer
 from cadconv.model.plane import Array, transform
 from cadconv.model.primitives import Arc, Bar, Fill, Polyline, Primitive
 from cadconv.model.scan import Page, Scan
@@ -44,11 +43,8 @@ class StagePictures:
     def __init__(self, folder: Path | None, page: Page) -> None:
         self._stem = folder and folder / f"{Path(page.source).name}-p{page.number}"
 
-    def _path(self, stage: str) -> Path:
-        return Path(f"{self._stem}-{stage}.png")
-
     def _write(self, stage: str, picture: Array) -> None:
-        write_atomic(self._path(stage), png(picture), force=True)
+        write_atomic(Path(f"{self._stem}-{stage}.png"), png(picture), force=True)
 
     def ink(self, stage: str, scan: Scan) -> None:
         if self._stem:
@@ -61,7 +57,9 @@ class StagePictures:
         picture = _paper(scan)
         for shape in primitives:
             _draw(picture, scan, shape, _KIND_COLOURS.get(type(shape), _OTHER_COLOUR), 1)
-        ends = [end for shape in primitives if not isinstance(shape, Fill) for end in (shape.start, shape.end)]
+        ends = [
+            end for shape in primitives if not isinstance(shape, Fill) for end in (shape.start, shape.end)
+        ]
         for end in _pixels(scan, np.reshape(ends, (-1, 2))).tolist():
             cv2.circle(picture, end, 2 << _SHIFT, _END_COLOUR, cv2.FILLED, shift=_SHIFT)
         self._write(stage, picture)
@@ -79,10 +77,6 @@ class StagePictures:
             cv2.polylines(picture, charboxes, True, (160, 160, 160), shift=_SHIFT)
             cv2.polylines(picture, [_pixels(scan, text.box.corners)], True, _END_COLOUR, shift=_SHIFT)
         self._write(stage, picture)
-
-    def result(self, stage: str, drawing: Drawing) -> None:
-        if self._stem:
-            save_preview(drawing, self._path(stage), force=True)
 
     def split(self, graph: PrimitiveGraph, scan: Scan) -> None:
         """The ink of the text and the ink of the rest. Where a line crosses a character it is in both."""

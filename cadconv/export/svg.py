@@ -32,7 +32,11 @@ def svg_bytes(drawing: Drawing, *, join: bool = False, backdrop: Backdrop | None
     """In black or, over a `backdrop`, coloured by layer."""
     left, bottom, right, top = sheet_bounds(drawing)
     width, height = right - left, top - bottom
-    mm = 1 / drawing.scan.pixels_per_mm if backdrop else drawing.scale.factor * MILLIMETRES[drawing.scale.units]
+    mm = (
+        1 / drawing.scan.pixels_per_mm
+        if backdrop
+        else drawing.scale.factor * MILLIMETRES[drawing.scale.units]
+    )
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" '
