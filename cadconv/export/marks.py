@@ -1,4 +1,4 @@
-"""A drawing reduced to what a pen and type put on paper. SVG, PDF, previews and the review page draw these."""
+"""A drawing as what a pen and type put on paper. SVG, PDF, previews and the review page draw these."""
 
 from __future__ import annotations
 

@@ -19,7 +19,7 @@ from cadconv.export.marks import Label, Marks, Path, marks_of
 from cadconv.export.text import CAP_HEIGHT, is_wide
 from cadconv.model.drawing import Drawing
 from cadconv.model.plane import Array
-from cadconv.raster.pdf import PDFIUM_LOCK
+from cadconv.raster.pdf import _PDFIUM as PDFIUM_LOCK
 
 POINTS_PER_MM = 72 / 25.4
 LARGEST_PAGE = 14400
@@ -38,7 +38,7 @@ def pdf_bytes(drawing: Drawing, *, join: bool = False) -> bytes:
 
 
 def preview_pixels(drawing: Drawing, zoom: float) -> Array:
-    """BGR, with `zoom` pixels for each of the sheet's: the drawing, coloured by layer, over the faded scan."""
+    """BGR, with `zoom` pixels for each of the sheet's: the layers in colour over the faded scan."""
     with PDFIUM_LOCK, pdfium.PdfDocument(_document(drawing, zoom, join=False, coloured=True)) as document:
         drawn = document[0].render().to_numpy()[..., :3].copy()
     left, _, _, top = sheet_bounds(drawing)
