@@ -1,0 +1,28 @@
+"""A dimension as data, for the report and the inspection list."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from cadconv.model.dimension import DimensionSet
+
+DECIMALS = 4
+
+
+def dimension_record(dimension: DimensionSet) -> dict[str, Any]:
+    """Ready for JSON. docs/dimensions.md describes each key."""
+
+    def rounded(number: float | None) -> float | None:
+        return None if number is None else round(number, DECIMALS) + 0.0
+
+    return {
+        "kind": dimension.kind,
+        "text": dimension.text,
+        "nominal": rounded(dimension.nominal),
+        "upper": rounded(dimension.upper),
+        "lower": rounded(dimension.lower),
+        "modifiers": list(dimension.modifiers),
+        "measured": rounded(dimension.measured),
+        "status": dimension.status,
+        "reason": dimension.reason,
+    }
