@@ -155,7 +155,9 @@ def parse(text: str) -> Value | None:
 def _number(cursor: _Cursor) -> tuple[float, str, float] | None:
     """Its value, its notation and its step."""
     if angle := cursor.take(_ANGULAR):
-        value = number_of(angle["degrees"]) + int(angle["minutes"] or 0) / 60 + int(angle["seconds"] or 0) / 3600
+        value = (
+            number_of(angle["degrees"]) + int(angle["minutes"] or 0) / 60 + int(angle["seconds"] or 0) / 3600
+        )
         if angle["minutes"]:
             return value, "minutes", 1 / 3600 if angle["seconds"] else 1 / 60
         return value, "degrees", 10.0 ** -decimals_of(angle["degrees"])

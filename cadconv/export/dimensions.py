@@ -133,7 +133,9 @@ def _override(override: DimStyleOverride, variables: Variables, style: Variables
         override.commit()
 
 
-def _add_dimension(doc: Document, model: Plotter, dimension: DimensionSet, style: str, text: str) -> Dimension:
+def _add_dimension(
+    doc: Document, model: Plotter, dimension: DimensionSet, style: str, text: str
+) -> Dimension:
     block = doc.blocks.new_anonymous_block("D")
     _draw(Plotter(block, model.factor, model.pixels_per_mm), dimension)
     figure, flags = dimension.figure, OWN_BLOCK | TEXT_PLACED

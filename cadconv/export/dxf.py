@@ -12,6 +12,7 @@ import numpy as np
 from ezdxf.document import Drawing as Document
 
 from cadconv.export.backdrop import Backdrop, corners_of, sheet_bounds
+from cadconv.export.dimensions import add_dimensions
 from cadconv.export.entities import Plotter
 from cadconv.export.join import join_outlines
 from cadconv.export.layers import LOOKS, review_mark
@@ -119,6 +120,7 @@ def _add_contents(doc: Document, drawing: Drawing, join: bool) -> None:
     for text in drawing.texts:
         if text.string.strip():
             model.add_text(text)
+    add_dimensions(doc, drawing)
     for doubt in drawing.doubts:
         model.add_frame(review_mark(doubt, drawing.scan.char_height), Layer.REVIEW)
 

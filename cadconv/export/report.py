@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from cadconv.export.backdrop import corners_of, has_perspective
-from cadconv.model.dimension import DimensionSet
+from cadconv.export.dimensions_data import dimension_record
 from cadconv.model.drawing import Drawing
 from cadconv.model.plane import Array, Box, transform
 
@@ -76,7 +76,7 @@ def report(drawing: Drawing) -> Record:
             }
             for doubt in sorted(drawing.doubts, key=lambda doubt: -doubt.severity)
         ],
-        "dimensions": [_dimension(d) | {"box": corners(d.box)} for d in drawing.dimensions],
+        "dimensions": [dimension_record(d) | {"box": corners(d.box)} for d in drawing.dimensions],
         "leaders": [{"text": leader.text, "points": places(leader.points)} for leader in drawing.leaders],
         "texts": [
             {
@@ -88,13 +88,6 @@ def report(drawing: Drawing) -> Record:
             for text in drawing.texts
         ],
     }
-
-
-def _dimension(dimension: DimensionSet) -> Record:
-    return {name: getattr(dimension, name) for name in _DIMENSION_KEYS}
-
-
-_DIMENSION_KEYS = ("kind", "text", "nominal", "measured", "status", "reason")
 
 
 def _nearest_affine(matrix: Array, drawing: Drawing) -> Array:

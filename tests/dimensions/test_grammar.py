@@ -52,7 +52,9 @@ def test_meaning(text, nominal, upper, lower, modifiers):
     assert value.modifiers == modifiers
 
 
-@pytest.mark.parametrize("text", ["", "A", "Ø", "017", "1.2.3", "12 99", "400°", "R45°", "3'-14\"", "1:2", "5e"])
+@pytest.mark.parametrize(
+    "text", ["", "A", "Ø", "017", "1.2.3", "12 99", "400°", "R45°", "3'-14\"", "1:2", "5e"]
+)
 def test_other_text_is_no_dimension(text):
     assert parse(text) is None
 
