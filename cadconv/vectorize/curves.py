@@ -11,12 +11,13 @@ import numpy as np
 
 from cadconv.model.plane import Array, Point, point
 from cadconv.model.primitives import Arc, Bar, Ellipse, Polyline, resample
+from cadconv.model.scan import Scan
 from cadconv.vectorize.meeting import Plain, heading_at, is_closed, tip
 
 KINK = math.radians(24)
 """The most that a smooth run turns at a joint."""
-ELLIPSE_ERROR = 0.3
-"""In stroke widths."""
+ELLIPSE_ERROR = 1.15
+"""Of an ellipse, against that of the arcs which it replaces."""
 FEW_ARCS = 7
 """A run of more pieces than this is a free curve."""
 
@@ -59,7 +60,19 @@ def _trace(wires: Sequence[Plain], run: Run, step: float) -> Array:
     return resample(np.vstack([wires[end // 2].sample(step)[:: -1 if end % 2 else 1] for end in run]), step)
 
 
-def _ellipse(points: Array, stroke: float, width: float) -> Ellipse | None:
+def _on_the_ink(points: Array, width: float, scan: Scan) -> Array:
+    """The points of a trace moved across it to the middle of the ink, where no other ink is near."""
+    normals = np.gradient(points, axis=0)[:, ::-1] * (1, -1)
+    normals /= np.hypot(*normals.T)[:, None] + 1e-9
+    across = np.linspace(-1, 1, 13) * (width / 2 + 1.5)
+    darkness = scan.sample(points[:, None] + across[:, None] * normals[:, None])
+    shifts = darkness @ across / (darkness.sum(axis=1) + 1e-9)
+    return points + normals * (shifts * (darkness[:, [0, -1]].max(axis=1) < 0.5))[:, None]
+
+
+def _ellipse(trace: Array, width: float, scan: Scan) -> Ellipse | None:
+    """The ellipse that follows the ink about as well as the arcs do; an oval made of arcs stays arcs."""
+    points, stroke = _on_the_ink(trace, width, scan), scan.stroke_width
     mean = points.mean(axis=0)
     offset, (a, b), degrees = cv2.fitEllipseDirect((points - mean).astype(np.float32))
     angle = math.radians(degrees + (90 if b > a else 0))
@@ -71,11 +84,10 @@ def _ellipse(points: Array, stroke: float, width: float) -> Ellipse | None:
     misses = np.abs(u * u + v * v - 1) / (2 * np.hypot(u / major, v / minor) + 1e-9)
     parameters = np.unwrap(np.arctan2(v, u))
     sweep = abs(parameters[-1] - parameters[0])
-    error = ELLIPSE_ERROR * stroke + 0.002 * major
-    if sweep < 0.8 * math.pi or np.quantile(misses, 0.95) > error or misses.max() > 2 * error:
+    if sweep < 0.8 * math.pi or misses.mean() > ELLIPSE_ERROR * np.hypot(*(points - trace).T).mean():
         return None
     first = min(parameters[0], parameters[-1]) % math.tau
-    if math.dist(points[0], points[-1]) < width:
+    if math.dist(trace[0], trace[-1]) < width:
         first, sweep = 0.0, math.tau
     return Ellipse(point(mean + offset), (major * c, major * s), minor / major, first, sweep, width)
 
@@ -93,8 +105,9 @@ def _spline(wires: Sequence[Plain], run: Run, width: float) -> Polyline:
     return Polyline(tuple(points), width, smooth=True)
 
 
-def curves(wires: Sequence[Plain], stroke: float) -> Iterator[tuple[list[int], Ellipse | Polyline]]:
+def curves(wires: Sequence[Plain], scan: Scan) -> Iterator[tuple[list[int], Ellipse | Polyline]]:
     """Each curve, with the numbers of the wires that it replaces."""
+    stroke = scan.stroke_width
     for run in _runs(wires, stroke):
         width = float(np.median([wires[end // 2].width for end in run]))
         arcs = [n for n, end in enumerate(run) if isinstance(wires[end // 2], Arc)]
@@ -102,7 +115,7 @@ def curves(wires: Sequence[Plain], stroke: float) -> Iterator[tuple[list[int], E
             continue
         for part in (run, run[arcs[0] : arcs[-1] + 1]):
             points = _trace(wires, part, stroke)
-            if len(part) > 2 and len(points) > 12 and (ellipse := _ellipse(points, stroke, width)):
+            if len(part) > 2 and len(points) > 12 and (ellipse := _ellipse(points, width, scan)):
                 yield [end // 2 for end in part], ellipse
                 break
         else:

@@ -1,13 +1,18 @@
-"""What is left beside whole wires: ink that they already draw, and blots that are really discs."""
+"""What is left beside whole wires: dust, ink that they already draw, and blots that are really discs."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+from rtree.index import Index
 
+from cadconv.model.drawing import Stroke
+from cadconv.model.plane import Point, grown, point
 from cadconv.model.primitives import Arc, Fill, Primitive
+from cadconv.model.scan import Scan
 from cadconv.vectorize.fit import circle_through
 from cadconv.vectorize.meeting import Plain, WireIndex
 
@@ -16,6 +21,33 @@ SCRAP = 10
 WEB = 0.55
 """Stroke widths by which ink fills the angle between two strokes."""
 DISC_CORNERS = 24
+SPECK = 3.2
+"""Stroke widths across, up to which ink that stands alone is a dot."""
+STIPPLE = 4
+"""So many dots within a character's height and a half of one of them are meant."""
+
+
+def _regular(centre: Point, radius: float, corners: int) -> Fill:
+    rim = Arc(centre, radius, 0.0, math.tau, 0.0)
+    return Fill((tuple(rim.at(math.tau * k / corners) for k in range(corners)),))
+
+
+def without_dust(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
+    """Dots that no text or linetype has claimed are dust, unless they are many together: stippling."""
+    bounds = np.array([grown(s.shape.bounds, s.shape.width / 2) for s in strokes]).reshape(-1, 4)
+    sizes, centres = (bounds[:, 2:] - bounds[:, :2]).max(axis=1), (bounds[:, 2:] + bounds[:, :2]) / 2
+    largest = min(SPECK * scan.stroke_width, max(0.3 * scan.char_height, 1.5 * scan.stroke_width))
+    small = np.flatnonzero(sizes < largest)
+    around = Arc((0.0, 0.0), 1.0, 0.0, math.tau, 0.0).sample(0.25)
+    rings = centres[small, None] + around * (0.6 * sizes[small, None, None] + 1.5)
+    dots = small[scan.sample(rings).max(axis=1) < 0.5]
+    if not len(dots):
+        return list(strokes)
+    at, reach = centres[dots], 1.5 * scan.char_height
+    found, company = Index((np.arange(len(dots)), at, at.copy())).intersection_v(at - reach, at + reach)
+    meant = dots[np.unique(found[np.repeat(company >= STIPPLE, company.astype(np.intp))])]
+    stipple = (replace(strokes[n], shape=_regular(point(centres[n]), sizes[n] / 2, 8)) for n in meant)
+    return [*(strokes[n] for n in np.setdiff1d(np.arange(len(strokes)), dots)), *stipple]
 
 
 def drawn_by(wires: Sequence[Plain], shapes: Sequence[Primitive], stroke: float) -> list[bool]:
@@ -26,9 +58,9 @@ def drawn_by(wires: Sequence[Plain], shapes: Sequence[Primitive], stroke: float)
     owner = np.repeat(np.arange(len(shapes)), [len(points) for points in samples])
     lengths = np.array([0.0 if isinstance(s, Fill) else s.length for s in shapes])
     reach = np.array([WEB * stroke - 0.25 * s.width if isinstance(s, Fill) else 0.1 * stroke for s in shapes])
-    point, wire, _ = WireIndex(wires).near(np.vstack(samples), reach[owner])
+    sample, wire, _ = WireIndex(wires).near(np.vstack(samples), reach[owner])
     is_drawn = np.zeros(len(owner))
-    is_drawn[point[np.array([w.length for w in wires])[wire] > 1.001 * lengths[owner[point]]]] = 1
+    is_drawn[sample[np.array([w.length for w in wires])[wire] > 1.001 * lengths[owner[sample]]]] = 1
     return (np.bincount(owner, is_drawn) >= 0.95 * np.bincount(owner)).tolist()
 
 
@@ -45,5 +77,4 @@ def as_disc(fill: Fill, stroke: float, pen: float) -> tuple[Arc, Fill] | None:
     if misses.max() > pen + 0.1 * radius or len(on_rim) < 0.7 * math.tau * radius:
         return None
     circle = Arc(centre, radius + 0.5 - pen / 2, 0.0, math.tau, pen)
-    corners = tuple(circle.at(math.tau * k / DISC_CORNERS) for k in range(DISC_CORNERS))
-    return circle, Fill((corners,))
+    return circle, _regular(centre, circle.radius, DISC_CORNERS)

@@ -16,13 +16,13 @@ from cadconv.vectorize.meeting import Plain, neighbours
 from cadconv.vectorize.merge import merged
 from cadconv.vectorize.pens import pen_widths
 from cadconv.vectorize.relations import align_bars, relate_arcs
-from cadconv.vectorize.scraps import SCRAP, as_disc, drawn_by
+from cadconv.vectorize.scraps import SCRAP, as_disc, drawn_by, without_dust
 
 
 def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     """Whole wires in exact relations, whose ends meet, in the sheet's few pens."""
     stroke = scan.stroke_width
-    plain, rest = _sorted_out(strokes, stroke)
+    plain, rest = _sorted_out(without_dust(strokes, scan), stroke)
     whole = merged(_wires(plain), [(s.layer, s.linetype) for s in plain], scan)
     plain = [replace(plain[number], shape=wire) for number, wire in whole.items()]
     plain = _without_scraps(plain, plain, stroke)
@@ -31,7 +31,7 @@ def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     near = neighbours(wires, stroke)
     placed = joined(wires, near, relate_arcs(wires, near, stroke))
     plain = [replace(each, shape=wire) for each, wire in zip(plain, placed, strict=True) if wire]
-    return _in_pens([*_with_curves(plain, stroke), *_without_scraps(rest, plain, stroke)])
+    return _in_pens([*_with_curves(plain, scan), *_without_scraps(rest, plain, stroke)])
 
 
 def _wires(strokes: Sequence[Stroke]) -> list[Plain]:
@@ -70,9 +70,9 @@ def _without_scraps(strokes: Sequence[Stroke], plain: Sequence[Stroke], stroke: 
     return [s for number, s in enumerate(strokes) if number not in scraps]
 
 
-def _with_curves(plain: Sequence[Stroke], stroke: float) -> list[Stroke]:
+def _with_curves(plain: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     strokes = dict(enumerate(plain))
-    for numbers, curve in curves(_wires(plain), stroke):
+    for numbers, curve in curves(_wires(plain), scan):
         if len({(plain[n].layer, plain[n].linetype) for n in numbers}) == 1:
             for number in numbers:
                 del strokes[number]
