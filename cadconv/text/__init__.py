@@ -1,40 +1,84 @@
 """Find textboxes and read them."""
 
-from collections.abc import Callable, Sequence
-from pathlib import Path
+import math
+from collections.abc import Sequence
 
-from cadconv.graph import PrimitiveGraph
+from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.drawing import Doubt
 from cadconv.model.plane import Box
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
+from cadconv.text.finders import Finder, propose
+from cadconv.text.reader import Reader
+from cadconv.text.reading import CLEAR, read_texts
+from cadconv.text.refine import fine_textbox, readable, strokes_within
+from cadconv.text.verdict import select, worth_reading
 
-Finder = Callable[[PrimitiveGraph, Scan], list[Textbox]]
-"""Proposes unread textboxes over free primitives, and claims nothing. An angle may be out by half a turn."""
-
-
-class Reader:
-    """The recogniser. Making one loads the model."""
-
-    def __init__(self, model: Path | None = None, threads: int | None = None) -> None: ...
+__all__ = ["Finder", "Reader", "find_texts", "quarter_turns", "read_boxes", "text_doubts"]
 
 
 def find_texts(
     graph: PrimitiveGraph, scan: Scan, reader: Reader | None, finder: str = "auto"
 ) -> list[Textbox]:
     """Find and read the sheet's text. Strokes go to `Owner.TEXT` where read, else to `Owner.UNREAD`."""
-    return []
+    texts = [text for text in propose(graph, scan, finder) if worth_reading(text, graph, scan)]
+    if finder not in ("auto", "vector"):
+        texts = [fine_textbox(text.strokes, graph, readable(text.box.angle)) for text in texts]
+    if reader:
+        texts = read_texts(texts, graph, scan, reader, either_way=True)
+    texts = select(texts, graph, scan)
+    for text in texts:
+        graph.claim(text.strokes, Owner.TEXT if text.is_read else Owner.UNREAD)
+    return texts
 
 
 def read_boxes(boxes: Sequence[Box], graph: PrimitiveGraph, scan: Scan, reader: Reader) -> list[Textbox]:
-    """Read one row in each box, turned as given, with crossing graphics erased. Nothing is claimed."""
-    return [Textbox(box) for box in boxes]
+    """Read one row in each box, turned as given, with crossing graphics erased. Nothing is claimed.
+
+    A box may be loose: the result's is tight about the strokes that lie in it. An empty one stays unread.
+    """
+    owners = (None, Owner.TEXT, Owner.UNREAD, Owner.SYMBOL)
+    found = {}
+    for i, box in enumerate(boxes):
+        if strokes := strokes_within(box.grown(0.15 * box.height, 0.2 * box.height), graph, owners):
+            text = fine_textbox(strokes, graph, box.angle)
+            if text.box.height > 0.25 * min(box.height, scan.char_height):
+                found[i] = text
+    read = dict(
+        zip(found, read_texts(list(found.values()), graph, scan, reader, either_way=False), strict=True)
+    )
+    return [read.get(i, Textbox(box)) for i, box in enumerate(boxes)]
 
 
 def quarter_turns(texts: Sequence[Textbox]) -> int:
-    """How many anticlockwise quarter turns of the sheet would make it upright."""
-    return 0
+    """How many anticlockwise quarter turns of the sheet would make it upright.
+
+    On an upright sheet most text reads from the bottom, some from the right, and next to none otherwise.
+    """
+    votes = [0, 0, 0, 0]
+    for text in texts:
+        quarters = text.box.angle / (math.pi / 2)
+        if text.confidence >= CLEAR and abs(quarters - round(quarters)) < 0.1:
+            votes[round(quarters) % 4] += max(
+                sum(c.isalnum() and c not in "0689OINSZHX1" for c in text.string) - 1, 0
+            )
+
+    def support(turns: int) -> float:
+        return votes[-turns % 4] + 0.6 * votes[(1 - turns) % 4]
+
+    best = max(range(4), key=support)
+    return best if support(best) > 1.25 * support(0) + 3 else 0
 
 
 def text_doubts(texts: Sequence[Textbox]) -> list[Doubt]:
-    return []
+    doubts = []
+    for text in texts:
+        if not text.is_read:
+            reason = "could not be read with confidence; its strokes are on the UNREAD layer"
+            doubts.append(Doubt("text", text.box, reason, 0.7, text.string))
+        elif text.confidence < CLEAR:
+            reason = f"read with a confidence of {text.confidence:.2f}"
+            if text.alternatives:
+                reason += f"; it may be {text.alternatives[0][0]}"
+            doubts.append(Doubt("text", text.box, reason, round(1 - text.confidence, 3), text.string))
+    return doubts

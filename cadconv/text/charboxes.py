@@ -1,0 +1,195 @@
+"""The first step of Dori and Liu: short strokes that touch are merged into coarse charboxes.
+
+A charbox is known by how far its ink reaches in each of `DIRECTIONS`, so that its extent along and
+across a row of any slant is a look-up.
+
+loose      touches nothing else; may be of any size that suits its pen
+attached   what is left of a larger figure without its long strokes: a character that touches graphics
+scrap      one stroke of a tangle too large for a character; it may join a row but starts none
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+from rtree.index import Index
+
+from cadconv.graph import PrimitiveGraph
+from cadconv.model.plane import Array
+from cadconv.model.primitives import Arc, Bar, Fill, Polyline, Primitive
+from cadconv.model.scan import Scan
+
+DIRECTIONS = 120
+QUARTER = DIRECTIONS // 4
+STEP = math.tau / DIRECTIONS
+LONGEST_STROKE = 1.7
+"""Of a character that touches graphics, in the sheet's character heights."""
+LONGEST_IN_PENS = 12
+"""Larger lettering has a wider pen: its strokes are as long as so many of their widths."""
+LARGEST_IN_PENS = 28
+"""No loose character, however light its face, is taller than so many pens."""
+LARGEST = 20
+"""Nor than so many of the sheet's character heights."""
+
+
+class Kind(Enum):
+    LOOSE = auto()
+    ATTACHED = auto()
+    SCRAP = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Charbox:
+    strokes: tuple[int, ...]
+    kind: Kind
+    is_plain: bool
+    """One straight stroke or one blot, as a dash, a tick or an arrowhead is too."""
+
+
+Extent = tuple[float, float, float, float]
+"""Left, right, bottom and top, in the axes of a row."""
+
+
+class Charboxes:
+    """A sheet's charboxes. A small loose figure is here twice, whole and without its long strokes."""
+
+    def __init__(self, graph: PrimitiveGraph, scan: Scan) -> None:
+        self.all = list(_merged(graph, scan))
+        self.reach = _reach([[graph[i] for i in box.strokes] for box in self.all])
+        """(charboxes, DIRECTIONS)."""
+        breadths = self.reach[:, : 2 * QUARTER] + self.reach[:, 2 * QUARTER :]
+        self.sizes = breadths.max(axis=1)
+        self._extents: dict[int, Array] = {}
+        self._neighbours = self._find_neighbours()
+
+    def __len__(self) -> int:
+        return len(self.all)
+
+    def __getitem__(self, number: int) -> Charbox:
+        return self.all[number]
+
+    def extent(self, number: int, direction: int) -> Extent:
+        if direction not in self._extents:
+            sides = (direction + QUARTER * np.array([2, 0, 3, 1])) % DIRECTIONS
+            self._extents[direction] = self.reach[:, sides] * np.array([-1, 1, -1, 1], np.float32)
+        return self._extents[direction][number].tolist()
+
+    def neighbours(self, number: int) -> list[int]:
+        """The charboxes near enough to come next in a row."""
+        return self._neighbours[number]
+
+    def _find_neighbours(self) -> list[list[int]]:
+        if not self.all:
+            return []
+        low, high = (
+            -self.reach[:, [2 * QUARTER, 3 * QUARTER]].astype(float),
+            self.reach[:, [0, QUARTER]].astype(float),
+        )
+        low, high = np.ascontiguousarray(low), np.ascontiguousarray(high)
+        margin = 1.1 * np.minimum(self.sizes, 2 * (high - low).min(axis=1) + np.median(self.sizes))[:, None]
+        found, counts = Index((np.arange(len(low)), low, high)).intersection_v(low - margin, high + margin)
+        asked = np.repeat(np.arange(len(low)), counts.astype(np.intp))
+        pairs = np.unique(np.concatenate([asked * len(low) + found, found * len(low) + asked]))
+        first, second = np.divmod(pairs, len(low))
+        return [part.tolist() for part in np.split(second, np.flatnonzero(np.diff(first)) + 1)]
+
+
+def linked(numbers: Iterable[int], graph: PrimitiveGraph) -> Iterator[list[int]]:
+    """The sets of these strokes that touch: the paper's recursive merging, with a stack for the recursion."""
+    left = dict.fromkeys(numbers)
+    while left:
+        members = [left.popitem()[0]]
+        for number in members:
+            for other in graph.contacts.adj[number]:
+                if other in left:
+                    del left[other]
+                    members.append(other)
+        yield sorted(members)
+
+
+def is_plain(strokes: list[Primitive], size: float) -> bool:
+    marked = [stroke for stroke in strokes if stroke.length > 0.2 * size]
+    if len(marked) != 1:
+        return not marked
+    if isinstance(marked[0], Fill):
+        ring = marked[0].rings[0]
+        return len(marked[0].rings) == 1 and sum(map(math.dist, ring, ring[1:] + ring[:1])) < 3 * size
+    return marked[0].length < 1.05 * math.dist(marked[0].start, marked[0].end)
+
+
+def _merged(graph: PrimitiveGraph, scan: Scan) -> Iterator[Charbox]:
+    spans = (graph.bounds[:, 2:] - graph.bounds[:, :2]).max(axis=1)
+    pens = np.array([primitive.width for primitive in graph.primitives])
+    longest = np.maximum(LONGEST_STROKE * scan.char_height, LONGEST_IN_PENS * pens)
+    is_short = (spans <= longest).tolist()
+
+    def sides(strokes: list[int]) -> list[float]:
+        bounds = graph.bounds[strokes]
+        return sorted((bounds[:, 2:].max(axis=0) - bounds[:, :2].min(axis=0)).tolist())
+
+    def charbox(strokes: list[int], kind: Kind, size: float) -> Charbox:
+        return Charbox(tuple(strokes), kind, is_plain([graph[i] for i in strokes], size))
+
+    def is_loose(strokes: list[int]) -> bool:
+        members = set(strokes)
+        return all(other in members for i in strokes for other in graph.contacts.adj[i])
+
+    for figure in linked(graph.free(), graph):
+        narrow, wide = sides(figure)
+        short = [i for i in figure if is_short[i]]
+        pen = max(pens[figure].max(), *(_stem(graph[i]) for i in figure[:8]))
+        fits_pen = wide < min(LARGEST_IN_PENS * pen, LARGEST * scan.char_height)
+        if len(short) < len(figure) and fits_pen and is_loose(figure):
+            yield charbox(figure, Kind.LOOSE, wide)
+        for piece in [figure] if len(short) == len(figure) else linked(short, graph):
+            narrow, wide = sides(piece)
+            if is_loose(piece) and (fits_pen or narrow <= longest[piece].max()):
+                yield charbox(piece, Kind.LOOSE, wide)
+            elif narrow <= longest[piece].min():
+                yield charbox(piece, Kind.ATTACHED, wide)
+            else:
+                yield from (charbox([i], Kind.SCRAP, spans[i]) for i in piece)
+
+
+def _stem(primitive: Primitive) -> float:
+    """Bold lettering comes as fills: their mean thickness stands for the pen."""
+    if not isinstance(primitive, Fill):
+        return primitive.width
+    rings = [np.array(ring) for ring in primitive.rings]
+    areas = [abs(float(r[:, 0] @ np.roll(r[:, 1], 1) - r[:, 1] @ np.roll(r[:, 0], 1))) / 2 for r in rings]
+    edge = sum(float(np.hypot(*(r - np.roll(r, 1, axis=0)).T).sum()) for r in rings)
+    return 2 * (areas[0] - sum(areas[1:])) / max(edge, 1.0)
+
+
+def outline(primitive: Primitive) -> list[tuple[float, float]]:
+    """Points that span the primitive's centre line."""
+    if isinstance(primitive, Bar):
+        return [primitive.start, primitive.end]
+    if isinstance(primitive, Polyline):
+        return list(primitive.points)
+    if isinstance(primitive, Fill):
+        return list(primitive.rings[0])
+    if isinstance(primitive, Arc):
+        count = math.ceil(primitive.sweep * 2.5) + 1
+        return [primitive.at(primitive.start_angle + primitive.sweep * k / count) for k in range(count + 1)]
+    return primitive.sample(primitive.length / 16 + 1).tolist()
+
+
+def _reach(groups: list[list[Primitive]]) -> Array:
+    rows: list[tuple[float, float, float]] = []
+    starts = []
+    for group in groups:
+        starts.append(len(rows))
+        rows += [(x, y, stroke.width / 2) for stroke in group for x, y in outline(stroke)]
+    reach = np.zeros((len(groups), DIRECTIONS), np.float32)
+    if rows:
+        x, y, half_pen = np.array(rows, np.float32).T.copy()
+        for k in range(DIRECTIONS):
+            reach[:, k] = np.maximum.reduceat(
+                x * math.cos(k * STEP) + y * math.sin(k * STEP) + half_pen, starts
+            )
+    return reach

@@ -1,0 +1,131 @@
+"""The upright picture of one row that the recogniser is shown."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from cadconv.graph import PrimitiveGraph
+from cadconv.graph.contact import chords
+from cadconv.model.plane import Array, Box, point
+from cadconv.model.primitives import Fill
+from cadconv.model.scan import EDGE, Scan
+from cadconv.model.text import Textbox
+
+CAP_SHARE = 0.6
+"""Of the picture's height that capitals take; the rest holds accents and descenders."""
+SIDE_MARGIN = 0.2
+"""Paper at either end, in cap heights."""
+SLICE = 8
+"""The recogniser takes its input in slices of so many columns."""
+SUBPIXEL_BITS = 4
+FRINGE = 1.25
+"""Pixels of blur beside a stroke's edge."""
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A piece of ink. `left` and `right` are columns; heights are cap heights above the baseline."""
+
+    label: int
+    left: int
+    right: int
+    bottom: float
+    top: float
+
+    @property
+    def middle(self) -> float:
+        return (self.left + self.right) / 2
+
+    @property
+    def height(self) -> float:
+        return self.top - self.bottom
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    darkness: Array
+    frame: Box
+    """What it shows of the sheet."""
+
+    @property
+    def cap_height(self) -> float:
+        return len(self.darkness) * CAP_SHARE
+
+    @cached_property
+    def _components(self) -> tuple[Array, Array]:
+        _, labels, stats, _ = cv2.connectedComponentsWithStats((self.darkness >= EDGE).view(np.uint8))
+        return labels, stats
+
+    @cached_property
+    def marks(self) -> list[Mark]:
+        """From left to right."""
+        cap = self.cap_height
+        baseline = (len(self.darkness) + cap) / 2
+        marks = [
+            Mark(label, x, x + width, (baseline - y - height) / cap, (baseline - y) / cap)
+            for label, (x, y, width, height, _) in enumerate(self._components[1].tolist())
+            if label
+        ]
+        return sorted(marks, key=lambda mark: mark.left)
+
+    def ink_of(self, mark: Mark) -> Array:
+        """A mask of the mark alone, cut to its bounds."""
+        labels, stats = self._components
+        x, y, width, height, _ = stats[mark.label]
+        return labels[y : y + height, x : x + width] == mark.label
+
+    def box(self, left: float, right: float, bottom: float, top: float) -> Box:
+        """On the sheet, from measures such as a mark's."""
+        column, cap = self.frame.width / self.darkness.shape[1], self.frame.height * CAP_SHARE
+        offset = np.array([left * column, (self.frame.height - cap) / 2 + bottom * cap])
+        origin = point(offset @ self.frame.axes + self.frame.origin)
+        return Box(origin, self.frame.angle, (right - left) * column, (top - bottom) * cap)
+
+
+def picture_of(
+    text: Textbox, graph: PrimitiveGraph, scan: Scan, rows: int, *, with_graphics: bool = False
+) -> Picture:
+    """Other primitives' ink is erased, but not where it lies on the text's own strokes.
+
+    `with_graphics` spares it within the box, for characters that have lost a stroke to a line along it.
+    """
+    box = text.box
+    zoom = rows * CAP_SHARE / box.height
+    columns = math.ceil((box.width + 2 * SIDE_MARGIN * box.height) * zoom / SLICE) * SLICE
+    frame = box.grown((columns / zoom - box.width) / 2, (rows / zoom - box.height) / 2)
+    darkness = scan.crop(frame, max(zoom, 1.0))
+    if darkness.shape != (rows, columns):
+        darkness = cv2.resize(darkness, (columns, rows), interpolation=cv2.INTER_AREA)
+    others = sorted(set(graph.near(frame.bounds)) - set(text.strokes))
+    if others:
+        erased = _ink_mask(others, graph, frame, darkness.shape, FRINGE)
+        erased &= ~_ink_mask(text.strokes, graph, frame, darkness.shape, FRINGE / 3)
+        if with_graphics:
+            x, y = round((columns - box.width * zoom) / 2), round(rows * (1 - CAP_SHARE) / 2)
+            erased[y : rows - y, x : columns - x] = False
+        darkness[erased] = 0
+    return Picture(darkness, frame)
+
+
+def _ink_mask(
+    numbers: Iterable[int], graph: PrimitiveGraph, frame: Box, shape: tuple[int, ...], fringe: float
+) -> Array:
+    mask = np.zeros(shape, np.uint8)
+    zoom = shape[0] / frame.height
+    linear = frame.axes.T * (zoom, -zoom) * 2**SUBPIXEL_BITS
+    shift = np.array([-0.5, shape[0] - 0.5]) * 2**SUBPIXEL_BITS - frame.origin @ linear
+    for number in numbers:
+        primitive = graph[number]
+        if isinstance(primitive, Fill):
+            rings = [(np.array(ring) @ linear + shift).astype(np.int32) for ring in primitive.rings]
+            cv2.fillPoly(mask, rings, 1, shift=SUBPIXEL_BITS)
+        pieces = (np.reshape(chords(primitive), (-1, 2, 2)) @ linear + shift).astype(np.int32)
+        thickness = max(round((primitive.width + 2 * fringe) * zoom) - 1, 1)  # OpenCV adds a pixel
+        cv2.polylines(mask, list(pieces), False, 1, thickness, shift=SUBPIXEL_BITS)
+    return mask.view(bool)

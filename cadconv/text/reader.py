@@ -1,0 +1,114 @@
+"""A PP-OCR recogniser on onnxruntime: pictures of rows in, probabilities of characters out."""
+
+from __future__ import annotations
+
+import os
+import unicodedata
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+from cadconv.errors import OptionError
+from cadconv.model.plane import Array
+
+BLANK = ""
+"""What the recogniser says between characters."""
+USUAL_HEIGHT = 48
+"""Rows of the input, for a model that does not fix them."""
+KEPT_LABELS = 96
+"""So many of the likeliest characters are kept for a row; the alphabet has thousands."""
+SPELLINGS = {
+    "Ø": "Øø⌀∅φΦϕ⊘",
+    "°": "°º˚",
+    "-": "-−–—―‐",
+    "'": "'′’‘´`",
+    '"': '"″“”',
+    "×": "×✕╳",
+    "~": "~∼〜",
+    **{latin: latin + greek for latin, greek in zip("ABEZHIKMNOPTYXo", "ΑΒΕΖΗΙΚΜΝΟΡΤΥΧο", strict=True)},
+}
+"""Characters that a pen draws alike share their probability, under the spelling that drawings use."""
+_SPELLING_OF = {variant: plain for plain, variants in SPELLINGS.items() for variant in variants}
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """What the recogniser sees in equal slices of a picture, from left to right."""
+
+    labels: tuple[str, ...]
+    probabilities: Array
+    """(slices, labels)."""
+
+
+def bundled_model() -> Path:
+    """The recogniser in RapidOCR's wheel, found without the cost of importing that package."""
+    spec = find_spec("rapidocr")
+    folders = spec.submodule_search_locations if spec else None
+    models = sorted(path for folder in folders or () for path in Path(folder).glob("models/*_rec_*.onnx"))
+    if not models:
+        raise OptionError(
+            "no text recogniser is installed: reinstall rapidocr, or use --ocr-model or --no-ocr"
+        )
+    return models[-1]
+
+
+def plain(character: str) -> str:
+    if character in _SPELLING_OF:
+        return _SPELLING_OF[character]
+    is_wide_form = "！" <= character <= "～" or character.isspace()
+    return unicodedata.normalize("NFKC", character) if is_wide_form else character
+
+
+class Reader:
+    """The recogniser. Making one loads the model."""
+
+    def __init__(self, model: Path | None = None, threads: int | None = None) -> None:
+        import onnxruntime
+
+        path = Path(model) if model else bundled_model()
+        advice = "give --ocr-model a PP-OCR recognition model in ONNX form, with its alphabet in the metadata"
+        if not path.is_file():
+            raise OptionError(f"{path}: no such file; {advice}")
+        settings = onnxruntime.SessionOptions()
+        settings.intra_op_num_threads = 1
+        settings.log_severity_level = 4
+        try:
+            self._session = onnxruntime.InferenceSession(path, settings, providers=["CPUExecutionProvider"])
+        except Exception as error:  # onnxruntime's errors share no narrower base
+            raise OptionError(f"{path}: not an ONNX model; {advice}") from error
+        picture, result = self._session.get_inputs()[0], self._session.get_outputs()[0]
+        alphabet = self._session.get_modelmeta().custom_metadata_map.get("character", "").rstrip("\n")
+        self._labels = [BLANK, *map(plain, alphabet.split("\n")), " "]
+        fits = len(picture.shape) == 4 and len(result.shape) == 3
+        if not (alphabet and fits) or (
+            isinstance(result.shape[2], int) and result.shape[2] > len(self._labels)
+        ):
+            raise OptionError(f"{path}: not a text recogniser; {advice}")
+        self._input = picture.name
+        self._always = [0, *(i for i, label in enumerate(self._labels) if label in ("Ø", "°", "."))]
+        self._threads = threads or os.cpu_count() or 1
+        self.height: int = picture.shape[2] if isinstance(picture.shape[2], int) else USUAL_HEIGHT
+        """The rows that a picture must have."""
+
+    def recognise(self, pictures: Sequence[Array]) -> list[Frames]:
+        """Pictures are uint8 darkness. Each runs alone on one thread, so no result depends on its company."""
+        if self._threads == 1 or len(pictures) < 2:
+            return [self._frames(picture) for picture in pictures]
+        with ThreadPoolExecutor(self._threads) as pool:
+            return list(pool.map(self._frames, pictures))
+
+    def _frames(self, picture: Array) -> Frames:
+        brightness = 1 - picture.astype(np.float32) / 127.5
+        output = self._session.run(None, {self._input: np.stack([brightness] * 3)[None]})[0][0]
+        peaks = output.max(axis=0)
+        kept = min(KEPT_LABELS, len(peaks))
+        likeliest = np.argpartition(peaks, -kept)[-kept:].tolist()
+        columns = sorted({*self._always, *likeliest, *output.argmax(axis=1).tolist()})
+        labels, merged = np.unique([self._labels[column] for column in columns], return_inverse=True)
+        probabilities = np.zeros((len(labels), len(output)), np.float32)
+        np.add.at(probabilities, merged, output[:, columns].T)
+        return Frames(tuple(labels.tolist()), probabilities.T)

@@ -1,0 +1,83 @@
+"""Read textboxes: once where that is clear, and in other ways where it is not."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from cadconv.graph import PrimitiveGraph
+from cadconv.model.plane import Box, point
+from cadconv.model.scan import Scan
+from cadconv.model.text import Textbox
+from cadconv.text.decode import decode
+from cadconv.text.picture import picture_of
+from cadconv.text.reader import Reader
+
+LEGIBLE = 0.6
+"""Below this confidence a text keeps its strokes."""
+CLEAR = 0.9
+"""From this confidence on, a text is not read again and is no doubt."""
+SECOND_THOUGHTS = 0.15
+"""A reading upside down must be surer by this much."""
+
+
+def turned_over(text: Textbox) -> Textbox:
+    def over(box: Box) -> Box:
+        return Box(
+            point(box.corners[2]), math.remainder(box.angle + math.pi, math.tau), box.width, box.height
+        )
+
+    return replace(text, box=over(text.box), charboxes=tuple(map(over, text.charboxes[::-1])))
+
+
+def touches_graphics(text: Textbox, graph: PrimitiveGraph) -> bool:
+    own = set(text.strokes)
+    return any(other not in own for i in text.strokes for other in graph.contacts.adj[i])
+
+
+def read_once(
+    texts: Sequence[Textbox],
+    graph: PrimitiveGraph,
+    scan: Scan,
+    reader: Reader,
+    *,
+    with_graphics: bool = False,
+) -> list[Textbox]:
+    pictures = [picture_of(text, graph, scan, reader.height, with_graphics=with_graphics) for text in texts]
+    frames = reader.recognise([picture.darkness for picture in pictures])
+    return [
+        replace(
+            text,
+            box=reading.box or text.box,
+            string=reading.string,
+            confidence=reading.confidence,
+            is_read=reading.confidence >= LEGIBLE,
+            alternatives=reading.alternatives,
+        )
+        for text, reading in zip(texts, map(decode, frames, pictures), strict=True)
+    ]
+
+
+def read_texts(
+    texts: Sequence[Textbox], graph: PrimitiveGraph, scan: Scan, reader: Reader, *, either_way: bool
+) -> list[Textbox]:
+    """`either_way` lets a textbox turn over where it reads better so."""
+    best = read_once(texts, graph, scan, reader)
+
+    def try_again(others: dict[int, Textbox], margin: float, with_graphics: bool = False) -> None:
+        readings = read_once(list(others.values()), graph, scan, reader, with_graphics=with_graphics)
+        for i, reading in zip(others, readings, strict=True):
+            if reading.confidence > best[i].confidence + margin:
+                best[i] = reading
+
+    def unclear() -> list[int]:
+        return [i for i, text in enumerate(best) if text.confidence < CLEAR]
+
+    try_again({i: texts[i] for i in unclear() if touches_graphics(texts[i], graph)}, 0.0, with_graphics=True)
+    if either_way:
+        try_again(
+            {i: turned_over(texts[i]) for i in unclear() if best[i].confidence < CLEAR - SECOND_THOUGHTS},
+            SECOND_THOUGHTS,
+        )
+    return best
