@@ -27,7 +27,7 @@ class Owner(Enum):
 
 
 class PrimitiveGraph:
-    """Primitives are known by their number, which never changes. What has no owner is exported as geometry."""
+    """Primitives are known by a number that never changes. What has no owner is exported as geometry."""
 
     def __init__(self, primitives: Sequence[Primitive]) -> None:
         self.primitives = list(primitives)

@@ -131,7 +131,7 @@ class Polyline:
 
 @dataclass(frozen=True, slots=True)
 class Ellipse:
-    """As in DXF: `major` leads from the centre to the end of the long axis, and parameters run anticlockwise."""
+    """As in DXF: `major` leads from the centre to the long axis's end; parameters run anticlockwise."""
 
     centre: Point
     major: Point

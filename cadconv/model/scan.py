@@ -44,6 +44,14 @@ class Scan:
     notes: tuple[str, ...] = ()
     """What the user should know: an assumed resolution, a negative, a rectified photo."""
 
+    roughness: float = 1.0
+    """How many times more ragged the strokes are than on a fair scan of a plot; the vectoriser measures it."""
+
+    @property
+    def grain(self) -> float:
+        """The length that errors of place are multiples of: the stroke width, or more on a rough sheet."""
+        return self.stroke_width * self.roughness
+
     @cached_property
     def sheet_to_image(self) -> Array:
         return np.linalg.inv(self.image_to_sheet)

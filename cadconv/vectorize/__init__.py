@@ -1,4 +1,4 @@
-"""Ink to bars, arcs, polylines and fills; and, once the recognisers have theirs, the rest to exact geometry."""
+"""Ink to bars, arcs, polylines and fills; later, what no recogniser claims to exact geometry."""
 
 from cadconv.vectorize.level import turn_sheet
 from cadconv.vectorize.square import square_up

@@ -22,22 +22,22 @@ from numba import njit
 from cadconv.model.plane import Array
 from cadconv.model.scan import EDGE
 from cadconv.vectorize.fit import SUMS, Course, add_point, along, best_circle, best_line, line_error, station
-from cadconv.vectorize.section import STEADY, WIDTH, X, Y, darkness_at, to_edge
+from cadconv.vectorize.section import STEADY, WIDTH, X, Y, darkness_at, to_edge, unit_of
 from cadconv.vectorize.segment import CURVED, FIRST, LAST, PEN, TAPER
 
 CLEAN, SHARED, COVERED, FAINT, ASTRAY, BLANK = range(6)
 FAINT_INK = 0.45 * EDGE
 LONGEST_BLOT = 30
-"""Stroke widths of ink on both sides that a wire may cross: two arrowheads back to back."""
+"""Grains of ink on both sides that a wire may cross: two arrowheads back to back."""
 LEAST_SAG = 0.3
-"""Stroke widths by which an arc must leave its chord."""
+"""Units by which an arc must leave its chord."""
 WEDGE = 0.1
 """A seed whose width changes by more than this for each pixel of length is part of a blot."""
 
 
 @njit(cache=True, nogil=True)
 def _section(
-    darkness: Array, drawn: Array, course: Course, t: float, pen: float, slack: float
+    darkness: Array, drawn: Array, course: Course, t: float, pen: float, grain: float, slack: float
 ) -> tuple[int, float, float, float, float]:
     """The station's kind, the ink's centre, its width, and its lesser reach to either side."""
     x, y, nx, ny = station(course, t)
@@ -51,7 +51,7 @@ def _section(
     left = to_edge(darkness, x + nx * shift, y + ny * shift, nx, ny, here, limit) + shift
     right = to_edge(darkness, x + nx * shift, y + ny * shift, -nx, -ny, here, limit) - shift
     width, offset, reach = left + right, (left - right) / 2, min(left, right)
-    if abs(width - pen) < 0.18 * pen + 0.6 and abs(offset) < slack:
+    if abs(width - pen) < 0.18 * pen + 0.2 * grain and abs(offset) < slack:
         kind = SHARED if drawn[int(y + 0.5), int(x + 0.5)] else CLEAN
     elif width > pen and reach > 0.42 * pen - slack:
         kind = COVERED
@@ -70,7 +70,7 @@ def _follow(
     room: float,
     length: float,
     pen: float,
-    stroke: float,
+    grain: float,
     points: Array,
     edge: int,
 ) -> tuple[int, float]:
@@ -83,8 +83,8 @@ def _follow(
     fits = pending = astray = blank = faint = shared = blot = kept = 0
     is_open = True
     for step in range(1, int(room) + 1):
-        slack = 0.1 * stroke + 0.06 * pen + 0.25 + min(0.5 * (step - kept) / length, 0.25 * pen)
-        kind, x, y, width, reach = _section(darkness, drawn, course, start + way * step, pen, slack)
+        slack = 0.1 * grain + 0.06 * pen + 0.25 + min(0.5 * (step - kept) / length, 0.25 * pen)
+        kind, x, y, width, reach = _section(darkness, drawn, course, start + way * step, pen, grain, slack)
         if kind == CLEAN and 0 < edge + way * (pending + 1) < len(points):
             pending += 1
             at = edge + way * pending
@@ -111,15 +111,15 @@ def _follow(
             if widths[size] + max(widths[size - 1], widths[size + 1]) > 2.5 * size + 4:  # a thicker pen
                 return edge, kept + pen / 2 + width / 2
         may_break = length > 8 * pen
-        if astray > 2 * pen + 2 or blot > LONGEST_BLOT * stroke:
+        if astray > 2 * pen + 2 or blot > LONGEST_BLOT * grain:
             break
-        if blank > 0.6 * stroke * may_break or faint > (5 * stroke if may_break else 1):
+        if blank > (0.6 * grain + max(grain - pen, 0)) * may_break or faint > (5 * grain if may_break else 1):
             break
     return edge, float(fits)
 
 
 @njit(cache=True, nogil=True)
-def _refit(points: Array, curved: bool, stroke: float, sums: Array) -> tuple[Course, float, float, float]:
+def _refit(points: Array, curved: bool, unit: float, sums: Array) -> tuple[Course, float, float, float]:
     """The best course through the points in their order, its two ends along it, and the error."""
     count = len(points)
     x0, y0 = float(points[count // 2, X]), float(points[count // 2, Y])
@@ -129,7 +129,7 @@ def _refit(points: Array, curved: bool, stroke: float, sums: Array) -> tuple[Cou
     straight = line_error(sums)
     error, cx, cy, radius = best_circle(sums)
     sag = math.sqrt(max(straight - error, 0.0)) / 0.3  # an arc's points spread 0.3 of its sag about a line
-    if sag > LEAST_SAG * stroke * (0.8 if curved else 1.3) and error < straight * (0.7 if curved else 0.3):
+    if sag > LEAST_SAG * unit * (0.8 if curved else 1.3) and error < straight * (0.7 if curved else 0.3):
         turning = 0.0
         for i in range(1, count):
             ax, ay = points[i - 1, X] - x0 - cx, points[i - 1, Y] - y0 - cy
@@ -163,12 +163,16 @@ def stamp(drawn: Array, x: float, y: float, radius: float) -> None:
 
 
 @njit(cache=True, nogil=True)
-def _gather(piece: Array, drawn: Array, pen: float, points: Array) -> int:
+def _gather(piece: Array, drawn: Array, pen: float, grain: float, points: Array) -> int:
     """Copy the seed's steady sections that no wire draws yet; returns how many."""
     count = 0
     for i in range(len(piece)):
         x, y, width = piece[i, X], piece[i, Y], piece[i, WIDTH]
-        if piece[i, STEADY] and abs(width - pen) < 0.25 * pen + 0.6 and not drawn[int(y + 0.5), int(x + 0.5)]:
+        if (
+            piece[i, STEADY]
+            and abs(width - pen) < 0.25 * pen + 0.2 * grain
+            and not drawn[int(y + 0.5), int(x + 0.5)]
+        ):
             points[count, X], points[count, Y], points[count, WIDTH] = x, y, width
             count += 1
     return count
@@ -181,38 +185,38 @@ def _grow(
     piece: Array,
     curved: bool,
     pen: float,
-    stroke: float,
+    grain: float,
     points: Array,
     wire: Array,
 ) -> bool:
     """Fill `wire` with the course, its two ends, the pen and the number of clean stations."""
-    sums = np.empty(SUMS)
-    count = _gather(piece, drawn, pen, points)
+    sums, unit = np.empty(SUMS), unit_of(pen, grain)
+    count = _gather(piece, drawn, pen, grain, points)
     if count < 2:
         return False
-    course, start, stop, error = _refit(points[:count], curved, stroke, sums)
+    course, start, stop, error = _refit(points[:count], curved, unit, sums)
     low = high = len(points) // 3
     for step in range(int(stop - start) + 1):
         kind, x, y, width, _ = _section(
-            darkness, drawn, course, start + step, pen, 0.2 * (stroke + pen) + 0.2
+            darkness, drawn, course, start + step, pen, grain, 0.2 * (grain + pen) + 0.2
         )
         if kind == CLEAN and high < len(points):
             points[high, X], points[high, Y], points[high, WIDTH] = x, y, width
             high += 1
     if high - low < max(0.6 * pen, 3):
         return False
-    course, start, stop, error = _refit(points[low:high], course[3] != 0, stroke, sums)
+    course, start, stop, error = _refit(points[low:high], course[3] != 0, unit, sums)
     while True:
         pen = points[low:high, WIDTH].mean()
         length = stop - start + 1
         room = math.tau / abs(course[3]) - length if course[3] else float(len(points))
-        last, ahead = _follow(darkness, drawn, course, stop, 1, room, length, pen, stroke, points, high - 1)
+        last, ahead = _follow(darkness, drawn, course, stop, 1, room, length, pen, grain, points, high - 1)
         room -= ahead if last >= high else 0
-        first, behind = _follow(darkness, drawn, course, start, -1, room, length, pen, stroke, points, low)
+        first, behind = _follow(darkness, drawn, course, start, -1, room, length, pen, grain, points, low)
         if last + 1 - first == high - low:
             break
-        longer = _refit(points[first : last + 1], course[3] != 0, stroke, sums)
-        if longer[2] - longer[1] < length or longer[3] > max(2 * error, (0.12 * stroke) ** 2):
+        longer = _refit(points[first : last + 1], course[3] != 0, unit, sums)
+        if longer[2] - longer[1] < length or longer[3] > max(2 * error, (0.12 * unit) ** 2):
             if longer[2] - longer[1] < length - 1:
                 ahead, behind = (0.0 if last >= high else ahead), (0.0 if first < low else behind)
             break
@@ -227,7 +231,7 @@ def _grow(
 
 
 @njit(cache=True, nogil=True)
-def grow_wires(darkness: Array, drawn: Array, table: Array, seeds: Array, stroke: float) -> Array:
+def grow_wires(darkness: Array, drawn: Array, table: Array, seeds: Array, grain: float) -> Array:
     """Grow the seeds in their order, marking each wire's ink in `drawn`.
 
     Returns rows of x, y, heading, curvature, start, stop, width and support.
@@ -236,12 +240,12 @@ def grow_wires(darkness: Array, drawn: Array, table: Array, seeds: Array, stroke
     points = np.empty((6 * (darkness.shape[0] + darkness.shape[1]) + len(table) // 16, 3))
     for seed in seeds:
         piece, wire = table[int(seed[FIRST]) : int(seed[LAST]) + 1][: len(points)], wires[count]
-        if seed[TAPER] > WEDGE and seed[PEN] > 1.5 * stroke and seed[TAPER] * len(piece) > 0.25 * seed[PEN]:
+        if seed[TAPER] > WEDGE and seed[PEN] > 1.5 * grain and seed[TAPER] * len(piece) > 0.25 * seed[PEN]:
             continue
-        if _grow(darkness, drawn, piece, seed[CURVED] > 0, seed[PEN], stroke, points, wire):
+        if _grow(darkness, drawn, piece, seed[CURVED] > 0, seed[PEN], grain, points, wire):
             course, steps = (wire[0], wire[1], wire[2], wire[3]), int((wire[5] - wire[4]) / 1.5) + 1
             for step in range(steps + 1):
                 x, y, _, _ = station(course, wire[4] + (wire[5] - wire[4]) * step / steps)
-                stamp(drawn, x, y, wire[6] / 2 + 0.3 * stroke)
+                stamp(drawn, x, y, wire[6] / 2 + 0.3 * grain)
             count += 1
     return wires[:count]

@@ -37,7 +37,7 @@ def merged(wires: Sequence[Plain], styles: Sequence[Hashable], scan: Scan) -> di
     """The whole wires, each under the number of its longest piece. Only pieces of one style are joined."""
     whole, heir = dict(enumerate(wires)), list(range(len(wires)))
     pairs = set()
-    for end, others in neighbours(wires, LONGEST_BREAK * scan.stroke_width).items():
+    for end, others in neighbours(wires, LONGEST_BREAK * scan.grain).items():
         one = wires[end // 2]
         at = tip(one, end % 2)
         heading = heading_at(one, at)
@@ -69,7 +69,7 @@ def _is_inked(a: Point, b: Point, scan: Scan) -> bool:
 
 
 def _union(long: Plain, short: Plain, scan: Scan) -> Plain | None:
-    stroke, pen = scan.stroke_width, max(long.width, short.width)
+    stroke, pen = scan.grain, max(long.width, short.width)
     if pen > OTHER_PEN * min(long.width, short.width) and short.length > 2.5 * pen:
         return None
     points = points_at(long, SHARES) + points_at(short, SHARES)

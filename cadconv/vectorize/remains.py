@@ -20,7 +20,7 @@ DOT_CORNERS = 8
 
 
 @njit(cache=True, nogil=True)
-def _loose_runs(drawn: Array, table: Array, offsets: Array, stroke: float, widest: float) -> Array:
+def _loose_runs(drawn: Array, table: Array, offsets: Array, grain: float, widest: float) -> Array:
     runs, count = np.empty((len(table) // 3 + 1, 3)), 0
     for chain in range(len(offsets) - 1):
         first, total = offsets[chain], 0.0
@@ -29,33 +29,35 @@ def _loose_runs(drawn: Array, table: Array, offsets: Array, stroke: float, wides
                 total += table[i, WIDTH]
                 continue
             width = total / max(i - first, 1)
-            if i - first >= max(3, 0.6 * width, 0.8 * stroke) and width < widest:
+            if i - first >= max(3, 0.6 * width, 0.8 * grain) and width < widest:
                 runs[count, 0], runs[count, 1] = (
                     max(first - 1, offsets[chain]),
                     min(i + 1, offsets[chain + 1]),
                 )
                 runs[count, 2] = width
                 for j in range(int(runs[count, 0]), int(runs[count, 1])):
-                    stamp(drawn, table[j, X], table[j, Y], width / 2 + 0.3 * stroke)
+                    stamp(drawn, table[j, X], table[j, Y], width / 2 + 0.3 * grain)
                 count += 1
             first, total = i + 1, 0.0
     return runs[:count]
 
 
 def loose_strokes(
-    drawn: Array, table: Array, offsets: Array, stroke: float, widest: float
+    drawn: Array, table: Array, offsets: Array, grain: float, widest: float
 ) -> list[tuple[Array, float]]:
     """The points and width of each stretch of chain outside `drawn`, which it then joins."""
     strokes = []
-    for first, stop, width in _loose_runs(drawn, table, offsets, stroke, widest).tolist():
+    for first, stop, width in _loose_runs(drawn, table, offsets, grain, widest).tolist():
         run = table[int(first) : int(stop)]
-        strokes.append((run[corners(run, 0.2 * stroke)][:, [X, Y]].astype(float), width))
+        strokes.append((run[corners(run, 0.2 * grain)][:, [X, Y]].astype(float), width))
     return strokes
 
 
 @njit(cache=True, nogil=True)
-def _mark_blots(drawn: Array, is_ink: Array, ink: Array, columns: int, stroke: float, reach: int) -> Array:
-    """Mark undrawn ink that has some bulk, with the drawn ink within `reach`. Returns lone dots: x, y, area."""
+def _mark_blots(
+    drawn: Array, is_ink: Array, ink: Array, columns: int, stroke: float, grain: float, reach: int
+) -> Array:
+    """Mark bulky undrawn ink, with the drawn ink within `reach`. Returns lone dots: x, y, area."""
     steps, queue = neighbour_steps(columns), np.empty_like(ink)
     dots, count, blots = np.empty((len(ink) // 2 + 1, 3), np.float32), 0, 0
     for first in ink:
@@ -82,7 +84,7 @@ def _mark_blots(drawn: Array, is_ink: Array, ink: Array, columns: int, stroke: f
             dots[count, 0], dots[count, 1] = first % columns + x / area, first // columns + y / area
             dots[count, 2] = area
             count += area > 1
-        elif lone or core > 0.5 * stroke**2:
+        elif lone or core > 0.5 * grain**2:
             blots = tail
     drawn[:] = 0
     for i in range(blots):
@@ -100,12 +102,12 @@ def _mark_blots(drawn: Array, is_ink: Array, ink: Array, columns: int, stroke: f
     return dots[:count]
 
 
-def fills(drawn: Array, ink: Array, stroke: float, pen: float) -> list[list[Array]]:
+def fills(drawn: Array, ink: Array, stroke: float, grain: float, pen: float) -> list[list[Array]]:
     """The rings of each blot and dot outside `drawn`, which is overwritten."""
     is_ink = np.zeros(drawn.size, np.bool_)
     is_ink[ink] = True
-    reach = math.ceil(pen / 2 + 0.3 * stroke)
-    dots = _mark_blots(drawn.reshape(-1), is_ink, ink, drawn.shape[1], stroke, reach)
+    reach = math.ceil(pen / 2 + 0.3 * grain)
+    dots = _mark_blots(drawn.reshape(-1), is_ink, ink, drawn.shape[1], stroke, grain, reach)
     del is_ink
     turn = np.arange(DOT_CORNERS) * math.tau / DOT_CORNERS
     circle = np.column_stack([np.cos(turn), np.sin(turn)]) / math.sqrt(DOT_CORNERS * math.sin(turn[1]) / 2)

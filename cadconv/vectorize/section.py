@@ -1,6 +1,8 @@
 """Cross-sections of the ink, which give a stroke's centre and width to a fraction of a pixel.
 
 Coordinates here are array indices: a pixel's centre is a whole number.
+
+grain   the stroke width times the sheet's roughness: what tolerances are multiples of
 """
 
 from __future__ import annotations
@@ -17,6 +19,7 @@ X, Y, WIDTH, STEADY = range(4)
 """The columns of a table of sections. A section is steady away from junctions, corners and blots."""
 STRIDE = 2
 """Skeleton pixels from one section to the next."""
+FAIR_WAVER, ROUGHEST = 0.14, 3.0
 
 
 @njit(cache=True, nogil=True, fastmath=True)
@@ -42,15 +45,33 @@ def to_edge(darkness: Array, x: float, y: float, dx: float, dy: float, here: flo
 
 
 @njit(cache=True, nogil=True)
-def _mark_steady(chain: Array, window: int) -> None:
+def mark_steady(table: Array, offsets: Array, grain: float) -> None:
     """Steady: no wider than the narrower sections around, give or take a ragged edge."""
-    for i in range(len(chain)):
-        low, high = max(i - window, 0), min(i + window + 1, len(chain))
-        narrower = 0
-        for j in range(low, high):
-            narrower += 1.2 * chain[j, WIDTH] + 0.7 < chain[i, WIDTH]
-        if 4 * narrower > high - low:
-            chain[i, STEADY] = 0
+    window = int(1.5 * grain) + 1
+    for chain in range(len(offsets) - 1):
+        for i in range(offsets[chain], offsets[chain + 1]):
+            low, high = max(i - window, offsets[chain]), min(i + window + 1, offsets[chain + 1])
+            narrower = 0
+            for j in range(low, high):
+                narrower += 1.2 * table[j, WIDTH] + 0.23 * grain < table[i, WIDTH]
+            if 4 * narrower > high - low:
+                table[i, STEADY] = 0
+
+
+def roughness(table: Array, offsets: Array, stroke: float) -> float:
+    """How many times more the width of long strokes wavers than on a fair scan of a plot; at least 1."""
+    lag, counts = int(4 * stroke), np.diff(offsets)
+    chain = np.repeat(np.where(counts > 5 * lag, np.arange(len(counts)), -1), counts)
+    changes = np.abs(table[lag:, WIDTH] - table[:-lag, WIDTH])[
+        (chain[lag:] == chain[:-lag]) & (chain[lag:] >= 0)
+    ]
+    return float(np.clip(np.median(changes) / stroke / FAIR_WAVER, 1, ROUGHEST)) if len(changes) else 1.0
+
+
+@njit(cache=True, nogil=True)
+def unit_of(pen: float, grain: float) -> float:
+    """The length that a stroke's errors are measured in: a broad pen is placed less finely than a fine one."""
+    return max(grain, 0.4 * pen)
 
 
 @njit(cache=True, nogil=True)
@@ -70,11 +91,10 @@ def sections(darkness: Array, path: Array, starts: Array, stroke: float, limit: 
             here = float(darkness[int(y), int(x)])
             left = to_edge(darkness, x, y, nx, ny, here, limit)
             right = to_edge(darkness, x, y, -nx, -ny, here, limit)
-            centred = abs(left - right) < 2.5 and max(left, right) < limit
+            centred = abs(left - right) < max(2.5, 0.25 * (left + right)) and max(left, right) < limit
             shift = (left - right) / 2 if centred else 0.0
             table[count, X], table[count, Y] = x + nx * shift, y + ny * shift
             table[count, WIDTH], table[count, STEADY] = left + right, centred
             count += 1
         offsets[chain + 1] = count
-        _mark_steady(table[offsets[chain] : count], int(1.5 * stroke) + 1)
     return table[:count], offsets

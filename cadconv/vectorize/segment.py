@@ -9,14 +9,14 @@ from numba import njit
 
 from cadconv.model.plane import Array
 from cadconv.vectorize.fit import SUMS, add_point, best_circle, line_error
-from cadconv.vectorize.section import STEADY, STRIDE, WIDTH, X, Y
+from cadconv.vectorize.section import STEADY, STRIDE, WIDTH, X, Y, unit_of
 
 FIRST, LAST, CURVED, PEN, SUPPORT, TAPER = range(6)
-"""The columns of a table of seeds: its sections, its kind, its width, its steady length and its width's slope."""
+"""The columns of a table of seeds: sections, kind, width, steady length and the width's slope."""
 
-LINE_COST, ARC_COST = 0.25, 0.38
-"""Of one more piece, as a squared error summed over length, in squared stroke widths."""
-WIDTH_STEP_COST = 2.0
+LINE_COST, ARC_COST = 0.083, 0.127
+"""Of one more piece, as a squared error summed over length, all in the chain's unit."""
+WIDTH_STEP_COST = 0.22
 UNSTEADY_WEIGHT = 0.03
 KNOTS_A_SIDE, MOST_KNOTS = 7, 100
 
@@ -46,9 +46,9 @@ def corners(chain: Array, tolerance: float) -> Array:
 
 
 @njit(cache=True, nogil=True)
-def _knots(chain: Array, stroke: float) -> Array:
+def _knots(chain: Array, unit: float) -> Array:
     """Where a cut may fall: a few sections on each side of the chain's polygon, so long lines cost little."""
-    keep = corners(chain, 0.3 * stroke)
+    keep = corners(chain, 0.3 * unit)
     knots, count, low = np.zeros(len(chain), np.int32), 1, 0
     for high in range(1, len(chain)):
         if keep[high]:
@@ -61,7 +61,7 @@ def _knots(chain: Array, stroke: float) -> Array:
 
 
 @njit(cache=True, nogil=True)
-def _cheapest_cuts(chain: Array, knots: Array, stroke: float) -> tuple[Array, Array]:
+def _cheapest_cuts(chain: Array, knots: Array, unit: float) -> tuple[Array, Array]:
     """For each knot, where the last piece of the best way to it starts, and whether that piece is an arc."""
     count = len(knots)
     weight, girth = np.empty(count), np.empty(count)
@@ -71,7 +71,7 @@ def _cheapest_cuts(chain: Array, knots: Array, stroke: float) -> tuple[Array, Ar
         girth[k] = math.log(chain[knots[k], WIDTH] + 1)
     cost, source, curved = np.full(count, np.inf), np.zeros(count, np.int32), np.zeros(count, np.bool_)
     cost[0], sums = 0.0, np.empty(SUMS)
-    line_cost, arc_cost = LINE_COST * stroke**2, ARC_COST * stroke**2
+    line_cost, arc_cost = LINE_COST * unit**3, ARC_COST * unit**3
     for last in range(1, count):
         sums[:] = 0
         x, y = chain[knots[last], X], chain[knots[last], Y]
@@ -86,11 +86,11 @@ def _cheapest_cuts(chain: Array, knots: Array, stroke: float) -> tuple[Array, Ar
             )
             if first == last:
                 continue
-            before = cost[first] + WIDTH_STEP_COST * (squares - girths**2 / sums[0])
+            before = cost[first] + WIDTH_STEP_COST * unit**2 * (squares - girths**2 / sums[0])
             piece, bent = line_error(sums) * sums[0] + line_cost, False
             if piece > arc_cost and last - first > 3:
                 error, _, _, radius = best_circle(sums)
-                if error * sums[0] + arc_cost < piece and radius > 0.7 * stroke:
+                if error * sums[0] + arc_cost < piece and radius > 0.7 * unit:
                     piece, bent = error * sums[0] + arc_cost, True
             if before + piece < cost[last]:
                 cost[last], source[last], curved[last] = before + piece, first, bent
@@ -120,12 +120,16 @@ def _measure(piece: Array, seed: Array) -> None:
 
 
 @njit(cache=True, nogil=True)
-def seeds(table: Array, offsets: Array, stroke: float) -> Array:
+def seeds(table: Array, offsets: Array, grain: float) -> Array:
     found, count = np.zeros((len(table), 6)), 0
     for number in range(len(offsets) - 1):
         chain = table[offsets[number] : offsets[number + 1]]
-        knots = _knots(chain, stroke)
-        source, curved = _cheapest_cuts(chain, knots, stroke)
+        steady = total = 0.0
+        for i in range(len(chain)):
+            steady, total = steady + chain[i, STEADY], total + chain[i, STEADY] * chain[i, WIDTH]
+        unit = unit_of(total / steady, grain) if steady > 4 * grain else grain
+        knots = _knots(chain, unit)
+        source, curved = _cheapest_cuts(chain, knots, unit)
         last = len(knots) - 1
         while last > 0:
             low, high = knots[source[last]], knots[last]

@@ -13,7 +13,7 @@ RESTING, QUEUED = 1, 3
 
 
 def _tables() -> Array:
-    """For each neighbourhood: may the pixel go in the first or second sub-iteration, or as a staircase's corner?"""
+    """By neighbourhood: may a pixel go in the first or second sub-iteration, or as a staircase's corner?"""
     table = np.zeros((3, 256), np.bool_)
     for code in range(256):
         n, ne, e, se, s, sw, w, nw = ((code >> bit) & 1 for bit in range(8))
@@ -84,7 +84,7 @@ def _thin(flat: Array, columns: int, ink: Array, tables: Array) -> Array:
 
 
 def thin(darkness: Array) -> tuple[Array, Array, Array]:
-    """The skeleton as a uint8 image, then the flat indices of its pixels and of all the ink's, in rising order."""
+    """The skeleton as a uint8 image, then the rising flat indices of its pixels and of all the ink's."""
     mask = darkness >= EDGE
     mask[[0, -1]] = mask[:, [0, -1]] = False
     ink = np.flatnonzero(mask).astype(np.int32)

@@ -21,7 +21,7 @@ from cadconv.vectorize.scraps import SCRAP, as_disc, drawn_by, without_dust
 
 def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     """Whole wires in exact relations, whose ends meet, in the sheet's few pens."""
-    stroke = scan.stroke_width
+    stroke = scan.grain
     plain, rest = _sorted_out(without_dust(strokes, scan), stroke)
     whole = merged(_wires(plain), [(s.layer, s.linetype) for s in plain], scan)
     plain = [replace(plain[number], shape=wire) for number, wire in whole.items()]

@@ -14,7 +14,7 @@ from cadconv.model.scan import Scan
 from cadconv.vectorize.grow import grow_wires
 from cadconv.vectorize.level import skew_of, turning
 from cadconv.vectorize.remains import fills, loose_strokes
-from cadconv.vectorize.section import sections
+from cadconv.vectorize.section import mark_steady, roughness, sections
 from cadconv.vectorize.segment import PEN, SUPPORT, seeds
 from cadconv.vectorize.skeleton import thin
 from cadconv.vectorize.trace import trace
@@ -26,6 +26,8 @@ SLENDER = 10
 """Length over width from which ink is surely a pen's stroke."""
 PAPER_BOW = 0.003
 """Sag over length up to which a long line is bent by the paper and not by the drafter."""
+RULER_BOW = 0.012
+"""The same for a line whose sag is lost in its own width."""
 
 
 def vectorize(scan: Scan, source: str) -> tuple[list[Primitive], Scan]:
@@ -35,17 +37,21 @@ def vectorize(scan: Scan, source: str) -> tuple[list[Primitive], Scan]:
     path, starts = trace(drawn, pixels, round(4 * stroke))
     _check_count(len(starts), source)
     table, offsets = sections(darkness, path, starts, stroke, WIDEST_STROKE * stroke / 2)
-    found = seeds(table, offsets, stroke)
+    scan = replace(scan, roughness=roughness(table, offsets, stroke))
+    grain = scan.grain
+    mark_steady(table, offsets, grain)
+    found = seeds(table, offsets, grain)
     _check_count(len(found), source)
     pen = _thickest_pen(found, stroke)
     drawn.reshape(-1)[pixels] = 0
-    wires = grow_wires(darkness, drawn, table, _in_growing_order(found, pen), stroke)
-    loose = loose_strokes(drawn, table, offsets, stroke, 1.3 * pen)
-    regions = fills(drawn, ink, stroke, pen)
+    wires = grow_wires(darkness, drawn, table, _in_growing_order(found, pen), grain)
+    loose = loose_strokes(drawn, table, offsets, grain, 1.3 * pen)
+    regions = fills(drawn, ink, stroke, grain, pen)
 
     lengths = wires[:, 5] - wires[:, 4]
     sags = np.abs(wires[:, 3]) * lengths**2 / 8
-    straight = sags <= np.minimum(PAPER_BOW * lengths, 2 * stroke)
+    straight = sags <= np.minimum(PAPER_BOW * lengths, 2.5 * grain)
+    straight |= sags <= np.minimum(RULER_BOW * lengths, 0.6 * np.maximum(wires[:, 6], grain))
     long = straight & (lengths > 2 * SLENDER * stroke)
     skew = skew_of(-wires[long, 2], lengths[long])
     scan = replace(scan, image_to_sheet=turning(scan, -skew) @ scan.image_to_sheet)
