@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import io
+import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import ezdxf
 import numpy as np
@@ -17,8 +19,10 @@ from cadconv.export.entities import Plotter
 from cadconv.export.join import join_outlines
 from cadconv.export.layers import LOOKS, review_mark
 from cadconv.export.linetypes import name_linetypes, signed
+from cadconv.export.marks import hatch_lines
+from cadconv.export.tags import TagPlotter
 from cadconv.export.text import FONTS
-from cadconv.model.drawing import Drawing, Layer
+from cadconv.model.drawing import Drawing, Layer, Stroke
 from cadconv.model.patterns import Linetype
 from cadconv.model.plane import transform
 
@@ -26,6 +30,8 @@ UNDERLAY_LAYER = "SCAN"
 INSUNITS = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6}
 WINDOW_ASPECT = 1.3
 """The first view shows the whole sheet in a window at least this much wider than high."""
+R12_SAGITTA = 0.1
+"""How far, in pixels, the polylines that stand for curves in R12 may stray from them."""
 
 _options_lock = threading.RLock()
 
@@ -38,15 +44,33 @@ def dxf_bytes(
         doc = new_document(drawing, "R2000" if version == "R12" else version)
         if underlay:
             _add_underlay(doc, drawing, *underlay)
-        _add_contents(doc, drawing, join)
-        stream = io.StringIO()
+        model = Plotter(doc.modelspace(), drawing.scale.factor, drawing.scan.pixels_per_mm)
         if version == "R12":
-            from ezdxf.addons import r12export
+            return _r12_bytes(doc, drawing, model, join)
+        stream = io.StringIO()
+        tags = TagPlotter(model)
+        _add_contents(doc, drawing, model, tags, join)
+        _order_classes(doc)
+        doc.write(stream)
+    return doc.encode(tags.inserted_into(stream.getvalue()))
 
-            r12export.write(doc, stream, max_sagitta=0.1 * drawing.scale.factor)
-        else:
-            _order_classes(doc)
-            doc.write(stream)
+
+def _r12_bytes(doc: Document, drawing: Drawing, model: Plotter, join: bool) -> bytes:
+    from ezdxf.addons import r12export
+
+    # ezdxf would draw the hatch lines too, but shifts them at random.
+    lines = (line for hatch in drawing.hatches for line in hatch_lines(hatch) if line.length)
+    strokes = (*(Stroke(line, Layer.HATCH) for line in lines), *drawing.strokes)
+    _add_contents(doc, replace(drawing, hatches=(), strokes=strokes), model, model, join)
+    stream, log = io.StringIO(), logging.getLogger("ezdxf")
+    was_disabled, log.disabled = (
+        log.disabled,
+        True,
+    )  # it warns that a scratch document of its own has no units
+    try:
+        r12export.write(doc, stream, max_sagitta=R12_SAGITTA * drawing.scale.factor)
+    finally:
+        log.disabled = was_disabled
     return doc.encode(stream.getvalue())
 
 
@@ -99,9 +123,9 @@ def _add_linetypes(doc: Document, drawing: Drawing) -> dict[Linetype, str]:
     return names
 
 
-def _add_contents(doc: Document, drawing: Drawing, join: bool) -> None:
-    factor, pixels_per_mm = drawing.scale.factor, drawing.scan.pixels_per_mm
-    model = Plotter(doc.modelspace(), factor, pixels_per_mm)
+def _add_contents(
+    doc: Document, drawing: Drawing, model: Plotter, pen: Plotter | TagPlotter, join: bool
+) -> None:
     linetypes = _add_linetypes(doc, drawing)
     for hatch in drawing.hatches:
         model.add_hatch(hatch)
@@ -109,9 +133,9 @@ def _add_contents(doc: Document, drawing: Drawing, join: bool) -> None:
     for outline in outlines:
         model.add_outline(outline)
     for stroke in strokes:
-        model.add_shape(stroke.shape, stroke.layer, linetypes[stroke.linetype] if stroke.linetype else None)
+        pen.add_shape(stroke.shape, stroke.layer, linetypes[stroke.linetype] if stroke.linetype else None)
     for symbol in drawing.symbols:
-        block = Plotter(doc.blocks.new(symbol.name), factor, pixels_per_mm)
+        block = Plotter(doc.blocks.new(symbol.name), model.factor, model.pixels_per_mm)
         for part in symbol.parts:
             block.add_shape(part, "0")  # so that it takes on the layer of its INSERT
         for at, angle in symbol.places:

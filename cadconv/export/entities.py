@@ -37,6 +37,18 @@ def lineweight(width: float, pixels_per_mm: float) -> int:
     return _nearest_lineweight(round(100 * width / pixels_per_mm))
 
 
+def arc_angles(arc: Arc) -> tuple[float, float]:
+    return math.degrees(arc.start_angle) % 360, math.degrees(arc.start_angle + arc.sweep) % 360
+
+
+def polyline_form(polyline: Polyline, linetype: str | None) -> tuple[Sequence[Point], int]:
+    """The vertices and flags of its LWPOLYLINE. Dashes run on round the corners."""
+    flags = const.LWPOLYLINE_PLINEGEN if linetype else 0
+    if polyline.start == polyline.end and len(polyline.points) > 3:
+        return polyline.points[:-1], flags | const.LWPOLYLINE_CLOSED
+    return polyline.points, flags
+
+
 @dataclass(frozen=True)
 class Plotter:
     """Adds to the model space or a block what is given in the sheet frame."""
@@ -62,7 +74,7 @@ class Plotter:
             case Arc() if shape.is_circle:
                 self.layout.add_circle(self.xy(shape.centre), shape.radius * self.factor, pen)
             case Arc():
-                start, end = (math.degrees(shape.start_angle + turn) % 360 for turn in (0, shape.sweep))
+                start, end = arc_angles(shape)
                 self.layout.add_arc(self.xy(shape.centre), shape.radius * self.factor, start, end, True, pen)
             case Ellipse():
                 start = shape.start_parameter % math.tau if shape.sweep < math.tau else 0.0
@@ -75,10 +87,8 @@ class Plotter:
                 curve = fit_points_to_cad_cv(self.points(shape.points))
                 self.layout.add_spline(dxfattribs=pen).apply_construction_tool(curve)
             case Polyline():
-                closed = shape.start == shape.end and len(shape.points) > 3
-                points = self.points(shape.points[:-1] if closed else shape.points)
-                flags = const.LWPOLYLINE_PLINEGEN if linetype else 0
-                self.layout.add_lwpolyline(points, "xy", close=closed, dxfattribs=pen | {"flags": flags})
+                points, flags = polyline_form(shape, linetype)
+                self.layout.add_lwpolyline(self.points(points), "xy", dxfattribs=pen).dxf.flags = flags
             case Fill():
                 self._add_region(shape.rings, {"layer": str(layer)})
 

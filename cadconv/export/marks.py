@@ -34,6 +34,16 @@ class Path:
     def mapped(self, matrix: Array) -> Path:
         return replace(self, points=transform(matrix, self.points).tolist())
 
+    def flattened(self) -> Array:
+        """As a chain of points that stays within half a pixel of it."""
+        points = np.array(self.points)
+        if self.curved:
+            controls = np.stack([points[:-1:3], points[1::3], points[2::3], points[3::3]], axis=1)
+            t = np.linspace(0, 1, 2 + int(math.sqrt(np.ptp(controls, axis=1).max())))[1:, None]
+            weights = np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
+            points = np.vstack([points[:1], *(weights @ controls)])
+        return np.vstack([points, points[:1]]) if self.closed else points
+
 
 @dataclass(frozen=True, slots=True)
 class Pen:
@@ -80,8 +90,8 @@ def marks_of(drawing: Drawing, *, join: bool = False) -> dict[Layer, Marks]:
     for stroke in strokes:
         layers[stroke.layer].add_shape(stroke.shape, stroke.linetype.pattern if stroke.linetype else ())
     for hatch in drawing.hatches:
-        for ruling in hatch.rulings:
-            layers[Layer.HATCH].strokes[Pen(round(hatch.width, 1))] += _ruled(hatch, ruling)
+        for line in hatch_lines(hatch):
+            layers[Layer.HATCH].add_shape(line)
     for symbol in drawing.symbols:
         for at, angle in symbol.places:
             matrix = np.vstack([np.column_stack([Box(at, angle, 0, 0).axes.T, at]), [0, 0, 1]])
@@ -97,9 +107,20 @@ def marks_of(drawing: Drawing, *, join: bool = False) -> dict[Layer, Marks]:
 
 
 def _add_dimensions(marks: Marks, drawing: Drawing) -> None:
-    thin = drawing.scan.stroke_width
+    figures = [dimension.figure for dimension in drawing.dimensions]
+    heads = [head for figure in figures for head in figure.arrowheads]
+    for figure in figures:
+        for wire in figure.wires:
+            marks.add_shape(wire)
+        for row in figure.rows:
+            marks.add_text(row)
     for leader in drawing.leaders:
-        marks.add_shape(Polyline(leader.points, thin))
+        marks.add_shape(Polyline(leader.points, leader.width))
+        heads.append(leader.arrowhead)
+    for head in heads:
+        marks.add_shape(
+            Fill((head.outline,)) if head.filled else Polyline(head.outline, drawing.scan.stroke_width)
+        )
 
 
 def paths_of(shape: Primitive) -> list[Path]:
@@ -154,8 +175,13 @@ def _outline_path(outline: Outline) -> Path:
     return Path(points, curved=True, closed=outline.closed)
 
 
-def _ruled(hatch: Hatch, ruling: Ruling) -> Iterator[Path]:
-    """The ruling's lines, cut to the hatch's rings by the even-odd rule."""
+def hatch_lines(hatch: Hatch) -> list[Bar]:
+    """Cut to the hatch's rings by the even-odd rule."""
+    ends = (pair for ruling in hatch.rulings for pair in _ruled(hatch, ruling))
+    return [Bar(point(start), point(end), hatch.width) for start, end in ends]
+
+
+def _ruled(hatch: Hatch, ruling: Ruling) -> Iterator[list[Point]]:
     frame = Box(ruling.origin, ruling.angle, 0, 0)
     rings = [frame.local(ring) for ring in hatch.rings]
     start, end = np.vstack(rings), np.vstack([np.roll(ring, -1, axis=0) for ring in rings])
@@ -168,7 +194,7 @@ def _ruled(hatch: Hatch, ruling: Ruling) -> Iterator[Path]:
         if ruling.dashes:
             xs = _dashed(xs, ruling.dashes, row * ruling.stagger)
         ends = np.column_stack([xs, np.full(len(xs), y)]) @ frame.axes + frame.origin
-        yield from map(Path, ends.reshape(-1, 2, 2).tolist())
+        yield from ends.reshape(-1, 2, 2).tolist()
 
 
 def _dashed(spans: Array, dashes: tuple[float, ...], phase: float) -> Array:

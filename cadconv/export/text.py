@@ -7,7 +7,8 @@ import unicodedata
 
 from cadconv.model.plane import Box, point
 
-LATIN_STYLE, CHINESE_STYLE = "LETTERING", "CHINESE"
+LATIN_STYLE, CHINESE_STYLE = "UNICODE", "CHINESE"
+"""LibreCAD chooses a font by the style's name, and its `unicode` has accents, Greek and Cyrillic."""
 FONTS = {LATIN_STYLE: ("arial.ttf", "Arial"), CHINESE_STYLE: ("simsun.ttc", "SimSun")}
 """Each style's font file and family. Windows has both; CAD elsewhere substitutes its own."""
 

@@ -1,0 +1,53 @@
+"""The commonest entities, written straight as DXF tags.
+
+A dense sheet has tens of thousands of them, and ezdxf takes ten times as long to build and write each.
+`Plotter.add_shape` makes the same entities through ezdxf, for blocks and for R12.
+"""
+
+from __future__ import annotations
+
+from cadconv.export.entities import Plotter, arc_angles, lineweight, polyline_form
+from cadconv.model.primitives import Arc, Bar, Polyline, Primitive
+
+_SECTION_END = "  0\nENDSEC\n"
+
+
+class TagPlotter:
+    """Keeps what it can as text, and leaves the rest to `model`."""
+
+    def __init__(self, model: Plotter) -> None:
+        self._model = model
+        self._next_handle = model.layout.entitydb.next_handle
+        self._owner = model.layout.layout_key
+        self._entities: list[str] = []
+
+    def add_shape(self, shape: Primitive, layer: str, linetype: str | None = None) -> None:
+        match shape:
+            case Bar():
+                kind, body = "LINE", f"100\nAcDbLine\n{self._point(shape.start)}{self._point(shape.end, 1)}"
+            case Arc():
+                radius = shape.radius * self._model.factor
+                kind, body = "CIRCLE", f"100\nAcDbCircle\n{self._point(shape.centre)} 40\n{radius}\n"
+                if not shape.is_circle:
+                    kind, body = "ARC", body + "100\nAcDbArc\n 50\n{}\n 51\n{}\n".format(*arc_angles(shape))
+            case Polyline() if not shape.smooth:
+                points, flags = polyline_form(shape, linetype)
+                kind, body = "LWPOLYLINE", f"100\nAcDbPolyline\n 90\n{len(points)}\n 70\n{flags}\n"
+                body += "".join(f" 10\n{x}\n 20\n{y}\n" for x, y in self._model.points(points))
+            case _:
+                self._model.add_shape(shape, layer, linetype)
+                return
+        dashes = f"  6\n{linetype}\n" if linetype else ""
+        self._entities.append(
+            f"  0\n{kind}\n  5\n{self._next_handle()}\n330\n{self._owner}\n100\nAcDbEntity\n  8\n{layer}\n"
+            f"{dashes}370\n{lineweight(shape.width, self._model.pixels_per_mm)}\n{body}"
+        )
+
+    def _point(self, at: tuple[float, float], number: int = 0) -> str:
+        x, y = self._model.xy(at)
+        return f" 1{number}\n{x}\n 2{number}\n{y}\n 3{number}\n0.0\n"
+
+    def inserted_into(self, dxf: str) -> str:
+        """The text of the model's document, with these entities at the end of its ENTITIES."""
+        end = dxf.index(_SECTION_END, dxf.index("  0\nSECTION\n  2\nENTITIES\n"))
+        return "".join([dxf[:end], *self._entities, dxf[end:]])

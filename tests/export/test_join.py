@@ -1,0 +1,53 @@
+import math
+
+import pytest
+from ezdxf.path import make_path
+from pytest import approx
+from shapely import Polygon
+
+from cadconv.export.join import join_outlines
+from cadconv.model.drawing import Layer, Stroke
+from cadconv.model.primitives import Arc, Bar, Polyline
+
+SLOT = (
+    Bar((100, 100), (300, 100), 5),
+    Arc((100, 150), 50, math.pi / 2, math.pi, 5),
+    Bar((100, 200), (300, 200), 5),
+    Arc((300, 150), 50, -math.pi / 2, math.pi, 5),
+)
+
+
+def joined(*shapes):
+    return join_outlines([Stroke(shape) for shape in shapes])
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2, 3), (2, 0, 3, 1), (1, 3, 0, 2)])
+def test_a_slot_is_one_closed_polyline_with_bulges(sheet, written, order):
+    (outline,) = written(sheet(strokes=tuple(Stroke(SLOT[i]) for i in order)), join=True).modelspace()
+    assert (outline.closed, len(outline), outline.dxf.lineweight) == (True, 4, 50)
+    area = Polygon([point.vec2 for point in make_path(outline).flattening(0.001)]).area
+    assert area == approx(40 * 20 + math.pi * 10**2, rel=1e-3)
+
+
+def test_an_open_chain_runs_from_end_to_end():
+    corner = Polyline(((20, 10), (15, 5), (10, 0)), 1)
+    (outline,), rest = joined(corner, Bar((0, 0), (10, 1e-6), 1), Bar((20, 10), (20, 30), 1))
+    assert (outline.closed, rest) == (False, [])
+    assert [vertex[0] for vertex in outline.vertices] == [0, 10, 15, 20, 20]
+
+
+def test_a_thin_line_from_a_corner_does_not_open_the_contour():
+    spur = Bar((300, 100), (400, 100), 2)
+    (outline,), rest = joined(spur, *SLOT)
+    assert outline.closed
+    assert rest == [Stroke(spur)]
+
+
+def test_gaps_circles_and_other_layers_stay_apart():
+    strokes = [
+        Stroke(Bar((0, 0), (10, 0), 1)),
+        Stroke(Bar((10.5, 0), (20, 0), 1)),
+        Stroke(Arc((15, 0), 5, 0, math.tau, 1)),
+        Stroke(Bar((0, 0), (0, 10), 1), Layer.UNREAD),
+    ]
+    assert join_outlines(strokes) == ([], strokes)
