@@ -62,6 +62,7 @@ def _r12_bytes(doc: Document, drawing: Drawing, model: Plotter, join: bool) -> b
     lines = (line for hatch in drawing.hatches for line in hatch_lines(hatch) if line.length)
     strokes = (*(Stroke(line, Layer.HATCH) for line in lines), *drawing.strokes)
     _add_contents(doc, replace(drawing, hatches=(), strokes=strokes), model, model, join)
+    doc.update_all()
     stream, log = io.StringIO(), logging.getLogger("ezdxf")
     was_disabled, log.disabled = (
         log.disabled,
