@@ -19,3 +19,8 @@ def in_bands(image: Array, operation: Callable[[Array], Array], reach: int) -> A
         start = max(top - reach, 0)
         result[top : top + step] = operation(image[start : top + step + reach])[top - start :][:step]
     return result
+
+
+def some_rows(image: Array) -> Array:
+    """A few hundred evenly spaced rows, which are enough for any statistic of the whole."""
+    return image[:: max(len(image) // 400, 1)]

@@ -15,11 +15,12 @@ from cadconv.model.plane import Array
 from cadconv.model.scan import EDGE
 
 BAND_PIXELS = 8_000_000
-SMALLEST_CHARACTER, LARGEST_CHARACTER = 4.0, 30.0
+SMALLEST_CHARACTER, LARGEST_CHARACTER = 4.0, 40.0
 """In pens."""
-USUAL_CHARACTER = 12.0
-"""In pens: the height assumed on a sheet without text."""
-SIZE_SPREAD = 0.05
+USUAL_CHARACTER = 14.0
+"""In pens, as in ISO 3098's type A lettering. It is assumed on a sheet without text."""
+USUAL_SPREAD, SIZE_SPREAD = 0.45, 0.06
+"""Deviations of the logarithm of a height: between sheets, and within one size of lettering."""
 
 
 @dataclass(frozen=True)
@@ -65,23 +66,48 @@ def _outer_boxes(ink: Array) -> Array:
 
 
 def three_sigma(values: Array) -> tuple[float, float]:
-    """The mean and deviation of what is left when outliers are dropped until there are none."""
+    """The range of three deviations about the mean, once dropping what lies outside it drops nothing."""
     while True:
-        mean, sigma = float(values.mean()), float(values.std())
-        inside = np.abs(values - mean) <= 3 * sigma + 1e-9
+        mean, reach = float(values.mean()), 3 * float(values.std()) + 0.5
+        inside = np.abs(values - mean) <= reach
         if inside.all():
-            return mean, sigma
+            return mean - reach, mean + reach
         values = values[inside]
 
 
-def char_height(components: Components, pen: float) -> float | None:
-    """The height of the commonest capitals and digits; None where the sheet has no text."""
-    sizes, narrow = components.sizes, components.boxes[:, 2:].min(axis=1)
-    shaped = (sizes >= SMALLEST_CHARACTER * pen) & (narrow >= 0.35 * sizes) & (narrow <= 0.95 * sizes)
-    if shaped.sum() < 3:
+def character_sizes(sizes: Array, pen: float) -> tuple[float, float] | None:
+    """The least and greatest size of a character; None where there is only noise.
+
+    The two peaks are parted at the emptiest size between a dot and the smallest legible character.
+    """
+    if not len(sizes):
         return None
-    logs = np.log(sizes[shaped])
-    distinct, counts = np.unique(logs, return_counts=True)
-    density = np.exp(-0.5 * ((distinct[:, None] - distinct) / SIZE_SPREAD) ** 2) @ (counts * np.exp(distinct))
-    peak = distinct[density.argmax()]
-    return three_sigma(sizes[shaped][np.abs(logs - peak) <= 3 * SIZE_SPREAD])[0]
+    step = max(float(sizes.mean()) / 10, 1.0)
+    candidates = np.arange(pen, SMALLEST_CHARACTER * pen, 0.5)
+    ordered = np.sort(sizes)
+    crowding = np.searchsorted(ordered, candidates + step) - np.searchsorted(ordered, candidates - step)
+    valley = float(candidates[len(candidates) - 1 - crowding[::-1].argmin()])
+    noise, characters = sizes[sizes < valley], sizes[sizes >= valley]
+    if not len(characters):
+        return None
+    low, high = three_sigma(characters)
+    return max(low, min(three_sigma(noise)[1], valley) if len(noise) else valley), high
+
+
+def char_height(components: Components, pen: float) -> float | None:
+    """The height of the commonest capitals and digits; None where the sheet has no text.
+
+    Sizes that suit the pen count for more, so that a title block's small print does not outvote the notes.
+    """
+    sizes, narrow = components.sizes, components.boxes[:, 2:].min(axis=1)
+    shaped = sizes[(narrow >= 0.35 * sizes) & (narrow <= 0.92 * sizes)]
+    low, high = character_sizes(shaped, pen) or (0, 0)
+    shaped = shaped[(shaped >= max(low, SMALLEST_CHARACTER * pen)) & (shaped <= high)]
+    if len(shaped) < 3:
+        return None
+    distinct, counts = np.unique(shaped, return_counts=True)
+    logs = np.log(distinct)
+    votes = counts * np.exp(-0.5 * ((logs - np.log(USUAL_CHARACTER * pen)) / USUAL_SPREAD) ** 2)
+    density = np.exp(-0.5 * ((logs[:, None] - logs) / SIZE_SPREAD) ** 2) @ votes
+    near = np.abs(logs - logs[density.argmax()]) <= 2 * SIZE_SPREAD
+    return float(np.average(distinct[near], weights=counts[near]))

@@ -38,6 +38,12 @@ def count_pages(path: Path, enough: int) -> int:
         return len(_page_frames(image, enough))
 
 
+def count_pixels(path: Path, number: int) -> int:
+    with _opened(path) as image:
+        image.seek(_page_frames(image, number)[-1])
+        return image.width * image.height
+
+
 def read(path: Path, number: int) -> Page:
     with _opened(path) as image:
         image.seek(_page_frames(image, number)[-1])

@@ -1,89 +1,67 @@
-"""From a grey page to the darkness of its ink."""
+"""From a grey page to its ink, found and measured."""
 
 from __future__ import annotations
-
-import math
 
 import cv2
 import numpy as np
 
 from cadconv.errors import NoDrawingError
-from cadconv.model.plane import Array
 from cadconv.model.scan import EDGE, Page, Scan
-from cadconv.raster import components, paper
-from cadconv.raster.bands import in_bands
+from cadconv.raster import components, paper, perspective
+from cadconv.raster.bands import some_rows
+from cadconv.raster.darkness import darkness_of, look_at
 from cadconv.raster.dust import remove_dust
-from cadconv.raster.limits import MOST_WORKING_PIXELS
-from cadconv.raster.pens import Pen, thinnest_pen
+from cadconv.raster.pens import thinnest_pen
+from cadconv.raster.resolution import MM_PER_INCH, resolution
 
-THINNEST, ENLARGED, REDUCED, THICKEST = 2.8, 3.4, 4.5, 6.0
-"""A pen outside the first and last width, in pixels, is resampled to the nearer of the middle two."""
-FAINTEST_INK = 0.45
-"""Of the usual strokes' contrast: a fainter mark is not brought up to black."""
-BILEVEL_SMOOTHING = 0.22
-"""In pens."""
+SMALLEST_SIDE = 8
+COARSEST_GRAIN, MOST_INK = 60, 0.4
+"""A page is a picture if even its calm parts have this contrast, or if this share of it is ink."""
 
 
 def find_ink(page: Page) -> Scan:
     """Raises `NoDrawingError` for a blank page, a photograph or noise."""
     grey, notes = page.grey, []
+    if min(grey.shape) < SMALLEST_SIDE:
+        raise NoDrawingError(f"{page.source}: the image is too small to hold a drawing; scan the whole sheet")
     if paper.is_negative(grey):
         grey = cv2.bitwise_not(grey)
         notes.append("light lines on a dark ground were taken as the ink")
-    darkness = _smoothed(page, grey) if paper.is_bilevel(grey) else _normalised(page, grey)
-    pen = _pen(page, darkness, EDGE).width
+    coarse = paper.coarse_level(grey)
+    strokes = look_at(grey, coarse)
+    if strokes is None:
+        raise _picture(page) if paper.grain(paper.contrast(grey, coarse)) > COARSEST_GRAIN else _blank(page)
+    darkness, zoom = darkness_of(grey, coarse, strokes)
+    input_to_image = np.diag([*zoom, 1.0]) @ page.input_to_grey
+    edge = perspective.sheet_edge(coarse, darkness.shape)
+    if edge is not None:
+        perspective.clear_outside(darkness, edge)
+    if upright := perspective.rectified(darkness, edge):
+        darkness, input_to_image = upright[0], upright[1] @ input_to_image
+        notes.append("the photograph's perspective was corrected, so proportions are approximate")
+
+    if np.mean(some_rows(darkness) >= EDGE) > MOST_INK:
+        raise _picture(page)
+    measured = thinnest_pen(darkness, EDGE)
+    pen = measured.width if measured else strokes.pen.width * zoom[0]
     parts = components.small_components(darkness, round(components.LARGEST_CHARACTER * pen))
-    height = components.char_height(parts, pen) or components.USUAL_CHARACTER * pen
+    lettering = components.char_height(parts, pen)
+    height = lettering or components.USUAL_CHARACTER * pen
     remove_dust(darkness, parts, pen, height)
-    zoom = np.diag([darkness.shape[1] / grey.shape[1], darkness.shape[0] / grey.shape[0], 1.0])
+    dpi, assumed = resolution(page, lettering and lettering / zoom[0])
     flip = np.array([[1.0, 0, 0], [0, -1, len(darkness)], [0, 0, 1]])
-    pixels_per_mm = (page.dpi or 300) * zoom[0, 0] / 25.4
-    return Scan(darkness, pen, height, pixels_per_mm, zoom @ page.input_to_grey, flip, tuple(notes))
+    notes += [assumed] if assumed else []
+    return Scan(darkness, pen, height, float(dpi * zoom[0] / MM_PER_INCH), input_to_image, flip, tuple(notes))
 
 
-def _pen(page: Page, contrast: Array, threshold: float) -> Pen:
-    pen = thinnest_pen(contrast, threshold)
-    if pen is None:
-        raise NoDrawingError(
-            f"{page.source}: page {page.number} is blank; check that the right side was scanned"
-        )
-    return pen
+def _blank(page: Page) -> NoDrawingError:
+    return NoDrawingError(
+        f"{page.source}: page {page.number} is blank; check that the right side was scanned"
+    )
 
 
-def _smoothed(page: Page, grey: Array) -> Array:
-    ink = cv2.bitwise_not(grey)
-    pen = _pen(page, ink, EDGE).width
-    ink, zoom = _resampled(ink, pen)
-    return cv2.GaussianBlur(ink, (0, 0), BILEVEL_SMOOTHING * pen * zoom, dst=ink)
-
-
-def _normalised(page: Page, grey: Array) -> Array:
-    light = paper.lighting(grey)
-    contrast = paper.contrast(grey, light)
-    pen = _pen(page, contrast, max(paper.grain(contrast), _otsu(contrast)))
-    contrast = paper.contrast(grey, paper.paper_level(grey, light, pen.width, pen.contrast))
-    floor = round(min(max(FAINTEST_INK * pen.contrast, 2 * paper.grain(contrast)), pen.contrast))
-    contrast, zoom = _resampled(contrast, pen.width)
-    reach = math.ceil(pen.width * zoom * 0.8)
-    window = np.ones((2 * reach + 1,) * 2, np.uint8)
-
-    def normalise(band: Array) -> Array:
-        level = cv2.blur(cv2.dilate(band, window), (3, 3))
-        return cv2.divide(band, np.maximum(level, floor), scale=255)
-
-    return in_bands(contrast, normalise, reach + 1)
-
-
-def _otsu(contrast: Array) -> float:
-    return cv2.threshold(contrast[:: max(len(contrast) // 400, 1)], 0, 1, cv2.THRESH_OTSU)[0]
-
-
-def _resampled(image: Array, pen: float) -> tuple[Array, float]:
-    if pen > THICKEST:
-        zoom, kernel = REDUCED / pen, cv2.INTER_AREA
-    else:
-        zoom, kernel = min(ENLARGED / pen, math.sqrt(MOST_WORKING_PIXELS / image.size)), cv2.INTER_CUBIC
-        if pen >= THINNEST or zoom < 1.1:
-            return image, 1.0
-    size = max(round(image.shape[1] * zoom), 2), max(round(image.shape[0] * zoom), 2)
-    return cv2.resize(image, size, interpolation=kernel), zoom
+def _picture(page: Page) -> NoDrawingError:
+    return NoDrawingError(
+        f"{page.source}: page {page.number} looks like a photograph or noise, not a line drawing;"
+        " crop it to the drawing or scan it again"
+    )

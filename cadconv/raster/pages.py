@@ -43,6 +43,11 @@ def select_pages(path: Path, pages: str | None = None) -> list[int]:
     return sorted(chosen)
 
 
+def page_pixels(path: Path, number: int) -> int:
+    """About how many pixels `read_page` would give, without decoding any."""
+    return int(_format_of(path).count_pixels(path, number))
+
+
 def read_page(source: Path | Array, number: int = 1, *, dpi: float | None = None) -> Page:
     """A page of a file, or an array (rows, columns) or (rows, columns, RGB or RGBA), as upright grey.
 

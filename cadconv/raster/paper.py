@@ -1,4 +1,8 @@
-"""Find the level of the bare paper at every place, and the ink's contrast against it."""
+"""Find the level of the bare paper at every place, and the ink's contrast against it.
+
+Levels are kept as small images. Whatever is dark and wide counts as paper (shadows, stains, folds, the
+scanner's lid) unless it looks like a fill: as dark as the strokes, sharp-edged and clear of the border.
+"""
 
 from __future__ import annotations
 
@@ -6,20 +10,24 @@ import cv2
 import numpy as np
 
 from cadconv.model.plane import Array
+from cadconv.raster.bands import BAND_PIXELS, some_rows
 
-COARSE_SIDE = 600
-"""The lighting is estimated on a copy with about this many pixels on its long side."""
-WIDEST_FILL = 1 / 12
-"""Of the long side. Anything dark that is wider is shadow."""
+COARSE_SIDE = 800
+"""Before the pens are known, the paper is estimated on a copy with about this long a side."""
+COARSE_STROKE = 13
+"""The widest stroke on that copy, in its pixels."""
+WIDEST_FILL = 1 / 3
+"""Of the long side."""
 WIDEST_STROKE = 8
-"""In pens. Anything wider is a stain, a fold or a wash, unless it is as dark as ink."""
-FILL_CONTRAST = 0.6
+"""In pens."""
+FILL_CONTRAST = 0.7
 """Of the strokes' contrast."""
+DEEPEST_SHADOW = 0.25
+"""Of the bright paper's level. Below it, differences are mostly noise and are not amplified further."""
 
 
 def is_bilevel(grey: Array) -> bool:
-    sample = grey[:: max(len(grey) // 400, 1)]
-    return bool(cv2.countNonZero(cv2.inRange(sample, np.array(1), np.array(254))) == 0)
+    return bool(cv2.countNonZero(cv2.inRange(some_rows(grey), np.array(1), np.array(254))) == 0)
 
 
 def is_negative(grey: Array) -> bool:
@@ -36,46 +44,76 @@ def is_negative(grey: Array) -> bool:
     return bool(np.square(high - middle).sum() > np.square(middle - low).sum())
 
 
-def lighting(grey: Array) -> Array:
-    """A small image of the paper's level that passes over strokes and fills alike."""
-    step = max(round(max(grey.shape) / COARSE_SIDE), 1)
-    small = _reduced(grey, step)
-    return _closed(small, WIDEST_FILL * max(small.shape))
+def coarse_level(grey: Array) -> Array:
+    """The paper's level, with all wide ink taken for paper."""
+    return _closed(reduced(grey, max(round(max(grey.shape) / COARSE_SIDE), 1)), COARSE_STROKE)
 
 
-def paper_level(grey: Array, light: Array, pen: float, ink: float) -> Array:
-    """A small image of the paper's level that follows folds and stains too.
-
-    `pen` is in pixels and `ink` is the strokes' contrast, from 0 to 255.
-    """
-    step = max(round(pen), 1)
-    near = _closed(_reduced(grey, step), WIDEST_STROKE * pen / step)
-    far = cv2.resize(light, near.shape[::-1], interpolation=cv2.INTER_LINEAR)
-    is_fill = cv2.divide(near, far, scale=255) < 255 - FILL_CONTRAST * ink
-    np.copyto(near, far, where=cv2.dilate(is_fill.view(np.uint8), np.ones((5, 5), np.uint8)) > 0)
-    return near
+def fine_level(grey: Array, coarse: Array, pen: float, ink: float) -> Array:
+    """The paper's level, for a pen this many pixels wide and strokes of this contrast, from 0 to 255."""
+    step = max(round(pen), 2)
+    near = _closed(reduced(grey, step), WIDEST_STROKE * pen / step)
+    far = cv2.resize(_closed(coarse, WIDEST_FILL * max(coarse.shape)), near.shape[::-1])
+    np.copyto(near, far, where=_fills(cv2.divide(near, far, scale=255), ink))
+    # Interpolating across a step in the paper would leave a line on its dark side.
+    return cv2.erode(near, _square(3))
 
 
-def contrast(grey: Array, paper: Array) -> Array:
+def contrast(grey: Array, level: Array) -> Array:
     """The share of the paper's light that each pixel lacks, from 0 to 255."""
-    level = cv2.resize(cv2.max(paper, np.ones_like(paper)), grey.shape[::-1], interpolation=cv2.INTER_LINEAR)
-    cv2.divide(grey, level, dst=level, scale=255)
-    return cv2.bitwise_not(level, dst=level)
+    if level.min() == 255:
+        return cv2.bitwise_not(grey)
+    darkest = max(round(DEEPEST_SHADOW * float(np.quantile(level[::4, ::4], 0.9))), 1)
+    result = cv2.resize(level, grey.shape[::-1], interpolation=cv2.INTER_LINEAR)
+    step = max(BAND_PIXELS // grey.shape[1], 1)
+    for top in range(0, len(grey), step):
+        paper = result[top : top + step]
+        lack = cv2.subtract(paper, grey[top : top + step])
+        cv2.divide(lack, cv2.max(paper, (darkest,) * 4), dst=paper, scale=255)
+    return result
 
 
 def grain(contrast: Array) -> float:
-    """The contrast that bare paper seldom exceeds: its median and four deviations."""
-    sample = contrast[:: max(len(contrast) // 300, 1), ::3]
-    share = np.cumsum(np.bincount(sample.ravel(), minlength=256)) / sample.size
-    lower, middle = np.searchsorted(share, [0.16, 0.5])
-    return float(middle + 4 * max(middle - lower, 1))
+    """The contrast that bare paper seldom exceeds, judged from the calmer half of many small tiles."""
+    side = min(12, *contrast.shape)
+    tops, lefts = (np.linspace(0, length - side, 40).astype(int) for length in contrast.shape)
+    rows, columns = (np.add.outer(starts, np.arange(side)).ravel() for starts in (tops, lefts))
+    tiles = contrast[np.ix_(rows, columns)].reshape(40, side, 40, side)
+    return float(np.quantile(tiles.max(axis=(1, 3)), 0.35)) * 1.3 + 1
 
 
-def _reduced(grey: Array, step: int) -> Array:
-    rows, columns = (max(side // step, 1) for side in grey.shape)
-    return cv2.resize(grey[: rows * step, : columns * step], (columns, rows), interpolation=cv2.INTER_AREA)
+def reduced(image: Array, step: int) -> Array:
+    """The means of squares of about `step` pixels, which cover the whole image."""
+    rows, columns = (max(round(side / step), 1) for side in image.shape)
+    if max(image.shape) > 300 * step and min(rows, columns) > 2:
+        # A whole ratio is several times quicker, and what it crops is less than one square.
+        rows, columns = image.shape[0] // step, image.shape[1] // step
+        image = image[: rows * step, : columns * step]
+    return cv2.resize(image, (columns, rows), interpolation=cv2.INTER_AREA)
+
+
+def _fills(lightness: Array, ink: float) -> Array:
+    """Where the fills and their rims are, given the wide features' lightness against the paper around."""
+    dark = lightness < 255 - FILL_CONTRAST * ink
+    if not dark.any():
+        return dark
+    labels: Array
+    count, labels = cv2.connectedComponents(dark.view(np.uint8))
+    rim = dark & (cv2.erode(dark.view(np.uint8), _square(3)) == 0)
+    meets_paper = cv2.dilate(lightness, _square(5))[rim] > 255 - FILL_CONTRAST * ink / 2
+    is_fill = np.bincount(labels[rim], meets_paper, count) > np.bincount(labels[rim], minlength=count) / 2
+    is_fill[np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])] = False
+    dark[dark] = is_fill[labels[dark]]
+    return cv2.dilate(dark.view(np.uint8), _square(7)).view(bool)
 
 
 def _closed(grey: Array, width: float) -> Array:
-    side = int(width) | 1
-    return cv2.morphologyEx(grey, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
+    """Without dark features narrower than `width`. A dark strip along the border is wide, however thin."""
+    reach = int(width) // 2
+    padded = cv2.copyMakeBorder(grey, reach, reach, reach, reach, cv2.BORDER_REPLICATE)
+    closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, _square(2 * reach + 1))
+    return closed[reach : reach + grey.shape[0], reach : reach + grey.shape[1]]
+
+
+def _square(side: int) -> Array:
+    return np.ones((side, side), np.uint8)

@@ -24,7 +24,7 @@ VECTOR_DPI = 400
 LEAST_SCAN_SHARE = 0.1
 """Images that cover less of the page are logos and stamps on a vector drawing."""
 
-_PDFIUM = Lock()
+PDFIUM_LOCK = Lock()
 """PDFium is not thread-safe."""
 
 
@@ -34,14 +34,17 @@ def count_pages(path: Path, enough: int) -> int:
         return min(len(document), enough)
 
 
+def count_pixels(path: Path, number: int) -> int:
+    with _opened(path) as document:
+        page = document[number - 1]
+        return math.prod(_size(page, _zoom(page, str(path))[0]))
+
+
 def read(path: Path, number: int) -> Page:
     with _opened(path) as document:
         page = document[number - 1]
-        width, height = page.get_size()
-        zoom, is_colour = _scan_on(page, str(path))
-        if zoom is None:
-            zoom = min(VECTOR_DPI / POINTS_PER_INCH, math.sqrt(MOST_WORKING_PIXELS / (width * height)))
-        columns, rows = max(round(width * zoom), 1), max(round(height * zoom), 1)
+        zoom, is_colour = _zoom(page, str(path))
+        columns, rows = _size(page, zoom)
         check_size(str(path), columns, rows)
         grey = _render(page, columns, rows, is_colour)
     return Page(str(path), number, grey, zoom * POINTS_PER_INCH)
@@ -50,7 +53,7 @@ def read(path: Path, number: int) -> Page:
 @contextmanager
 def _opened(path: Path) -> Iterator[pdfium.PdfDocument]:
     try:
-        with _PDFIUM, path.open("rb") as file, pdfium.PdfDocument(file) as document:
+        with PDFIUM_LOCK, path.open("rb") as file, pdfium.PdfDocument(file) as document:
             yield document
     except pdfium.PdfiumError as error:
         if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
@@ -60,8 +63,13 @@ def _opened(path: Path) -> Iterator[pdfium.PdfDocument]:
         raise InputError(f"{path}: the PDF is damaged or cut short; copy or scan it again") from error
 
 
-def _scan_on(page: pdfium.PdfPage, name: str) -> tuple[float | None, bool]:
-    """The pixels a point of the page's scan, None where there is none, and whether it may be in colour."""
+def _size(page: pdfium.PdfPage, zoom: float) -> tuple[int, int]:
+    width, height = page.get_size()
+    return max(round(width * zoom), 1), max(round(height * zoom), 1)
+
+
+def _zoom(page: pdfium.PdfPage, name: str) -> tuple[float, bool]:
+    """The pixels a point at which to render the page, and whether it may be in colour."""
     page_area, zooms, areas, is_colour = math.prod(page.get_size()), [], [], False
     for item in page.get_objects():
         if item.type != raw.FPDF_PAGEOBJ_IMAGE:
@@ -78,7 +86,7 @@ def _scan_on(page: pdfium.PdfPage, name: str) -> tuple[float | None, bool]:
             areas.append(across * down)
             is_colour |= not {"CCITTFaxDecode", "JBIG2Decode"} & set(item.get_filters())
     if sum(areas) < LEAST_SCAN_SHARE * page_area:
-        return None, is_colour
+        return min(VECTOR_DPI / POINTS_PER_INCH, math.sqrt(MOST_WORKING_PIXELS / page_area)), True
     # Compressors split a scan into a coarse background and a fine mask: take the finest that counts.
     finest_first = np.argsort(zooms)[::-1]
     covered = np.cumsum(np.array(areas)[finest_first])

@@ -10,7 +10,12 @@ import numpy as np
 from cadconv.model.plane import Array
 
 SCANLINES = 160
-MOST_CUTS = 6000
+FEWEST_CUTS, MOST_CUTS = 5, 4000
+LEAST_STROKE_SHARE = 0.04
+"""Where less of the ink is strokes, it is dust or grain."""
+SLENDER = 4
+"""The length of a stroke, at least, in its own widths."""
+GAUSSIAN_QUARTILES = 1.35
 CUT_SAMPLES = 64
 THINNER_SHARE = 0.12
 """This much of the strokes' length may be thinner than the thinnest common pen."""
@@ -24,6 +29,8 @@ class Pen:
     """In pixels, at half the stroke's contrast."""
     contrast: float
     """In the middle of a typical stroke, from 0 to 255."""
+    blur: float
+    """The deviation, in pixels, of the Gaussian that would make a sharp edge as soft as the strokes' are."""
 
 
 def thinnest_pen(contrast: Array, threshold: float) -> Pen | None:
@@ -33,14 +40,12 @@ def thinnest_pen(contrast: Array, threshold: float) -> Pen | None:
     points, runs = np.vstack([across, down[:, ::-1]]), np.concatenate([across_runs, down_runs])
     if not len(points):
         return None
-    reach = max(2.0 * float(np.median(runs)), 5.0)
-    widths, peaks = _cut(contrast, points[:: len(points) // MOST_CUTS + 1], reach)
-    if not len(widths):
+    reach = max(3.0 * float(np.median(runs)), 8.0)
+    widths, peaks, slopes = _cut(contrast, points[:: len(points) // MOST_CUTS + 1], reach)
+    if len(widths) < max(FEWEST_CUTS, LEAST_STROKE_SHARE * min(len(points), MOST_CUTS / 2)):
         return None
-    weights = peaks.astype(float)
-    return Pen(
-        _thinnest(widths, weights), float(np.quantile(peaks, 0.5, weights=weights, method="inverted_cdf"))
-    )
+    blur = float(np.median(slopes)) / GAUSSIAN_QUARTILES
+    return Pen(_thinnest(widths, peaks), float(np.median(peaks)), blur)
 
 
 def _run_middles(image: Array, threshold: float) -> tuple[Array, Array]:
@@ -52,17 +57,22 @@ def _run_middles(image: Array, threshold: float) -> tuple[Array, Array]:
     return np.column_stack([(starts + ends - 1) / 2, rows[::2] * step + step // 2]), ends - starts
 
 
-def _cut(image: Array, points: Array, reach: float) -> tuple[Array, Array]:
-    """The width and contrast at each point where the ink is a stroke: narrow one way and long the other."""
+def _cut(image: Array, points: Array, reach: float) -> tuple[Array, Array, Array]:
+    """Where the ink is a stroke, narrow one way and long the other: its width, its contrast, and the
+    distance in which its edges fall from three quarters to a quarter of that."""
     angles = np.arange(8) * np.pi / 8
     offsets = np.linspace(-reach, reach, CUT_SAMPLES + 1)
     peaks = _profiles(image, points, 0.0, np.zeros(1))[:, 0]
-    chords = np.array([_chord(_profiles(image, points, angle, offsets), peaks / 2) for angle in angles])
-    narrowest = chords.argmin(axis=0)
-    each = np.arange(len(points))
+    profiles = np.array([_profiles(image, points, angle, offsets) for angle in angles])
+    chords = np.array([_chord(profile, peaks / 2) for profile in profiles])
+    narrowest, each = chords.argmin(axis=0), np.arange(len(points))
     shortest, along = chords[narrowest, each], chords[(narrowest + 4) % 8, each]
-    is_stroke = (shortest < CUT_SAMPLES / 2) & (along > 2 * shortest) & (shortest > 0)
-    return shortest[is_stroke] * (offsets[1] - offsets[0]), peaks[is_stroke]
+    is_stroke = (shortest > 0) & (shortest < 0.6 * CUT_SAMPLES)
+    is_stroke &= along >= np.minimum(SLENDER * shortest, CUT_SAMPLES)
+    across, peaks = profiles[narrowest, each][is_stroke], peaks[is_stroke]
+    slopes = (_chord(across, peaks / 4) - _chord(across, 3 * peaks / 4)) / 2
+    spacing = offsets[1] - offsets[0]
+    return shortest[is_stroke] * spacing, peaks, slopes * spacing
 
 
 def _profiles(image: Array, points: Array, angle: float, offsets: Array) -> Array:
