@@ -7,6 +7,7 @@ drawing.save("scan.dxf")
 
 from typing import TYPE_CHECKING
 
+from cadconv import compiling
 from cadconv.errors import (
     CadconvError,
     ExitCode,
@@ -35,6 +36,8 @@ __all__ = [
     "convert",
     "convert_pages",
 ]
+
+compiling.find_cache()
 
 
 def __getattr__(name: str) -> object:

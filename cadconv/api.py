@@ -8,9 +8,12 @@ from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 
+import cv2
 import numpy as np
 
-from cadconv import export, pipeline, raster
+from cadconv import compiling, export, pipeline, raster
+from cadconv.export.inspection import save_inspection
+from cadconv.job import check_not_input
 from cadconv.model import drawing as model
 from cadconv.model.plane import Array
 from cadconv.options import Options
@@ -27,7 +30,7 @@ class Drawing(model.Drawing):
         path: File,
         *,
         force: bool = False,
-        dxf_version: str = "R2018",
+        dxf_version: str = export.DEFAULT_DXF_VERSION,
         layers: Collection[str] | None = None,
         join: bool = False,
         underlay: bool = False,
@@ -35,7 +38,7 @@ class Drawing(model.Drawing):
         """Write DXF, SVG or PDF, by the extension. An existing file is replaced only with `force`."""
         export.save(
             self,
-            Path(path),
+            self._target(path),
             force=force,
             dxf_version=dxf_version,
             layers=layers,
@@ -45,11 +48,19 @@ class Drawing(model.Drawing):
 
     def save_report(self, path: File, *, force: bool = False) -> None:
         """Write the JSON report."""
-        export.save_report(self, Path(path), force=force)
+        export.save_report(self, self._target(path), force=force)
 
     def save_preview(self, path: File, *, force: bool = False) -> None:
         """Draw the result over the scan, as PNG or SVG by the extension."""
-        export.save_preview(self, Path(path), force=force)
+        export.save_preview(self, self._target(path), force=force)
+
+    def save_dimensions(self, path: File, *, force: bool = False) -> None:
+        """Write the inspection list as CSV."""
+        save_inspection([self], self._target(path), force=force)
+
+    def _target(self, path: File) -> Path:
+        check_not_input(Path(path), Path(self.page.source))
+        return Path(path)
 
 
 def convert(
@@ -64,10 +75,13 @@ def convert(
     `progress` is told the name of each stage as it starts. Raises a `CadconvError` on bad input.
     """
     options, progress = options or Options(), progress or (lambda stage: None)
+    if options.threads:
+        cv2.setNumThreads(options.threads)
     progress("reading the page")
     read = raster.read_page(source if isinstance(source, np.ndarray) else Path(source), page, dpi=options.dpi)
     reader = _reader(options.ocr_model, options.threads) if options.ocr else None
-    found = pipeline.finish(pipeline.analyse(read, options, reader, progress), options, reader, progress)
+    with compiling.announced(progress):
+        found = pipeline.finish(pipeline.analyse(read, options, reader, progress), options, reader, progress)
     return Drawing(**{field.name: getattr(found, field.name) for field in fields(found)})
 
 

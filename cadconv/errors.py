@@ -1,6 +1,10 @@
 """What can go wrong, and the exit code that the command gives for it."""
 
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import IntEnum
+from pathlib import Path
 
 
 class ExitCode(IntEnum):
@@ -13,6 +17,7 @@ class ExitCode(IntEnum):
     CANNOT_WRITE = 6
     SOME_FAILED = 7
     ALL_FAILED = 8
+    NO_CLUSTER = 9
     INTERRUPTED = 130
 
 
@@ -50,3 +55,25 @@ class OutputError(CadconvError):
     """A result cannot be written, or would replace a file."""
 
     exit_code = ExitCode.CANNOT_WRITE
+
+
+class ClusterError(CadconvError):
+    """The scheduler of a batch cannot be reached."""
+
+    exit_code = ExitCode.NO_CLUSTER
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """An `OSError` within it leaves as the `OutputError` for `path`."""
+    try:
+        yield
+    except OSError as error:
+        cause, fix = error.strerror, "choose a folder that you can write to"
+        if error.errno in (errno.EEXIST, errno.ENOTDIR):
+            cause = "a file stands where its folder should be"
+        elif error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            fix = "free some space, or write to another disk"
+        elif error.errno == errno.ENAMETOOLONG:
+            fix = "choose a shorter name"
+        raise OutputError(f"{path}: cannot be written ({cause}); {fix}") from error

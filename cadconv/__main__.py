@@ -1,0 +1,5 @@
+"""`python -m cadconv` is the command."""
+
+from cadconv.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Whole archives, on this machine's cores or on a Dask cluster."""

@@ -1,0 +1,39 @@
+"""The command. Only here do errors become messages and exit codes."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import typer
+
+from cadconv.cli.commands import app
+from cadconv.cli.console import complain
+from cadconv.errors import CadconvError, ExitCode
+
+
+def run(arguments: Sequence[str]) -> int:
+    try:
+        code = app(list(arguments) or ["--help"], prog_name="cadconv", standalone_mode=False)
+    except CadconvError as error:
+        complain(error)
+        return error.exit_code
+    except typer.TyperException as error:
+        command = f"cadconv {arguments[0]}" if arguments[0] in ("convert", "review") else "cadconv"
+        complain(f"{error.format_message().rstrip('.')} (see {command} --help)")
+        return ExitCode.USAGE
+    except KeyboardInterrupt:
+        code = ExitCode.INTERRUPTED
+    if code == ExitCode.INTERRUPTED:
+        complain("interrupted; no file was left half written")
+    return code or ExitCode.OK
+
+
+def main() -> NoReturn:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    code = run(sys.argv[1:])
+    sys.stdout.flush()
+    sys.stderr.flush()
+    # Every file is closed by now, and taking the libraries apart one object at a time is slow.
+    os._exit(code)

@@ -1,0 +1,136 @@
+"""What the subcommands do once their flags are parsed."""
+
+from __future__ import annotations
+
+import os
+import traceback
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path, PurePath
+from time import perf_counter
+
+from cadconv import compiling, job, raster
+from cadconv.cli.console import Console, showing
+from cadconv.errors import CadconvError, ExitCode, OptionError
+from cadconv.job import Job, Request, Style, Summary
+from cadconv.options import Options
+from cadconv.wording import describe_counts, describe_scale, plural
+
+
+def style(dxf_version: str | None, layers: str | None, join: bool, underlay: bool) -> Style:
+    return Style(Style.dxf_version if dxf_version is None else dxf_version, layers, join, underlay)
+
+
+def request(
+    options: Options, style: Style, places: Mapping[str, str | None], pages: str | None, force: bool
+) -> Request:
+    """A place is a folder if it is one already, ends in a slash or has no extension."""
+    files: dict[str, Path] = {}
+    folders: dict[str, Path] = {}
+    for kind, place in places.items():
+        if place in ("", "-"):
+            raise OptionError(f"--{kind} cannot be {place!r}: name a file or a folder")
+        if place is not None:
+            is_folder = os.path.isdir(place) or place.endswith(("/", os.sep)) or not Path(place).suffix
+            (folders if is_folder else files)[kind] = Path(place)
+    return Request(options, style, files, folders, pages, force)
+
+
+def convert(
+    inputs: Sequence[str], request: Request, *, scheduler: str | None, timeout: int, quiet: bool
+) -> ExitCode:
+    if "" in inputs:
+        raise OptionError("an input's name is empty: name a file or a folder")
+    sources = [Path(name) for name in inputs]
+    is_batch = len(sources) > 1 or os.path.isdir(sources[0]) or scheduler is not None
+    with showing(quiet=quiet, is_batch=is_batch) as console:
+        if is_batch:
+            return _convert_batch(sources, request, scheduler, timeout, console)
+        return _convert_file(sources[0], request, console)
+
+
+def review(source: Path, request: Request, *, port: int, open_browser: bool) -> ExitCode:
+    (work,) = _jobs(source, request)
+    console = Console(None, quiet=False)
+    with job.explained(source):
+        from cadconv.review import serve  # type: ignore[attr-defined]
+
+        with compiling.announced(console.stage):
+            serve(
+                source,
+                work.page,
+                work.options,
+                work.files["output"],
+                lambda drawing: job.write(drawing, replace(work, force=True)),
+                port=port,
+                open_browser=open_browser,
+                progress=lambda stage: console.tell(f"{source}: {stage}"),
+            )
+    return ExitCode.OK
+
+
+def _jobs(source: Path, request: Request) -> list[Job]:
+    """One for each page asked for, all known to be writable before the first is begun."""
+    with job.explained(source):
+        every = raster.select_pages(source)
+        pages = raster.select_pages(source, request.pages) if request.pages else every
+    if "output" not in request.files | request.folders:
+        request = replace(request, folders=request.folders | {"output": source.parent})
+    names = {page: job.page_name(PurePath(source.stem), page, len(every)) for page in pages}
+    jobs = [request.job(source, page, name, alone=len(pages) == 1) for page, name in names.items()]
+    for work in jobs:
+        job.check(work)
+    return jobs
+
+
+def _convert_file(source: Path, request: Request, console: Console) -> ExitCode:
+    jobs = _jobs(source, request)
+    failed = 0
+    for work in jobs:
+        console.subject = f"{source}, page {work.page}" if len(jobs) > 1 else str(source)
+        try:
+            _summarise(work, job.run(work, console.stage), console)
+        except CadconvError as error:
+            if request.options.debug and error.exit_code == ExitCode.INTERNAL:
+                traceback.print_exception(error.__cause__)
+            if len(jobs) == 1 or isinstance(error, OptionError):
+                raise
+            console.failure(job.on_page(error, work.page))
+            failed += 1
+    return _verdict(failed, len(jobs))
+
+
+def _summarise(work: Job, summary: Summary, console: Console) -> None:
+    console.tell(f"{console.subject}: {describe_counts(summary.counts)}")
+    console.tell(f"  {describe_scale(summary.scale, summary.standard)}")
+    for note in summary.notes:
+        console.tell(f"  {note}")
+    if summary.doubts:
+        console.tell(
+            f"  {plural(summary.doubts, 'doubt')} on the REVIEW layer; cadconv review steps through them"
+        )
+    console.tell(f"  wrote {', '.join(map(str, work.files.values()))} in {summary.seconds:.1f} s")
+
+
+def _convert_batch(
+    sources: Sequence[Path], request: Request, scheduler: str | None, timeout: int, console: Console
+) -> ExitCode:
+    from cadconv.batch import workers
+    from cadconv.batch.run import run_batch
+
+    start = perf_counter()
+    if scheduler is None:
+        pool = workers.local(request.options.threads, timeout, console.stage)
+    elif request.options.threads:
+        raise OptionError("--jobs does not apply with --scheduler: size the cluster's workers instead")
+    else:
+        pool = workers.cluster(scheduler, timeout)
+    tally = run_batch(sources, request, pool, console)
+    pages = f"{plural(tally.converted, 'page')} converted, {tally.unchanged:,} up to date"
+    console.tell(f"{pages}, {tally.failed:,} failed, in {perf_counter() - start:.1f} s")
+    console.tell(f"  index: {tally.index}")
+    return _verdict(tally.failed, tally.total)
+
+
+def _verdict(failed: int, total: int) -> ExitCode:
+    return ExitCode.OK if not failed else ExitCode.SOME_FAILED if failed < total else ExitCode.ALL_FAILED

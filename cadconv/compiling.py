@@ -1,0 +1,59 @@
+"""numba compiles the pixel loops on first use. This keeps the result, and says when it happens."""
+
+import os
+import stat
+import tempfile
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
+from pathlib import Path
+
+COMPILING = "compiling the pixel loops, which only the first run has to do"
+"""The stage that `progress` is told of."""
+
+
+def find_cache() -> None:
+    """Give numba a place for its code where neither the package nor the home folder can be written.
+
+    Call it before the first import of a compiled function, which would otherwise fail there.
+    """
+    home_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "numba")
+    usual = Path(__file__).with_name("__pycache__"), home_cache
+    if os.name == "posix" and not os.environ.get("NUMBA_CACHE_DIR") and not any(map(_is_writable, usual)):
+        os.environ["NUMBA_CACHE_DIR"] = str(_private_folder())
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+def _private_folder() -> Path:
+    """numba runs what it finds in its cache, so the folder must be one that no other user can fill."""
+    folder = Path(tempfile.gettempdir(), f"cadconv-cache-{os.getuid()}")
+    with suppress(FileExistsError):
+        folder.mkdir(mode=0o700)
+    status = folder.lstat()
+    if stat.S_ISDIR(status.st_mode) and status.st_uid == os.getuid() and not status.st_mode & 0o077:
+        return folder
+    return Path(tempfile.mkdtemp(prefix="cadconv-cache-"))
+
+
+def announced(progress: Callable[[str], None]) -> AbstractContextManager[object]:
+    """Within it, `progress` hears `COMPILING` once if numba finds a function missing from its cache."""
+    from numba.core import event
+
+    class Herald(event.Listener):
+        has_spoken = False
+
+        def on_start(self, _: event.Event) -> None:
+            if not self.has_spoken:
+                self.has_spoken = True
+                progress(COMPILING)
+
+        def on_end(self, _: event.Event) -> None: ...
+
+    return event.install_listener("numba:compile", Herald())

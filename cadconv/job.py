@@ -1,0 +1,204 @@
+"""One page from its file to the files asked for: what the command and every batch worker do."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePath
+from typing import Any
+
+from cadconv import export, raster
+from cadconv.errors import CadconvError, LimitError, OptionError, OutputError, writing
+from cadconv.export.atomic import check_replaceable
+from cadconv.export.inspection import save_inspection
+from cadconv.model.drawing import Drawing
+from cadconv.options import Options
+
+SUFFIXES = {
+    "output": export.FORMATS,
+    "report": (".json",),
+    "preview": export.PREVIEW_FORMATS,
+    "dimensions": (".csv",),
+}
+"""Each kind of result, by the flag that asks for it. The first extension is the one used in a folder."""
+THUMBNAIL_WIDTH = 480
+
+
+@dataclass(frozen=True)
+class Style:
+    """How the drawing is written."""
+
+    dxf_version: str = export.DEFAULT_DXF_VERSION
+    layers: str | None = None
+    join: bool = False
+    underlay: bool = False
+
+
+@dataclass(frozen=True)
+class Job:
+    source: Path
+    page: int
+    options: Options
+    style: Style
+    files: dict[str, Path]
+    """By kind: those of `SUFFIXES`, `underlay` and `thumbnail`."""
+    force: bool = False
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What is left to say of a page once its drawing has been written."""
+
+    counts: dict[str, int]
+    scale: dict[str, Any]
+    standard: str | None
+    doubts: int
+    severity: float
+    """The sum over the doubts."""
+    notes: list[str]
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asked for, for every page alike. Making one refuses what could never be written."""
+
+    options: Options = field(default_factory=Options)
+    style: Style = Style()
+    files: dict[str, Path] = field(default_factory=dict)
+    """The kinds of result that were given a file's name."""
+    folders: dict[str, Path] = field(default_factory=dict)
+    """The kinds that were given a folder, in which they are named after the input."""
+    pages: str | None = None
+    force: bool = False
+
+    def __post_init__(self) -> None:
+        for kind, path in self.files.items():
+            if path.suffix.lower() not in SUFFIXES[kind]:
+                known = " or ".join(SUFFIXES[kind])
+                raise OptionError(f"{path}: --{kind} takes a name ending in {known}, or a folder ending in /")
+        if len({os.path.realpath(path) for path in self.files.values()}) < len(self.files):
+            raise OptionError(f"{self.files['preview']}: is both --output and --preview; rename one of them")
+        export.check_output(
+            self.files.get("output", "drawing.dxf"),
+            dxf_version=self.style.dxf_version,
+            layers=self.style.layers,
+            underlay=self.style.underlay,
+        )
+        if self.pages is not None:
+            raster.parse_pages(self.pages)
+        if self.options.ocr_model and not os.path.isfile(self.options.ocr_model):
+            raise OptionError(f"{self.options.ocr_model}: no such file; give --ocr-model an ONNX file")
+
+    def job(self, source: Path, page: int, name: PurePath, *, alone: bool) -> Job:
+        """`name` is the page's in a folder. Unless it is `alone` in the run, named files get its number."""
+        files = {kind: folder / f"{name}{SUFFIXES[kind][0]}" for kind, folder in self.folders.items()}
+        for kind, path in self.files.items():
+            files[kind] = path if alone else path.with_stem(f"{path.stem}-p{page}")
+        if self.style.underlay:
+            files["underlay"] = export.underlay_path(files["output"])
+        options = self.options
+        if not alone:
+            debug, split = (folder and folder / name for folder in (options.debug, options.split))
+            options = replace(options, debug=debug, split=split)
+        return Job(source, page, options, self.style, files, self.force)
+
+
+def page_name(name: PurePath, page: int, pages_in_file: int) -> PurePath:
+    return name if pages_in_file == 1 else name.with_name(f"{name.name}-p{page}")
+
+
+def on_page(error: CadconvError, page: int) -> CadconvError:
+    return type(error)(f"page {page}: {error}")
+
+
+def check_not_input(path: Path, source: Path) -> None:
+    if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
+        raise OutputError(f"{path}: is the input, which is never overwritten; choose another name")
+
+
+def check_writable(path: Path) -> None:
+    """Try a byte in the nearest folder that exists, and leave nothing behind."""
+    with writing(path):
+        with suppress(FileNotFoundError):
+            path.lstat()  # refuses a name that is too long
+        folder = next(parent for parent in path.absolute().parents if parent.exists())
+        with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
+            probe.write(b"\0")
+
+
+def check(job: Job) -> None:
+    """Raise the `OutputError` that would otherwise come after the work."""
+    for path in job.files.values():
+        check_not_input(path, job.source)
+        check_replaceable(path, force=job.force)
+        check_writable(path)
+    for folder in job.options.debug, job.options.split:
+        if folder:
+            check_writable(folder / "*.png")
+
+
+def run(job: Job, progress: Callable[[str], None]) -> Summary:
+    start = time.perf_counter()
+    with explained(job.source):
+        progress("starting")
+        from cadconv import api
+
+        drawing = api.convert(job.source, job.options, page=job.page, progress=progress)
+        progress("writing")
+        write(drawing, job)
+    return Summary(
+        counts={
+            "strokes": len(drawing.strokes),
+            "hatches": len(drawing.hatches),
+            "symbols": sum(len(symbol.places) for symbol in drawing.symbols),
+            "texts": len(drawing.texts),
+            "dimensions": len(drawing.dimensions),
+            "leaders": len(drawing.leaders),
+        },
+        scale={
+            "units": drawing.scale.units,
+            "basis": drawing.scale.basis,
+            "agreeing": int(drawing.scale.agreeing),
+        },
+        standard=drawing.standard,
+        doubts=len(drawing.doubts),
+        severity=round(float(sum(doubt.severity for doubt in drawing.doubts)), 3),
+        notes=list(drawing.notes),
+        seconds=round(time.perf_counter() - start, 2),
+    )
+
+
+def write(drawing: Drawing, job: Job) -> None:
+    files, force = job.files, job.force
+    export.save(drawing, files["output"], force=force, **vars(job.style))
+    if "report" in files:
+        export.save_report(drawing, files["report"], force=force)
+    if "preview" in files:
+        export.save_preview(drawing, files["preview"], force=force)
+    if "dimensions" in files:
+        save_inspection([drawing], files["dimensions"], force=force)
+    if "thumbnail" in files:
+        export.save_preview(drawing, files["thumbnail"], force=force, width=THUMBNAIL_WIDTH)
+
+
+@contextmanager
+def explained(source: Path) -> Iterator[None]:
+    """Whatever goes wrong within it leaves as a `CadconvError` that names the file."""
+    try:
+        yield
+    except CadconvError:
+        raise
+    except MemoryError as error:
+        raise LimitError(f"{source}: out of memory; free some, or scan at a lower resolution") from error
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        raise CadconvError(
+            f"{source}: internal error ({type(error).__name__}: {' '.join(str(error).split())[:300]},"
+            f" at {Path(place.filename).name}:{place.lineno}); --debug FOLDER shows the traceback to report"
+        ) from error

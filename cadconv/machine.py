@@ -1,0 +1,42 @@
+"""The cores and memory that this process may use. In a container they are less than the machine has."""
+
+import math
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+
+ASSUMED_MEMORY = 8 << 30
+"""Bytes, on a system that does not tell."""
+
+
+def cores(root: Path = Path("/")) -> int:
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    group = root / "sys/fs/cgroup"
+    version_1 = _numbers(group / "cpu/cpu.cfs_quota_us") + _numbers(group / "cpu/cpu.cfs_period_us")
+    for quota in _numbers(group / "cpu.max"), version_1:
+        if len(quota) == 2 and min(quota) > 0:
+            count = min(count, math.ceil(quota[0] / quota[1]))
+    return count
+
+
+def free_memory(root: Path = Path("/")) -> int:
+    """Bytes that can be taken without swapping or meeting a container's limit."""
+    free = ASSUMED_MEMORY
+    with suppress(AttributeError, ValueError, OSError):
+        free = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    if available := re.search(r"MemAvailable:\s*(\d+) kB", _text(root / "proc/meminfo")):
+        free = int(available[1]) << 10
+    group = root / "sys/fs/cgroup"
+    return min([free, *_numbers(group / "memory.max"), *_numbers(group / "memory/memory.limit_in_bytes")])
+
+
+def _numbers(path: Path) -> list[int]:
+    return [int(number) for number in re.findall(r"-?\d+", _text(path))]
+
+
+def _text(path: Path) -> str:
+    try:
+        return path.read_text()
+    except OSError:
+        return ""

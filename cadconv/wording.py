@@ -1,0 +1,30 @@
+"""A page's summary in words, for the terminal and the batch index."""
+
+from collections.abc import Mapping
+from typing import Any
+
+_SINGULAR = {"hatches": "hatch"}
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def describe_counts(counts: Mapping[str, int]) -> str:
+    found = [
+        f"{count:,} {_SINGULAR.get(nouns, nouns[:-1]) if count == 1 else nouns}"
+        for nouns, count in counts.items()
+        if count
+    ]
+    return ", ".join(found) or "nothing"
+
+
+def describe_scale(scale: Mapping[str, Any], standard: str | None) -> str:
+    units = scale["units"]
+    size = {
+        "dimensions": f"true size in {units}, as {plural(scale['agreeing'], 'dimension')} agree",
+        "option": f"true size in {units}, by --scale",
+        "correction": f"true size in {units}, by a correction",
+        "paper": f"paper size in {units}",
+    }[scale["basis"]]
+    return f"{standard}, {size}" if standard else size
