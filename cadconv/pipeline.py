@@ -26,6 +26,8 @@ class Analysis:
     graph: PrimitiveGraph
     patterns: patterns.Patterns
     texts: tuple[Textbox, ...]
+    graphics: tuple[Stroke, ...] = ()
+    """What a person has said is no text; it has left the graph."""
 
 
 def analyse(page: Page, options: Options, reader: text.Reader | None, progress: Progress) -> Analysis:
@@ -65,7 +67,9 @@ def finish(
     StagePictures(options.debug, analysis.page).owners("5-dimensions", graph, scan)
     progress("squaring up")
     found = patterns.finish_patterns(analysis.patterns, graph, scan, analysis.texts)
-    strokes = vectorize.square_up([*(Stroke(graph[i]) for i in graph.free()), *found.broken_lines], scan)
+    strokes = vectorize.square_up(
+        [*(Stroke(graph[i]) for i in graph.free()), *found.broken_lines, *analysis.graphics], scan
+    )
     measured = dimensions.anchored(measured, strokes, scan)
     lettering = Layer.UNREAD if reader else Layer.TEXT
     return Drawing(

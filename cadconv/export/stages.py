@@ -22,7 +22,7 @@ from cadconv.model.text import Textbox
 Colour = tuple[int, ...]
 """Blue, green and red, or one grey."""
 
-_SHIFT = 3
+SHIFT = 3
 _KIND_COLOURS: dict[type, Colour] = {Bar: (208, 87, 11), Arc: (58, 138, 10), Polyline: (0, 119, 199)}
 _OTHER_COLOUR, _END_COLOUR = (214, 47, 123), (30, 50, 244)
 _OWNER_LAYERS = {
@@ -60,8 +60,8 @@ class StagePictures:
         ends = [
             end for shape in primitives if not isinstance(shape, Fill) for end in (shape.start, shape.end)
         ]
-        for end in _pixels(scan, np.reshape(ends, (-1, 2))).tolist():
-            cv2.circle(picture, end, 2 << _SHIFT, _END_COLOUR, cv2.FILLED, shift=_SHIFT)
+        for end in fixed_pixels(scan, np.reshape(ends, (-1, 2))).tolist():
+            cv2.circle(picture, end, 2 << SHIFT, _END_COLOUR, cv2.FILLED, shift=SHIFT)
         self._write(stage, picture)
 
     def owners(self, stage: str, graph: PrimitiveGraph, scan: Scan, texts: Sequence[Textbox] = ()) -> None:
@@ -73,9 +73,9 @@ class StagePictures:
             for shape in shapes:
                 _draw(picture, scan, shape, _bgr(_OWNER_LAYERS[owner]), 2)
         for text in texts:
-            charboxes = [_pixels(scan, box.corners) for box in text.charboxes]
-            cv2.polylines(picture, charboxes, True, (160, 160, 160), shift=_SHIFT)
-            cv2.polylines(picture, [_pixels(scan, text.box.corners)], True, _END_COLOUR, shift=_SHIFT)
+            charboxes = [fixed_pixels(scan, box.corners) for box in text.charboxes]
+            cv2.polylines(picture, charboxes, True, (160, 160, 160), shift=SHIFT)
+            cv2.polylines(picture, [fixed_pixels(scan, text.box.corners)], True, _END_COLOUR, shift=SHIFT)
         self._write(stage, picture)
 
     def split(self, graph: PrimitiveGraph, scan: Scan) -> None:
@@ -105,17 +105,18 @@ def _by_owner(graph: PrimitiveGraph) -> dict[Owner | None, list[Primitive]]:
     return shapes
 
 
-def _pixels(scan: Scan, points: Array) -> Array:
-    return np.round((transform(scan.sheet_to_image, points) - 0.5) * (1 << _SHIFT)).astype(np.int32)
+def fixed_pixels(scan: Scan, points: Array) -> Array:
+    """Sheet points as OpenCV draws them on the image, with `SHIFT` bits after the point."""
+    return np.round((transform(scan.sheet_to_image, points) - 0.5) * (1 << SHIFT)).astype(np.int32)
 
 
 def _draw(picture: Array, scan: Scan, shape: Primitive, colour: Colour, thickness: int) -> None:
     if isinstance(shape, Fill):
-        lines = [_pixels(scan, np.array([*ring, ring[0]])) for ring in shape.rings]
-        cv2.fillPoly(picture, lines, colour, shift=_SHIFT)
+        lines = [fixed_pixels(scan, np.array([*ring, ring[0]])) for ring in shape.rings]
+        cv2.fillPoly(picture, lines, colour, shift=SHIFT)
     else:
-        lines = [_pixels(scan, shape.sample(max(shape.length, 1) if isinstance(shape, Bar) else 2.0))]
-    cv2.polylines(picture, lines, False, colour, thickness, shift=_SHIFT)
+        lines = [fixed_pixels(scan, shape.sample(max(shape.length, 1) if isinstance(shape, Bar) else 2.0))]
+    cv2.polylines(picture, lines, False, colour, thickness, shift=SHIFT)
 
 
 def _cover(scan: Scan, shapes: Iterable[Primitive]) -> Array:
