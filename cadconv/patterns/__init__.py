@@ -8,6 +8,8 @@ from cadconv.model.drawing import Stroke
 from cadconv.model.patterns import Hatch, Symbol
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
+from cadconv.patterns.linetypes import find_broken_lines
+from cadconv.patterns.marks import Marks
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,8 @@ class Patterns:
 
 def find_patterns(graph: PrimitiveGraph, scan: Scan) -> Patterns:
     """Before text is looked for: claim what is surely a dashed line or a hatch."""
-    return Patterns()
+    marks = Marks(graph, scan)
+    return Patterns(tuple(find_broken_lines(marks)))
 
 
 def finish_patterns(found: Patterns, graph: PrimitiveGraph, scan: Scan, texts: Sequence[Textbox]) -> Patterns:

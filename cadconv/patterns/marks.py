@@ -1,0 +1,111 @@
+"""The primitives as arrays, so that thousands can be compared at once."""
+
+from __future__ import annotations
+
+import networkx as nx
+import numpy as np
+import shapely
+
+from cadconv.graph import PrimitiveGraph
+from cadconv.model.plane import Array, Bounds
+from cadconv.model.primitives import Arc, Bar, Fill, Polyline, Primitive
+from cadconv.model.scan import Scan
+
+LARGEST_CHARACTER = 2.0
+"""In character heights."""
+USUAL_PENS, LETTER_PENS = 10, 16
+"""How many widths of its pen a character is high: as a rule, and at most."""
+DOT_PENS = 3.0
+"""A dot is at most so many stroke widths across."""
+
+
+class Marks:
+    """Row i describes primitive i, as the graph stood when the table was made."""
+
+    def __init__(self, graph: PrimitiveGraph, scan: Scan) -> None:
+        self.graph, self.scan = graph, scan
+        self.height = max(scan.char_height, USUAL_PENS * scan.stroke_width)
+        """The character height by which patterns are sized: small print does not make dashes small."""
+        rows = np.array([_row(p) for p in graph.primitives]).reshape(-1, 10)
+        self.points: Array = rows[:, :6].reshape(-1, 3, 2)
+        """(n, 3, 2): start, middle and end."""
+        self.width, self.length, self.sweep = rows[:, 6], rows[:, 7], rows[:, 8]
+        self.is_bar, self.is_arc, self.is_fill = rows[:, 9] == 0, rows[:, 9] == 1, rows[:, 9] == 3
+        chords = self.points[:, 2] - self.points[:, 0]
+        self.angle: Array = np.arctan2(chords[:, 1], chords[:, 0])
+        self.element, self.element_bounds = _elements(graph)
+        """Which connected piece of ink each primitive is part of, and each piece's extent."""
+        self.element_size: Array = (self.element_bounds[:, 2:] - self.element_bounds[:, :2]).max(axis=1)
+        size = self.element_size[self.element]
+        small = size < np.maximum(LARGEST_CHARACTER * self.height, LETTER_PENS * self.width)
+        inked = np.bincount(self.element, self.length)[self.element]
+        is_alone = inked - self.length < 2 * scan.stroke_width
+        self.is_lettering: Array = small & ~(is_alone & (self.sweep < np.pi / 2))
+        """Part of something that has a character's size and is no plain dash."""
+        self.is_dot: Array = size < DOT_PENS * scan.stroke_width
+
+    def free(self) -> Array:
+        mask = np.zeros(len(self.graph), bool)
+        mask[self.graph.free()] = True
+        return mask[: len(self.width)]
+
+    def near(self, bounds: Bounds, *, free: bool = True) -> Array:
+        found = (i for i in self.graph.near(bounds) if i < len(self.width))
+        return np.array([i for i in found if not free or self.graph.owner(i) is None], dtype=np.intp)
+
+    def outward(self, numbers: Array) -> Array:
+        """(n, 2, 2): the unit vectors in which wires run out of their starts and their ends."""
+        angle, half = self.angle[numbers], self.sweep[numbers] / 2
+        return unit(np.column_stack([angle - half + np.pi, angle + half]))
+
+
+def unit(angles: Array | float) -> Array:
+    return np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+
+
+def cross(a: Array, b: Array) -> Array:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def dot(a: Array, b: Array) -> Array:
+    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1]
+
+
+def norm(vectors: Array) -> Array:
+    return np.hypot(vectors[..., 0], vectors[..., 1])
+
+
+def close_pairs(points: Array, reach: float) -> tuple[Array, Array]:
+    """Indices i and j of every two points, in both orders, that are within `reach` in x and in y."""
+    boxes = shapely.box(*(points - reach).T, *(points + reach).T)
+    first, second = shapely.STRtree(shapely.points(points)).query(boxes)
+    return first[first != second], second[first != second]
+
+
+def least_of_each(keys: Array, costs: Array) -> Array:
+    """For each distinct key, the index of its cheapest row."""
+    order = np.lexsort((costs, keys))
+    return order[np.diff(keys[order], prepend=-1) != 0]
+
+
+def _row(p: Primitive) -> tuple[float, ...]:
+    if isinstance(p, Bar):
+        (x0, y0), (x1, y1) = p.start, p.end
+        return x0, y0, (x0 + x1) / 2, (y0 + y1) / 2, x1, y1, p.width, p.length, 0, 0
+    if isinstance(p, Arc):
+        return *p.start, *p.at(p.start_angle + p.sweep / 2), *p.end, p.width, p.length, p.sweep, 1
+    if isinstance(p, Fill):
+        x0, y0, x1, y1 = p.bounds
+        return *((x0 + x1) / 2, (y0 + y1) / 2) * 3, min(x1 - x0, y1 - y0), max(x1 - x0, y1 - y0), 0, 3
+    points = p.points if isinstance(p, Polyline) else p.sample(p.length / 4).tolist()
+    return *p.start, *points[len(points) // 2], *p.end, p.width, p.length, 0, 2
+
+
+def _elements(graph: PrimitiveGraph) -> tuple[Array, Array]:
+    labels, count = np.zeros(len(graph), np.intp), 0
+    for count, members in enumerate(nx.connected_components(graph.contacts), 1):
+        labels[list(members)] = count - 1
+    low, high = np.full((count, 2), np.inf), np.full((count, 2), -np.inf)
+    np.minimum.at(low, labels, graph.bounds[:, :2])
+    np.maximum.at(high, labels, graph.bounds[:, 2:])
+    return labels, np.hstack([low, high])

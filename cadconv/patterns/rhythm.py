@@ -1,0 +1,225 @@
+"""Read the rhythm of marks and gaps along a course.
+
+A profile has one character for each pixel of the course:
+
+    ' '   paper
+    '-'   ink as wide as the line's pen
+    '+'   ink that could hide a mark or a gap: a crossing, a thicker line, a faded stretch
+    'x'   the same, where another stroke runs right across
+
+Lengths here are those of the ink, so a mark is a pen's width longer than its centre line.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+
+from cadconv.model.plane import Array
+from cadconv.model.scan import Scan
+from cadconv.patterns.course import Course
+
+ACROSS = np.array([-2.0, -1.0, -0.6, -0.25, 0.25, 0.6, 1.0, 2.0])
+"""Where the ink is sampled, in pen widths to the left of the course."""
+SHORTEST, LONGEST = 0.6, 1.5
+"""How a mark or a gap may differ from the pattern's, as it does in a line drawn by hand."""
+CONTRAST = 1.9
+"""A chain line's long marks are at least so many times its short ones."""
+MOST_HIDDEN = 5
+"""So many gaps in a row may lie under other ink."""
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    marks: tuple[float, ...]
+    """One period: the long mark, then any short ones."""
+    gap: float
+
+
+@dataclass(frozen=True)
+class Reading:
+    rhythm: Rhythm
+    """As measured on this line."""
+    low: float
+    high: float
+    """The extent of the line's ink in the profile."""
+    gaps: int
+    """How many gaps show paper."""
+    tips: int
+    """How many marks end at a gap in the pen's plain tip, which corners and letters do not."""
+    whole_ends: int
+    """How many of the two outer marks are as long as the pattern has them."""
+    score: float
+
+
+@dataclass(frozen=True)
+class _Step:
+    """A mark and the gap after it."""
+
+    kind: int
+    start: int
+    end: int
+    next: int
+    is_seen: bool
+
+
+def profile_of(scan: Scan, course: Course, along: Array, aside: Array, pen: float) -> str:
+    across = scan.sample(course.place(along[:, None], aside[:, None] + ACROSS * max(pen, 2.5)))
+    middle = np.maximum(across[:, 3], across[:, 4])
+    width = across[:, 1:-1].mean(axis=1) * 2.4 * max(pen, 2.5)
+    codes = np.full(len(along), ord("-"), np.uint8)
+    codes[(width > 1.4 * pen + 0.3) | (np.maximum(across[:, 1], across[:, -2]) > 0.6)] = ord("+")
+    codes[(across[:, :2].min(axis=1) > 0.5) | (across[:, -2:].min(axis=1) > 0.5)] = ord("x")
+    codes[middle < 0.5] = ord("?")
+    codes[middle < 0.2] = ord(" ")
+    # Pale ink beside paper is a blurred tip; anywhere else it is a stroke that has faded.
+    profile = codes.tobytes().decode()
+    profile = re.sub(r"\?{0,3} +\?{0,3}", lambda run: " " * len(run[0]), profile).replace("?", "+")
+    return re.sub(r"(?<!-)-(?!-)", "+", profile)
+
+
+def best_reading(
+    profile: str, low: int, high: int, pen: float, longest_gap: float, known: Sequence[Rhythm]
+) -> Reading | None:
+    """The rhythm, of the line's own or of the `known` ones, that best explains the ink around low..high."""
+    gaps = [gap for gap in _gaps(profile) if 0.7 * pen < gap[1] - gap[0] < longest_gap]
+    inside = [k for k, (start, end) in enumerate(gaps) if end > low - 2 * pen and start < high + 2 * pen]
+    if not inside:
+        return None
+    around = gaps[max(inside[0] - 1, 0) : inside[-1] + 2]
+    plain = [gaps[k] for k in inside if _tips(profile, *gaps[k], pen) == 2] or [gaps[k] for k in inside]
+    size = median(end - start for start, end in plain)
+    anchors = sorted(plain, key=lambda gap: abs(gap[1] - gap[0] - size))[:3]
+    mirrored = profile[::-1]
+    readings = (
+        _read(profile, mirrored, anchor, rhythm, phase, pen)
+        for rhythm in (*known, *_own_rhythms(profile, around, size))
+        for anchor in anchors
+        for phase in range(len(rhythm.marks))
+    )
+    return max(filter(None, readings), key=lambda reading: reading.score, default=None)
+
+
+def _gaps(profile: str) -> list[tuple[int, int]]:
+    """Stretches of paper between marks, whatever crosses them."""
+    return [run.span() for run in re.finditer(r"(?<=[^ ]) +(?:\+{0,2}x+\+{0,2} +)?(?=[^ ])", profile)]
+
+
+def _tips(profile: str, start: int, end: int, pen: float) -> int:
+    tip = "-" * round(1.2 * pen)
+    reach = len(tip) + 1
+    return (tip in profile[max(start - reach, 0) : start]) + (tip in profile[end : end + reach])
+
+
+def _own_rhythms(profile: str, gaps: list[tuple[int, int]], gap: float) -> Iterator[Rhythm]:
+    last = (profile + " ").find(" ", gaps[-1][1]) - gaps[-1][1]
+    lengths = sorted([last, *(start - profile.rfind(" ", 0, start) - 1 for start, _ in gaps)])
+    # The commonest lengths: gaps hidden under other ink make some marks seem longer.
+    sizes: list[float] = []
+    while lengths and len(sizes) < 3:
+        mode = max(lengths, key=lambda size: sum(size <= other <= 1.25 * size + 1 for other in lengths))
+        sizes.append(median(other for other in lengths if mode <= other <= 1.25 * mode + 1))
+        lengths = [other for other in lengths if not 0.8 * sizes[-1] <= other <= 1.25 * sizes[-1] + 1]
+    for long in sizes:
+        if long > 0.7 * gap:
+            yield Rhythm((long,), gap)
+        for short in sizes:
+            if long > CONTRAST * short and long > 2 * gap and short < 3.5 * gap:
+                yield Rhythm((long, short), gap)
+                yield Rhythm((long, short, short), gap)
+
+
+def _step(profile: str, start: int, kind: int, rhythm: Rhythm, way: int, pen: float) -> _Step | None:
+    """The mark of this kind that begins at `start`, if a gap and more ink follow as the rhythm has it."""
+    mark, gap, count = rhythm.marks[kind], rhythm.gap, len(rhythm.marks)
+    paper = profile.find(" ", start)
+    paper = paper if paper >= 0 else len(profile)
+    due, slack = round(start + mark), round(0.1 * mark + pen / 2)
+    if paper - start > mark + gap + SHORTEST * rhythm.marks[(kind + way) % count] - slack:
+        core = round(0.7 * gap)
+        for shift in sorted(range(-slack, slack + 1), key=abs):
+            at = due + shift + round(0.15 * gap)
+            if at + core < paper and "-" not in profile[at : at + core]:
+                return _Step(kind, start, due + shift, round(due + shift + gap), False)
+    if not SHORTEST * mark - pen / 2 <= paper - start <= LONGEST * mark + pen / 2 + gap / 2:
+        return None
+    before, after = max(profile.rfind("-", start, paper) + 1, start), profile.find("-", paper)
+    after = after if after >= 0 else len(profile)
+    resumes = profile.rfind(" ", paper, min(round(paper + gap), after)) + 1
+    while profile[resumes : resumes + 1] == " ":
+        resumes += 1
+    if (
+        not 0 < resumes < len(profile)
+        or resumes - paper > LONGEST * gap + 1
+        or after - before < SHORTEST * gap - 1
+    ):
+        return None
+    end = min(max(due, before, round(resumes - gap)), paper)
+    if end - start > LONGEST * mark + pen / 2:
+        return None
+    return _Step(kind, start, end, max(min(round(end + gap), after), resumes), True)
+
+
+def _walk(
+    profile: str, start: int, kind: int, rhythm: Rhythm, way: int, pen: float
+) -> tuple[list[_Step], int, bool] | None:
+    """The steps from the mark at `start` on, where the last mark ends, and whether that mark is whole."""
+    steps: list[_Step] = []
+    hidden = 0
+    while hidden <= MOST_HIDDEN and (step := _step(profile, start, kind, rhythm, way, pen)):
+        steps.append(step)
+        start, kind = step.next, (kind + way) % len(rhythm.marks)
+        hidden = 0 if step.is_seen else hidden + 1
+    while True:
+        mark = rhythm.marks[kind]
+        paper = (profile + " ").find(" ", start)
+        end = paper if paper - start < 1.25 * mark + 2 * pen else round(start + mark)
+        shows = profile.count("-", start, end) >= max(min(0.3 * mark, 4 * pen), pen)
+        is_whole = end == paper and end - start > 0.75 * mark
+        # A line ends on a long mark, and after a hidden gap only if the ink ends where that mark should.
+        if shows and kind == 0 and (is_whole or not steps or steps[-1].is_seen):
+            return steps, end, is_whole
+        if not steps:
+            return None
+        last = steps.pop()
+        start, kind = last.start, last.kind
+
+
+def _read(
+    profile: str, mirrored: str, anchor: tuple[int, int], rhythm: Rhythm, phase: int, pen: float
+) -> Reading | None:
+    """Walk both ways from the gap `anchor`, which follows the mark of kind `phase`."""
+    size, count = len(profile), len(rhythm.marks)
+    if anchor[1] - anchor[0] > LONGEST * rhythm.gap + 1:
+        return None
+    spare = max(round(rhythm.gap) - (anchor[1] - anchor[0]), 0)
+    left = min(spare, anchor[0] - profile.rfind("-", 0, anchor[0]) - 1)
+    right = min(spare - left, (profile + "-").find("-", anchor[1]) - anchor[1])
+    if anchor[1] - anchor[0] + left + right < SHORTEST * rhythm.gap - 1:
+        return None
+    ahead = _walk(profile, anchor[1] + right, (phase + 1) % count, rhythm, 1, pen)
+    behind = _walk(mirrored, size - anchor[0] + left, phase, rhythm, -1, pen)
+    if not ahead or not behind:
+        return None
+    steps = ahead[0] + behind[0]
+    tips = _tips(profile, *anchor, pen)
+    for side, (walked, _, _) in ((profile, ahead), (mirrored, behind)):
+        tips += sum(_tips(side, step.end, step.next, pen) for step in walked if step.is_seen)
+    seen = [step for step in steps if step.is_seen]
+    misfit = sum(
+        abs(s.end - s.start - rhythm.marks[s.kind]) / (rhythm.marks[s.kind] + pen)
+        + abs(s.next - s.end - rhythm.gap) / (rhythm.gap + pen) / 2
+        for s in seen
+    )
+    whole = ahead[2] + behind[2]
+    score = 1 + len(seen) - misfit + 0.4 * whole - 0.1 * (len(steps) - len(seen))
+    low, high = size - behind[1], ahead[1]
+    # Stretch the rhythm to the line, so that its marks fall where they fell on the paper.
+    drawn = sum(rhythm.marks[s.kind] + rhythm.gap for s in steps) + rhythm.gap
+    stretch = (sum(s.next - s.start for s in steps) + anchor[1] - anchor[0] + left + right) / drawn
+    measured = Rhythm(tuple(mark * stretch for mark in rhythm.marks), rhythm.gap * stretch)
+    return Reading(measured, low, high, 1 + len(seen), tips, whole, score)
