@@ -94,20 +94,20 @@ def character_sizes(sizes: Array, pen: float) -> tuple[float, float] | None:
     return max(low, min(three_sigma(noise)[1], valley) if len(noise) else valley), high
 
 
-def char_height(components: Components, pen: float) -> float | None:
-    """The height of the commonest capitals and digits; None where the sheet has no text.
+def commonest_characters(components: Components, pen: float) -> Components | None:
+    """The capitals and digits of the commonest height; None where the sheet has no text.
 
     Sizes that suit the pen count for more, so that a title block's small print does not outvote the notes.
     """
     sizes, narrow = components.sizes, components.boxes[:, 2:].min(axis=1)
-    shaped = sizes[(narrow >= 0.35 * sizes) & (narrow <= 0.92 * sizes)]
-    low, high = character_sizes(shaped, pen) or (0, 0)
-    shaped = shaped[(shaped >= max(low, SMALLEST_CHARACTER * pen)) & (shaped <= high)]
-    if len(shaped) < 3:
+    shaped = (narrow >= 0.35 * sizes) & (narrow <= 0.92 * sizes)
+    low, high = character_sizes(sizes[shaped], pen) or (0, 0)
+    shaped &= (sizes >= max(low, SMALLEST_CHARACTER * pen)) & (sizes <= high)
+    if shaped.sum() < 3:
         return None
-    distinct, counts = np.unique(shaped, return_counts=True)
+    distinct, counts = np.unique(sizes[shaped], return_counts=True)
     logs = np.log(distinct)
     votes = counts * np.exp(-0.5 * ((logs - np.log(USUAL_CHARACTER * pen)) / USUAL_SPREAD) ** 2)
     density = np.exp(-0.5 * ((logs[:, None] - logs) / SIZE_SPREAD) ** 2) @ votes
-    near = np.abs(logs - logs[density.argmax()]) <= 2 * SIZE_SPREAD
-    return float(np.average(distinct[near], weights=counts[near]))
+    near = np.abs(np.log(sizes) - logs[density.argmax()]) <= 2 * SIZE_SPREAD
+    return Components(components.boxes[shaped & near])

@@ -54,11 +54,15 @@ class Strokes:
     smoothing: float
     """The blur, in pixels, under which the other two were measured."""
     is_bilevel: bool
+    is_plain: bool
+    """1-bit and without a border, so that all that is black is ink."""
 
 
 def look_at(grey: Array, coarse: Array) -> Strokes | None:
     """The strokes, under the least smoothing that shows them well; None where none stand out."""
-    contrast, is_bilevel = paper.contrast(grey, coarse), paper.is_bilevel(grey)
+    is_bilevel = paper.is_bilevel(grey)
+    is_plain = is_bilevel and paper.has_white_border(coarse)
+    contrast = cv2.bitwise_not(grey) if is_plain else paper.contrast(grey, coarse)
     best, best_ratio = None, 0.0
     for smoothing in SMOOTHINGS:
         smooth = cv2.GaussianBlur(contrast, (0, 0), smoothing) if smoothing else contrast
@@ -68,7 +72,7 @@ def look_at(grey: Array, coarse: Array) -> Strokes | None:
         if pen and is_bilevel and not smoothing and pen.width < THINNEST:
             continue
         if pen and pen.contrast / grain > max(1.15 * best_ratio, ABOVE_GRAIN):
-            best, best_ratio = Strokes(pen, grain, smoothing, is_bilevel), pen.contrast / grain
+            best, best_ratio = Strokes(pen, grain, smoothing, is_bilevel, is_plain), pen.contrast / grain
         if best and (best_ratio >= CLEAR_OF_GRAIN or best.smoothing < smoothing):
             break
         if not best and not cv2.countNonZero(cv2.threshold(smooth, FAINTEST_STROKE, 1, cv2.THRESH_BINARY)[1]):
@@ -85,7 +89,10 @@ def darkness_of(grey: Array, coarse: Array, strokes: Strokes) -> tuple[Array, tu
             grey[: rows * ratio, : columns * ratio], (columns, rows), interpolation=cv2.INTER_AREA
         )
     pen = replace(strokes.pen, width=strokes.pen.width / ratio)
-    contrast = paper.contrast(grey, paper.fine_level(grey, coarse, pen.width, pen.contrast))
+    if strokes.is_plain:
+        contrast = cv2.bitwise_not(grey)
+    else:
+        contrast = paper.contrast(grey, paper.fine_level(grey, coarse, pen.width, pen.contrast))
     smoothing, sharpening = _filters(strokes)
     if ratio == 1 and smoothing:
         cv2.GaussianBlur(contrast, (0, 0), smoothing, dst=contrast)

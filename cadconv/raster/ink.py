@@ -11,10 +11,12 @@ from cadconv.raster import components, paper, perspective
 from cadconv.raster.bands import some_rows
 from cadconv.raster.darkness import darkness_of, look_at
 from cadconv.raster.dust import remove_dust
-from cadconv.raster.pens import thinnest_pen
+from cadconv.raster.pens import lettering_pen, thinnest_pen
 from cadconv.raster.resolution import MM_PER_INCH, resolution
 
 SMALLEST_SIDE = 8
+FINER = 0.8
+"""Lettering whose pen is this much of the lines' or less counts as a common pen, however little there is."""
 COARSEST_GRAIN, MOST_INK = 60, 0.4
 """A page is a picture if even its calm parts have this contrast, or if this share of it is ink."""
 
@@ -45,7 +47,10 @@ def find_ink(page: Page) -> Scan:
     measured = thinnest_pen(darkness, EDGE)
     pen = measured.width if measured else strokes.pen.width * zoom[0]
     parts = components.small_components(darkness, round(components.LARGEST_CHARACTER * pen))
-    lettering = components.char_height(parts, pen)
+    characters = components.commonest_characters(parts, pen)
+    lettering = float(characters.sizes.mean()) if characters else None
+    if characters and (finer := lettering_pen(darkness, characters.boxes)) and finer.width < FINER * pen:
+        pen = max(finer.width, pen / 2)
     height = lettering or components.USUAL_CHARACTER * pen
     remove_dust(darkness, parts, pen, height)
     dpi, assumed = resolution(page, lettering and lettering / zoom[0])

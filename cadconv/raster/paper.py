@@ -31,22 +31,20 @@ def is_bilevel(grey: Array) -> bool:
 
 
 def is_negative(grey: Array) -> bool:
-    """Whether the lines are lighter than their ground. Lines are the rare side of the local median."""
-    rows, columns = grey.shape
-    side = min(max(max(rows, columns) // 40, 24), rows, columns)
-    step = max(side // 24, 1)
-    thinned = grey[::step, ::step]
-    side //= step
-    down, across = thinned.shape[0] // side, thinned.shape[1] // side
-    tiles = thinned[: down * side, : across * side].reshape(down, side, across, side).swapaxes(1, 2)
-    ordered = np.sort(tiles.reshape(down * across, -1), axis=1, kind="stable").astype(np.int32)
-    low, middle, high = (ordered[:, int(share * (side * side - 1))] for share in (0.01, 0.5, 0.99))
-    return bool(np.square(high - middle).sum() > np.square(middle - low).sum())
+    """Whether the lines are lighter than their ground, which is the local median. A border counts for neither."""
+    step = max(round(max(grey.shape) / COARSE_SIDE), 1)
+    thinned = np.ascontiguousarray(grey[::step, ::step])
+    ground = cv2.medianBlur(thinned, 2 * COARSE_STROKE - 1)
+    return cv2.norm(cv2.subtract(thinned, ground)) > cv2.norm(cv2.subtract(ground, thinned))
 
 
 def coarse_level(grey: Array) -> Array:
     """The paper's level, with all wide ink taken for paper."""
     return _closed(reduced(grey, max(round(max(grey.shape) / COARSE_SIDE), 1)), COARSE_STROKE)
+
+
+def has_white_border(level: Array) -> bool:
+    return bool(np.concatenate([level[0], level[-1], level[:, 0], level[:, -1]]).min() > 250)
 
 
 def fine_level(grey: Array, coarse: Array, pen: float, ink: float) -> Array:
@@ -55,14 +53,15 @@ def fine_level(grey: Array, coarse: Array, pen: float, ink: float) -> Array:
     near = _closed(reduced(grey, step), WIDEST_STROKE * pen / step)
     far = cv2.resize(_closed(coarse, WIDEST_FILL * max(coarse.shape)), near.shape[::-1])
     np.copyto(near, far, where=_fills(cv2.divide(near, far, scale=255), ink))
-    # Interpolating across a step in the paper would leave a line on its dark side.
-    return cv2.erode(near, _square(3))
+    return near
 
 
 def contrast(grey: Array, level: Array) -> Array:
     """The share of the paper's light that each pixel lacks, from 0 to 255."""
     if level.min() == 255:
         return cv2.bitwise_not(grey)
+    # Interpolating across a step in the paper would leave a line on its dark side.
+    level = cv2.erode(level, _square(3))
     darkest = max(round(DEEPEST_SHADOW * float(np.quantile(level[::4, ::4], 0.9))), 1)
     result = cv2.resize(level, grey.shape[::-1], interpolation=cv2.INTER_LINEAR)
     step = max(BAND_PIXELS // grey.shape[1], 1)
@@ -97,8 +96,8 @@ def _fills(lightness: Array, ink: float) -> Array:
     dark = lightness < 255 - FILL_CONTRAST * ink
     if not dark.any():
         return dark
-    labels: Array
-    count, labels = cv2.connectedComponents(dark.view(np.uint8))
+    count, found = cv2.connectedComponents(dark.view(np.uint8))
+    labels: Array = np.asarray(found, np.int32)
     rim = dark & (cv2.erode(dark.view(np.uint8), _square(3)) == 0)
     meets_paper = cv2.dilate(lightness, _square(5))[rim] > 255 - FILL_CONTRAST * ink / 2
     is_fill = np.bincount(labels[rim], meets_paper, count) > np.bincount(labels[rim], minlength=count) / 2

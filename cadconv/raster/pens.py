@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
 from cadconv.model.plane import Array
+from cadconv.model.scan import EDGE
 
 SCANLINES = 160
+MOST_CHARACTERS = 40
 FEWEST_CUTS, MOST_CUTS = 5, 4000
 LEAST_STROKE_SHARE = 0.04
 """Where less of the ink is strokes, it is dust or grain."""
@@ -33,7 +36,7 @@ class Pen:
     """The deviation, in pixels, of the Gaussian that would make a sharp edge as soft as the strokes' are."""
 
 
-def thinnest_pen(contrast: Array, threshold: float) -> Pen | None:
+def thinnest_pen(contrast: Array, threshold: float, share: float = THINNER_SHARE) -> Pen | None:
     """The thinnest common pen of the strokes that are darker than `threshold`; None if there are none."""
     across, across_runs = _run_middles(contrast, threshold)
     down, down_runs = _run_middles(contrast.T, threshold)
@@ -45,7 +48,20 @@ def thinnest_pen(contrast: Array, threshold: float) -> Pen | None:
     if len(widths) < max(FEWEST_CUTS, LEAST_STROKE_SHARE * min(len(points), MOST_CUTS / 2)):
         return None
     blur = float(np.median(slopes)) / GAUSSIAN_QUARTILES
-    return Pen(_thinnest(widths, peaks), float(np.median(peaks)), blur)
+    return Pen(_thinnest(widths, peaks, share), float(np.median(peaks)), blur)
+
+
+def lettering_pen(darkness: Array, boxes: Array) -> Pen | None:
+    """The usual pen inside some of these boxes (left, top, width, height), which hold characters."""
+    chosen = boxes[:: len(boxes) // MOST_CHARACTERS + 1]
+    cell = int(chosen[:, 2:].max()) + 8
+    across = math.ceil(math.sqrt(len(chosen)))
+    mosaic = np.zeros((across * cell, across * cell), np.uint8)
+    for i, (left, top, width, height) in enumerate(chosen.tolist()):
+        character = darkness[max(top - 1, 0) : top + height + 1, max(left - 1, 0) : left + width + 1]
+        row, column = (index * cell + 3 for index in divmod(i, across))
+        mosaic[row : row + character.shape[0], column : column + character.shape[1]] = character
+    return thinnest_pen(mosaic, EDGE, 0.5)
 
 
 def _run_middles(image: Array, threshold: float) -> tuple[Array, Array]:
@@ -97,8 +113,8 @@ def _chord(profiles: Array, level: Array) -> Array:
     return total
 
 
-def _thinnest(widths: Array, weights: Array) -> float:
-    """The middle of the lowest cluster that holds `THINNER_SHARE` of the strokes' length."""
-    low = np.quantile(widths, THINNER_SHARE, weights=weights, method="inverted_cdf")
+def _thinnest(widths: Array, weights: Array, share: float) -> float:
+    """The middle of the lowest cluster that holds this share of the strokes' length."""
+    low = np.quantile(widths, share, weights=weights, method="inverted_cdf")
     near = np.abs(np.log(widths / low)) < PEN_SPREAD
     return float(np.average(widths[near], weights=weights[near]))
