@@ -8,6 +8,8 @@ from cadconv.model.drawing import Stroke
 from cadconv.model.patterns import Hatch, Symbol
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
+from cadconv.patterns.hatches import find_hatches
+from cadconv.patterns.lattices import find_lattices
 from cadconv.patterns.linetypes import find_broken_lines
 from cadconv.patterns.marks import Marks
 
@@ -22,7 +24,9 @@ class Patterns:
 def find_patterns(graph: PrimitiveGraph, scan: Scan) -> Patterns:
     """Before text is looked for: claim what is surely a dashed line or a hatch."""
     marks = Marks(graph, scan)
-    return Patterns(tuple(find_broken_lines(marks)))
+    lattices = find_lattices(marks)
+    broken_lines = find_broken_lines(marks)
+    return Patterns(tuple(broken_lines), (*lattices, *find_hatches(marks, broken_lines)))
 
 
 def finish_patterns(found: Patterns, graph: PrimitiveGraph, scan: Scan, texts: Sequence[Textbox]) -> Patterns:
