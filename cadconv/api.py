@@ -11,7 +11,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from cadconv import compiling, export, pipeline, raster
+from cadconv import compiling, corrections, export, pipeline, raster
 from cadconv.export.inspection import save_inspection
 from cadconv.job import check_not_input
 from cadconv.model import drawing as model
@@ -79,9 +79,14 @@ def convert(
         cv2.setNumThreads(options.threads)
     progress("reading the page")
     read = raster.read_page(source if isinstance(source, np.ndarray) else Path(source), page, dpi=options.dpi)
+    edits = [] if isinstance(source, np.ndarray) else corrections.load_page(Path(source), page)
     reader = _reader(options.ocr_model, options.threads) if options.ocr else None
     with compiling.announced(progress):
-        found = pipeline.finish(pipeline.analyse(read, options, reader, progress), options, reader, progress)
+        analysis = pipeline.analyse(read, options, reader, progress)
+        if edits:
+            found = corrections.Corrector(analysis, options, reader).finish(edits, progress).drawing
+        else:
+            found = pipeline.finish(analysis, options, reader, progress)
     return Drawing(**{field.name: getattr(found, field.name) for field in fields(found)})
 
 

@@ -37,7 +37,7 @@ class Correction:
     length: float = 0.0
     units: str = ""
     points: tuple[Point, ...]
-    """In pixels of the input: a box's corners from the start of its baseline, a length's ends, or an outline."""
+    """In pixels of the input: a box's corners from its baseline's start, a length's ends, or an outline."""
     page_size: Point
     """The input's width and height, which let the points follow if it is read at another resolution."""
 
@@ -56,7 +56,7 @@ class Correction:
             raise ValueError("it must be an object in { }")
         action = _choice(record, "action", ACTIONS)
         _check_keys(record, (*COMMON_KEYS, *ACTIONS[action]))
-        values: dict[str, Any] = {"action": action, "page": record["page"]}
+        values: dict[str, Any] = {"action": action}
         if not (_is_number(record["page"]) and record["page"] >= 1 and record["page"] % 1 == 0):
             raise ValueError('"page" must be a whole number from 1, without quotes')
         if not (_is_pair(record["page_size"]) and min(record["page_size"]) >= 1):
@@ -72,7 +72,7 @@ class Correction:
         is_outline = action == "delete" and values["what"] != "text"
         points = _points(record["points"], None if is_outline else 2 if action == "scale" else 4)
         width, height = record["page_size"]
-        return cls(**values | {"page": int(record["page"])}, points=points, page_size=(width, height))
+        return cls(**values, page=int(record["page"]), points=points, page_size=(width, height))
 
 
 def _is_number(value: object) -> bool:
@@ -146,7 +146,7 @@ def load(source: Path) -> list[Correction]:
 
 
 def load_page(source: Path, page: int) -> list[Correction]:
-    """Those to one page. One to a page that the scan lacks is refused, as no conversion would ever meet it."""
+    """Those to one page. One to a page that the scan lacks is refused: no conversion would meet it."""
     corrections = load(source)
     last = max((correction.page for correction in corrections), default=page)
     if last > page and last not in select_pages(source):

@@ -52,7 +52,7 @@ class TextEditor:
         return replace(self._analysis, graph=self._graph, texts=tuple(self._texts), graphics=graphics)
 
     def _strokes_of(self, box: Box) -> set[int]:
-        """Those of each text in the box, and any others in it. The edge of a neighbouring text stays its own."""
+        """Those of each text in the box, and any others in it but the edge of a neighbouring text."""
         margin = MARGIN * box.height
         near = set(self._graph.near(box.bounds))
         texts = [text for text in self._texts if not near.isdisjoint(text.strokes)]

@@ -3,18 +3,11 @@
 from __future__ import annotations
 
 import contextlib
-import errno
 import os
 import secrets
 from pathlib import Path
 
-from cadconv.errors import OutputError
-
-_FIXES = {
-    errno.ENOSPC: "Free some space, or write to another disk",
-    errno.EDQUOT: "Free some space, or write to another disk",
-    errno.ENAMETOOLONG: "Choose a shorter name",
-}
+from cadconv.errors import OutputError, writing
 
 
 def check_replaceable(path: Path, *, force: bool) -> None:
@@ -33,16 +26,13 @@ def write_atomic(path: Path, data: bytes, *, force: bool = False) -> None:
     target = Path(os.path.realpath(path))
     partial = target.with_name(f".cadconv-{secrets.token_hex(6)}.part")
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(partial, target)
-    except OSError as error:
-        cause = "a file stands where its folder should be" if error.errno == errno.EEXIST else error.strerror
-        fix = _FIXES.get(error.errno or 0, "Choose a folder that you can write to")
-        raise OutputError(f"{path}: cannot be written ({cause}). {fix}.") from error
+        with writing(path):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with partial.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(partial, target)
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()

@@ -20,7 +20,7 @@ def test_a_file_is_replaced_only_by_force(tmp_path):
 @pytest.mark.parametrize(
     ("failure", "raised", "words"),
     [
-        (OSError(errno.ENOSPC, "No space left"), OutputError, r"a\.dxf.*No space left.*Free some space"),
+        (OSError(errno.ENOSPC, "No space left"), OutputError, r"a\.dxf.*No space left.*free some space"),
         (KeyboardInterrupt(), KeyboardInterrupt, None),
     ],
 )

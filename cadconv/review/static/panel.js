@@ -1,0 +1,129 @@
+// The side panel: the card of what is selected, the list of doubts, and the sheet's summary.
+// What comes from the drawing is only ever set as text, never as markup.
+
+export const $ = (id) => document.getElementById(id);
+
+export function element(tag, properties = {}, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+export const plural = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+const capital = (words) => words[0].toUpperCase() + words.slice(1).toLowerCase();
+const figure = (number) => String(Number(number.toPrecision(5)));
+const fields = () => [...$("rows").children];
+
+export const typed = () => fields().map((field) => field.value.trim());
+export const isRetyped = () => fields().some((field) => field.value !== field.defaultValue);
+
+function titleOf(card) {
+  if (card.what === "dimension") return `${capital(card.kind)} dimension`;
+  if (card.what === "stroke") return `Stroke on ${card.layer}`;
+  if (card.what === "correction") return "Correction that no longer applies";
+  return card.isNew ? "Missed text" : capital(card.what);
+}
+
+export function showCard(card) {
+  $("card").hidden = !card;
+  $("no-card").hidden = !!card;
+  if (!card) return;
+  const rows = card.rows ?? [];
+  const badge = card.doubt ? "doubtful" : (card.status ?? "");
+  const facts = {
+    "Read as": card.doubt && card.reading,
+    Confidence: card.confidence != null && `${Math.floor(100 * card.confidence)}%`,
+    Measured: card.measured != null && figure(card.measured) + (card.kind === "angular" ? "°" : ""),
+    Reason: card.reason,
+  };
+  $("card-title").textContent = titleOf(card);
+  Object.assign($("card-badge"), { textContent: badge, className: `badge ${badge}` });
+  $("rows").replaceChildren(
+    ...rows.map((row, number) =>
+      element("input", { defaultValue: row.text, maxLength: 250, spellcheck: false, ariaLabel: `Text, row ${number + 1}` }),
+    ),
+  );
+  $("facts").replaceChildren(
+    ...Object.entries(facts).flatMap(([name, value]) => (value ? [element("dt", {}, name), element("dd", {}, value)] : [])),
+  );
+  for (const id of ["crop", "rows", "signs", "graphics"]) $(id).hidden = !rows.length;
+  $("length-row").hidden = card.what !== "scale";
+  $("confirm").hidden = !rows.length && card.what !== "scale";
+  $("delete").hidden = card.what === "scale";
+  $("delete").textContent = card.what === "correction" ? "Drop this correction" : "Delete";
+  labelConfirm(card);
+  const field = card.what === "scale" ? $("length") : (fields()[0] ?? $("sheet"));
+  field.focus();
+  field.select?.();
+}
+
+export function labelConfirm(card) {
+  const label = card.what === "scale" ? "Set scale" : card.isNew ? "Add" : isRetyped() ? "Correct" : "Accept";
+  $("confirm").firstChild.textContent = label;
+}
+
+export function showDoubts(doubts, onChoose) {
+  $("count").textContent = doubts.length;
+  $("no-doubts").hidden = doubts.length > 0;
+  $("doubts").replaceChildren(
+    ...doubts.map((doubt) => {
+      const dot = element("i");
+      dot.style.background = `hsl(${48 - 46 * doubt.severity} 88% 50%)`;
+      return element(
+        "li",
+        { onclick: () => onChoose(doubt) },
+        dot,
+        element("b", {}, doubt.reading || "(no reading)"),
+        element("span", { className: "quiet" }, doubt.doubt),
+        element("small", {}, doubt.reason),
+      );
+    }),
+  );
+}
+
+export function markDoubt(number) {
+  $("doubts").querySelector("[aria-current]")?.removeAttribute("aria-current");
+  $("doubts").children[number]?.setAttribute("aria-current", "true");
+  $("doubts").children[number]?.scrollIntoView({ block: "nearest" });
+}
+
+export function showSummary({ scale, texts, dimensions }) {
+  const size = {
+    paper: `At paper size in ${scale.units}: the scale is unknown`,
+    dimensions: `True size in ${scale.units}, from ${plural(scale.agreeing, "agreeing dimension")}`,
+    option: `True size in ${scale.units}, from --scale`,
+    correction: `True size in ${scale.units}, as you set it`,
+  };
+  $("summary").textContent = `${plural(dimensions, "dimension")}, ${plural(texts, "text")}\n${size[scale.basis]}`;
+}
+
+export function showLayers(layers, hidden, onSwitch) {
+  $("layers").replaceChildren(
+    ...layers.map(({ name, colour }) => {
+      const box = element("input", { type: "checkbox", name, checked: !hidden.has(name) });
+      box.style.accentColor = colour;
+      box.onchange = () => onSwitch(name, !box.checked);
+      return element("label", {}, box, capital(name));
+    }),
+  );
+}
+
+let toastTimer;
+
+export function toast(message, isError = false) {
+  Object.assign($("toast"), { textContent: message, hidden: false, className: isError ? "error" : "" });
+  clearTimeout(toastTimer);
+  toastTimer = setTimeout(() => ($("toast").hidden = true), isError ? 9000 : 3000);
+}
+
+let lastField;
+$("rows").addEventListener("focusin", (event) => (lastField = event.target));
+for (const button of $("signs").children) {
+  button.onclick = () => {
+    const { selectionStart: start, selectionEnd: end, value } = lastField;
+    // The whole reading is selected until someone types; a sign then goes before it.
+    lastField.setRangeText(button.textContent, start, end - start === value.length ? start : end, "end");
+    lastField.focus();
+    lastField.dispatchEvent(new Event("input", { bubbles: true }));
+  };
+}
