@@ -6,7 +6,7 @@
 import * as panel from "./panel.js";
 import { $, plural, toast } from "./panel.js";
 import { clamp } from "./tiles.js";
-import { View } from "./view.js";
+import { View, grown } from "./view.js";
 
 const REACH = 7; // CSS pixels within which a click picks a line
 const PAN = 120;
@@ -103,7 +103,7 @@ function change(verb, body = {}) {
 
 function select(chosen) {
   card = chosen;
-  view.outline = card?.outline;
+  view.outline = card?.rows ? grown(card.outline, sheet.char_height / 3) : card?.outline;
   view.redraw();
   panel.showCard(card);
   panel.markDoubt(position());

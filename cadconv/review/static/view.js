@@ -68,7 +68,8 @@ export class View {
   }
 
   // The scan in a box, turned so that the box's first side is level.
-  drawCrop(canvas, [[x0, y0], [x1, y1], [x2, y2]]) {
+  drawCrop(canvas, outline) {
+    const [[x0, y0], [x1, y1], [x2, y2]] = outline;
     const context = fitted(canvas);
     const margin = this.sheet.char_height;
     const [along, up] = [Math.hypot(x1 - x0, y1 - y0) + margin, Math.hypot(x2 - x1, y2 - y1) + margin];
@@ -77,6 +78,12 @@ export class View {
       .rotate((-Math.atan2(y1 - y0, x1 - x0) * 180) / Math.PI)
       .translate(-(x0 + x2) / 2, -(y0 + y2) / 2);
     this.scan.draw(context, toCanvas);
+    const outside = new Path2D();
+    for (const corner of grown(outline, margin / 5)) outside.lineTo(...mapped(toCanvas, corner));
+    outside.rect(0, 0, canvas.width, canvas.height);
+    context.resetTransform();
+    context.fillStyle = "#f3f5f9b8";
+    context.fill(outside, "evenodd");
   }
 
   #whole() {
@@ -185,12 +192,21 @@ export class View {
     context.beginPath();
     for (const point of this.outline) context.lineTo(...mapped(toCanvas, point));
     context.lineCap = context.lineJoin = "round";
-    for (const [colour, width] of [["#ffc40050", 14], ["#f59300", 2]]) {
+    for (const [colour, width] of [["#ffc40060", 10], ["#f59300", 2]]) {
       context.strokeStyle = colour;
       context.lineWidth = width * devicePixelRatio;
       context.stroke();
     }
   }
+}
+
+// The outline of a box, moved outwards on every side.
+export function grown(outline, margin) {
+  const angle = Math.atan2(outline[1][1] - outline[0][1], outline[1][0] - outline[0][0]);
+  return outline.map(([x, y], corner) => {
+    const way = angle + (corner - 1.5) * (Math.PI / 2);
+    return [x + Math.SQRT2 * margin * Math.cos(way), y + Math.SQRT2 * margin * Math.sin(way)];
+  });
 }
 
 // The canvas's context, cleared, with a pixel for each of the screen's.
