@@ -10,14 +10,15 @@ import cv2
 import numpy as np
 
 from cadconv.model.plane import Array, Point, point
-from cadconv.model.primitives import Arc, Bar, Ellipse, Polyline, resample
+from cadconv.model.primitives import Arc, Bar, Ellipse, Polyline
 from cadconv.model.scan import Scan
+from cadconv.vectorize.fit import best_circle, sums_of
 from cadconv.vectorize.meeting import Plain, heading_at, is_closed, tip
 
 KINK = math.radians(24)
 """The most that a smooth run turns at a joint."""
-ELLIPSE_ERROR = 1.15
-"""Of an ellipse, against that of the arcs which it replaces."""
+ELLIPSE_ERROR = 0.02
+"""Stroke widths by which an ellipse may follow the ink less well than arcs, for each arc that it saves."""
 FEW_ARCS = 7
 """A run of more pieces than this is a free curve."""
 
@@ -56,10 +57,6 @@ def _runs(wires: Sequence[Plain], stroke: float) -> Iterator[Run]:
             yield run
 
 
-def _trace(wires: Sequence[Plain], run: Run, step: float) -> Array:
-    return resample(np.vstack([wires[end // 2].sample(step)[:: -1 if end % 2 else 1] for end in run]), step)
-
-
 def _on_the_ink(points: Array, width: float, scan: Scan) -> Array:
     """The points of a trace moved across it to the middle of the ink, where no other ink is near."""
     normals = np.gradient(points, axis=0)[:, ::-1] * (1, -1)
@@ -70,9 +67,10 @@ def _on_the_ink(points: Array, width: float, scan: Scan) -> Array:
     return points + normals * (shifts * (darkness[:, [0, -1]].max(axis=1) < 0.5))[:, None]
 
 
-def _ellipse(trace: Array, width: float, scan: Scan) -> Ellipse | None:
+def _ellipse(pieces: Sequence[Array], width: float, scan: Scan) -> Ellipse | None:
     """The ellipse that follows the ink about as well as the arcs do; an oval made of arcs stays arcs."""
-    points, stroke = _on_the_ink(trace, width, scan), scan.stroke_width
+    inked = [_on_the_ink(piece, width, scan) for piece in pieces]
+    points, stroke = np.vstack(inked), scan.stroke_width
     mean = points.mean(axis=0)
     offset, (a, b), degrees = cv2.fitEllipseDirect((points - mean).astype(np.float32))
     angle = math.radians(degrees + (90 if b > a else 0))
@@ -84,10 +82,12 @@ def _ellipse(trace: Array, width: float, scan: Scan) -> Ellipse | None:
     misses = np.abs(u * u + v * v - 1) / (2 * np.hypot(u / major, v / minor) + 1e-9)
     parameters = np.unwrap(np.arctan2(v, u))
     sweep = abs(parameters[-1] - parameters[0])
-    if sweep < 0.8 * math.pi or misses.mean() > ELLIPSE_ERROR * np.hypot(*(points - trace).T).mean():
+    noise = sum(best_circle(sums_of(piece - piece[0]))[0] * len(piece) for piece in inked) / len(points)
+    allowance = ELLIPSE_ERROR * scan.grain * max(len(pieces) - 3, 1)
+    if sweep < 0.8 * math.pi or (misses**2).mean() > 1.2 * noise + allowance**2:
         return None
     first = min(parameters[0], parameters[-1]) % math.tau
-    if math.dist(trace[0], trace[-1]) < width:
+    if math.dist(points[0], points[-1]) < width:
         first, sweep = 0.0, math.tau
     return Ellipse(point(mean + offset), (major * c, major * s), minor / major, first, sweep, width)
 
@@ -114,11 +114,11 @@ def curves(wires: Sequence[Plain], scan: Scan) -> Iterator[tuple[list[int], Elli
         if len(arcs) < 2:
             continue
         for part in (run, run[arcs[0] : arcs[-1] + 1]):
-            points = _trace(wires, part, stroke)
-            if len(part) > 2 and len(points) > 12 and (ellipse := _ellipse(points, width, scan)):
+            pieces = [wires[end // 2].sample(stroke / 2)[:: -1 if end % 2 else 1] for end in part]
+            if len(part) > 2 and (ellipse := _ellipse(pieces, width, scan)):
                 yield [end // 2 for end in part], ellipse
                 break
         else:
             straight = sum(wires[e // 2].length for e in part if isinstance(wires[e // 2], Bar))
-            if len(arcs) > FEW_ARCS and straight < 0.2 * stroke * len(points):
+            if len(arcs) > FEW_ARCS and straight < 0.2 * sum(wires[e // 2].length for e in part):
                 yield [end // 2 for end in part], _spline(wires, part, width)

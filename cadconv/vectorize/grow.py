@@ -111,7 +111,7 @@ def _follow(
             if widths[size] + max(widths[size - 1], widths[size + 1]) > 2.5 * size + 4:  # a thicker pen
                 return edge, kept + pen / 2 + width / 2
         may_break = length > 8 * pen
-        if astray > 2 * pen + 2 or blot > LONGEST_BLOT * grain:
+        if astray > 1.3 * pen + 1 or blot > LONGEST_BLOT * grain:
             break
         if blank > (0.6 * grain + max(grain - pen, 0)) * may_break or faint > (5 * grain if may_break else 1):
             break

@@ -10,6 +10,18 @@ SPREAD = 0.17
 """Of one pen's widths, as a natural logarithm: half the step of the ISO 128 series."""
 MOST_PENS = 5
 LEAST_SHARE = 0.015
+SLENDER = 10
+"""Length over width from which ink is surely a pen's stroke."""
+
+
+def thickest_pen(widths: Array, lengths: Array, stroke: float) -> float:
+    """The width that all but a few hundredths of the slender strokes' length stays within."""
+    slender = lengths > SLENDER * widths
+    if not slender.any():
+        return 2 * stroke
+    return max(
+        float(np.quantile(widths[slender], 0.93, weights=lengths[slender], method="inverted_cdf")), stroke
+    )
 
 
 def pen_widths(widths: Array, lengths: Array) -> Array:

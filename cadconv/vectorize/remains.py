@@ -29,7 +29,8 @@ def _loose_runs(drawn: Array, table: Array, offsets: Array, grain: float, widest
                 total += table[i, WIDTH]
                 continue
             width = total / max(i - first, 1)
-            if i - first >= max(3, 0.6 * width, 0.8 * grain) and width < widest:
+            is_rung = offsets[chain] < first < i < offsets[chain + 1] and width < 0.75 * widest
+            if i - first >= (2 if is_rung else max(3, 0.6 * width, 0.8 * grain)) and width < widest:
                 runs[count, 0], runs[count, 1] = (
                     max(first - 1, offsets[chain]),
                     min(i + 1, offsets[chain + 1]),

@@ -1,4 +1,4 @@
-"""What is left beside whole wires: dust, ink that they already draw, and blots that are really discs."""
+"""What is left beside whole wires: dust, ink that they already draw, discs, and pairs that blend."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from rtree.index import Index
 
 from cadconv.model.drawing import Stroke
 from cadconv.model.plane import Point, grown, point
-from cadconv.model.primitives import Arc, Fill, Primitive
+from cadconv.model.primitives import Arc, Bar, Fill, Primitive
 from cadconv.model.scan import Scan
 from cadconv.vectorize.fit import circle_through
 from cadconv.vectorize.meeting import Plain, WireIndex
@@ -20,6 +20,8 @@ SCRAP = 10
 """Stroke widths of length up to which a wire may be a scrap."""
 WEB = 0.55
 """Stroke widths by which ink fills the angle between two strokes."""
+BORDER = 120
+"""Length over width from which a broad stroke is a heavy pen's."""
 DISC_CORNERS = 24
 SPECK = 3.2
 """Stroke widths across, up to which ink that stands alone is a dot."""
@@ -62,6 +64,17 @@ def drawn_by(wires: Sequence[Plain], shapes: Sequence[Primitive], stroke: float)
     is_drawn = np.zeros(len(owner))
     is_drawn[sample[np.array([w.length for w in wires])[wire] > 1.001 * lengths[owner[sample]]]] = 1
     return (np.bincount(owner, is_drawn) >= 0.95 * np.bincount(owner)).tolist()
+
+
+def as_pair(wire: Plain, pen: float) -> list[Plain]:
+    """A wire about twice as wide as the thickest pen is two that blend, unless it is as long as a border."""
+    if not (1.55 * pen < wire.width < 2.4 * pen and 2 * wire.width < wire.length < BORDER * wire.width):
+        return [wire]
+    half = (wire.width - pen) / 2
+    if isinstance(wire, Arc):
+        return [replace(wire, radius=r, width=pen) for r in (wire.radius + half, wire.radius - half) if r > 0]
+    (x0, y0), (x1, y1), (c, s) = wire.start, wire.end, wire.direction
+    return [Bar((x0 - s * d, y0 + c * d), (x1 - s * d, y1 + c * d), pen) for d in (half, -half)]
 
 
 def as_disc(fill: Fill, stroke: float, pen: float) -> tuple[Arc, Fill] | None:

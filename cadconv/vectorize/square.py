@@ -14,9 +14,9 @@ from cadconv.vectorize.curves import curves
 from cadconv.vectorize.joints import joined
 from cadconv.vectorize.meeting import Plain, neighbours
 from cadconv.vectorize.merge import merged
-from cadconv.vectorize.pens import pen_widths
+from cadconv.vectorize.pens import pen_widths, thickest_pen
 from cadconv.vectorize.relations import align_bars, relate_arcs
-from cadconv.vectorize.scraps import SCRAP, as_disc, drawn_by, without_dust
+from cadconv.vectorize.scraps import SCRAP, as_disc, as_pair, drawn_by, without_dust
 
 
 def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
@@ -41,11 +41,7 @@ def _wires(strokes: Sequence[Stroke]) -> list[Plain]:
 def _sorted_out(strokes: Sequence[Stroke], stroke: float) -> tuple[list[Stroke], list[Stroke]]:
     """The bars and arcs, and all the rest."""
     wires = _wires(strokes)
-    pen = (
-        float(np.average([w.width for w in wires], weights=[w.length + 1 for w in wires]))
-        if wires
-        else stroke
-    )
+    pen = thickest_pen(np.array([w.width for w in wires]), np.array([w.length for w in wires]), stroke)
     plain, rest = [], []
     for each in strokes:
         shape = each.shape
@@ -57,7 +53,7 @@ def _sorted_out(strokes: Sequence[Stroke], stroke: float) -> tuple[list[Stroke],
         elif not isinstance(shape, Bar | Arc):
             rest.append(each)
         elif shape.length > 0.1 * stroke:
-            plain.append(replace(each, shape=shape))
+            plain += [replace(each, shape=wire) for wire in as_pair(shape, pen)]
     return plain, rest
 
 

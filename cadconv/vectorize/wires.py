@@ -13,6 +13,7 @@ from cadconv.model.primitives import Arc, Bar, Fill, Polyline, Primitive
 from cadconv.model.scan import Scan
 from cadconv.vectorize.grow import grow_wires
 from cadconv.vectorize.level import skew_of, turning
+from cadconv.vectorize.pens import SLENDER, thickest_pen
 from cadconv.vectorize.remains import fills, loose_strokes
 from cadconv.vectorize.section import mark_steady, roughness, sections
 from cadconv.vectorize.segment import PEN, SUPPORT, seeds
@@ -22,8 +23,6 @@ from cadconv.vectorize.trace import trace
 MOST_PRIMITIVES = 500_000
 WIDEST_STROKE = 16
 """In stroke widths; anything wider is a fill."""
-SLENDER = 10
-"""Length over width from which ink is surely a pen's stroke."""
 PAPER_BOW = 0.003
 """Sag over length up to which a long line is bent by the paper and not by the drafter."""
 RULER_BOW = 0.012
@@ -42,7 +41,7 @@ def vectorize(scan: Scan, source: str) -> tuple[list[Primitive], Scan]:
     mark_steady(table, offsets, grain)
     found = seeds(table, offsets, grain)
     _check_count(len(found), source)
-    pen = _thickest_pen(found, stroke)
+    pen = thickest_pen(found[:, PEN], found[:, SUPPORT], stroke)
     drawn.reshape(-1)[pixels] = 0
     wires = grow_wires(darkness, drawn, table, _in_growing_order(found, pen), grain)
     loose = loose_strokes(drawn, table, offsets, grain, 1.3 * pen)
@@ -78,16 +77,6 @@ def _check_count(count: int, source: str) -> None:
             f"{source}: its ink breaks into {count:,} strokes, and the limit is {MOST_PRIMITIVES:,}. "
             "Crop away photographs and shading, or scan it again with less noise."
         )
-
-
-def _thickest_pen(found: Array, stroke: float) -> float:
-    """The width that all but a few hundredths of the slender strokes' length stays within."""
-    slender = found[found[:, SUPPORT] > SLENDER * found[:, PEN]]
-    if not len(slender):
-        return 2 * stroke
-    return max(
-        float(np.quantile(slender[:, PEN], 0.93, weights=slender[:, SUPPORT], method="inverted_cdf")), stroke
-    )
 
 
 def _in_growing_order(found: Array, pen: float) -> Array:
