@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array, Point, point
+from cadconv.model.plane import Array, point
 from cadconv.model.primitives import Arc, Bar, Ellipse, Polyline
 from cadconv.model.scan import Scan
 from cadconv.vectorize.fit import best_circle, sums_of
-from cadconv.vectorize.meeting import Plain, heading_at, is_closed, tip
+from cadconv.vectorize.meeting import Plain, aside, is_closed, nearer_end, neighbours, outwards, tip
+from cadconv.vectorize.section import is_inked, on_the_ink
 
 KINK = math.radians(24)
-"""The most that a smooth run turns at a joint."""
+"""The most that a smooth run turns at a joint; twice this beside a stub, whose heading is ill measured."""
 ELLIPSE_ERROR = 0.02
 """Stroke widths by which an ellipse may follow the ink less well than arcs, for each arc that it saves."""
 FEW_ARCS = 7
@@ -26,26 +27,30 @@ Run = list[int]
 """The end by which each wire is entered, in order."""
 
 
-def _outwards(wires: Sequence[Plain], end: int) -> float:
-    wire = wires[end // 2]
-    return heading_at(wire, tip(wire, end % 2)) + (0 if end % 2 else math.pi)
-
-
 def _runs(wires: Sequence[Plain], stroke: float) -> Iterator[Run]:
     """Arcs, and the short bars between them, that follow each other smoothly."""
-    joints: dict[Point, list[int]] = defaultdict(list)
-    for number, wire in enumerate(wires):
-        if not is_closed(wire) and (isinstance(wire, Arc) or wire.length < 40 * stroke):
-            for end in (0, 1):
-                x, y = tip(wire, end)
-                joints[round(x, 2), round(y, 2)].append(2 * number + end)
+    numbers = [n for n, wire in enumerate(wires) if isinstance(wire, Arc) or wire.length < 40 * stroke]
+    joints = []
+    for end, others in neighbours([wires[n] for n in numbers], 4 * stroke).items():
+        a = 2 * numbers[end // 2] + end % 2
+        one, at = wires[a // 2], tip(wires[a // 2], a % 2)
+        for other in (numbers[n] for n in others if numbers[n] > a // 2 and not is_closed(wires[numbers[n]])):
+            b = 2 * other + nearer_end(wires[other], at)
+            gap = math.dist(at, tip(wires[other], b % 2))
+            is_stub = min(one.length, wires[other].length) < 5 * one.width
+            turn = abs(
+                math.remainder(outwards(one, a % 2) - outwards(wires[other], b % 2) - math.pi, math.tau)
+            )
+            if (
+                gap < 4 * one.width
+                and abs(aside(wires[other], at)) < one.width
+                and turn < KINK * (1 + is_stub)
+            ):
+                joints.append((gap / one.width + turn, a, b))
     onward = {}
-    for ends in joints.values():
-        pairs = ((a, b) for a in ends for b in ends if a < b)
-        for a, b in pairs:
-            is_smooth = -math.cos(_outwards(wires, a) - _outwards(wires, b)) > math.cos(KINK)
-            if is_smooth and a not in onward and b not in onward:
-                onward[a], onward[b] = b, a
+    for _, a, b in sorted(joints):
+        if a not in onward and b not in onward:
+            onward[a], onward[b] = b, a
     seen = set()
     for first in sorted((end ^ 1 for end in onward), key=lambda end: (end in onward, end)):
         run, end = [], first
@@ -57,19 +62,9 @@ def _runs(wires: Sequence[Plain], stroke: float) -> Iterator[Run]:
             yield run
 
 
-def _on_the_ink(points: Array, width: float, scan: Scan) -> Array:
-    """The points of a trace moved across it to the middle of the ink, where no other ink is near."""
-    normals = np.gradient(points, axis=0)[:, ::-1] * (1, -1)
-    normals /= np.hypot(*normals.T)[:, None] + 1e-9
-    across = np.linspace(-1, 1, 13) * (width / 2 + 1.5)
-    darkness = scan.sample(points[:, None] + across[:, None] * normals[:, None])
-    shifts = darkness @ across / (darkness.sum(axis=1) + 1e-9)
-    return points + normals * (shifts * (darkness[:, [0, -1]].max(axis=1) < 0.5))[:, None]
-
-
 def _ellipse(pieces: Sequence[Array], width: float, scan: Scan) -> Ellipse | None:
     """The ellipse that follows the ink about as well as the arcs do; an oval made of arcs stays arcs."""
-    inked = [_on_the_ink(piece, width, scan) for piece in pieces]
+    inked = [on_the_ink(piece, width, scan) for piece in pieces]
     points, stroke = np.vstack(inked), scan.stroke_width
     mean = points.mean(axis=0)
     offset, (a, b), degrees = cv2.fitEllipseDirect((points - mean).astype(np.float32))
@@ -87,9 +82,9 @@ def _ellipse(pieces: Sequence[Array], width: float, scan: Scan) -> Ellipse | Non
     if sweep < 0.8 * math.pi or (misses**2).mean() > 1.2 * noise + allowance**2:
         return None
     first = min(parameters[0], parameters[-1]) % math.tau
-    if math.dist(points[0], points[-1]) < width:
-        first, sweep = 0.0, math.tau
-    return Ellipse(point(mean + offset), (major * c, major * s), minor / major, first, sweep, width)
+    ellipse = Ellipse(point(mean + offset), (major * c, major * s), minor / major, first, sweep, width)
+    rest = replace(ellipse, start_parameter=first + sweep, sweep=max(math.tau - sweep, 0.0))
+    return replace(ellipse, start_parameter=0.0, sweep=math.tau) if is_inked(rest, scan) else ellipse
 
 
 def _spline(wires: Sequence[Plain], run: Run, width: float) -> Polyline:
@@ -120,5 +115,5 @@ def curves(wires: Sequence[Plain], scan: Scan) -> Iterator[tuple[list[int], Elli
                 break
         else:
             straight = sum(wires[e // 2].length for e in part if isinstance(wires[e // 2], Bar))
-            if len(arcs) > FEW_ARCS and straight < 0.2 * sum(wires[e // 2].length for e in part):
+            if len(arcs) > FEW_ARCS and straight < 0.4 * sum(wires[e // 2].length for e in part):
                 yield [end // 2 for end in part], _spline(wires, part, width)

@@ -22,11 +22,10 @@ from numba import njit
 from cadconv.model.plane import Array
 from cadconv.model.scan import EDGE
 from cadconv.vectorize.fit import SUMS, Course, add_point, along, best_circle, best_line, line_error, station
-from cadconv.vectorize.section import STEADY, WIDTH, X, Y, darkness_at, to_edge, unit_of
+from cadconv.vectorize.section import FAINT_INK, STEADY, WIDTH, X, Y, darkness_at, to_edge, unit_of
 from cadconv.vectorize.segment import CURVED, FIRST, LAST, PEN, TAPER
 
 CLEAN, SHARED, COVERED, FAINT, ASTRAY, BLANK = range(6)
-FAINT_INK = 0.45 * EDGE
 LONGEST_BLOT = 30
 """Grains of ink on both sides that a wire may cross: two arrowheads back to back."""
 LEAST_SAG = 0.3

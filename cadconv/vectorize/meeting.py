@@ -35,6 +35,11 @@ def heading_at(wire: Plain, p: Point) -> float:
     return math.atan2(p[0] - wire.centre[0], wire.centre[1] - p[1])
 
 
+def outwards(wire: Plain, end: int) -> float:
+    """The heading with which the wire leaves one of its ends."""
+    return heading_at(wire, tip(wire, end)) + (0 if end else math.pi)
+
+
 def aside(wire: Plain, p: Point) -> float:
     """How far a point lies to the left of the wire's line, or inside its circle."""
     if isinstance(wire, Arc):

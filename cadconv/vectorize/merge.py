@@ -11,7 +11,6 @@ from cadconv.model.plane import Point
 from cadconv.model.primitives import Arc, Bar
 from cadconv.model.scan import Scan
 from cadconv.vectorize.fit import SUMS, add_point, best_circle, best_line
-from cadconv.vectorize.grow import FAINT_INK
 from cadconv.vectorize.meeting import (
     Plain,
     aside,
@@ -23,12 +22,12 @@ from cadconv.vectorize.meeting import (
     points_at,
     tip,
 )
+from cadconv.vectorize.pens import OTHER_PEN
+from cadconv.vectorize.section import is_inked
 
 SHARES = (0.0, 0.25, 0.5, 0.75, 1.0)
 WANDER = 0.0025
 """Over its length, how far a ruled line strays on paper that has been folded and fed."""
-OTHER_PEN = 1.4
-"""The ratio of widths from which two strokes were not drawn with one pen."""
 LONGEST_BREAK = 6
 """Stroke widths of faded or crowded ink between two pieces."""
 
@@ -63,18 +62,15 @@ def _last_heir(heir: list[int], number: int) -> int:
     return number
 
 
-def _is_inked(a: Point, b: Point, scan: Scan) -> bool:
-    """Whether ink, however faint, leads from one point to the other."""
-    return bool((scan.sample(Bar(a, b, 0.0).sample(1.0)) > FAINT_INK / 255).mean() > 0.8)
-
-
 def _union(long: Plain, short: Plain, scan: Scan) -> Plain | None:
     stroke, pen = scan.grain, max(long.width, short.width)
     if pen > OTHER_PEN * min(long.width, short.width) and short.length > 2.5 * pen:
         return None
     points = points_at(long, SHARES) + points_at(short, SHARES)
     length = long.length + short.length
-    slack = max(0.2 * stroke + 0.05 * pen, min(WANDER * length, 0.6 * pen))
+    slack = max(
+        0.2 * stroke + 0.05 * pen, min(WANDER * length, 0.6 * pen) * (1 if isinstance(long, Bar) else 0.5)
+    )
     if short.length < 3 * pen and all(abs(aside(long, p)) < slack + 0.15 * pen for p in points[5:]):
         course: Plain | None = long
     else:
@@ -85,7 +81,9 @@ def _union(long: Plain, short: Plain, scan: Scan) -> Plain | None:
     if both.length > length + 1.2 * pen:
         near = tip(short, nearer_end(short, points[2]))
         far = tip(long, nearer_end(long, near))
-        if math.dist(near, far) > LONGEST_BREAK * stroke + 2 * pen or not _is_inked(near, far, scan):
+        if math.dist(near, far) > LONGEST_BREAK * stroke + 2 * pen or not is_inked(
+            Bar(near, far, 0.0), scan, 0.8
+        ):
             return None
     return both
 
@@ -129,6 +127,6 @@ def _closed(wire: Plain, scan: Scan) -> Plain:
     if isinstance(wire, Bar) or wire.sweep < 1.3 * math.pi or wire.is_circle:
         return wire
     rest = Arc(wire.centre, wire.radius, wire.start_angle + wire.sweep, math.tau - wire.sweep, 0.0)
-    if rest.length < 1.2 * wire.width or (scan.sample(rest.sample(1.0)) > FAINT_INK / 255).mean() > 0.95:
+    if rest.length < 1.2 * wire.width or is_inked(rest, scan):
         return Arc(wire.centre, wire.radius, 0.0, math.tau, wire.width)
     return wire

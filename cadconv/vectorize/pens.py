@@ -8,6 +8,8 @@ from cadconv.model.plane import Array
 
 SPREAD = 0.17
 """Of one pen's widths, as a natural logarithm: half the step of the ISO 128 series."""
+OTHER_PEN = 1.4
+"""The ratio of widths from which two strokes were not drawn with one pen."""
 MOST_PENS = 5
 LEAST_SHARE = 0.015
 SLENDER = 10

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadconv.model.plane import Array, Point
+from cadconv.model.plane import Array, Point, point
 from cadconv.model.primitives import Arc, Bar
 from cadconv.vectorize.meeting import Plain, aside, beyond, foot, heading_at, points_at, tip
 
@@ -22,6 +22,8 @@ ERROR = 0.2
 SET_SQUARE = (0.0, math.pi / 6, math.pi / 4, math.pi / 3, math.pi / 2)
 SKEW_ERROR = math.radians(0.06)
 SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)
+
+End = tuple[Plain, int]
 
 
 def _nearest(known: list[float], value: float) -> float:
@@ -104,10 +106,11 @@ class _Touch:
         )
 
 
-def _refitted(arc: Arc, touches: Sequence[_Touch], fixed: dict[int, float], error: float) -> Arc | None:
-    """The circle nearest the arc that meets the conditions; `fixed` maps 0, 1, 2 to x, y, radius."""
-    points = np.array(points_at(arc, SHARES))
-    circle = np.array([*arc.centre, arc.radius])
+def _held_circle(
+    points: Array, guess: Arc, touches: Sequence[_Touch], fixed: dict[int, float]
+) -> tuple[Point, float] | None:
+    """The circle nearest the points that meets the conditions; `fixed` maps 0, 1, 2 to x, y, radius."""
+    circle = np.array([*guess.centre, guess.radius])
     count = len(touches) + len(fixed)
     system, right = np.zeros((3 + count, 3 + count)), np.zeros(3 + count)
     slopes = np.ones((len(points), 3))
@@ -129,7 +132,34 @@ def _refitted(arc: Arc, touches: Sequence[_Touch], fixed: dict[int, float], erro
         if circle[2] <= 0 or np.abs(step).max() < 1e-5:
             break
     x, y, radius = circle.tolist()
-    if np.abs(step).max() > 1e-3 or np.abs(np.hypot(*(points - (x, y)).T) - radius).max() > error:
+    return ((x, y), radius) if radius > 0 and np.abs(step).max() < 1e-3 else None
+
+
+def tangent_arc(points: Array, one: End, other: End, turn: float, width: float) -> Arc | None:
+    """The arc nearest the points that leads smoothly from one end to the other, turning left by `turn`."""
+    sense, chord = math.copysign(1.0, turn), Bar(point(points[0]), point(points[-1]), 0.0)
+    radius, (dx, dy) = 0.6 * chord.length / math.sin(abs(turn) / 2), chord.direction
+    x, y = points[len(points) // 2].tolist()
+    guess = Arc((x - sense * radius * dy, y + sense * radius * dx), radius, 0.0, 0.0, width)
+    touches = [
+        _Touch(one[0], sense * (1 if one[1] else -1)),
+        _Touch(other[0], sense * (-1 if other[1] else 1)),
+    ]
+    if not (circle := _held_circle(points, guess, touches, {})):
+        return None
+    (x, y), whole = circle[0], Arc(*circle, 0.0, math.tau, width)
+    first, last = (math.atan2(p[1] - y, p[0] - x) for p in (t.point(whole) for t in touches[:: int(sense)]))
+    sweep = (last - first) % math.tau
+    return Arc(*circle, first, sweep, width) if abs(sweep - abs(turn)) < 1 else None
+
+
+def _refitted(arc: Arc, touches: Sequence[_Touch], fixed: dict[int, float], error: float) -> Arc | None:
+    """The arc under the conditions, if they move it by no more than the error."""
+    points = points_at(arc, SHARES)
+    if not (circle := _held_circle(np.array(points), arc, touches, fixed)):
+        return None
+    (x, y), radius = circle
+    if any(abs(math.dist(p, (x, y)) - radius) > error for p in points):
         return None
     first, last = (math.atan2(p[1] - y, p[0] - x) for p in (arc.start, arc.end))
     sweep = arc.sweep + math.remainder(last - first - arc.sweep, math.tau)

@@ -5,16 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from rtree.index import Index
 
 from cadconv.model.drawing import Stroke
 from cadconv.model.plane import Point, grown, point
-from cadconv.model.primitives import Arc, Bar, Fill, Primitive
+from cadconv.model.primitives import Arc, Bar, Fill, Primitive, Wire
 from cadconv.model.scan import Scan
 from cadconv.vectorize.fit import circle_through
 from cadconv.vectorize.meeting import Plain, WireIndex
+from cadconv.vectorize.pens import OTHER_PEN
 
 SCRAP = 10
 """Stroke widths of length up to which a wire may be a scrap."""
@@ -52,22 +54,31 @@ def without_dust(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     return [*(strokes[n] for n in np.setdiff1d(np.arange(len(strokes)), dots)), *stipple]
 
 
-def drawn_by(wires: Sequence[Plain], shapes: Sequence[Primitive], stroke: float) -> list[bool]:
-    """For each shape, whether wires that are longer, or else it is no wire, draw all of it."""
+def drawn_by(wires: Sequence[Wire], shapes: Sequence[Primitive], stroke: float) -> list[bool]:
+    """For each shape, whether all of it lies under longer wires, or in the angles between them."""
     if not shapes:
         return []
-    samples = [shape.sample(stroke / 2) for shape in shapes]
+    pieces = [(piece, wire.length) for wire in wires for piece in _plain_pieces(wire)]
+    samples = [shape.sample(stroke / 2 + shape.length / 40) for shape in shapes]
     owner = np.repeat(np.arange(len(shapes)), [len(points) for points in samples])
     lengths = np.array([0.0 if isinstance(s, Fill) else s.length for s in shapes])
-    reach = np.array([WEB * stroke - 0.25 * s.width if isinstance(s, Fill) else 0.1 * stroke for s in shapes])
-    sample, wire, _ = WireIndex(wires).near(np.vstack(samples), reach[owner])
+    reach = np.array([WEB if isinstance(s, Fill) else 0.1 for s in shapes]) * stroke
+    sample, piece, _ = WireIndex([piece for piece, _ in pieces]).near(np.vstack(samples), reach[owner])
     is_drawn = np.zeros(len(owner))
-    is_drawn[sample[np.array([w.length for w in wires])[wire] > 1.001 * lengths[owner[sample]]]] = 1
+    is_drawn[sample[np.array([length for _, length in pieces])[piece] > 1.001 * lengths[owner[sample]]]] = 1
     return (np.bincount(owner, is_drawn) >= 0.95 * np.bincount(owner)).tolist()
 
 
-def as_pair(wire: Plain, pen: float) -> list[Plain]:
-    """A wire about twice as wide as the thickest pen is two that blend, unless it is as long as a border."""
+def _plain_pieces(wire: Wire) -> list[Plain]:
+    if isinstance(wire, Bar | Arc):
+        return [wire]
+    return [Bar(point(a), point(b), wire.width) for a, b in pairwise(wire.sample(3 * wire.width))]
+
+
+def as_pair(wire: Plain, stroke: float, pen: float) -> list[Plain]:
+    """A wire about twice as wide as a sheet's thick pen is two that blend, unless as long as a border."""
+    if pen < OTHER_PEN * stroke:
+        return [wire]
     if not (1.55 * pen < wire.width < 2.4 * pen and 2 * wire.width < wire.length < BORDER * wire.width):
         return [wire]
     half = (wire.width - pen) / 2

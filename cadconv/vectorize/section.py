@@ -13,12 +13,14 @@ import numpy as np
 from numba import njit
 
 from cadconv.model.plane import Array
-from cadconv.model.scan import EDGE
+from cadconv.model.primitives import Wire
+from cadconv.model.scan import EDGE, Scan
 
 X, Y, WIDTH, STEADY = range(4)
 """The columns of a table of sections. A section is steady away from junctions, corners and blots."""
 STRIDE = 2
 """Skeleton pixels from one section to the next."""
+FAINT_INK = 0.45 * EDGE
 FAIR_WAVER, ROUGHEST = 0.14, 3.0
 
 
@@ -98,3 +100,18 @@ def sections(darkness: Array, path: Array, starts: Array, stroke: float, limit: 
             count += 1
         offsets[chain + 1] = count
     return table[:count], offsets
+
+
+def on_the_ink(points: Array, width: float, scan: Scan) -> Array:
+    """Sheet points along a wire, moved across it to the middle of the ink, where no other ink is near."""
+    normals = np.gradient(points, axis=0)[:, ::-1] * (1, -1)
+    normals /= np.hypot(*normals.T)[:, None] + 1e-9
+    across = np.linspace(-1, 1, 15) * (0.7 * width + 1.5)
+    darkness = scan.sample(points[:, None] + across[:, None] * normals[:, None])
+    shifts = darkness @ across / (darkness.sum(axis=1) + 1e-9)
+    return points + normals * (shifts * (darkness[:, [0, -1]].max(axis=1) < 0.5))[:, None]
+
+
+def is_inked(wire: Wire, scan: Scan, share: float = 0.95) -> bool:
+    """Whether ink, however faint, lies along so much of the wire."""
+    return bool((scan.sample(wire.sample(1.0)) > FAINT_INK / 255).mean() > share)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from cadconv.model.drawing import Stroke
 from cadconv.model.primitives import Arc, Bar, Fill, Polyline
 from cadconv.model.scan import Scan
 from cadconv.vectorize.curves import curves
+from cadconv.vectorize.fillets import round_corners
 from cadconv.vectorize.joints import joined
 from cadconv.vectorize.meeting import Plain, neighbours
 from cadconv.vectorize.merge import merged
@@ -27,11 +29,13 @@ def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     plain = [replace(plain[number], shape=wire) for number, wire in whole.items()]
     plain = _without_scraps(plain, plain, stroke)
     wires = _wires(plain)
+    plain += [plain[number] for number in round_corners(wires, neighbours(wires, stroke), scan)]
     align_bars(wires, stroke)
     near = neighbours(wires, stroke)
     placed = joined(wires, near, relate_arcs(wires, near, stroke))
     plain = [replace(each, shape=wire) for each, wire in zip(plain, placed, strict=True) if wire]
-    return _in_pens([*_with_curves(plain, scan), *_without_scraps(rest, plain, stroke)])
+    done = _with_curves(plain, scan)
+    return _in_pens([*done, *_without_scraps(rest, done, stroke, 2 * SCRAP)])
 
 
 def _wires(strokes: Sequence[Stroke]) -> list[Plain]:
@@ -53,27 +57,31 @@ def _sorted_out(strokes: Sequence[Stroke], stroke: float) -> tuple[list[Stroke],
         elif not isinstance(shape, Bar | Arc):
             rest.append(each)
         elif shape.length > 0.1 * stroke:
-            plain += [replace(each, shape=wire) for wire in as_pair(shape, pen)]
+            plain += [replace(each, shape=wire) for wire in as_pair(shape, stroke, pen)]
     return plain, rest
 
 
-def _without_scraps(strokes: Sequence[Stroke], plain: Sequence[Stroke], stroke: float) -> list[Stroke]:
-    small = [
-        n for n, s in enumerate(strokes) if s.shape.length < SCRAP * stroke * (1 + isinstance(s.shape, Fill))
-    ]
-    drawn = drawn_by(_wires([s for s in plain if not s.linetype]), [strokes[n].shape for n in small], stroke)
+def _without_scraps(
+    strokes: Sequence[Stroke], over: Sequence[Stroke], stroke: float, longest: float = SCRAP
+) -> list[Stroke]:
+    """Those of the strokes that the ones `over` them do not draw already."""
+    small = [n for n, s in enumerate(strokes) if s.shape.length < longest * stroke]
+    wires = [s.shape for s in over if not s.linetype and not isinstance(s.shape, Fill)]
+    drawn = drawn_by(wires, [strokes[n].shape for n in small], stroke)
     scraps = {number for number, is_drawn in zip(small, drawn, strict=True) if is_drawn}
     return [s for number, s in enumerate(strokes) if number not in scraps]
 
 
 def _with_curves(plain: Sequence[Stroke], scan: Scan) -> list[Stroke]:
-    strokes = dict(enumerate(plain))
+    left, found = dict(enumerate(plain)), []
     for numbers, curve in curves(_wires(plain), scan):
         if len({(plain[n].layer, plain[n].linetype) for n in numbers}) == 1:
+            found.append(replace(plain[numbers[0]], shape=curve))
             for number in numbers:
-                del strokes[number]
-            strokes[numbers[0]] = replace(plain[numbers[0]], shape=curve)
-    return list(strokes.values())
+                del left[number]
+    if not found:
+        return list(plain)
+    return _without_scraps([*left.values(), *found], found, scan.grain, math.inf)
 
 
 def _in_pens(strokes: Sequence[Stroke]) -> list[Stroke]:
