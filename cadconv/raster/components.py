@@ -19,7 +19,7 @@ SMALLEST_CHARACTER, LARGEST_CHARACTER = 4.0, 40.0
 """In pens."""
 USUAL_CHARACTER = 14.0
 """In pens, as in ISO 3098's type A lettering. It is assumed on a sheet without text."""
-USUAL_SPREAD, SIZE_SPREAD = 0.45, 0.06
+USUAL_SPREAD, SIZE_SPREAD = 0.36, 0.06
 """Deviations of the logarithm of a height: between sheets, and within one size of lettering."""
 
 

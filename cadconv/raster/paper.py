@@ -31,7 +31,7 @@ def is_bilevel(grey: Array) -> bool:
 
 
 def is_negative(grey: Array) -> bool:
-    """Whether the lines are lighter than their ground, which is the local median. A border counts for neither."""
+    """Whether the lines are lighter than their ground, the local median. A border counts for neither."""
     step = max(round(max(grey.shape) / COARSE_SIDE), 1)
     thinned = np.ascontiguousarray(grey[::step, ::step])
     ground = cv2.medianBlur(thinned, 2 * COARSE_STROKE - 1)
