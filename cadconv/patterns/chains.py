@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from cadconv.graph.voronoi import least_of_each
 from cadconv.model.plane import Array
 from cadconv.patterns.course import Course, fit_circle, fit_line, leeway
-from cadconv.patterns.marks import Marks, close_pairs, cross, dot, least_of_each, norm
+from cadconv.patterns.marks import Marks, close_pairs, cross, dot, norm
 
 LONGEST_GAP = 1.5
 """In character heights."""

@@ -8,9 +8,10 @@ import networkx as nx
 import numpy as np
 import shapely
 
+from cadconv.graph.voronoi import least_of_each
 from cadconv.model.plane import Array
 from cadconv.patterns.chains import alike_pens
-from cadconv.patterns.marks import Marks, cross, dot, least_of_each, unit
+from cadconv.patterns.marks import Marks, cross, dot, unit
 
 WIDEST_SPACING = 5.0
 """In character heights."""

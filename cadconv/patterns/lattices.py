@@ -11,10 +11,11 @@ import numpy as np
 import shapely
 
 from cadconv.graph import Owner
+from cadconv.graph.voronoi import least_of_each
 from cadconv.model.patterns import Hatch, Ruling
 from cadconv.model.plane import Array, point
 from cadconv.patterns.families import mean_angle
-from cadconv.patterns.marks import Marks, close_pairs, cross, dot, least_of_each, norm, unit
+from cadconv.patterns.marks import Marks, close_pairs, cross, dot, norm, unit
 from cadconv.patterns.regions import polygons_of, rings_of
 
 WIDEST_PITCH = 3.0
@@ -110,8 +111,8 @@ def _hatches(marks: Marks, numbers: Array, centres: Array, indices: Array) -> li
     own = np.zeros(grid.shape[:2], np.uint8)
     own[tuple((indices - low).T)] = 1
     inked = marks.scan.sample(grid @ basis + origin) > 0.4
-    filled = own | (inked & cv2.dilate(own, np.ones((3, 3), np.uint8)))
-    corners = grid[filled > 0]
+    filled = (own > 0) | (inked & (cv2.dilate(own, np.ones((3, 3), np.uint8)) > 0))
+    corners = grid[filled]
     squares = shapely.coverage_union_all(shapely.box(*(corners - 0.5).T, *(corners + 0.5).T))
     hatches = []
     for part in polygons_of(shapely.make_valid(squares).buffer(0.01, join_style="mitre")):

@@ -82,12 +82,6 @@ def close_pairs(points: Array, reach: float) -> tuple[Array, Array]:
     return first[first != second], second[first != second]
 
 
-def least_of_each(keys: Array, costs: Array) -> Array:
-    """For each distinct key, the index of its cheapest row."""
-    order = np.lexsort((costs, keys))
-    return order[np.diff(keys[order], prepend=-1) != 0]
-
-
 def _row(p: Primitive) -> tuple[float, ...]:
     if isinstance(p, Bar):
         (x0, y0), (x1, y1) = p.start, p.end

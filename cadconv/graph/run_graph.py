@@ -1,0 +1,68 @@
+"""A bilevel image as horizontal runs of ink and the overlaps between them. Nothing is lost."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cadconv.model.plane import Array
+
+STRIP = 512
+"""Rows that are thresholded at a time, so that a large sheet is never copied whole."""
+
+
+@dataclass(frozen=True, eq=False)
+class RunGraph:
+    shape: tuple[int, int]
+    rows: Array
+    starts: Array
+    stops: Array
+    """Run i covers the columns from starts[i] up to but without stops[i]. Runs are in reading order."""
+    upper: Array
+    lower: Array
+    """Each pair of runs in neighbouring rows that touch, if only at a corner."""
+
+    @classmethod
+    def of(cls, image: Array, threshold: int) -> RunGraph:
+        """Ink is what is at least `threshold`."""
+        pitch = image.shape[1] + 2
+        changes = [np.zeros(0, np.intp)]
+        for top in range(0, len(image), STRIP):
+            ink = np.pad(image[top : top + STRIP] >= threshold, ((0, 0), (1, 1))).ravel()
+            changes.append(np.flatnonzero(ink[1:] != ink[:-1]) + top * pitch)
+        starts, stops = np.concatenate(changes).reshape(-1, 2).T
+        first = np.searchsorted(stops, starts + pitch)
+        counts = np.searchsorted(starts, stops + pitch, side="right") - first
+        upper = np.repeat(np.arange(len(starts)), counts)
+        lower = first[upper] + places_within(counts)
+        return cls(
+            (image.shape[0], image.shape[1]), starts // pitch, starts % pitch, stops % pitch, upper, lower
+        )
+
+    def image(self) -> Array:
+        """The ink again, as booleans."""
+        steps = np.zeros((self.shape[0], self.shape[1] + 1), np.int8)
+        steps[self.rows, self.starts], steps[self.rows, self.stops] = 1, -1
+        return steps.cumsum(axis=1, dtype=np.int8)[:, :-1] > 0
+
+    def nodes(self) -> Array:
+        """Which runs are nodes: there the ink begins, ends, forks or joins. The others lie along edges."""
+        above, below = (np.bincount(side, minlength=len(self.rows)) for side in (self.lower, self.upper))
+        return (above != 1) | (below != 1)
+
+    def components(self) -> Array:
+        """For each run, the number of its connected piece of ink, in reading order from 0."""
+        root, a, b = np.arange(len(self.rows)), self.upper, self.lower
+        while len(a):
+            root[np.maximum(a, b)] = np.minimum(a, b)
+            while (root != (higher := root[root])).any():
+                root = higher
+            apart = root[a] != root[b]
+            a, b = root[a[apart]], root[b[apart]]
+        return np.unique(root, return_inverse=True)[1]
+
+
+def places_within(counts: Array) -> Array:
+    """0, 1, ... count - 1 for each count in turn."""
+    return np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
