@@ -162,5 +162,9 @@ def _stock_pattern(rulings: Sequence[Ruling]) -> tuple[str, float, float]:
     if not any(ruling.dashes for ruling in rulings) and (
         len(rulings) == 1 or (len(rulings) == 2 and is_square)
     ):
-        return "ANSI31" if len(rulings) == 1 else "ANSI37", (math.degrees(first.angle) - 45) % 180, 8.0
+        return (
+            "ANSI31" if len(rulings) == 1 else "ANSI37",
+            math.remainder(math.degrees(first.angle) - 45, 180),
+            8.0,
+        )
     return "MEASURED", 0.0, 0.0

@@ -19,7 +19,7 @@ from cadconv.export.marks import Label, Marks, Path, marks_of
 from cadconv.export.text import CAP_HEIGHT, is_wide
 from cadconv.model.drawing import Drawing
 from cadconv.model.plane import Array
-from cadconv.raster.pdf import _PDFIUM as PDFIUM_LOCK
+from cadconv.raster.pdf import PDFIUM_LOCK
 
 POINTS_PER_MM = 72 / 25.4
 LARGEST_PAGE = 14400

@@ -123,7 +123,7 @@ def test_hatch_lines_lie_where_they_were_measured_and_spare_the_island(sheet, wr
         (round(a.y, 1), *sorted((round(a.x), round(b.x)))) for a, b in hatching.hatch_entity(hatch)
     )
     assert lines == [(2, 0, 20), (10, 0, 8), (10, 12, 20), (18, 0, 20)]
-    assert (hatch.dxf.pattern_name, hatch.dxf.pattern_angle) == ("ANSI31", 135)
+    assert (hatch.dxf.pattern_name, hatch.dxf.pattern_angle) == ("ANSI31", -45)
     assert hatch.dxf.pattern_scale * 3.175 == approx(8)
 
 
