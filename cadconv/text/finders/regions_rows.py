@@ -1,0 +1,83 @@
+"""From a region of text to its rows, for the finders that know only where text is."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import cv2
+import networkx as nx
+import numpy as np
+import shapely
+
+from cadconv.graph import PrimitiveGraph
+from cadconv.model.plane import Array
+from cadconv.model.text import Textbox
+from cadconv.text.charboxes import outline
+from cadconv.text.refine import extents, fine_textbox, readable
+
+TILTED = 0.7
+"""A region is tilted if a turned rectangle holds it in this share of the area of a level one."""
+ROW_GAP, WORD_GAP = 0.1, 1.2
+"""In character heights: the white runs that part two rows, and two texts in one row."""
+ELONGATED = 1.25
+
+
+def clusters(bounds: Array, reach: float) -> list[list[int]]:
+    """Groups of indices into `bounds` (n, 4) that steps of at most `reach` along x and y connect."""
+    boxes = shapely.box(*(bounds + np.array([-1, -1, 1, 1]) * reach / 2).T)
+    near = nx.empty_graph(len(bounds))
+    near.add_edges_from(shapely.STRtree(boxes).query(boxes).T.tolist())
+    return sorted(sorted(group) for group in nx.connected_components(near))
+
+
+def basic_textboxes(
+    strokes: Sequence[int], graph: PrimitiveGraph, char_height: float, angle: float | None = None
+) -> list[Textbox]:
+    """A textbox for each row, cut along white runs. `angle` is that of the region's rectangle, if known.
+
+    Where the rows may run along either side of the rectangle, both are proposed.
+    """
+    angle = _tilt(strokes, graph) if angle is None else angle
+    numbers, texts = np.array(strokes), []
+    for way in readable(angle), readable(angle + math.pi / 2):
+        boxes = extents(strokes, graph, way)
+        rows = [
+            fine_textbox(numbers[row].tolist(), graph, way)
+            for row in _rows(boxes, np.arange(len(boxes)), char_height)
+        ]
+        texts += [row for row in rows if row.box.height < max(ELONGATED * row.box.width, 1.5 * char_height)]
+    # A cut across the rows of a paragraph gives single characters, each of which is in a longer row too.
+    longest: dict[int, int] = {}
+    for text in texts:
+        for i in text.strokes:
+            longest[i] = max(longest.get(i, 0), len(text.charboxes))
+    return [text for text in texts if len(text.charboxes) > 1 or longest[text.strokes[0]] < 3]
+
+
+def _tilt(strokes: Sequence[int], graph: PrimitiveGraph) -> float:
+    points = np.array([p for i in strokes for p in outline(graph[i])], np.float32)
+    _, (width, height), degrees = cv2.minAreaRect(points)
+    return math.radians(degrees) if width * height < TILTED * np.ptp(points, axis=0).prod() else 0.0
+
+
+def _cut(boxes: Array, members: Array, axis: int, gap: float) -> list[Array]:
+    """The members, parted wherever a white run at least `gap` wide crosses this axis."""
+    members = members[np.argsort(boxes[members, axis], kind="stable")]
+    reached = np.maximum.accumulate(boxes[members, axis + 2])
+    return np.split(members, np.flatnonzero(boxes[members[1:], axis] - reached[:-1] >= gap) + 1)
+
+
+def _rows(boxes: Array, members: Array, char_height: float) -> list[Array]:
+    rows, waiting = [], [members]
+    while waiting:
+        block = waiting.pop()
+        parts = _cut(boxes, block, 1, ROW_GAP * char_height)
+        heights = [np.ptp(boxes[part][:, 1::2]) for part in parts]
+        if sum(height > 0.5 * char_height for height in heights) < 2:  # accents and the strokes of 三
+            parts = _cut(boxes, block, 0, WORD_GAP * char_height)
+        if len(parts) == 1:
+            rows.append(block)
+        else:
+            waiting += parts
+    return rows
