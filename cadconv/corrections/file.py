@@ -137,7 +137,9 @@ def load(source: Path) -> list[Correction]:
     except UnicodeDecodeError:
         cause = "is not in UTF-8, so its letters are ambiguous"
     except json.JSONDecodeError as error:
-        cause = f"is not JSON at line {error.lineno}, column {error.colno} ({error.msg.lower()})"
+        rest = error.doc[error.pos :].strip()[:20].splitlines()
+        found = f"at {rest[0]!r}" if rest else "where it ends"
+        cause = f"is not JSON at line {error.lineno}, column {error.colno}, {found} ({error.msg.lower()})"
     except RecursionError:
         cause = "is nested too deeply"
     except ValueError as error:
@@ -172,7 +174,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _corrections(content: object) -> list[Correction]:
     if not isinstance(content, dict) or not _is_number(content.get("format_version")):
-        raise ValueError('has no "format_version" number')
+        raise ValueError('has no "format_version", which must be a number without quotes')
     if content["format_version"] != FORMAT_VERSION:
         raise ValueError(f"is in format {content['format_version']}, which needs another release of cadconv")
     _check_keys(content, ("format_version", "corrections"))

@@ -50,7 +50,7 @@ def report(drawing: Drawing) -> Record:
         "source": drawing.page.source,
         "page": drawing.page.number,
         "units": scale.units,
-        "scale": {"basis": scale.basis, "agreeing": scale.agreeing, "units_per_pixel": scale.factor},
+        "scale": {"basis": scale.basis, "agreeing": scale.agreeing},
         "standard": drawing.standard,
         "standard_confidence": round(drawing.standard_confidence, 3),
         "pixel_to_model": _nearest_affine(matrix, drawing).tolist(),
