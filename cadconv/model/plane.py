@@ -78,7 +78,8 @@ class Box:
 
     def contains(self, points: Sequence[Any] | Array, margin: float = 0.0) -> Array:
         local = self.local(points)
-        return ((local >= -margin) & (local <= (self.width + margin, self.height + margin))).all(axis=-1)
+        within = (local >= -margin) & (local <= (self.width + margin, self.height + margin))
+        return np.asarray(within.all(axis=-1))
 
     def grown(self, along: float, up: float) -> Box:
         origin = point(np.array([-along, -up]) @ self.axes + self.origin)

@@ -45,7 +45,7 @@ class Scan:
     """What the user should know: an assumed resolution, a negative, a rectified photo."""
 
     roughness: float = 1.0
-    """How many times more ragged the strokes are than on a fair scan of a plot; the vectoriser measures it."""
+    """How many times more ragged the strokes are than on a fair scan of a plot, once vectorised."""
 
     @property
     def grain(self) -> float:

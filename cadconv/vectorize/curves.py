@@ -10,16 +10,18 @@ import cv2
 import numpy as np
 
 from cadconv.model.plane import Array, point
-from cadconv.model.primitives import Arc, Bar, Ellipse, Polyline
+from cadconv.model.primitives import Arc, Ellipse, Polyline
 from cadconv.model.scan import Scan
 from cadconv.vectorize.fit import best_circle, sums_of
 from cadconv.vectorize.meeting import Plain, aside, is_closed, nearer_end, neighbours, outwards, tip
 from cadconv.vectorize.section import is_inked, on_the_ink
 
 KINK = math.radians(24)
-"""The most that a smooth run turns at a joint; twice this beside a stub, whose heading is ill measured."""
+"""The most that a smooth run turns at a joint; twice this beside a stub."""
 ELLIPSE_ERROR = 0.02
 """Stroke widths by which an ellipse may follow the ink less well than arcs, for each arc that it saves."""
+STUB = 7
+"""Length over width up to which a piece's kind and heading are ill measured."""
 FEW_ARCS = 7
 """A run of more pieces than this is a free curve."""
 
@@ -37,7 +39,7 @@ def _runs(wires: Sequence[Plain], stroke: float) -> Iterator[Run]:
         for other in (numbers[n] for n in others if numbers[n] > a // 2 and not is_closed(wires[numbers[n]])):
             b = 2 * other + nearer_end(wires[other], at)
             gap = math.dist(at, tip(wires[other], b % 2))
-            is_stub = min(one.length, wires[other].length) < 5 * one.width
+            is_stub = min(one.length, wires[other].length) < STUB * one.width
             turn = abs(
                 math.remainder(outwards(one, a % 2) - outwards(wires[other], b % 2) - math.pi, math.tau)
             )
@@ -84,7 +86,20 @@ def _ellipse(pieces: Sequence[Array], width: float, scan: Scan) -> Ellipse | Non
     first = min(parameters[0], parameters[-1]) % math.tau
     ellipse = Ellipse(point(mean + offset), (major * c, major * s), minor / major, first, sweep, width)
     rest = replace(ellipse, start_parameter=first + sweep, sweep=max(math.tau - sweep, 0.0))
-    return replace(ellipse, start_parameter=0.0, sweep=math.tau) if is_inked(rest, scan) else ellipse
+    if is_inked(rest, scan):
+        return replace(ellipse, start_parameter=0.0, sweep=math.tau)
+    start, end = (pieces[0][0], pieces[-1][-1])[:: 1 if parameters[0] < parameters[-1] else -1]
+    return _ending_at(ellipse, complex(*start), complex(*end)) if math.dist(start, end) > minor else ellipse
+
+
+def _ending_at(ellipse: Ellipse, start: complex, end: complex) -> Ellipse:
+    """Moved, turned and scaled by the trifle that puts its ends where those of the arcs were."""
+    change = (end - start) / (complex(*ellipse.end) - complex(*ellipse.start))
+    centre, major = (
+        start + change * (complex(*ellipse.centre) - complex(*ellipse.start)),
+        change * complex(*ellipse.major),
+    )
+    return replace(ellipse, centre=(centre.real, centre.imag), major=(major.real, major.imag))
 
 
 def _spline(wires: Sequence[Plain], run: Run, width: float) -> Polyline:
@@ -95,25 +110,37 @@ def _spline(wires: Sequence[Plain], run: Run, width: float) -> Polyline:
         parts = 2 + int(2 * wire.sweep) if isinstance(wire, Arc) else 2
         along = wire.sample(1.0001 * wire.length / parts)[:: -1 if end % 2 else 1]
         points += [*map(point, along[1:-1]), tip(wire, 1 - end % 2)]
-    if math.dist(points[0], points[-1]) < 0.1:
+    if math.dist(points[0], points[-1]) < 4 * width:
         points[-1] = points[0]
     return Polyline(tuple(points), width, smooth=True)
 
 
+def _is_free(run: Sequence[Plain]) -> bool:
+    """Many pieces, mostly curved and to ever different radii, are no drafter's chain of fillets."""
+    arcs = [wire for wire in run if isinstance(wire, Arc)]
+    is_curved = sum(arc.length for arc in arcs) > 0.5 * sum(wire.length for wire in run)
+    return len(run) > FEW_ARCS and is_curved and len({round(arc.radius, 1) for arc in arcs}) > 0.6 * len(arcs)
+
+
+def _bent_part(wires: Sequence[Plain], run: Run) -> Run:
+    """The run without the straight lines that lead into it; all of it where it closes on itself."""
+    pieces = [wires[end // 2] for end in run]
+    if math.dist(tip(pieces[0], run[0] % 2), tip(pieces[-1], 1 - run[-1] % 2)) < 4 * pieces[0].width:
+        return run
+    bent = [n for n, wire in enumerate(pieces) if isinstance(wire, Arc) or wire.length < STUB * wire.width]
+    return run[bent[0] : bent[-1] + 1]
+
+
 def curves(wires: Sequence[Plain], scan: Scan) -> Iterator[tuple[list[int], Ellipse | Polyline]]:
     """Each curve, with the numbers of the wires that it replaces."""
-    stroke = scan.stroke_width
-    for run in _runs(wires, stroke):
-        width = float(np.median([wires[end // 2].width for end in run]))
-        arcs = [n for n, end in enumerate(run) if isinstance(wires[end // 2], Arc)]
-        if len(arcs) < 2:
+    for whole in _runs(wires, scan.stroke_width):
+        if sum(isinstance(wires[end // 2], Arc) for end in whole) < 2:
             continue
-        for part in (run, run[arcs[0] : arcs[-1] + 1]):
-            pieces = [wires[end // 2].sample(stroke / 2)[:: -1 if end % 2 else 1] for end in part]
-            if len(part) > 2 and (ellipse := _ellipse(pieces, width, scan)):
-                yield [end // 2 for end in part], ellipse
-                break
-        else:
-            straight = sum(wires[e // 2].length for e in part if isinstance(wires[e // 2], Bar))
-            if len(arcs) > FEW_ARCS and straight < 0.4 * sum(wires[e // 2].length for e in part):
-                yield [end // 2 for end in part], _spline(wires, part, width)
+        run = _bent_part(wires, whole)
+        numbers = [end // 2 for end in run]
+        width = float(np.median([wires[number].width for number in numbers]))
+        pieces = [wires[end // 2].sample(scan.stroke_width / 2)[:: -1 if end % 2 else 1] for end in run]
+        if len(run) > 2 and (ellipse := _ellipse(pieces, width, scan)):
+            yield numbers, ellipse
+        elif _is_free([wires[number] for number in numbers]):
+            yield numbers, _spline(wires, run, width)

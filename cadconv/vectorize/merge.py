@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -113,7 +114,7 @@ def _spanning(course: Plain, long: Plain, short: Plain) -> Plain:
     spans = []
     for wire in (long, short):
         angles = [math.atan2(y - cy, x - cx) for x, y in points_at(wire, SHARES)]
-        turn = sum(math.remainder(b - a, math.tau) for a, b in zip(angles, angles[1:], strict=False))
+        turn = sum(math.remainder(b - a, math.tau) for a, b in pairwise(angles))
         spans.append((angles[0] + turn / 2, abs(turn) / 2))
     (middle, half), (other, other_half) = spans
     other = math.remainder(other - middle, math.tau)

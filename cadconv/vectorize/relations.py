@@ -189,7 +189,8 @@ def relate_arcs(wires: list[Plain], near: dict[int, list[int]], stroke: float) -
     radii: list[float] = []
     tangents, cell = [], 4 * stroke
     for number, arc in sorted(arcs, key=lambda item: -item[1].length * item[1].sweep):
-        error, best, held = ERROR * stroke + 0.04 * arc.width, arc, {}
+        error, best = ERROR * stroke + 0.04 * arc.width, arc
+        held: dict[int, tuple[int, _Touch]] = {}
         for end in (2 * number, 2 * number + 1):
             for other, touch in _touches(wires, end, [n for n in near.get(end, ()) if n not in waiting]):
                 fit = _refitted(arc, [*(t for _, t in held.values()), touch], {}, 1.3 * error)

@@ -103,13 +103,19 @@ def _mark_blots(
     return dots[:count]
 
 
+def _holds_paper(contour: Array, is_ink: Array) -> bool:
+    """A hole without paper is only where wires cross inside a blot."""
+    x, y, width, height = cv2.boundingRect(contour)
+    inside = cv2.fillPoly(np.zeros((height, width), np.uint8), [contour], (1,), offset=(-x, -y))
+    return not is_ink[y : y + height, x : x + width][inside > 0].all()
+
+
 def fills(drawn: Array, ink: Array, stroke: float, grain: float, pen: float) -> list[list[Array]]:
     """The rings of each blot and dot outside `drawn`, which is overwritten."""
     is_ink = np.zeros(drawn.size, np.bool_)
     is_ink[ink] = True
     reach = math.ceil(pen / 2 + 0.3 * grain)
     dots = _mark_blots(drawn.reshape(-1), is_ink, ink, drawn.shape[1], stroke, grain, reach)
-    del is_ink
     turn = np.arange(DOT_CORNERS) * math.tau / DOT_CORNERS
     circle = np.column_stack([np.cos(turn), np.sin(turn)]) / math.sqrt(DOT_CORNERS * math.sin(turn[1]) / 2)
     found = [[circle * math.sqrt(area) + (x, y)] for x, y, area in dots.tolist()]
@@ -120,6 +126,10 @@ def fills(drawn: Array, ink: Array, stroke: float, grain: float, pen: float) -> 
         parent = hierarchy[0, number, 3]
         if parent < 0 and len(ring) > 2:
             regions[number] = [ring]
-        elif parent in regions and len(ring) > 2:
+        elif (
+            parent in regions
+            and len(ring) > 2
+            and _holds_paper(contours[number], is_ink.reshape(drawn.shape))
+        ):
             regions[parent].append(ring)
     return found + list(regions.values())

@@ -11,7 +11,7 @@ import numpy as np
 from rtree.index import Index
 
 from cadconv.model.drawing import Stroke
-from cadconv.model.plane import Point, grown, point
+from cadconv.model.plane import Array, Point, grown, point
 from cadconv.model.primitives import Arc, Bar, Fill, Primitive, Wire
 from cadconv.model.scan import Scan
 from cadconv.vectorize.fit import circle_through
@@ -54,12 +54,15 @@ def without_dust(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     return [*(strokes[n] for n in np.setdiff1d(np.arange(len(strokes)), dots)), *stipple]
 
 
-def drawn_by(wires: Sequence[Wire], shapes: Sequence[Primitive], stroke: float) -> list[bool]:
+def drawn_by(wires: Sequence[Wire], shapes: Sequence[Primitive], scan: Scan) -> list[bool]:
     """For each shape, whether all of it lies under longer wires, or in the angles between them."""
     if not shapes:
         return []
     pieces = [(piece, wire.length) for wire in wires for piece in _plain_pieces(wire)]
-    samples = [shape.sample(stroke / 2 + shape.length / 40) for shape in shapes]
+    stroke = scan.grain
+    samples = [
+        _inside(s, scan) if isinstance(s, Fill) else s.sample(stroke / 2 + s.length / 40) for s in shapes
+    ]
     owner = np.repeat(np.arange(len(shapes)), [len(points) for points in samples])
     lengths = np.array([0.0 if isinstance(s, Fill) else s.length for s in shapes])
     reach = np.array([WEB if isinstance(s, Fill) else 0.1 for s in shapes]) * stroke
@@ -67,6 +70,13 @@ def drawn_by(wires: Sequence[Wire], shapes: Sequence[Primitive], stroke: float) 
     is_drawn = np.zeros(len(owner))
     is_drawn[sample[np.array([length for _, length in pieces])[piece] > 1.001 * lengths[owner[sample]]]] = 1
     return (np.bincount(owner, is_drawn) >= 0.95 * np.bincount(owner)).tolist()
+
+
+def _inside(fill: Fill, scan: Scan) -> Array:
+    """Points of its rim, and of its ink on the way from there to its middle."""
+    rim = fill.sample(scan.grain)
+    within = np.vstack([rim + share * (rim.mean(axis=0) - rim) for share in (0.4, 0.8)])
+    return np.vstack([rim, within[scan.sample(within) > 0.5]])
 
 
 def _plain_pieces(wire: Wire) -> list[Plain]:
@@ -90,15 +100,17 @@ def as_pair(wire: Plain, stroke: float, pen: float) -> list[Plain]:
 
 def as_disc(fill: Fill, stroke: float, pen: float) -> tuple[Arc, Fill] | None:
     """A round blot, wires' stubs aside, as the circle that a pen would run round it and its filling."""
-    if fill.length < 2.4 * pen or any(Fill((hole,)).length > 1.5 * stroke for hole in fill.rings[1:]):
+    if fill.length < 2.4 * pen:
         return None
     rim = on_rim = fill.sample(1.0)
-    for slack in (0.6, 0.4, 0.3):
+    for slack in (0.8, 0.6, 0.45):
         centre, radius = circle_through(on_rim)
         misses = np.abs(np.hypot(*(rim - centre).T) - radius)
-        if len(on_rim := rim[misses < slack * stroke]) < 0.7 * len(rim) or math.isinf(radius):
+        if len(on_rim := rim[misses < slack * min(stroke, 0.25 * radius)]) < 0.7 * len(rim) or math.isinf(
+            radius
+        ):
             return None
     if misses.max() > pen + 0.1 * radius or len(on_rim) < 0.7 * math.tau * radius:
         return None
     circle = Arc(centre, radius + 0.5 - pen / 2, 0.0, math.tau, pen)
-    return circle, _regular(centre, circle.radius, DISC_CORNERS)
+    return circle, Fill((*_regular(centre, circle.radius, DISC_CORNERS).rings, *fill.rings[1:]))

@@ -72,7 +72,7 @@ def roughness(table: Array, offsets: Array, stroke: float) -> float:
 
 @njit(cache=True, nogil=True)
 def unit_of(pen: float, grain: float) -> float:
-    """The length that a stroke's errors are measured in: a broad pen is placed less finely than a fine one."""
+    """The length that a stroke's errors are measured in: a broad pen is placed less finely."""
     return max(grain, 0.4 * pen)
 
 
@@ -103,7 +103,7 @@ def sections(darkness: Array, path: Array, starts: Array, stroke: float, limit: 
 
 
 def on_the_ink(points: Array, width: float, scan: Scan) -> Array:
-    """Sheet points along a wire, moved across it to the middle of the ink, where no other ink is near."""
+    """Sheet points along a wire, moved across it to the middle of its ink where no other is near."""
     normals = np.gradient(points, axis=0)[:, ::-1] * (1, -1)
     normals /= np.hypot(*normals.T)[:, None] + 1e-9
     across = np.linspace(-1, 1, 15) * (0.7 * width + 1.5)

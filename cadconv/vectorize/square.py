@@ -27,7 +27,7 @@ def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     plain, rest = _sorted_out(without_dust(strokes, scan), stroke)
     whole = merged(_wires(plain), [(s.layer, s.linetype) for s in plain], scan)
     plain = [replace(plain[number], shape=wire) for number, wire in whole.items()]
-    plain = _without_scraps(plain, plain, stroke)
+    plain = _without_scraps(plain, plain, scan)
     wires = _wires(plain)
     plain += [plain[number] for number in round_corners(wires, neighbours(wires, stroke), scan)]
     align_bars(wires, stroke)
@@ -35,7 +35,7 @@ def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     placed = joined(wires, near, relate_arcs(wires, near, stroke))
     plain = [replace(each, shape=wire) for each, wire in zip(plain, placed, strict=True) if wire]
     done = _with_curves(plain, scan)
-    return _in_pens([*done, *_without_scraps(rest, done, stroke, 2 * SCRAP)])
+    return _in_pens([*done, *_without_scraps(rest, done, scan, 2 * SCRAP)])
 
 
 def _wires(strokes: Sequence[Stroke]) -> list[Plain]:
@@ -62,12 +62,12 @@ def _sorted_out(strokes: Sequence[Stroke], stroke: float) -> tuple[list[Stroke],
 
 
 def _without_scraps(
-    strokes: Sequence[Stroke], over: Sequence[Stroke], stroke: float, longest: float = SCRAP
+    strokes: Sequence[Stroke], over: Sequence[Stroke], scan: Scan, longest: float = SCRAP
 ) -> list[Stroke]:
     """Those of the strokes that the ones `over` them do not draw already."""
-    small = [n for n, s in enumerate(strokes) if s.shape.length < longest * stroke]
+    small = [n for n, s in enumerate(strokes) if s.shape.length < longest * scan.grain]
     wires = [s.shape for s in over if not s.linetype and not isinstance(s.shape, Fill)]
-    drawn = drawn_by(wires, [strokes[n].shape for n in small], stroke)
+    drawn = drawn_by(wires, [strokes[n].shape for n in small], scan)
     scraps = {number for number, is_drawn in zip(small, drawn, strict=True) if is_drawn}
     return [s for number, s in enumerate(strokes) if number not in scraps]
 
@@ -81,7 +81,7 @@ def _with_curves(plain: Sequence[Stroke], scan: Scan) -> list[Stroke]:
                 del left[number]
     if not found:
         return list(plain)
-    return _without_scraps([*left.values(), *found], found, scan.grain, math.inf)
+    return _without_scraps([*left.values(), *found], found, scan, math.inf)
 
 
 def _in_pens(strokes: Sequence[Stroke]) -> list[Stroke]:

@@ -34,7 +34,7 @@ def vectorize(scan: Scan, source: str) -> tuple[list[Primitive], Scan]:
     darkness, stroke = np.ascontiguousarray(scan.darkness), float(scan.stroke_width)
     drawn, pixels, ink = thin(darkness)
     path, starts = trace(drawn, pixels, round(4 * stroke))
-    _check_count(len(starts), source)
+    _check_count(len(starts) - 1, source)
     table, offsets = sections(darkness, path, starts, stroke, WIDEST_STROKE * stroke / 2)
     scan = replace(scan, roughness=roughness(table, offsets, stroke))
     grain = scan.grain

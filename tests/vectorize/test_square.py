@@ -1,0 +1,168 @@
+import math
+
+import ezdxf
+import numpy as np
+import pytest
+from drafting import THICK, THIN, Sheet, plot, scanned
+from drafting.sheet import unit
+from ezdxf import edgeminer, edgesmith
+from tracing import rounded, slot, traced
+
+import cadconv
+from cadconv.model.drawing import Stroke
+from cadconv.model.primitives import Arc, Bar, Ellipse, Fill, Polyline
+from cadconv.model.scan import Scan
+from cadconv.vectorize import square_up
+from cadconv.vectorize.pens import pen_widths
+
+PAPER = Scan(np.zeros((400, 400), np.uint8), 3.0, 36.0, 12.0, np.eye(3), np.eye(3))
+
+
+def squared(*shapes):
+    return [stroke.shape for stroke in square_up([Stroke(shape) for shape in shapes], PAPER)]
+
+
+def framed(width=56, height=56):
+    sheet = Sheet(width, height)
+    sheet.rectangle((2, 2), (width - 2, height - 2), pen=THIN)
+    return sheet
+
+
+@pytest.mark.parametrize("kind", ["grey", "bilevel", "faded"])
+def test_the_contours_of_a_plate_close(tmp_path, kind):
+    sheet = framed(110, 80)
+    rounded(sheet, [(10, 10), (100, 10), (100, 45), (70, 70), (10, 70)], 4)
+    slot(sheet, np.array([25, 25]), np.array([55, 25]), 5)
+    slot(sheet, np.array([30, 45]), np.array([50, 58]), 3)
+    cadconv.convert(scanned(plot(sheet, skew=0.7), kind)).save(tmp_path / "plate.dxf")
+    edges = list(edgesmith.edges_from_entities_2d(ezdxf.readfile(tmp_path / "plate.dxf").modelspace()))
+    loops = edgeminer.find_all_loops(edgeminer.Deposit(edges, gap_tol=1e-4))
+    kinds = sorted("".join(sorted(edge.payload.dxftype()[0] for edge in loop)) for loop in loops)
+    assert kinds == ["AAAAALLLLL", "AALL", "AALL", "LLLL"]
+    assert len(edges) == 22
+
+
+@pytest.mark.parametrize(("radius", "corners"), [(0.8, 4), (2, 4), (3, 6)])
+def test_small_fillets_are_tangent_arcs(radius, corners):
+    sheet = framed()
+    rounded(sheet, [28 + 20 * unit(10 + 360 * k / corners) for k in range(corners)], radius)
+    result = traced(sheet, "grey")
+    arcs = result.of(Arc)
+    assert [result.size(arc.radius) for arc in arcs] == pytest.approx([radius] * corners, abs=0.2)
+    for arc in arcs:
+        for end in (arc.start, arc.end):
+            [bar] = [b for b in result.of(Bar) if min(math.dist(end, b.start), math.dist(end, b.end)) < 1e-4]
+            assert np.subtract(end, arc.centre) @ bar.direction == pytest.approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize("leg", [0.0, 1.0, 2.0])
+def test_corners_and_chamfers_are_not_rounded(leg):
+    sheet = framed()
+    sheet.polyline([(10, 10), (45, 10), (45, 45 - leg), (45 - leg, 45), (10, 45), (10, 10)])
+    result = traced(sheet, "grey", skew=1.0)
+    assert len(result.shapes) == len(result.of(Bar)) == (9 if leg else 8)
+    assert min(result.miss(bar, (45, 10), (45, 45 - leg)) for bar in result.shapes) < 0.1
+
+
+@pytest.mark.parametrize("major", [5, 20])
+def test_an_isometric_ellipse_is_an_ellipse(major):
+    sheet, turn = framed(), np.linspace(0, math.tau, 300)
+    axes = np.array([unit(60) * major, unit(150) * major / math.sqrt(3)])
+    sheet.ink(np.column_stack([np.cos(turn), np.sin(turn)]) @ axes + 28, THICK)
+    result = traced(sheet, "bilevel")
+    [ellipse] = result.of(Ellipse | Arc)
+    assert len(result.shapes) == 5
+    assert ellipse.sweep == math.tau
+    assert ellipse.ratio == pytest.approx(1 / math.sqrt(3), abs=0.01)
+    assert result.size(math.hypot(*ellipse.major)) == pytest.approx(major, abs=0.08)
+
+
+def test_a_free_curve_is_one_spline():
+    sheet, turn = framed(), np.linspace(0, math.tau, 400)
+    reach = 15 + 3 * np.sin(3 * turn) + 2 * np.cos(2 * turn + 1)
+    sheet.ink(np.column_stack([np.cos(turn), np.sin(turn)]) * reach[:, None] + 28, THIN)
+    result = traced(sheet, "grey")
+    [spline] = result.of(Polyline | Arc | Ellipse)
+    assert spline.smooth
+    assert spline.start == spline.end
+    x, y = (result.mm(spline.points) - 28).T
+    assert np.hypot(x, y) == pytest.approx(np.interp(np.arctan2(y, x) % math.tau, turn, reach), abs=0.15)
+
+
+def test_a_junction_dot_is_a_filled_circle():
+    sheet = framed()
+    sheet.line((8, 28), (48, 28))
+    sheet.line((28, 8), (28, 48))
+    sheet.fill([28 + 1.5 * unit(angle) for angle in range(0, 360, 10)])
+    result = traced(sheet, "bilevel")
+    [circle], [fill] = result.of(Arc), result.of(Fill)
+    assert result.size(circle.radius + circle.width / 2) == pytest.approx(1.5, abs=0.1)
+    assert len(fill.rings) == 1
+
+
+def test_ends_that_meet_share_their_coordinates():
+    level, plumb = squared(Bar((10, 10.2), (201.5, 9.9), 6), Bar((200.1, 8.5), (199.8, 150), 6))
+    assert level.end == plumb.start == (plumb.end[0], level.start[1])
+    assert level.end == pytest.approx((199.95, 10.05))
+
+
+def test_an_end_lands_on_the_wire_that_it_meets():
+    _, spoke = squared(Arc((100, 100), 60, 0, math.tau, 6), Bar((100, 130), (154, 130), 3))
+    assert spoke.end == pytest.approx((100 + math.sqrt(60**2 - 30**2), 130))
+
+
+def test_a_slope_beyond_the_error_stays():
+    [bar] = squared(Bar((10, 10), (310, 14), 3))
+    assert bar.end == pytest.approx((310, 14))
+
+
+def test_nearly_parallel_lines_become_parallel():
+    one, other = squared(Bar((0, 0), (300, 100), 3), Bar((0, 40), (150, 90.5), 3))
+    assert one.angle == pytest.approx(other.angle, abs=1e-12)
+
+
+def test_circles_become_concentric_and_equal():
+    outer, inner, twin, larger = squared(
+        Arc((100, 100), 80, 0, math.tau, 6),
+        Arc((100.3, 99.8), 30, 0, math.tau, 6),
+        Arc((300, 100), 29.8, 0, math.tau, 6),
+        Arc((300, 300), 32, 0, math.tau, 6),
+    )
+    assert inner.centre == pytest.approx(outer.centre, abs=1e-9)
+    assert twin.radius == pytest.approx(inner.radius, abs=1e-9)
+    assert larger.radius == 32
+
+
+def test_overlapping_pieces_become_one_and_a_real_gap_stays():
+    pieces = [Bar((10, 50), (120, 50), 3), Bar((100, 50.2), (200, 50.2), 3), Bar((30, 50), (60, 50), 3)]
+    whole, apart = squared(*pieces, Bar((215, 50), (300, 50), 3))
+    assert (whole.start[0], whole.end[0], apart.start[0]) == pytest.approx((10, 200, 215), abs=0.01)
+
+
+def test_a_break_in_faded_ink_is_bridged():
+    darkness = np.zeros((100, 400), np.uint8)
+    darkness[48:52, 10:300] = 90
+    scan = Scan(darkness, 3.0, 36.0, 12.0, np.eye(3), np.eye(3))
+    [whole] = square_up([Stroke(Bar((10, 50), (200, 50), 3)), Stroke(Bar((215, 50), (300, 50), 3))], scan)
+    assert whole.shape.length == pytest.approx(290)
+
+
+def test_two_half_circles_become_a_circle():
+    [circle] = squared(Arc((100, 100), 50, 0.02, 3.1, 6), Arc((100.2, 100), 50.1, 3.16, 3.1, 6))
+    assert circle.is_circle
+
+
+def test_a_lone_dot_is_dust_and_stippling_stays():
+    dots = [Bar((x, y), (x + 1, y), 4) for x in (50, 70, 90) for y in (50, 70)]
+    kept = squared(*dots, Bar((300, 300), (301, 300), 4))
+    assert len(kept) == 6
+    assert max(fill.bounds[2] for fill in kept) < 100
+
+
+def test_widths_cluster_into_pens():
+    widths = pen_widths(np.array([2.9, 3.0, 3.1, 5.8, 6.1, 4.9]), np.array([500, 500, 500, 900, 900, 10]))
+    assert widths == pytest.approx([3, 3, 3, 5.95, 5.95, 5.95], abs=0.01)
+
+
+def test_nothing_in_nothing_out():
+    assert squared() == []
