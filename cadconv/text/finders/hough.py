@@ -34,6 +34,8 @@ PART_GAP = 0.15
 """In the string's heights: components closer than this are one character if together they are square."""
 LARGEST = 6.0
 """In character heights. On a sheet with few components, three sigma takes in the frame too."""
+TALL = 1.6
+"""In character heights. Among much small print, three sigma would leave out the larger lettering."""
 MOST_VOTERS = 2000
 """A cluster of more components is a texture."""
 
@@ -78,7 +80,7 @@ def _character_components(graph: PrimitiveGraph, scan: Scan) -> tuple[list[list[
     bounds = np.array([[*c[:, :2].min(axis=0), *c[:, 2:].max(axis=0)] for c in corners]).reshape(-1, 4)
     sizes = (bounds[:, 2:] - bounds[:, :2]).max(axis=1)
     low, high = character_sizes(sizes[sizes < LARGEST * scan.char_height], scan.stroke_width) or (0, 0)
-    chosen = np.flatnonzero((sizes >= low) & (sizes <= min(high, LARGEST * scan.char_height)))
+    chosen = np.flatnonzero((sizes >= low) & (sizes <= max(high, TALL * scan.char_height)))
     return [strokes[i] for i in chosen], bounds[chosen]
 
 
@@ -117,7 +119,7 @@ def _strings(components: _Components, char_height: float) -> Iterator[tuple[list
         if length < promise[degree, cell]:
             longest[degree, cell] = length
             continue
-        degree = _best_degree(components, core, degree)
+        degree = _best_degree(components, core)
         members = _relaxed(components, core, np.flatnonzero(left), degree)
         yield members.tolist(), [math.radians(degree)]
         left[members] = False
@@ -151,9 +153,10 @@ def _longest_string(components: _Components, members: Array, degree: int) -> tup
     return best[0], members[order[best[1] : best[2]]]
 
 
-def _best_degree(components: _Components, members: Array, degree: int) -> int:
+def _best_degree(components: _Components, members: Array) -> int:
     """A short string fills a cell at many angles: the one at which it is narrowest, or an axis if as good."""
-    near = (degree + np.arange(-40, 41)) % 180
+    centres = components.low[members, :180] + components.high[members, :180]
+    near = (np.ptp(centres, axis=0).argmax() + np.arange(-25, 26)) % 180
     tops, bottoms = components.high[members][:, near + 90], components.low[members][:, near + 90]
     widths = tops.max(axis=0) - bottoms.min(axis=0)
     return int(near[np.argmin(widths * np.where(near % 90 == 0, 0.88, 1.0))])

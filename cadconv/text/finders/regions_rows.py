@@ -20,7 +20,8 @@ TILTED = 0.7
 """A region is tilted if a turned rectangle holds it in this share of the area of a level one."""
 ROW_GAP, WORD_GAP = 0.1, 1.2
 """In character heights: the white runs that part two rows, and two texts in one row."""
-ELONGATED = 1.25
+ELONGATED, ROW = 1.25, 2.6
+"""Widths over heights: no upright character is wider than the first, and none on its side than the second."""
 
 
 def clusters(bounds: Array, reach: float) -> list[list[int]]:
@@ -48,11 +49,12 @@ def basic_textboxes(
         ]
         texts += [row for row in rows if row.box.height < max(ELONGATED * row.box.width, 1.5 * char_height)]
     # A cut across the rows of a paragraph gives single characters, each of which is in a longer row too.
-    longest: dict[int, int] = {}
-    for text in texts:
-        for i in text.strokes:
-            longest[i] = max(longest.get(i, 0), len(text.charboxes))
-    return [text for text in texts if len(text.charboxes) > 1 or longest[text.strokes[0]] < 3]
+    in_rows = {i for text in texts if text.box.width > ROW * text.box.height for i in text.strokes}
+    return [
+        text
+        for text in texts
+        if text.box.width > ELONGATED * text.box.height or text.strokes[0] not in in_rows
+    ]
 
 
 def _tilt(strokes: Sequence[int], graph: PrimitiveGraph) -> float:
