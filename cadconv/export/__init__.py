@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from cadconv.errors import OptionError
+from cadconv.errors import OptionError, OutputError
 from cadconv.export.atomic import check_replaceable, write_atomic
 from cadconv.export.backdrop import Backdrop, png, sheet_bounds
-from cadconv.export.layers import only, parse_layers
+from cadconv.export.layers import is_empty, only, parse_layers
 from cadconv.export.report import report_bytes
 from cadconv.export.svg import svg_bytes
 from cadconv.export.text import printable
@@ -72,6 +72,8 @@ def save(
     if suffix != ".dxf" and layers is None:
         chosen -= {Layer.REVIEW}  # which does not plot
     drawing = only(drawing, chosen)
+    if layers is not None and is_empty(drawing):
+        raise OutputError(f"{path}: nothing lies on {', '.join(sorted(chosen))}; name more with --layers")
     if suffix == ".svg":
         data = svg_bytes(drawing, join=join)
     elif suffix == ".pdf":

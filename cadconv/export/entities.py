@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ezdxf.entities.hatch import Hatch as HatchEntity
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.layouts.base import BaseLayout
 from ezdxf.lldxf import const
-from ezdxf.math import fit_points_to_cad_cv
+from ezdxf.math import Vec3, fit_points_to_cad_cv
 
 from cadconv.export.join import Outline
 from cadconv.export.linetypes import signed
@@ -83,14 +84,21 @@ class Plotter:
                     self.xy(shape.centre), self.xy(shape.major), shape.ratio, start, end, pen
                 )
             case Polyline() if shape.smooth and len(shape.points) > 2:
-                # By control points, which every reader draws alike; some draw nothing from fit points.
-                curve = fit_points_to_cad_cv(self.points(shape.points))
-                self.layout.add_spline(dxfattribs=pen).apply_construction_tool(curve)
+                self._add_spline(shape, pen)
             case Polyline():
                 points, flags = polyline_form(shape, linetype)
                 self.layout.add_lwpolyline(self.points(points), "xy", dxfattribs=pen).dxf.flags = flags
             case Fill():
                 self._add_region(shape.rings, {"layer": str(layer)})
+
+    def _add_spline(self, shape: Polyline, pen: Attributes) -> None:
+        """By control points, which every reader draws alike; some draw nothing from fit points."""
+        points = [Vec3(at) for at, _ in groupby(self.points(shape.points))]
+        across_the_join = (
+            [points[1] - points[-2]] * 2 if shape.start == shape.end and len(points) > 3 else None
+        )
+        curve = fit_points_to_cad_cv(points, across_the_join)
+        self.layout.add_spline(dxfattribs=pen).apply_construction_tool(curve)
 
     def add_outline(self, outline: Outline) -> None:
         vertices = [(x * self.factor, y * self.factor, bulge) for x, y, bulge in outline.vertices]

@@ -58,6 +58,11 @@ def only(drawing: Drawing, layers: frozenset[Layer]) -> Drawing:
     )
 
 
+def is_empty(drawing: Drawing) -> bool:
+    parts = drawing.strokes, drawing.hatches, drawing.symbols, drawing.texts
+    return not any((*parts, drawing.dimensions, drawing.leaders, drawing.doubts))
+
+
 def review_mark(doubt: Doubt, char_height: float) -> Box:
     """The frame that stands around a doubt on `REVIEW`."""
     return doubt.box.grown(char_height / 3, char_height / 3)

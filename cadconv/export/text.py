@@ -81,7 +81,7 @@ def text_width(string: str) -> float:
 
 def type_box(string: str, ink: Box) -> Box:
     """The baseline, length and cap height at which type covers the ink that `string` was read from."""
-    height, rise = ink.height, 0.0
+    height, rise = max(ink.height, 1.0), 0.0
     if style_of(string) == CHINESE_STYLE:
         height /= _IDEOGRAPH_HEIGHT
         rise = _IDEOGRAPH_DESCENT * height

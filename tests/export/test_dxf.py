@@ -20,7 +20,7 @@ from cadconv.export.entities import Plotter
 from cadconv.model.drawing import Layer, Scale, Stroke
 from cadconv.model.patterns import Hatch, Linetype, Ruling
 from cadconv.model.plane import Box, transform
-from cadconv.model.primitives import Arc, Bar, Ellipse
+from cadconv.model.primitives import Arc, Bar, Ellipse, Polyline
 from cadconv.model.text import Textbox
 
 
@@ -170,6 +170,20 @@ def test_r12_flattens_what_it_lacks(everything, written):
 def test_layers_picks_what_is_written(everything, written):
     doc = written(everything, layers="geometry, Hidden")
     assert {entity.dxf.layer for entity in doc.modelspace()} == {"GEOMETRY", "HIDDEN"}
+
+
+def test_layers_with_nothing_on_them_give_no_empty_file(everything, tmp_path):
+    with pytest.raises(OutputError, match="nothing lies on DIMENSIONS"):
+        export.save(everything, tmp_path / "part.dxf", layers=["dimensions"])
+
+
+def test_a_closed_spline_has_no_corner_and_may_repeat_a_point(sheet, written):
+    points = (100, 0), (0, 60), (0, 60), (-100, 0), (0, -60), (100, 0)
+    curve = only(
+        written(sheet(strokes=(Stroke(Polyline(points, 2, smooth=True)),))), "SPLINE"
+    ).construction_tool()
+    for at in 0, curve.max_t:
+        assert curve.derivative(at, 1)[1].angle_deg == approx(90)
 
 
 def test_the_underlay_lies_under_the_geometry(sheet, written, tmp_path):

@@ -232,7 +232,8 @@ view.onHover = (at) => {
   view.redraw();
 };
 view.onBox = async (corners) => {
-  const found = await ask("read", { corners });
+  $("hint").textContent = "Reading…";
+  const found = await ask("read", { corners }).finally(() => useTool(tool));
   if (found) useTool("select");
   else toast("There is no text in that box. Take in whole characters, one row at a time.", true);
   select(found && { ...found, isNew: true });
@@ -305,6 +306,9 @@ addEventListener("beforeunload", (event) => {
 });
 
 for (const button of document.querySelectorAll("[data-tool]")) button.onclick = () => takeTool(button.dataset.tool);
+$("sheet").onmousedown = (event) => {
+  if (card) event.preventDefault(); // so that panning does not take the keys from the field
+};
 $("card").oninput = () => panel.labelConfirm(card);
 $("card").onsubmit = (event) => {
   event.preventDefault();

@@ -4,7 +4,7 @@
 import { visible } from "./tiles.js";
 
 const CAP_HEIGHT = 0.716; // of Arial, in ems
-const QUICK = 120_000; // characters of path data that can be drawn in one frame
+const QUICK = 30_000; // characters of path data that can be drawn in one frame
 const LABEL_COST = 150; // the same, for one text
 const OVERVIEW = 2400; // pixels along the sheet's longer side
 
