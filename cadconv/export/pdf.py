@@ -88,7 +88,7 @@ def _operators(paths: Iterable[Path]) -> str:
             "m",
             *(f"{' '.join(rest[i : i + step])} {operator}" for i in range(0, len(rest), step)),
         ]
-        words += ["h"] * path.closed
+        words += ["h"] if path.closed else []
     return " ".join(words)
 
 
