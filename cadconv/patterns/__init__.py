@@ -8,10 +8,12 @@ from cadconv.model.drawing import Stroke
 from cadconv.model.patterns import Hatch, Symbol
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
-from cadconv.patterns.hatches import find_hatches
+from cadconv.patterns.hatches import around_text, hatches_of
 from cadconv.patterns.lattices import find_lattices
 from cadconv.patterns.linetypes import find_broken_lines
 from cadconv.patterns.marks import Marks
+from cadconv.patterns.rulings import find_ruled
+from cadconv.patterns.walls import Walls
 
 
 @dataclass(frozen=True)
@@ -24,11 +26,16 @@ class Patterns:
 def find_patterns(graph: PrimitiveGraph, scan: Scan) -> Patterns:
     """Before text is looked for: claim what is surely a dashed line or a hatch."""
     marks = Marks(graph, scan)
-    lattices = find_lattices(marks)
+    lattices = find_lattices(marks, Walls(marks))
     broken_lines = find_broken_lines(marks)
-    return Patterns(tuple(broken_lines), (*lattices, *find_hatches(marks, broken_lines)))
+    ruled = find_ruled(marks, Walls(marks, [line.shape for line in broken_lines]))
+    return Patterns(tuple(broken_lines), tuple(hatches_of([*ruled, *lattices])))
 
 
 def finish_patterns(found: Patterns, graph: PrimitiveGraph, scan: Scan, texts: Sequence[Textbox]) -> Patterns:
     """Once text and dimensions have their strokes: the rest, and the gaps that hatches leave around text."""
-    return found
+    marks = Marks(graph, scan)
+    broken_lines = find_broken_lines(marks, found.broken_lines, bold=True)
+    return Patterns(
+        tuple(broken_lines), tuple(around_text(found.hatches, [text.box for text in texts], scan))
+    )

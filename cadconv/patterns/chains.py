@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 import numpy as np
+import shapely
 
 from cadconv.graph.voronoi import least_of_each
 from cadconv.model.plane import Array
 from cadconv.patterns.course import Course, fit_circle, fit_line, leeway
-from cadconv.patterns.marks import Marks, close_pairs, cross, dot, norm
+from cadconv.patterns.marks import Marks, cross, delaunay_pairs, dot, norm
 
 LONGEST_GAP = 1.5
 """In character heights."""
@@ -20,10 +21,14 @@ FEWEST_DOTS = 6
 
 def dash_rows(marks: Marks, numbers: Array) -> list[Array]:
     """Rows of two or more of these wires, the longest first."""
-    stroke = marks.scan.stroke_width
+    stroke = marks.scan.grain
     ends, ways = marks.points[numbers][:, ::2].reshape(-1, 2), marks.outward(numbers).reshape(-1, 2)
-    a, b = close_pairs(ends, LONGEST_GAP * marks.height)
+    tips, half = np.flatnonzero(marks.tips(numbers).ravel()), LONGEST_GAP * marks.height / 2
+    ahead = ends[tips] + ways[tips] * half
+    tip, b = shapely.STRtree(shapely.points(ends)).query(shapely.box(*(ahead - half).T, *(ahead + half).T))
+    a, b = np.concatenate([tips[tip], b]), np.concatenate([b, tips[tip]])
     facing = (dot(ways[a], ways[b]) < -0.4) & (a // 2 != b // 2)
+    facing &= ~(marks.is_lettering[numbers[a // 2]] & marks.is_lettering[numbers[b // 2]])
     a, b = a[facing], b[facing]
     first, second = numbers[a // 2], numbers[b // 2]
     gaps = ends[b] - ends[a]
@@ -43,7 +48,7 @@ def dash_rows(marks: Marks, numbers: Array) -> list[Array]:
 def dot_rows(marks: Marks, numbers: Array) -> list[Array]:
     """Rows of evenly spaced dots, the longest first."""
     centres = marks.points[numbers, 1]
-    a, b = close_pairs(centres, LONGEST_GAP * marks.height)
+    a, b = delaunay_pairs(centres, LONGEST_GAP * marks.height)
     steps = centres[b] - centres[a]
     nearest = least_of_each(a, norm(steps))
     ahead = np.zeros_like(centres)
@@ -75,7 +80,7 @@ def _rows(marks: Marks, numbers: Array, ends: Array, choices: Array) -> list[Arr
             seen.add(end // 2)
             chain.append(end // 2)
             end = links.get(end, -1) ^ 1
-        if len(chain) > 1 and not marks.is_lettering[numbers[chain]].all():
+        if len(chain) > 1:
             rows += _cut(marks, numbers[chain])
     return sorted(rows, key=len, reverse=True)
 
@@ -97,7 +102,7 @@ def _fitting(marks: Marks, chain: Array, fit: Callable[[Array], Course]) -> int:
     good, bad, count = 1, len(chain) + 1, len(chain)
     while bad - good > 1:
         points = marks.points[chain[:count]].reshape(-1, 2)
-        if fit(points).strays(points) < leeway(points, marks.scan.stroke_width):
+        if fit(points).strays(points) < leeway(points, marks.scan.grain):
             good = count
         else:
             bad = count

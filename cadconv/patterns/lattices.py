@@ -3,33 +3,32 @@
 from __future__ import annotations
 
 import math
-from collections import deque
 from collections.abc import Iterator
 
-import cv2
 import numpy as np
 import shapely
 
 from cadconv.graph import Owner
 from cadconv.graph.voronoi import least_of_each
-from cadconv.model.patterns import Hatch, Ruling
+from cadconv.model.patterns import Ruling
 from cadconv.model.plane import Array, point
 from cadconv.patterns.families import mean_angle
-from cadconv.patterns.marks import Marks, close_pairs, cross, dot, norm, unit
-from cadconv.patterns.regions import polygons_of, rings_of
+from cadconv.patterns.hatches import Patch, claim_scraps, is_inked
+from cadconv.patterns.marks import Marks, cross, delaunay_pairs, dot, norm, unit
+from cadconv.patterns.walls import Walls, faces, polygons_of, regions_of
 
 WIDEST_PITCH = 3.0
 """In character heights."""
-FEWEST_MARKS, FEWEST_ROWS = 24, 4
+FEWEST_MARKS, FEWEST_ROWS = 20, 3
 SPECK = 5.0
 """Stroke widths up to which a mark has no shape worth keeping but its length."""
 OFF_SITE = 0.12
 """The share of the shorter pitch by which a mark may miss its site."""
-NEIGHBOURS = [(i, j) for i in range(-2, 3) for j in range(-2, 3) if i or j]
+NEIGHBOURS = np.array([(i, j) for i in range(-2, 3) for j in range(-2, 3) if i or j])
 """The sites to which a lattice grows from a mark; two steps pass a line that hides a row."""
 
 
-def find_lattices(marks: Marks) -> list[Hatch]:
+def find_lattices(marks: Marks, walls: Walls) -> list[Patch]:
     """Claim the marks of each lattice."""
     size = marks.element_size[marks.element]
     is_dash = marks.is_bar & ~marks.is_lettering & (size < marks.length + 2 * marks.width)
@@ -38,22 +37,19 @@ def find_lattices(marks: Marks) -> list[Hatch]:
     numbers = loose[least_of_each(marks.element[loose], -marks.length[loose])]
     bounds = marks.element_bounds[marks.element[numbers]]
     centres = (bounds[:, :2] + bounds[:, 2:]) / 2
-    hatches, tried = [], np.zeros(len(numbers), bool)
+    patches, tried, tree = [], np.zeros(len(numbers), bool), shapely.STRtree(shapely.points(centres))
     for seed, basis in _seeds(centres, size[numbers], WIDEST_PITCH * marks.height):
         if tried[seed]:
             continue
-        sites = _grow(seed, basis, centres, tried)
-        tried[seed] = True
-        chosen, indices = np.array(list(sites.values())), np.array(list(sites))
-        if len(chosen) >= FEWEST_MARKS:
-            tried[chosen] = True
-            hatches += _hatches(marks, numbers[chosen], centres[chosen], indices)
-    return hatches
+        chosen, sites = _grow(seed, basis, centres, tree, tried)
+        if len(chosen) >= FEWEST_MARKS and (np.ptp(sites, axis=0) >= FEWEST_ROWS - 1).all():
+            patches += _patches(marks, walls, numbers[chosen], centres[chosen], sites)
+    return patches
 
 
 def _seeds(centres: Array, sizes: Array, reach: float) -> Iterator[tuple[int, Array]]:
-    """Marks with like marks at equal steps both ways in two directions, with those two steps."""
-    a, b = close_pairs(centres, reach)
+    """Marks with like marks at equal steps both ways in two directions, as their neighbours have too."""
+    a, b = delaunay_pairs(centres, reach)
     alike = np.abs(sizes[a] - sizes[b]) < 0.3 * np.maximum(sizes[a], sizes[b]) + 3
     a, b = a[alike], b[alike]
     steps = centres[b] - centres[a]
@@ -64,68 +60,73 @@ def _seeds(centres: Array, sizes: Array, reach: float) -> Iterator[tuple[int, Ar
     best = across[least_of_each(a[across], norm(steps[across]))]
     second[a[best]] = steps[best]
     slack = OFF_SITE * norm(first[a]) + 1
-    wanted = [-first[a], -second[a], first[a] + second[a], -first[a] - second[a], first[a] - second[a]]
-    hits = sum(np.bincount(a, norm(steps - step) < slack, len(centres)) > 0 for step in wanted)
-    for seed in np.flatnonzero((hits == len(wanted)) & (norm(second) > 0)).tolist():
+    back, aside = (np.bincount(a, norm(steps + way[a]) < slack, len(centres)) for way in (first, second))
+    is_regular = (back > 0) & (aside > 0)
+    for seed in np.flatnonzero(is_regular & (np.bincount(a, is_regular[b], len(centres)) > 1)).tolist():
         yield seed, np.array([first[seed], second[seed]])
 
 
-def _grow(seed: int, basis: Array, centres: Array, tried: Array) -> dict[tuple[int, int], int]:
-    """The mark at each site that can be reached from the seed's."""
+def _grow(
+    seed: int, basis: Array, centres: Array, tree: shapely.STRtree, taken: Array
+) -> tuple[Array, Array]:
+    """Take the marks on the lattice that can be reached from the seed; returns them and their sites."""
     slack = OFF_SITE * float(norm(basis).min()) + 1
-    near = np.flatnonzero(~tried)
-    cells = dict(
-        zip(map(tuple, np.round(centres[near] / slack).astype(int).tolist()), near.tolist(), strict=True)
-    )
-    sites, queue, places = {(0, 0): seed}, deque([(0, 0)]), centres.tolist()
-    (ux, uy), (vx, vy) = basis.tolist()
-    while queue:
-        site = queue.popleft()
-        x, y = places[sites[site]]
-        for i, j in NEIGHBOURS:
-            if (other := (site[0] + i, site[1] + j)) in sites:
-                continue
-            at = x + i * ux + j * vx, y + i * uy + j * vy
-            column, row = round(at[0] / slack), round(at[1] / slack)
-            for key in ((column + m, row + n) for m in (0, -1, 1) for n in (0, -1, 1)):
-                if key in cells and math.dist(places[cells[key]], at) < slack:
-                    sites[other] = cells.pop(key)
-                    queue.append(other)
-                    break
-    return sites
+    chosen, sites = np.array([seed]), np.zeros((1, 2), int)
+    front, front_sites, taken[seed] = chosen, sites, True
+    while len(front):
+        wanted = (centres[front, None] + NEIGHBOURS @ basis).reshape(-1, 2)
+        place, found = tree.query(shapely.box(*(wanted - slack).T, *(wanted + slack).T))
+        front, first = np.unique(found[~taken[found]], return_index=True)
+        front_sites = (front_sites[:, None] + NEIGHBOURS).reshape(-1, 2)[place[~taken[found]][first]]
+        chosen, sites, taken[front] = np.append(chosen, front), np.vstack([sites, front_sites]), True
+        if np.linalg.matrix_rank(sites) == 2:
+            basis = _fit(sites, centres[chosen])[0]
+    return chosen, sites
 
 
-def _hatches(marks: Marks, numbers: Array, centres: Array, indices: Array) -> list[Hatch]:
-    design = np.column_stack([indices, np.ones(len(indices))])
-    fitted = np.linalg.lstsq(design, centres, rcond=None)[0]
-    basis, origin = fitted[:2], fitted[2]
-    if len(np.unique(indices[:, 0])) < FEWEST_ROWS or len(np.unique(indices[:, 1])) < FEWEST_ROWS:
-        return []
-    pen = float(np.median(marks.width[numbers]))
+def _fit(sites: Array, centres: Array) -> tuple[Array, Array]:
+    """The lattice's two steps and its origin."""
+    fitted = np.linalg.lstsq(np.column_stack([sites, np.ones(len(sites))]), centres, rcond=None)[0]
+    return fitted[:2], fitted[2]
+
+
+def _patches(marks: Marks, walls: Walls, numbers: Array, centres: Array, sites: Array) -> list[Patch]:
+    """Whole faces where the lattice fills them, and elsewhere the cells around its marks."""
+    (basis, origin), stroke = _fit(sites, centres), marks.scan.stroke_width
     ruling = _ruling(marks, numbers, basis, origin)
-    if ruling is None:
+    if ruling is None or np.median(norm(sites @ basis + origin - centres)) > stroke:
         return []
-    # A site counts as filled where there is ink on it, though that ink be part of something else.
-    low = indices.min(axis=0) - 2
-    grid = np.stack(np.meshgrid(*map(np.arange, low, indices.max(axis=0) + 3), indexing="ij"), axis=-1)
-    own = np.zeros(grid.shape[:2], np.uint8)
-    own[tuple((indices - low).T)] = 1
-    inked = marks.scan.sample(grid @ basis + origin) > 0.4
-    filled = (own > 0) | (inked & (cv2.dilate(own, np.ones((3, 3), np.uint8)) > 0))
-    corners = grid[filled]
-    squares = shapely.coverage_union_all(shapely.box(*(corners - 0.5).T, *(corners + 0.5).T))
-    hatches = []
-    for part in polygons_of(shapely.make_valid(squares).buffer(0.01, join_style="mitre")):
-        part = shapely.Polygon(part.exterior, [r for r in part.interiors if shapely.Polygon(r).area > 2.5])
-        region = shapely.transform(part.simplify(0.4), lambda ij: ij @ basis + origin)
+    # A site is filled where there is ink on it, though that ink be part of something else.
+    around = np.unique(
+        (sites[:, None] + NEIGHBOURS[np.abs(NEIGHBOURS).max(axis=1) == 1]).reshape(-1, 2), axis=0
+    )
+    filled = np.unique(np.vstack([sites, around[marks.scan.sample(around @ basis + origin) > 0.4]]), axis=0)
+    squares = (
+        shapely.union_all(shapely.box(*(filled - 0.5).T, *(filled + 0.5).T))
+        .buffer(0.6, join_style="mitre")
+        .buffer(-0.6, join_style="mitre")
+    )
+    covered = shapely.transform(squares.simplify(0.4), lambda site: site @ basis + origin)
+    window = covered.convex_hull.buffer(2 * norm(basis).max(), quad_segs=2)
+    pen = min(float(np.median(marks.width[numbers])), 1.5 * stroke)
+    near = walls.around(window, ruling.angle, pen)
+    near = near[shapely.length(walls.lines[near]) > ruling.dashes[0] + 8 * stroke]
+    cells, is_closed = faces(walls.lines[near], window)
+    pieces: list[shapely.Polygon] = []
+    for number in np.unique(shapely.STRtree(cells).query(shapely.points(centres), "intersects")[1]):
+        cell = cells[number]
+        is_full = is_closed[number] and is_inked(marks.scan, ruling, (cell - covered).buffer(-stroke), 0.5)
+        pieces += [cell] if is_full else polygons_of(cell & covered)
+    patches = []
+    for region in regions_of(pieces, stroke):
         inside = shapely.contains_xy(region, *centres.T)
         if inside.sum() >= FEWEST_ROWS:
             near = marks.near(region.bounds)
-            marks.graph.claim(
-                near[np.isin(marks.element[near], marks.element[numbers[inside]])].tolist(), Owner.HATCH
-            )
-            hatches.append(Hatch(rings_of(region), (ruling,), min(pen, 1.5 * marks.scan.stroke_width)))
-    return hatches
+            own = near[np.isin(marks.element[near], marks.element[numbers[inside]])]
+            marks.graph.claim(own.tolist(), Owner.HATCH)
+            patches.append(Patch(region, ruling, pen))
+            claim_scraps(marks, patches[-1])
+    return patches
 
 
 def _ruling(marks: Marks, numbers: Array, basis: Array, origin: Array) -> Ruling | None:

@@ -19,16 +19,21 @@ from cadconv.model.plane import Array, grown
 from cadconv.patterns.chains import LONGEST_GAP, alike_pens, dash_rows, dot_rows
 from cadconv.patterns.course import Course, fit_course
 from cadconv.patterns.marks import Marks
+from cadconv.patterns.merging import merged
 from cadconv.patterns.rhythm import Reading, Rhythm, best_reading, profile_of
 
 FAMILIES = {1: "DASHED", 2: "CENTER", 3: "PHANTOM"}
 """By the number of marks in a period."""
 LONGEST_DASH, LONGEST_MARK = 5.0, 25.0
 """In character heights: of a dashed line, and of a chain line."""
-LOOKAHEAD = 8.0
+LOOKAHEAD = 6.0
 """Character heights of the course that are read beyond its known marks."""
 MOST_LETTERING = 0.5
 """The share of a line's marks that may look like parts of characters, as its corners and crossings do."""
+MOST_KNOWN = 5
+
+Known = Sequence[tuple[Rhythm, float]]
+"""The sheet's rhythms, each with its pen."""
 
 
 @dataclass(frozen=True)
@@ -43,37 +48,38 @@ class _Line:
 
 
 def find_broken_lines(marks: Marks, earlier: Sequence[Stroke] = (), *, bold: bool = False) -> list[Stroke]:
-    """Claim them. Only a `bold` search, made once text has its strokes, takes two marks for a line."""
-    found = _dotted_lines(marks)
+    """Claim them, and return them with the `earlier` ones. Only a `bold` search takes marks close to text."""
+    dotted = _dotted_lines(marks)
     wires = marks.free() & (marks.is_bar | marks.is_arc) & (marks.sweep < math.pi)
     wires &= marks.length < LONGEST_MARK * marks.height
-    rows = dash_rows(marks, np.flatnonzero(wires))
-    doubtful = []
-    for row in rows:
-        line = _trace(marks, row, ())
-        if line and _is_evident(marks, line):
+    found: list[Stroke] = []
+    known, doubtful = _with_rhythms([], earlier), []
+    for row in dash_rows(marks, np.flatnonzero(wires)):
+        line = _trace(marks, row, known)
+        if line and _is_evident(marks, line, bold):
             found.append(_claim(marks, line))
-        else:
-            doubtful.append(row)
+            known = _with_rhythms(known, found[-1:])
+        elif line:
+            doubtful.append((row, line, len(known)))
     # The sheet's own linetypes explain lines that show too little to be measured.
-    known = _commonest([*earlier, *found])
-    for row in [*doubtful, *_lone_marks(marks, np.flatnonzero(wires & marks.free()), known)]:
-        pen = float(np.median(marks.width[row]))
-        rhythms = [rhythm for rhythm, its_pen in known if alike_pens(pen, its_pen)]
-        line = _trace(marks, row, rhythms)
-        if line and _is_likely(marks, line, rhythms, bold):
+    lone = _lone_marks(marks, np.flatnonzero(wires & marks.free()), known)
+    for row, line, known_then in [*doubtful, *((row, None, 0) for row in lone)]:
+        if not line or known_then < len(known) or any(map(marks.graph.owner, line.members.tolist())):
+            line = _trace(marks, row, known)
+        if line and _is_likely(marks, line, known, bold):
             found.append(_claim(marks, line))
-    return found
+    return merged([*earlier, *dotted, *found], marks.scan)
 
 
-def _trace(marks: Marks, row: Array, known: Sequence[Rhythm]) -> _Line | None:
+def _trace(marks: Marks, row: Array, known: Known) -> _Line | None:
     """Read the ink along the row, take in the marks that the reading reaches, and read again."""
     scan, line = marks.scan, None
     members = np.array([i for i in row.tolist() if marks.graph.owner(i) is None], dtype=np.intp)
     if len(members) < min(len(row), 2):
         return None
     pen = float(np.median(marks.width[members]))
-    while course := fit_course(marks.points[members].reshape(-1, 2), scan.stroke_width):
+    rhythms = [rhythm for rhythm, its_pen in known if alike_pens(pen, its_pen)]
+    while course := fit_course(marks.points[members].reshape(-1, 2), scan.grain):
         along, aside = course.local(marks.points[members, 1])
         first, last = (along - marks.length[members] / 2).min(), (along + marks.length[members] / 2).max()
         margin = max(LOOKAHEAD * marks.height, 2 * np.median(marks.length[members]), (last - first) / 2)
@@ -82,14 +88,18 @@ def _trace(marks: Marks, row: Array, known: Sequence[Rhythm]) -> _Line | None:
         beside = np.interp(stations, along[order], aside[order], period=turn)
         profile = profile_of(scan, course, stations, beside, pen)
         longest_gap = LONGEST_GAP * marks.height
-        reading = best_reading(profile, int(margin), int(margin + last - first), pen, longest_gap, known)
+        reading = best_reading(profile, int(margin), int(margin + last - first), pen, longest_gap, rhythms)
         if not reading:
             break
         low, high = stations[0] + reading.low - 0.5, stations[0] + reading.high - 0.5
         reached = _on_course(marks, course, (low, high), pen, (stations, beside))
         line = _Line(course, reached, pen, reading, low, high)
         reached = reached[~marks.is_fill[reached] & (marks.length[reached] < 2 * reading.rhythm.marks[0])]
-        if len(reached) <= len(members):
+        if len(reached) <= len(members) or (
+            reading.low > margin / 2
+            and len(profile) - reading.high > margin / 2
+            and len(reached) < 1.3 * len(members)
+        ):
             break
         members = reached
     return line
@@ -117,38 +127,43 @@ def _on_course(
     return near[overlap > np.minimum(0.5 * marks.length[near], 2 * pen)]
 
 
-def _is_plausible(marks: Marks, line: _Line) -> bool:
-    rhythm, lengths = line.reading.rhythm, marks.length[line.members]
-    longest = (LONGEST_DASH if len(rhythm.marks) == 1 else LONGEST_MARK) * marks.height
+def _is_plausible(marks: Marks, line: _Line, bold: bool) -> bool:
+    reading, lengths = line.reading, marks.length[line.members]
+    longest = (LONGEST_DASH if len(reading.rhythm.marks) == 1 else LONGEST_MARK) * marks.height
     lettering = lengths[marks.is_lettering[line.members]].sum()
-    is_slender = 3 * line.pen < rhythm.marks[0] < longest
-    return is_slender and len(lengths) > 1 and lettering < MOST_LETTERING * lengths.sum()
+    is_slender = 3 * line.pen < reading.rhythm.marks[0] < longest
+    is_drawn = len(lengths) > 1 and lengths.sum() > 0.4 * (line.high - line.low)
+    if not (is_slender and is_drawn and lettering < MOST_LETTERING * lengths.sum()):
+        return False
+    return bold or reading.gaps > 3 or not _may_be_text(marks, line)
 
 
-def _is_evident(marks: Marks, line: _Line) -> bool:
+def _may_be_text(marks: Marks, line: _Line) -> bool:
+    """Whether a mark that is no part of the graphics stands close to a character, as a hyphen does."""
+    loose = line.members[marks.element_size[marks.element[line.members]] < 2 * marks.height]
+    near = (marks.near(grown(marks.graph.bounds[i], marks.height / 2)) for i in loose)
+    return any(marks.is_lettering[np.setdiff1d(others, line.members)].sum() > 1 for others in near)
+
+
+def _is_evident(marks: Marks, line: _Line, bold: bool) -> bool:
     reading = line.reading
-    is_regular = reading.score > 0.7 * reading.gaps
+    is_regular = reading.score > 0.6 * reading.gaps
     is_long = reading.gaps > 2 and reading.tips >= max(reading.gaps, 5)
     is_neat = reading.gaps == 2 and reading.tips == 4 and reading.whole_ends == 2
-    return is_regular and (is_long or is_neat) and _is_plausible(marks, line)
+    return is_regular and (is_long or is_neat) and _is_plausible(marks, line, bold)
 
 
-def _is_likely(marks: Marks, line: _Line, known: Sequence[Rhythm], bold: bool) -> bool:
+def _is_likely(marks: Marks, line: _Line, known: Known, bold: bool) -> bool:
     reading = line.reading
-    if not _is_plausible(marks, line):
-        return False
-    is_known = any(_alike(reading.rhythm, rhythm) for rhythm in known)
+    is_known = any(_alike(reading.rhythm, rhythm) and alike_pens(line.pen, pen) for rhythm, pen in known)
     evidence = reading.gaps + reading.tips + reading.whole_ends
     if reading.gaps == 1 and len(reading.rhythm.marks) == 1:
-        is_clear = bold or not (marks.is_lettering[line.members].any() or _floats(marks, line))
+        floats = (marks.element_size[marks.element[line.members]] < 2 * marks.height).all()
         is_tight = reading.rhythm.gap < 0.6 * reading.rhythm.marks[0]
-        return is_clear and is_tight and evidence >= (4 if is_known else 5)
-    return reading.tips > 0 and evidence >= (4 if is_known else 7)
-
-
-def _floats(marks: Marks, line: _Line) -> bool:
-    """Whether no mark touches anything larger than a character."""
-    return bool((marks.element_size[marks.element[line.members]] < 2 * marks.height).all())
+        is_enough = (bold or not floats) and is_tight and evidence >= (4 if is_known else 5)
+    else:
+        is_enough = 2 * reading.tips >= reading.gaps and evidence >= (4 if is_known else 7)
+    return is_enough and _is_plausible(marks, line, bold)
 
 
 def _alike(one: Rhythm, other: Rhythm) -> bool:
@@ -156,28 +171,27 @@ def _alike(one: Rhythm, other: Rhythm) -> bool:
     return len(one.marks) == len(other.marks) and all(math.isclose(*pair, rel_tol=0.3) for pair in pairs)
 
 
-def _commonest(strokes: Sequence[Stroke]) -> list[tuple[Rhythm, float]]:
-    """The few rhythms that the longest of these lines have, each with its pen."""
-    known: list[tuple[Rhythm, float]] = []
-    for stroke in sorted(strokes, key=lambda stroke: -stroke.shape.length):
-        if stroke.linetype and stroke.linetype.family != "DOTTED" and len(known) < 6:
+def _with_rhythms(known: Known, strokes: Sequence[Stroke]) -> Known:
+    for stroke in strokes:
+        if stroke.linetype and stroke.linetype.family != "DOTTED" and len(known) < MOST_KNOWN:
             pattern, pen = stroke.linetype.pattern, stroke.shape.width
             rhythm = Rhythm(tuple(mark + pen for mark in pattern[::2]), pattern[1] - pen)
             if not any(_alike(rhythm, other) and alike_pens(pen, its) for other, its in known):
-                known.append((rhythm, pen))
+                known = [*known, (rhythm, pen)]
     return known
 
 
-def _lone_marks(marks: Marks, numbers: Array, known: Sequence[tuple[Rhythm, float]]) -> list[Array]:
+def _lone_marks(marks: Marks, numbers: Array, known: Known) -> list[Array]:
     """Rows of one: wires in a known pen that end before a known gap."""
     numbers = numbers[~marks.is_lettering[numbers] & (marks.length[numbers] > 4 * marks.width[numbers])]
-    ends, ways = marks.points[numbers][:, ::2], marks.outward(numbers)
+    ends, ways, tips = marks.points[numbers][:, ::2], marks.outward(numbers), marks.tips(numbers)
     chosen = np.zeros(len(numbers), bool)
     for rhythm, pen in known:
-        beyond = np.array([pen + 1, pen / 2 + rhythm.gap * 1.25 + 1])
-        ink = marks.scan.sample(ends[:, :, None] + ways[:, :, None] * beyond[:, None])
-        before_gap = ((ink[..., 0] < 0.5) & (ink[..., 1] > 0.5)).any(axis=1)
-        chosen |= before_gap & alike_pens(marks.width[numbers], pen)
+        before_gap = (tips & (marks.scan.sample(ends + ways * (pen / 2 + 1.25 * rhythm.gap + 1)) > 0.5)).any(
+            axis=1
+        )
+        is_long = marks.length[numbers] > 0.5 * rhythm.marks[0]
+        chosen |= before_gap & is_long & alike_pens(marks.width[numbers], pen)
     numbers = numbers[chosen]
     return list(numbers[np.argsort(-marks.length[numbers], kind="stable"), None])
 
@@ -209,7 +223,7 @@ def _dotted_lines(marks: Marks) -> list[Stroke]:
     found = []
     for row in dot_rows(marks, np.flatnonzero(marks.is_dot & marks.free())):
         centres, pen = marks.points[row, 1], float(np.median(marks.width[row]))
-        if course := fit_course(centres, marks.scan.stroke_width):
+        if course := fit_course(centres, marks.scan.grain):
             along = np.sort(course.local(centres)[0])
             low, high = float(along[0]), float(along[-1])
             pitch = (high - low) / np.round(np.diff(along) / np.median(np.diff(along))).sum()

@@ -58,6 +58,16 @@ class Marks:
         angle, half = self.angle[numbers], self.sweep[numbers] / 2
         return unit(np.column_stack([angle - half + np.pi, angle + half]))
 
+    def tips(self, numbers: Array) -> Array:
+        """(n, 2): whether wires start and end on bare paper, and not at a corner or on another line."""
+        ways, reach = (
+            self.outward(numbers),
+            self.width[numbers, None, None] / 2 + self.scan.stroke_width * 0.6,
+        )
+        ends, sides = self.points[numbers][:, ::2], ways[..., ::-1] * (1, -1)
+        around = np.stack([ends + way * reach for way in (1.2 * ways, sides, -sides)])
+        return self.scan.sample(around).max(axis=0, initial=0) < 0.5
+
 
 def unit(angles: Array | float) -> Array:
     return np.stack([np.cos(angles), np.sin(angles)], axis=-1)
@@ -75,11 +85,14 @@ def norm(vectors: Array) -> Array:
     return np.hypot(vectors[..., 0], vectors[..., 1])
 
 
-def close_pairs(points: Array, reach: float) -> tuple[Array, Array]:
-    """Indices i and j of every two points, in both orders, that are within `reach` in x and in y."""
-    boxes = shapely.box(*(points - reach).T, *(points + reach).T)
-    first, second = shapely.STRtree(shapely.points(points)).query(boxes)
-    return first[first != second], second[first != second]
+def delaunay_pairs(points: Array, reach: float) -> tuple[Array, Array]:
+    """Indices i and j, in both orders, of the points within `reach` that the Delaunay triangulation links."""
+    edges = shapely.get_coordinates(shapely.delaunay_triangles(shapely.multipoints(points), only_edges=True))
+    keys = points[:, 0] + 1j * points[:, 1]
+    order = np.argsort(keys)
+    a, b = order[np.searchsorted(keys[order], edges[:, 0] + 1j * edges[:, 1])].reshape(-1, 2).T
+    close = norm(points[a] - points[b]) < reach
+    return np.concatenate([a[close], b[close]]), np.concatenate([b[close], a[close]])
 
 
 def _row(p: Primitive) -> tuple[float, ...]:

@@ -15,6 +15,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from statistics import median
 
 import numpy as np
@@ -29,8 +30,8 @@ SHORTEST, LONGEST = 0.6, 1.5
 """How a mark or a gap may differ from the pattern's, as it does in a line drawn by hand."""
 CONTRAST = 1.9
 """A chain line's long marks are at least so many times its short ones."""
-MOST_HIDDEN = 5
-"""So many gaps in a row may lie under other ink."""
+MOST_HIDDEN = 8
+"""So many gaps in a row may lie under other ink; one that looks just like the line counts three times."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,8 @@ class _Step:
     start: int
     end: int
     next: int
-    is_seen: bool
+    doubt: int
+    """0 where the gap shows paper."""
 
 
 def profile_of(scan: Scan, course: Course, along: Array, aside: Array, pen: float) -> str:
@@ -90,10 +92,12 @@ def best_reading(
     inside = [k for k, (start, end) in enumerate(gaps) if end > low - 2 * pen and start < high + 2 * pen]
     if not inside:
         return None
+    if not any(_tips(profile, *gaps[k], pen) for k in inside):
+        return None
     around = gaps[max(inside[0] - 1, 0) : inside[-1] + 2]
     plain = [gaps[k] for k in inside if _tips(profile, *gaps[k], pen) == 2] or [gaps[k] for k in inside]
     size = median(end - start for start, end in plain)
-    anchors = sorted(plain, key=lambda gap: abs(gap[1] - gap[0] - size))[:3]
+    anchors = sorted(plain, key=lambda gap: abs(gap[1] - gap[0] - size))[:2]
     mirrored = profile[::-1]
     readings = (
         _read(profile, mirrored, anchor, rhythm, phase, pen)
@@ -116,7 +120,7 @@ def _tips(profile: str, start: int, end: int, pen: float) -> int:
 
 
 def _own_rhythms(profile: str, gaps: list[tuple[int, int]], gap: float) -> Iterator[Rhythm]:
-    last = (profile + " ").find(" ", gaps[-1][1]) - gaps[-1][1]
+    last = _next(profile, " ", gaps[-1][1]) - gaps[-1][1]
     lengths = sorted([last, *(start - profile.rfind(" ", 0, start) - 1 for start, _ in gaps)])
     # The commonest lengths: gaps hidden under other ink make some marks seem longer.
     sizes: list[float] = []
@@ -133,35 +137,38 @@ def _own_rhythms(profile: str, gaps: list[tuple[int, int]], gap: float) -> Itera
                 yield Rhythm((long, short, short), gap)
 
 
-def _step(profile: str, start: int, kind: int, rhythm: Rhythm, way: int, pen: float) -> _Step | None:
-    """The mark of this kind that begins at `start`, if a gap and more ink follow as the rhythm has it."""
-    mark, gap, count = rhythm.marks[kind], rhythm.gap, len(rhythm.marks)
+def _seen_step(profile: str, start: int, kind: int, rhythm: Rhythm, slack: float) -> _Step | None:
+    """The mark that begins at `start` and the paper after it, if the mark is within `slack` of its length."""
+    mark, gap = rhythm.marks[kind], rhythm.gap
     paper = profile.find(" ", start)
-    paper = paper if paper >= 0 else len(profile)
-    due, slack = round(start + mark), round(0.1 * mark + pen / 2)
-    if paper - start > mark + gap + SHORTEST * rhythm.marks[(kind + way) % count] - slack:
-        core = round(0.7 * gap)
-        for shift in sorted(range(-slack, slack + 1), key=abs):
-            at = due + shift + round(0.15 * gap)
-            if at + core < paper and "-" not in profile[at : at + core]:
-                return _Step(kind, start, due + shift, round(due + shift + gap), False)
-    if not SHORTEST * mark - pen / 2 <= paper - start <= LONGEST * mark + pen / 2 + gap / 2:
+    if not max(mark - slack, 0) <= paper - start <= mark + slack + gap:
         return None
-    before, after = max(profile.rfind("-", start, paper) + 1, start), profile.find("-", paper)
-    after = after if after >= 0 else len(profile)
+    before, after = max(profile.rfind("-", start, paper) + 1, start), _next(profile, "-", paper)
     resumes = profile.rfind(" ", paper, min(round(paper + gap), after)) + 1
     while profile[resumes : resumes + 1] == " ":
         resumes += 1
-    if (
-        not 0 < resumes < len(profile)
-        or resumes - paper > LONGEST * gap + 1
-        or after - before < SHORTEST * gap - 1
-    ):
+    is_gap = resumes - paper <= LONGEST * gap + 1 and after - before >= SHORTEST * gap - 1
+    end = min(max(round(start + mark), before, round(resumes - gap)), paper)
+    if not is_gap or not 0 < resumes < len(profile) or end - start > mark + slack:
         return None
-    end = min(max(due, before, round(resumes - gap)), paper)
-    if end - start > LONGEST * mark + pen / 2:
+    return _Step(kind, start, end, max(min(round(end + gap), after), resumes), 0)
+
+
+def _hidden_step(profile: str, start: int, kind: int, rhythm: Rhythm, slack: float) -> _Step | None:
+    """The step that the rhythm predicts, if there is ink for its mark and for the next one to begin."""
+    end = round(start + rhythm.marks[kind])
+    following = round(start + rhythm.marks[kind] + rhythm.gap)
+    if " " in profile[start : round(end - slack)]:
         return None
-    return _Step(kind, start, end, max(min(round(end + gap), after), resumes), True)
+    inked = profile.rfind(" ", end, round(following + slack)) + 1
+    if max(inked, following) >= len(profile) or profile[max(inked, following)] == " ":
+        return None
+    is_bare = profile.count("-", end, following) > 0.7 * rhythm.gap
+    return _Step(kind, start, end, max(inked, following), 3 if is_bare else 1)
+
+
+def _next(profile: str, char: str, start: int) -> int:
+    return found if (found := profile.find(char, start)) >= 0 else len(profile)
 
 
 def _walk(
@@ -170,18 +177,27 @@ def _walk(
     """The steps from the mark at `start` on, where the last mark ends, and whether that mark is whole."""
     steps: list[_Step] = []
     hidden = 0
-    while hidden <= MOST_HIDDEN and (step := _step(profile, start, kind, rhythm, way, pen)):
-        steps.append(step)
-        start, kind = step.next, (kind + way) % len(rhythm.marks)
-        hidden = 0 if step.is_seen else hidden + 1
     while True:
         mark = rhythm.marks[kind]
-        paper = (profile + " ").find(" ", start)
+        exact, by_hand = 0.08 * mark + pen, (LONGEST - 1) * mark + pen / 2
+        step = _seen_step(profile, start, kind, rhythm, exact + hidden / 2)
+        if not step:
+            step = _hidden_step(profile, start, kind, rhythm, exact)
+            if not hidden and (not step or step.doubt > 1 or _next(profile, " ", start) < step.next):
+                step = _seen_step(profile, start, kind, rhythm, by_hand) or step
+        if not step or hidden + step.doubt > MOST_HIDDEN:
+            break
+        steps.append(step)
+        start, kind = step.next, (kind + way) % len(rhythm.marks)
+        hidden = hidden + step.doubt if step.doubt else 0
+    while True:
+        mark, paper = rhythm.marks[kind], _next(profile, " ", start)
         end = paper if paper - start < 1.25 * mark + 2 * pen else round(start + mark)
-        shows = profile.count("-", start, end) >= max(min(0.3 * mark, 4 * pen), pen)
+        shows = profile.count("-", start, end) >= max(min(0.2 * mark, 3 * pen), pen)
         is_whole = end == paper and end - start > 0.75 * mark
         # A line ends on a long mark, and after a hidden gap only if the ink ends where that mark should.
-        if shows and kind == 0 and (is_whole or not steps or steps[-1].is_seen):
+        doubt = sum(step.doubt for step in takewhile(lambda step: step.doubt, reversed(steps)))
+        if shows and kind == 0 and (not doubt or (is_whole and doubt < 3)):
             return steps, end, is_whole
         if not steps:
             return None
@@ -198,7 +214,7 @@ def _read(
         return None
     spare = max(round(rhythm.gap) - (anchor[1] - anchor[0]), 0)
     left = min(spare, anchor[0] - profile.rfind("-", 0, anchor[0]) - 1)
-    right = min(spare - left, (profile + "-").find("-", anchor[1]) - anchor[1])
+    right = min(spare - left, _next(profile, "-", anchor[1]) - anchor[1])
     if anchor[1] - anchor[0] + left + right < SHORTEST * rhythm.gap - 1:
         return None
     ahead = _walk(profile, anchor[1] + right, (phase + 1) % count, rhythm, 1, pen)
@@ -208,15 +224,15 @@ def _read(
     steps = ahead[0] + behind[0]
     tips = _tips(profile, *anchor, pen)
     for side, (walked, _, _) in ((profile, ahead), (mirrored, behind)):
-        tips += sum(_tips(side, step.end, step.next, pen) for step in walked if step.is_seen)
-    seen = [step for step in steps if step.is_seen]
+        tips += sum(_tips(side, step.end, step.next, pen) for step in walked if not step.doubt)
+    seen = [step for step in steps if not step.doubt]
     misfit = sum(
         abs(s.end - s.start - rhythm.marks[s.kind]) / (rhythm.marks[s.kind] + pen)
         + abs(s.next - s.end - rhythm.gap) / (rhythm.gap + pen) / 2
         for s in seen
     )
     whole = ahead[2] + behind[2]
-    score = 1 + len(seen) - misfit + 0.4 * whole - 0.1 * (len(steps) - len(seen))
+    score = 1 + len(seen) - misfit + 0.4 * whole - 0.1 * sum(step.doubt for step in steps)
     low, high = size - behind[1], ahead[1]
     # Stretch the rhythm to the line, so that its marks fall where they fell on the paper.
     drawn = sum(rhythm.marks[s.kind] + rhythm.gap for s in steps) + rhythm.gap

@@ -1,0 +1,89 @@
+"""Walls: the lines that may bound a hatch, and the faces into which they cut the paper."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from cadconv.graph.contact import chords
+from cadconv.model.plane import Array
+from cadconv.model.primitives import Fill, Primitive, Ring
+from cadconv.patterns.chains import alike_pens
+from cadconv.patterns.families import parallel
+from cadconv.patterns.marks import Marks, norm, unit
+
+OVERSHOOT = 1.5
+"""Stroke widths, beyond its own edge, by which a wire is lengthened so that it meets what it ends on."""
+
+
+class Walls:
+    """All primitives but characters and dots, and each broken line as if it were whole."""
+
+    def __init__(self, marks: Marks, broken_lines: Sequence[Primitive] = ()) -> None:
+        self.marks = marks
+        chosen = ~marks.is_lettering & ~marks.is_dot
+        bars, others = np.flatnonzero(chosen & marks.is_bar), np.flatnonzero(chosen & ~marks.is_bar)
+        shapes = [*(marks.graph[i] for i in others.tolist()), *broken_lines]
+        self.numbers: Array = np.concatenate([bars, others, np.full(len(broken_lines), -1)])
+        """Each wall's primitive; -1 for a broken line."""
+        self.widths: Array = np.concatenate([marks.width[bars], [shape.width for shape in shapes]])
+        curves = [_centre_line(shape, marks.scan.stroke_width) for shape in shapes]
+        self.lines: Array = np.concatenate([bar_lines(marks, bars), np.array(curves, dtype=object)])
+        self.tree = shapely.STRtree(self.lines)
+
+    def around(self, window: shapely.Polygon, angle: float, pen: float) -> Array:
+        """Those in a hatch's window, but for bars in its own pen and direction: they are pieces of it."""
+        near, marks = np.sort(self.tree.query(window, "intersects")), self.marks
+        numbers = self.numbers[near]
+        is_own = (
+            marks.is_bar[numbers] & parallel(marks, numbers, angle) & alike_pens(marks.width[numbers], pen)
+        )
+        return near[~is_own | (numbers < 0)]
+
+
+def bar_lines(marks: Marks, bars: Array) -> Array:
+    """Line strings that cross whatever the bars end on."""
+    beyond = unit(marks.angle[bars]) * (OVERSHOOT * marks.scan.stroke_width + marks.width[bars, None] / 2)
+    return np.asarray(shapely.linestrings(marks.points[bars][:, ::2] + beyond[:, None] * [[-1], [1]]))
+
+
+def _centre_line(shape: Primitive, stroke: float) -> shapely.LineString:
+    if isinstance(shape, Fill):
+        return shapely.LineString([*shape.rings[0], shape.rings[0][0]])
+    pieces = np.array(chords(shape))
+    ends, ways = (
+        np.array([shape.start, shape.end]),
+        np.array([pieces[0, :2] - pieces[0, 2:], pieces[-1, 2:] - pieces[-1, :2]]),
+    )
+    tips = ends + ways / (norm(ways)[:, None] + 1e-9) * (OVERSHOOT * stroke + shape.width / 2)
+    return shapely.LineString(np.vstack([tips[0], pieces[:, :2], ends[1], tips[1]]))
+
+
+def faces(lines: Array, window: shapely.Polygon) -> tuple[Array, Array]:
+    """The polygons into which the lines cut the window, and which of them the lines alone enclose."""
+    clipped = shapely.clip_by_rect(lines, *window.buffer(1).bounds)
+    network = shapely.union_all([*clipped, window.boundary])
+    found = shapely.get_parts(shapely.polygonize([network]))
+    inner = window.buffer(-0.5)
+    shapely.prepare(inner)
+    return found, shapely.contains_properly(inner, found)
+
+
+def regions_of(pieces: Sequence[shapely.Geometry], stroke: float) -> list[shapely.Polygon]:
+    """The connected parts of the pieces' union, without seams, pinholes or needless corners."""
+    whole = shapely.union_all(pieces).buffer(0.5, join_style="mitre").buffer(-0.5, join_style="mitre")
+    regions = []
+    for part in polygons_of(whole):
+        holes = [ring for ring in part.interiors if shapely.Polygon(ring).area > (3 * stroke) ** 2]
+        regions.append(shapely.Polygon(part.exterior, holes).simplify(0.15 * stroke))
+    return regions
+
+
+def polygons_of(geometry: shapely.Geometry) -> list[shapely.Polygon]:
+    return [part for part in shapely.get_parts(geometry) if isinstance(part, shapely.Polygon) and part.area]
+
+
+def rings_of(region: shapely.Polygon) -> tuple[Ring, ...]:
+    return tuple(tuple(ring.coords)[:-1] for ring in (region.exterior, *region.interiors))
