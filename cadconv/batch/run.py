@@ -18,7 +18,7 @@ from pathlib import Path, PurePath
 from time import sleep
 from typing import Any, Protocol
 
-from cadconv import __version__, job, raster
+from cadconv import __version__, corrections, job, raster
 from cadconv.batch import index, walk
 from cadconv.batch.isolation import Progress, WorkerLost
 from cadconv.batch.record import FOLDER, Entry, Record, opened, stamp
@@ -226,7 +226,7 @@ class _Batch:
         """Changes with anything that could change a page's result."""
         corrected = None
         with suppress(OSError):
-            corrected = hashlib.sha256(Path(f"{source}.corrections.json").read_bytes()).hexdigest()
+            corrected = hashlib.sha256(corrections.path_for(source).read_bytes()).hexdigest()
         facts = json.dumps([self.settings, stamp(source), corrected], default=str)
         return hashlib.sha256(facts.encode()).hexdigest()[:20]
 

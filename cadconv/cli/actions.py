@@ -42,6 +42,8 @@ def convert(
     if "" in inputs:
         raise OptionError("an input's name is empty: name a file or a folder")
     sources = [Path(name) for name in inputs]
+    if len(sources) == 2 and sources[1].suffix.lower() == ".dxf":
+        raise OptionError(f"{sources[1]}: is taken for a second scan; put -o before the output's name")
     is_batch = len(sources) > 1 or os.path.isdir(sources[0]) or scheduler is not None
     with showing(quiet=quiet, is_batch=is_batch) as console:
         if is_batch:
@@ -53,7 +55,7 @@ def review(source: Path, request: Request, *, port: int, open_browser: bool) -> 
     (work,) = _jobs(source, request)
     console = Console(None, quiet=False)
     with job.explained(source):
-        from cadconv.review import serve  # type: ignore[attr-defined]
+        from cadconv.review import serve
 
         with compiling.announced(console.stage):
             serve(

@@ -9,7 +9,7 @@ import pytest
 from batches import Onlooker, batch, entries, pretend
 from plates import COMMAND, ENVIRONMENT, files_in, save_plates, width_of
 
-from cadconv import Options, OutputError, job
+from cadconv import Options, OutputError, corrections, job
 from cadconv.batch import record, run
 from cadconv.job import Style
 
@@ -35,7 +35,7 @@ def test_only_what_is_missing_or_changed_is_redone(finished):
 
 
 def test_corrections_count_as_a_change(finished):
-    path = Path("in/b.tif.corrections.json")
+    path = corrections.path_for(Path("in/b.tif"))
     for change in lambda: path.write_text("1"), lambda: path.write_text("2"), path.unlink:
         change()
         assert (batch(), batch()) == ((2, 1, 0), (0, 3, 0))

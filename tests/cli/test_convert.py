@@ -106,6 +106,7 @@ def test_a_blank_page_says_so_and_costs_only_itself(command, widths, code, writt
         ("a.png --dxf-version R12 --underlay", ExitCode.USAGE, "--underlay"),
         ("a.png --ocr-model gone.onnx", ExitCode.USAGE, "gone.onnx: no such file"),
         ("a.png -o b.dwg", ExitCode.USAGE, "b.dwg: --output takes a name ending in .dxf"),
+        ("a.png b.dxf", ExitCode.USAGE, "put -o before"),
         ("a.png -o -", ExitCode.USAGE, "name a file"),
         ("a.png -o b.svg --preview b.svg", ExitCode.USAGE, "b.svg: "),
         ("a.png a.png -o b.dxf", ExitCode.USAGE, "must name a folder"),
