@@ -37,8 +37,12 @@ def remove_dust(darkness: Array, components: Components, pen: float, char_height
     beside = _beside(specks.centres, Components(components.boxes[is_character]), char_height, darkness.shape)
     lone = specks.boxes[~beside]
     batches = [lone[first : first + BATCH] for first in range(0, len(lone), BATCH)]
-    for dust in [batch[~_in_a_row(darkness, Components(batch), pen, char_height)] for batch in batches]:
-        _clear(darkness, dust)
+    if batches:
+        in_a_row = np.concatenate([_in_a_row(darkness, Components(b), pen, char_height) for b in batches])
+        ends_a_row = _beside(
+            Components(lone).centres, Components(lone[in_a_row]), char_height, darkness.shape
+        )
+        _clear(darkness, lone[~ends_a_row])
 
 
 def _beside(points: Array, characters: Components, char_height: float, shape: tuple[int, ...]) -> Array:

@@ -154,7 +154,9 @@ def _upright(grey: Array, orientation: int) -> Array:
 def _grey(image: Image.Image) -> Array:
     image.load()
     if image.mode.startswith(("I", "F")):
-        return _eight_bit(np.asarray(image))
+        grey = _eight_bit(np.asarray(image))
+        # Pillow turns round the narrower forms of a TIFF in which white is zero, but not these.
+        return ~grey if image.format == "TIFF" and image.getexif().get(PHOTOMETRIC) == 0 else grey
     grey = np.empty((image.height, image.width), np.uint8)
     step = max(BAND_PIXELS // image.width, 1)
     for top in range(0, image.height, step):

@@ -38,12 +38,12 @@ def find_ink(page: Page) -> Scan:
     edge = perspective.sheet_edge(coarse, darkness.shape)
     if edge is not None:
         perspective.clear_outside(darkness, edge)
+    if np.mean(some_rows(darkness) >= EDGE) > MOST_INK or paper.is_picture(coarse, darkness):
+        raise _picture(page)
     if upright := perspective.rectified(darkness, edge):
         darkness, input_to_image = upright[0], upright[1] @ input_to_image
         notes.append("the photograph's perspective was corrected, so proportions are approximate")
 
-    if np.mean(some_rows(darkness) >= EDGE) > MOST_INK:
-        raise _picture(page)
     measured = thinnest_pen(darkness, EDGE)
     pen = measured.width if measured else strokes.pen.width * zoom[0]
     parts = components.small_components(darkness, round(components.LARGEST_CHARACTER * pen))

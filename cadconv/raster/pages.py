@@ -73,15 +73,17 @@ def _check_page(path: Path, number: int, count: int) -> None:
 
 def _format_of(path: Path) -> ModuleType:
     """The module that reads the file, going by its content: extensions are often wrong."""
-    if path.exists() and not path.is_file():
-        raise InputError(f"{path}: this is not a file; name an image or a PDF")
     try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: this is not a file; name an image or a PDF")
         with path.open("rb") as file:
             head = file.read(PDF_HEADER_WITHIN)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; check the name and the folder") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}); check its permissions") from None
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}); check its name and permissions"
+        ) from None
     if not head:
         raise InputError(f"{path}: the file is empty; copy or scan it again")
     if b"%PDF-" in head and not head.startswith(images.SIGNATURES):

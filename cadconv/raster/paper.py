@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 
 from cadconv.model.plane import Array
+from cadconv.model.scan import EDGE
 from cadconv.raster.bands import BAND_PIXELS, some_rows
 
 COARSE_SIDE = 800
@@ -24,6 +25,9 @@ FILL_CONTRAST = 0.7
 """Of the strokes' contrast."""
 DEEPEST_SHADOW = 0.25
 """Of the bright paper's level. Below it, differences are mostly noise and are not amplified further."""
+ROUGH, ROUGH_SHARE, ROUGH_INK_SHARE = 0.12, 0.1, 0.022
+"""Paper is not calm where its level changes by the first share within a hundredth of the page. In a
+photograph, the second share of the page is like that, and the third is like that and looks like ink."""
 
 
 def is_bilevel(grey: Array) -> bool:
@@ -79,6 +83,21 @@ def grain(contrast: Array) -> float:
     rows, columns = (np.add.outer(starts, np.arange(side)).ravel() for starts in (tops, lefts))
     tiles = contrast[np.ix_(rows, columns)].reshape(40, side, 40, side)
     return float(np.quantile(tiles.max(axis=(1, 3)), 0.35)) * 1.3 + 1
+
+
+def is_picture(coarse: Array, darkness: Array) -> bool:
+    """Whether much of the page, and much of what was taken for ink, lies where the paper's level is not calm.
+
+    The rims of solid fills are not calm either, but a drawing of fills has next to no middle tones.
+    """
+    lightest, darkest = cv2.dilate(coarse, _square(9)), cv2.erode(coarse, _square(9))
+    is_rough = cv2.divide(lightest - darkest, cv2.max(lightest, (40,) * 4), scale=255) > 255 * ROUGH
+    if is_rough.mean() < ROUGH_SHARE:
+        return False
+    low, high = np.quantile(coarse, [0.01, 0.99])
+    is_middle = np.abs(coarse - (low + high) / 2) < 0.3 * (high - low)
+    ink = cv2.resize(darkness, coarse.shape[::-1], interpolation=cv2.INTER_NEAREST) >= EDGE
+    return bool(is_middle.mean() > ROUGH_SHARE and (ink & is_rough).mean() > ROUGH_INK_SHARE)
 
 
 def reduced(image: Array, step: int) -> Array:

@@ -46,6 +46,7 @@ def read(path: Path, number: int) -> Page:
         zoom, is_colour = _zoom(page, str(path))
         columns, rows = _size(page, zoom)
         check_size(str(path), columns, rows)
+        _snap_images(page, columns, rows)
         grey = _render(page, columns, rows, is_colour)
     return Page(str(path), number, grey, zoom * POINTS_PER_INCH)
 
@@ -91,6 +92,28 @@ def _zoom(page: pdfium.PdfPage, name: str) -> tuple[float, bool]:
     finest_first = np.argsort(zooms)[::-1]
     covered = np.cumsum(np.array(areas)[finest_first])
     return zooms[finest_first[np.searchsorted(covered, LEAST_SCAN_SHARE * covered[-1])]], is_colour
+
+
+def _snap_images(page: pdfium.PdfPage, columns: int, rows: int) -> None:
+    """Moves each upright image, in memory, just inside the nearest pixel boundaries.
+
+    PDFium rounds an image's place outwards, which would stretch each strip by a pixel and blur it.
+    """
+    low, high = np.reshape(page.get_bbox(), (2, 2))
+    pitch = (high - low) / ((rows, columns) if page.get_rotation() % 180 else (columns, rows))
+    for item in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE], max_depth=1):
+        a, b, c, d, *origin = item.get_matrix().get()
+        if b or c or not (a and d):
+            continue
+        span, native = np.array([a, d]) / pitch, item.get_px_size()
+        start = (origin - low) / pitch
+        whole = np.where(
+            np.abs(np.abs(span) - native) < 1, np.sign(span) * native, np.rint(start + span) - np.rint(start)
+        )
+        if whole.all():
+            inset = np.sign(span) * 0.02
+            (a, d), (e, f) = (whole - 2 * inset) * pitch, (np.rint(start) + inset) * pitch + low
+            item.set_matrix(pdfium.PdfMatrix(a, 0, 0, d, e, f))
 
 
 def _render(page: pdfium.PdfPage, columns: int, rows: int, is_colour: bool) -> Array:

@@ -23,8 +23,11 @@ HEIGHT = 16
 """The paper's H_av: the character height on the copy, in pixels."""
 T1 = 2.0 * HEIGHT
 """A longer run is a line."""
-T2, T3, T4 = 0.3, 4.5, 0.5 * HEIGHT
-"""A component is graphics if it is less dense than T2, more slender than T3 or shorter than T4."""
+T2, T3, T4 = 0.2, 4.5, 0.5 * HEIGHT
+"""A component is graphics if it is less dense than T2, more slender than T3 or shorter than T4.
+
+The paper's T2 of 0.3 suits bold type, and erases a T or a slanted 2 that a drafting pen drew.
+"""
 T5 = 0.6 * HEIGHT
 """Brushing fills shorter gaps."""
 T6, T7, T8, T9 = 0.3, 0.7 * HEIGHT, 0.25 * HEIGHT, 5.0
@@ -34,7 +37,7 @@ DIRECTIONS = 0.0, 22.5, 45.0, 67.5, 90.0, -67.5, -45.0, -22.5
 DENSE = 0.75
 """A level rectangle that is this full needs no turning."""
 FAINT = 48
-"""Darkness from which the copy is black. It makes strokes as bold as those that T2 was set for."""
+"""Darkness from which the copy is black. It is low, so that thin strokes stay whole."""
 
 
 def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:

@@ -6,7 +6,6 @@ regions. Eliminated wires are never among a textbox's strokes, which parts text 
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -14,20 +13,20 @@ import networkx as nx
 import numpy as np
 
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.plane import Array
-from cadconv.model.primitives import Fill, Primitive
+from cadconv.model.plane import Array, Point, grown
+from cadconv.model.primitives import Bar, Fill, Primitive
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
 from cadconv.text.finders.regions_rows import basic_textboxes, clusters
 
 TALLEST_TEXT = 1.9
 """The paper's b_text, in character heights."""
-REACH = 0.5
+REACH = 0.8
 """In character heights. The paper's reach is b_text, which joins most of a crowded sheet into one region."""
 THINNEST, LEAST_AREA = 0.3, 0.15
 """Of a region, in character heights and their square."""
-ARROWHEAD = 0.6
-"""In character heights: a longer fill that lies on a wire is an arrowhead, and no dot or blot."""
+ARROWHEAD_LENGTHS, ARROWHEAD_HALF_WIDTH = (0.5, 0.6, 0.7), 0.05
+"""In character heights: at these distances from its tip, a filled head stands out from its tail by this."""
 
 
 def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
@@ -40,13 +39,14 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
 
 
 def text_wire_candidates(graph: PrimitiveGraph, scan: Scan) -> list[int]:
-    """The free primitives, less long wires, arrowheads, their tails and references, and chains between."""
+    """The free primitives, less long wires and tails, arrowheads and references, and chains between."""
     free = graph.free()
     sizes = (graph.bounds[free, 2:] - graph.bounds[free, :2]).max(axis=1) / scan.char_height
     kept = {i for i, size in zip(free, sizes.tolist(), strict=True) if size <= TALLEST_TEXT}
-    for i, size in zip(free, sizes.tolist(), strict=True):
-        if size > ARROWHEAD and _is_arrowhead(graph[i]) and graph.touching(i):
-            kept -= {i, *graph.touching(i)}
+    for tail in free:
+        for tip in _arrowhead_tips(graph[tail], scan) if tail not in kept else ():
+            reach = scan.char_height * max(ARROWHEAD_LENGTHS)
+            kept -= set(graph.near(grown((*tip, *tip), reach))) & set(graph.touching(tail))
     return sorted(kept.difference(_chains_between_graphics(kept, graph, scan.stroke_width)))
 
 
@@ -62,18 +62,17 @@ def grow_regions(candidates: Sequence[int], graph: PrimitiveGraph, reach: float)
         regions = [sorted(i for member in group for i in regions[member]) for group in merged]
 
 
-def _is_arrowhead(primitive: Primitive) -> bool:
-    """A fill that widens steadily has its centre of area well to one side of its middle."""
-    if not isinstance(primitive, Fill):
-        return False
-    ring = np.array(primitive.rings[0])
-    following = np.roll(ring, -1, axis=0)
-    twice_areas = ring[:, 0] * following[:, 1] - ring[:, 1] * following[:, 0]
-    if abs(twice_areas.sum()) < 1:
-        return False
-    centroid = twice_areas @ (ring + following) / (3 * twice_areas.sum())
-    middle = (ring.min(axis=0) + ring.max(axis=0)) / 2
-    return math.dist(centroid, middle) > 0.06 * primitive.length
+def _arrowhead_tips(tail: Primitive, scan: Scan) -> list[Point]:
+    """The ends of a bar behind which its ink is wider on both sides."""
+    if not isinstance(tail, Bar):
+        return []
+    way, tips = np.array(tail.direction), []
+    aside = way[::-1] * (1, -1) * (tail.width / 2 + ARROWHEAD_HALF_WIDTH * scan.char_height)
+    for tip, inwards in (tail.start, way), (tail.end, -way):
+        behind = tip + np.outer(ARROWHEAD_LENGTHS, inwards) * scan.char_height
+        if (scan.sample(np.array([behind + aside, behind - aside])) > 0.3).all():
+            tips.append(tip)
+    return tips
 
 
 def _ends(primitive: Primitive) -> Array:
