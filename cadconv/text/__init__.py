@@ -12,9 +12,12 @@ from cadconv.text.finders import Finder, propose
 from cadconv.text.reader import Reader
 from cadconv.text.reading import CLEAR, read_texts
 from cadconv.text.refine import fine_textbox, readable, strokes_within
-from cadconv.text.verdict import select, worth_reading
+from cadconv.text.verdict import select, settles, worth_reading
 
 __all__ = ["Finder", "Reader", "find_texts", "quarter_turns", "read_boxes", "text_doubts"]
+
+ROUNDS = 4
+"""At most so many rival proposals are read for a stroke."""
 
 
 def find_texts(
@@ -25,11 +28,29 @@ def find_texts(
     if finder not in ("auto", "vector"):
         texts = [fine_textbox(text.strokes, graph, readable(text.box.angle)) for text in texts]
     if reader:
-        texts = read_texts(texts, graph, scan, reader, either_way=True)
+        texts = _read_in_turn(texts, graph, scan, reader)
     texts = select(texts, graph, scan)
     for text in texts:
         graph.claim(text.strokes, Owner.TEXT if text.is_read else Owner.UNREAD)
     return texts
+
+
+def _read_in_turn(waiting: list[Textbox], graph: PrimitiveGraph, scan: Scan, reader: Reader) -> list[Textbox]:
+    """Of proposals that share strokes, the next is read only if the one before left a doubt."""
+    read: list[Textbox] = []
+    for _ in range(ROUNDS):
+        now, later, busy = [], [], set()
+        for text in waiting:
+            if busy.isdisjoint(text.strokes):
+                now.append(text)
+                busy.update(text.strokes)
+            else:
+                later.append(text)
+        now = read_texts(now, graph, scan, reader, either_way=True)
+        settled = {stroke for text in now if settles(text, graph) for stroke in text.strokes}
+        waiting = [text for text in later if not settled.issuperset(text.strokes)]
+        read += now
+    return read
 
 
 def read_boxes(boxes: Sequence[Box], graph: PrimitiveGraph, scan: Scan, reader: Reader) -> list[Textbox]:

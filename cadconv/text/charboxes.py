@@ -48,6 +48,7 @@ class Charbox:
     kind: Kind
     is_plain: bool
     """One straight stroke or one blot, as a dash, a tick or an arrowhead is too."""
+    pen: float
 
 
 Extent = tuple[float, float, float, float]
@@ -112,7 +113,7 @@ def linked(numbers: Iterable[int], graph: PrimitiveGraph) -> Iterator[list[int]]
 
 
 def is_plain(strokes: list[Primitive], size: float) -> bool:
-    marked = [stroke for stroke in strokes if stroke.length > 0.2 * size]
+    marked = [stroke for stroke in strokes if stroke.length > 0.15 * size]
     if len(marked) != 1:
         return not marked
     if isinstance(marked[0], Fill):
@@ -121,38 +122,48 @@ def is_plain(strokes: list[Primitive], size: float) -> bool:
     return marked[0].length < 1.05 * math.dist(marked[0].start, marked[0].end)
 
 
+def pen_of(strokes: list[Primitive]) -> float:
+    """The width that half the ink's length is drawn with at most."""
+    widths = sorted((_stem(stroke), stroke.length) for stroke in strokes)
+    left = sum(length for _, length in widths) / 2
+    return next(width for width, length in widths if (left := left - length) <= 1e-9)
+
+
 def _merged(graph: PrimitiveGraph, scan: Scan) -> Iterator[Charbox]:
-    spans = (graph.bounds[:, 2:] - graph.bounds[:, :2]).max(axis=1)
-    pens = np.array([primitive.width for primitive in graph.primitives])
-    longest = np.maximum(LONGEST_STROKE * scan.char_height, LONGEST_IN_PENS * pens)
-    is_short = (spans <= longest).tolist()
+    bounds = graph.bounds.tolist()
 
     def sides(strokes: list[int]) -> list[float]:
-        bounds = graph.bounds[strokes]
-        return sorted((bounds[:, 2:].max(axis=0) - bounds[:, :2].min(axis=0)).tolist())
+        lefts, bottoms, rights, tops = zip(*(bounds[i] for i in strokes), strict=True)
+        return sorted((max(rights) - min(lefts), max(tops) - min(bottoms)))
 
-    def charbox(strokes: list[int], kind: Kind, size: float) -> Charbox:
-        return Charbox(tuple(strokes), kind, is_plain([graph[i] for i in strokes], size))
+    def charbox(strokes: list[int], kind: Kind) -> Charbox:
+        shapes = [graph[i] for i in strokes]
+        return Charbox(tuple(strokes), kind, is_plain(shapes, sides(strokes)[1]), pen_of(shapes))
 
     def is_loose(strokes: list[int]) -> bool:
         members = set(strokes)
         return all(other in members for i in strokes for other in graph.contacts.adj[i])
 
-    for figure in linked(graph.free(), graph):
-        narrow, wide = sides(figure)
-        short = [i for i in figure if is_short[i]]
-        pen = max(pens[figure].max(), *(_stem(graph[i]) for i in figure[:8]))
-        fits_pen = wide < min(LARGEST_IN_PENS * pen, LARGEST * scan.char_height)
-        if len(short) < len(figure) and fits_pen and is_loose(figure):
-            yield charbox(figure, Kind.LOOSE, wide)
-        for piece in [figure] if len(short) == len(figure) else linked(short, graph):
-            narrow, wide = sides(piece)
-            if is_loose(piece) and (fits_pen or narrow <= longest[piece].max()):
-                yield charbox(piece, Kind.LOOSE, wide)
-            elif narrow <= longest[piece].min():
-                yield charbox(piece, Kind.ATTACHED, wide)
-            else:
-                yield from (charbox([i], Kind.SCRAP, spans[i]) for i in piece)
+    figures = [(figure, charbox(figure, Kind.LOOSE) if is_loose(figure) else None) for figure in linked(graph.free(), graph)]
+    loose = [(box, sides(figure)[1]) for figure, box in figures if box]
+    loose = [(box, size) for box, size in loose if size < min(LARGEST_IN_PENS * box.pen, LARGEST * scan.char_height)]
+    yield from (box for box, _ in loose)
+    whole = {box.strokes[0] for box, _ in loose}
+
+    # Small print may outnumber the lettering that matters.
+    sizes = [size for box, size in loose if not box.is_plain and size < 3 * scan.char_height]
+    limit = max(LONGEST_STROKE * scan.char_height, 1.2 * float(np.percentile(sizes or [0], 90)))
+    for figure, box in figures:
+        longest = {i: max(limit, LONGEST_IN_PENS * graph[i].width) for i in figure}
+        short = [i for i in figure if sides([i])[1] <= longest[i]]
+        if len(short) == len(figure) and figure[0] in whole and sides(figure)[0] <= limit:
+            continue
+        for piece in linked(short, graph):
+            if sides(piece)[0] <= min(longest[i] for i in piece):
+                if len(piece) < len(figure) or figure[0] not in whole:
+                    yield charbox(piece, Kind.LOOSE if box and len(piece) == len(figure) else Kind.ATTACHED)
+            elif figure[0] not in whole:
+                yield from (charbox([i], Kind.SCRAP) for i in piece)
 
 
 def _stem(primitive: Primitive) -> float:

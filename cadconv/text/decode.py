@@ -57,7 +57,7 @@ def decode(frames: Frames, picture: Picture) -> Reading:
         return Reading("", 0.0)
     probability = _probability(frames, [token.label for token in printed])
     probability *= UNREAD_MARK ** _unread_marks(printed, picture)
-    tokens = _with_points(_with_diameter_signs(tokens, picture), picture)
+    tokens = _with_primes(_with_points(_with_diameter_signs(tokens, picture), picture), picture)
     string = tidied(_spelt(tokens))
     # One doubtful character spoils a number, but hardly a sentence.
     confidence = min(probability ** (1 / math.sqrt(len(printed))), 0.999)
@@ -146,7 +146,7 @@ def _with_diameter_signs(tokens: list[Token], picture: Picture) -> list[Token]:
     string, result = _spelt(tokens), list(tokens)
     if len(string) != len(tokens):
         return result
-    for match in re.finditer(r"(?<![\d.,])[^\s.,](?= ?(\d|\.\d))", string):
+    for match in re.finditer(r"(?<![\d.,])[^\s.,](?= ?(\d|\.\d))|^.$", string):
         token = tokens[match.start()]
         if token.label == "Ø" or (mark := _mark_under(token, picture)) is None:
             continue
@@ -155,7 +155,7 @@ def _with_diameter_signs(tokens: list[Token], picture: Picture) -> list[Token]:
         if _has_holes_abreast(ink) if not is_ring else _is_struck_through(ink):
             if is_ring or token.label in "869Bpg$¢%" or any(label == "Ø" for label, _ in token.rivals):
                 result[match.start()] = _overruled(token, "Ø")
-        elif is_ring and match[1].isdigit():
+        elif is_ring and (match[1] or "").isdigit():
             result[match.start()] = replace(token, rivals=(*token.rivals, ("Ø", OVERRULED)))
     return result
 
@@ -182,12 +182,23 @@ def _with_points(tokens: list[Token], picture: Picture) -> list[Token]:
     return result
 
 
+def _with_primes(tokens: list[Token], picture: Picture) -> list[Token]:
+    """Feet or inches: count the ticks."""
+    ticks = [mark for mark in picture.marks if mark.bottom > 0.5 and mark.height > 0.15]
+    result: list[Token] = []
+    for token, following in zip(tokens, [*tokens[1:], None], strict=True):
+        near = sum(abs(tick.middle - token.column) < 0.5 * picture.cap_height for tick in ticks)
+        is_alone = not (result and result[-1].label == "'") and not (following and following.label == "'")
+        result.append(_overruled(token, '"') if token.label == "'" and near == 2 and is_alone else token)
+    return result
+
+
 def tidied(string: str) -> str:
     """Settle twins by their neighbours, as a reader of drawings would."""
     string = re.sub(r"\s+", " ", string.replace("''", '"')).strip()
     string = string.replace("℃", "°C")
     if not re.search("[\u3400-\u9fff]", string):
-        string = string.replace("。", "°")
+        string = re.sub(r"(?<=\d)。", "°", string)
     string = re.sub(r"(?<=\d)Ø(?! ?[\d.])", "0", string)
     if re.fullmatch(r"[RMØ±+\-]? ?[\dOoIl|.,]+[°\"']?", string) and re.search(r"\d", string):
         string = string.translate(str.maketrans("OoIl|", "00111"))

@@ -17,10 +17,12 @@ from cadconv.model.primitives import Fill
 from cadconv.model.scan import EDGE, Scan
 from cadconv.model.text import Textbox
 
-CAP_SHARE = 0.6
+CAP_SHARE = 0.62
 """Of the picture's height that capitals take; the rest holds accents and descenders."""
 SIDE_MARGIN = 0.2
 """Paper at either end, in cap heights."""
+BEST_ASPECT = 0.66
+"""Characters are stretched towards this width: narrow ones are misread, and wide ones waste time."""
 SLICE = 8
 """The recogniser takes its input in slices of so many columns."""
 SUBPIXEL_BITS = 4
@@ -97,20 +99,24 @@ def picture_of(
     """
     box = text.box
     zoom = rows * CAP_SHARE / box.height
-    columns = math.ceil((box.width + 2 * SIDE_MARGIN * box.height) * zoom / SLICE) * SLICE
-    frame = box.grown((columns / zoom - box.width) / 2, (rows / zoom - box.height) / 2)
+    widths = sorted(char.width for char in text.charboxes if char.height > box.height / 2) or [box.width]
+    stretch = min(max(BEST_ASPECT * box.height / widths[len(widths) * 2 // 3], 0.85), 1.3)
+    columns = math.ceil((box.width * stretch + 2 * SIDE_MARGIN * box.height) * zoom / SLICE) * SLICE
+    frame = box.grown((columns / zoom / stretch - box.width) / 2, (rows / zoom - box.height) / 2)
     darkness = scan.crop(frame, max(zoom, 1.0))
-    if darkness.shape != (rows, columns):
-        darkness = cv2.resize(darkness, (columns, rows), interpolation=cv2.INTER_AREA)
     others = sorted(set(graph.near(frame.bounds)) - set(text.strokes))
     if others:
         erased = _ink_mask(others, graph, frame, darkness.shape, FRINGE)
-        erased &= ~_ink_mask(text.strokes, graph, frame, darkness.shape, FRINGE / 3)
+        if erased.any():
+            erased &= ~_ink_mask(text.strokes, graph, frame, darkness.shape, FRINGE / 3)
         if with_graphics:
-            x, y = round((columns - box.width * zoom) / 2), round(rows * (1 - CAP_SHARE) / 2)
-            erased[y : rows - y, x : columns - x] = False
+            height, width = darkness.shape
+            x = round(width * max(1 - (box.width + 0.1 * box.height) / frame.width, 0) / 2)
+            y = round(height * (1 - CAP_SHARE) / 2)
+            erased[y : height - y, x : width - x] = False
         darkness[erased] = 0
-    return Picture(darkness, frame)
+    blend = cv2.INTER_AREA if len(darkness) > rows else cv2.INTER_LINEAR
+    return Picture(cv2.resize(darkness, (columns, rows), interpolation=blend), frame)
 
 
 def _ink_mask(

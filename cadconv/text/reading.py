@@ -18,8 +18,8 @@ LEGIBLE = 0.6
 """Below this confidence a text keeps its strokes."""
 CLEAR = 0.9
 """From this confidence on, a text is not read again and is no doubt."""
-SECOND_THOUGHTS = 0.15
-"""A reading upside down must be surer by this much."""
+SECOND_THOUGHTS = 0.25
+"""A reading upside down must be clear, and surer by this much."""
 
 
 def turned_over(text: Textbox) -> Textbox:
@@ -34,6 +34,12 @@ def turned_over(text: Textbox) -> Textbox:
 def touches_graphics(text: Textbox, graph: PrimitiveGraph) -> bool:
     own = set(text.strokes)
     return any(other not in own for i in text.strokes for other in graph.contacts.adj[i])
+
+
+def loose_share(text: Textbox, graph: PrimitiveGraph) -> float:
+    """The share of its strokes that touch no graphics."""
+    own = set(text.strokes)
+    return sum(own.issuperset(graph.contacts.adj[i]) for i in own) / max(len(own), 1)
 
 
 def read_once(
@@ -65,19 +71,16 @@ def read_texts(
     """`either_way` lets a textbox turn over where it reads better so."""
     best = read_once(texts, graph, scan, reader)
 
-    def try_again(others: dict[int, Textbox], margin: float, with_graphics: bool = False) -> None:
-        readings = read_once(list(others.values()), graph, scan, reader, with_graphics=with_graphics)
-        for i, reading in zip(others, readings, strict=True):
-            if reading.confidence > best[i].confidence + margin:
-                best[i] = reading
-
-    def unclear() -> list[int]:
-        return [i for i, text in enumerate(best) if text.confidence < CLEAR]
-
-    try_again({i: texts[i] for i in unclear() if touches_graphics(texts[i], graph)}, 0.0, with_graphics=True)
+    unclear = [i for i, text in enumerate(best) if text.confidence < CLEAR]
+    crossed = [i for i in unclear if touches_graphics(texts[i], graph)]
+    again = read_once([texts[i] for i in crossed], graph, scan, reader, with_graphics=True)
+    for i, text in zip(crossed, again, strict=True):
+        best[i] = max(best[i], text, key=lambda text: text.confidence)
     if either_way:
-        try_again(
-            {i: turned_over(texts[i]) for i in unclear() if best[i].confidence < CLEAR - SECOND_THOUGHTS},
-            SECOND_THOUGHTS,
-        )
+        unsure = [i for i in unclear if best[i].confidence < 1 - SECOND_THOUGHTS and len(texts[i].charboxes) > 1]
+        unsure = [i for i in unsure if loose_share(texts[i], graph) > 0.7]
+        again = read_once([turned_over(texts[i]) for i in unsure], graph, scan, reader)
+        for i, text in zip(unsure, again, strict=True):
+            if text.confidence > max(CLEAR, best[i].confidence + SECOND_THOUGHTS):
+                best[i] = text
     return best

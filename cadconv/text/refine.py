@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,8 @@ ASPECT = 1.5
 """A character's height over its width, by ISO and ANSI."""
 WIDEST = 1.35
 """A wider charbox, in heights, holds characters that touch."""
+ACCENT_ZONE = 0.45
+"""How far above the capitals an accent reaches, in heights."""
 STEEPEST = math.radians(100)
 """Text reads from the bottom or from the right of the sheet: its angle is within half a turn below this."""
 
@@ -114,3 +117,18 @@ def strokes_within(box: Box, graph: PrimitiveGraph, owners: Sequence[Owner | Non
     local = extents(near, graph, box.angle) - np.tile(box.axes @ box.origin, 2)
     inside = (local[:, :2] >= 0).all(axis=1) & (local[:, 2:] <= (box.width, box.height)).all(axis=1)
     return np.array(near)[inside].tolist()
+
+
+def with_scraps(text: Textbox, graph: PrimitiveGraph, taken: set[int]) -> Textbox:
+    """Add the free strokes in the box, parts of characters that touch graphics, and the accents over it."""
+    box, height = text.box, text.box.height
+    near = set(strokes_within(box.grown(0.1 * height, ACCENT_ZONE * height), graph)) - taken - set(text.strokes)
+    if not near:
+        return text
+    scraps = []
+    local = (extents(sorted(near), graph, box.angle) - np.tile(box.axes @ box.origin, 2)) / height
+    for number, (left, bottom, right, top) in zip(sorted(near), local.tolist(), strict=True):
+        is_accent = bottom > 0.7 and top - bottom < 0.3 and right - left < 0.6 and near.issuperset(graph.touching(number))
+        if is_accent or (bottom > -0.15 and top < 1.15):
+            scraps.append(number)
+    return replace(text, strokes=tuple(sorted([*text.strokes, *scraps])))

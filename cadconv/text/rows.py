@@ -15,7 +15,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import median
+from statistics import fmean, median
 
 import numpy as np
 
@@ -34,14 +34,18 @@ OVERHANG = 0.42
 """How far a descender, an accent or a bracket leaves the band."""
 IN_LINE = 0.16
 """Tops or bottoms that differ by less are level."""
-UPRIGHT, FROM_THE_RIGHT, SLANTED = 1.0, 0.85, 0.7
+UPRIGHT, FROM_THE_RIGHT, SLANTED = 1.0, 0.85, 0.75
 """How usual each direction is."""
+ALONE = 0.5
+"""The fit of a character that has no other to be in line with."""
 SURE = 0.55
 """The charboxes of a row of this merit are not tried at a slant."""
 
 
 @dataclass
 class Cell:
+    """Measured in heights of the row, and upwards from its baseline."""
+
     members: list[int]
     left: float
     right: float
@@ -49,6 +53,7 @@ class Cell:
     top: float
     is_loose: bool
     is_plain: bool
+    pen: float
 
     @property
     def width(self) -> float:
@@ -57,6 +62,17 @@ class Cell:
     @property
     def height(self) -> float:
         return self.top - self.bottom
+
+    @property
+    def is_tall(self) -> bool:
+        return self.height > 0.55
+
+    @property
+    def is_dash(self) -> bool:
+        return self.height < 0.25 and self.width > 0.3
+
+    def gap_to(self, other: Cell) -> float:
+        return max(self.left - other.right, other.left - self.right)
 
 
 @dataclass
@@ -72,6 +88,10 @@ class Row:
     def members(self) -> list[int]:
         return [member for cell in self.cells for member in cell.members]
 
+    @property
+    def is_loose(self) -> bool:
+        return all(cell.is_loose for cell in self.cells)
+
 
 class RowGrower:
     def __init__(self, boxes: Charboxes, graph: PrimitiveGraph, scan: Scan) -> None:
@@ -82,22 +102,21 @@ class RowGrower:
     def is_free(self, number: int) -> bool:
         return self.taken.isdisjoint(self.boxes[number].strokes)
 
-    def grow(self, seed: int, direction: int) -> Row | None:
+    def grow(self, seed: int, direction: int, *, only_loose: bool = False) -> Row | None:
         _, _, bottom, top = self.boxes.extent(seed, direction)
         height = top - bottom
         if height < max(SMALLEST * self.char_height, SMALLEST_IN_PIXELS):
             return None
-        cells = self._cells(self._in_band(seed, direction), direction, height, seed)
-        cells = self._run_through(seed, cells, direction, bottom, height)
-        if not cells:
-            return None
-        return Row(seed, direction, cells, height, self._merit(cells, direction, height))
+        row = Row(seed, direction, [], height, 0.0)
+        row.cells = self._unbroken(self._cells(self._in_band(seed, direction, only_loose)), row, bottom)
+        row.merit = _merit(row) * min(height / (0.75 * self.char_height), 1.0)
+        return row
 
-    def _in_band(self, seed: int, direction: int) -> dict[int, Extent]:
-        """Extents are measured from the band's baseline, which follows the characters where a hand drifts."""
+    def _in_band(self, seed: int, direction: int, only_loose: bool) -> dict[int, Extent]:
+        """The band's baseline follows the characters, since a hand drifts."""
         left, right, bottom, top = self.boxes.extent(seed, direction)
         height, baselines = top - bottom, {seed: bottom}
-        found = {seed: (left, right, 0.0, height)}
+        found = {seed: (left / height, right / height, 0.0, 1.0)}
         strokes, queue = set(self.boxes[seed].strokes), [seed]
         for member in queue:
             baseline = baselines[member]
@@ -107,22 +126,22 @@ class RowGrower:
                 start, end, low, high = self.boxes.extent(other, direction)
                 low, high = (low - baseline) / height, (high - baseline) / height
                 box = self.boxes[other]
-                overhang = OVERHANG if box.kind is Kind.LOOSE or not box.is_plain else IN_LINE
+                overhang = OVERHANG if box.kind is Kind.LOOSE or not box.is_plain else 0.25
                 if low < -overhang or high > 1 + overhang or high < 0 or low > 1 or high - low > 1.55:
                     continue
-                if max(start - right, left - end) > WORD_GAP * height:
+                if max(start - right, left - end) > WORD_GAP * height or (only_loose and box.kind is not Kind.LOOSE):
                     continue
                 if not (self.taken.isdisjoint(box.strokes) and strokes.isdisjoint(box.strokes)):
                     continue
                 is_level = abs(low) < IN_LINE and abs(high - 1) < IN_LINE
                 baselines[other] = baseline + (low + high - 1) * height / 3 * is_level
-                found[other] = start, end, low * height, high * height
+                found[other] = start / height, end / height, low, high
                 left, right = min(left, start), max(right, end)
                 strokes.update(box.strokes)
                 queue.append(other)
         return found
 
-    def _cells(self, extents: dict[int, Extent], direction: int, height: float, seed: int) -> list[Cell]:
+    def _cells(self, extents: dict[int, Extent]) -> list[Cell]:
         cells: list[Cell] = []
         for number, (left, right, bottom, top) in sorted(extents.items(), key=lambda item: item[1]):
             box = self.boxes[number]
@@ -130,96 +149,121 @@ class RowGrower:
             last = cells[-1] if cells else None
             if last and min(last.right, right) - left > 0.5 * min(last.width, right - left):
                 last.members.append(number)
-                last.right, last.bottom, last.top = (
-                    max(last.right, right),
-                    min(last.bottom, bottom),
-                    max(last.top, top),
-                )
-                last.is_loose, last.is_plain = last.is_loose and is_loose, last.is_plain and box.is_plain
+                last.right = max(last.right, right)
+                last.bottom, last.top = min(last.bottom, bottom), max(last.top, top)
+                last.is_loose, last.pen = last.is_loose and is_loose, min(last.pen, box.pen)
+                last.is_plain = last.is_plain and box.is_plain and len(last.members) < 3
             else:
-                cells.append(Cell([number], left, right, bottom, top, is_loose, box.is_plain))
+                cells.append(Cell([number], left, right, bottom, top, is_loose, box.is_plain, box.pen))
         return cells
 
-    def _run_through(
-        self, seed: int, cells: list[Cell], direction: int, baseline: float, height: float
-    ) -> list[Cell]:
-        """The unbroken stretch of cells that holds the seed, without the graphics at its ends."""
-        at = next(i for i, cell in enumerate(cells) if seed in cell.members)
+    def _unbroken(self, cells: list[Cell], row: Row, baseline: float) -> list[Cell]:
+        """The stretch of cells that holds the seed, without the graphics at its ends."""
+        at = next(i for i, cell in enumerate(cells) if row.seed in cell.members)
         run = [cells[at]]
         for side in (cells[at + 1 :], cells[:at][::-1]):
-            kept: list[Cell] = []
             pending: list[Cell] = []
-            last = cells[at]
+            previous = cells[at]
             for cell in side:
-                if _is_other_row(cell, height):
+                gap = cell.gap_to(previous)
+                if gap > (WORD_GAP if cell.is_loose or previous.is_loose else 0.8) or _is_raised_or_sunk(cell):
                     break
-                previous = pending[-1] if pending and pending[-1].is_loose else last
-                gap = max(cell.left - previous.right, previous.left - cell.right) / height
-                if gap > (WORD_GAP if cell.is_loose or previous.is_loose else 0.8):
+                if cell.is_dash and (cell.width > 1.3 or (cell.width > 0.9 and gap > LETTER_GAP)):
                     break
-                if gap > LETTER_GAP and self._is_ruled(previous, cell, direction, baseline, height):
+                if gap > LETTER_GAP and self._is_ruled(previous, cell, row, baseline):
+                    break
+                if self._is_stacked(cell, row):
                     break
                 pending.append(cell)
-                if _may_end_row(cell, gap, height, is_first=cell.left < last.left):
-                    kept, pending, last = kept + pending, [], cell
-            run += kept
+                if _may_end_row(cell, previous, cells[at].pen):
+                    run, pending = run + pending, []
+                if cell.is_loose or not pending or (gap < LETTER_GAP and cell.is_dash):
+                    previous = cell
         return sorted(run, key=lambda cell: cell.left)
 
-    def _is_ruled(self, one: Cell, other: Cell, direction: int, baseline: float, height: float) -> bool:
+    def _is_stacked(self, cell: Cell, row: Row) -> bool:
+        """Whether a small figure has its like just above or below it, as in deviations and fractions."""
+        for member in cell.members:
+            left, right, bottom, top = self.boxes.extent(member, row.direction)
+            size = top - bottom
+            if self.boxes[member].is_plain or not 0.33 < size / row.height < 0.85 or right - left > 0.85 * size:
+                continue
+            for other in self.boxes.neighbours(member):
+                start, end, low, high = self.boxes.extent(other, row.direction)
+                if (
+                    0 < max(low - top, bottom - high) < 0.7 * size
+                    and abs(high - low - size) < 0.12 * size
+                    and start < right and left < end < start + 0.85 * size
+                    and not self.boxes[other].is_plain
+                ):
+                    return True
+        return False
+
+    def _is_ruled(self, one: Cell, other: Cell, row: Row, baseline: float) -> bool:
         """Whether a long line passes between two cells, as between the columns of a table."""
-        start, end = min(one.right, other.right), max(one.left, other.left)
-        c, s, middle = math.cos(direction * STEP), math.sin(direction * STEP), baseline + height / 2
-        xs, ys = (
-            (start * c - middle * s, end * c - middle * s),
-            (start * s + middle * c, end * s + middle * c),
-        )
+        start, end = min(one.right, other.right) * row.height, max(one.left, other.left) * row.height
+        c, s, middle = math.cos(row.direction * STEP), math.sin(row.direction * STEP), baseline + row.height / 2
+        xs = start * c - middle * s, end * c - middle * s
+        ys = start * s + middle * c, end * s + middle * c
+        clear = 0.15 * row.height  # a line hard by a character may hide a stroke of it
         for number in self.graph.near((min(xs), min(ys), max(xs), max(ys))):
-            if self.graph[number].length < 1.5 * height:
+            if self.graph[number].length < 1.5 * row.height:
                 continue
             for x0, y0, x1, y1 in chords(self.graph[number]):
                 up0, up1 = y0 * c - x0 * s - middle, y1 * c - x1 * s - middle
-                if up0 * up1 < 0:
+                if up0 * up1 < 0 and abs(up0 - up1) > 0.7 * math.hypot(x1 - x0, y1 - y0):
                     share = up0 / (up0 - up1)
-                    if start < (x0 + (x1 - x0) * share) * c + (y0 + (y1 - y0) * share) * s < end:
+                    if start + clear < (x0 + (x1 - x0) * share) * c + (y0 + (y1 - y0) * share) * s < end - clear:
                         return True
         return False
 
-    def _merit(self, cells: list[Cell], direction: int, height: float) -> float:
-        tall = [cell for cell in cells if cell.height > 0.55 * height]
-        shapes = 0.3 if all(cell.is_plain for cell in tall) else 1.0
-        fits = []
-        for cell in tall:
-            level = (abs(cell.bottom) < IN_LINE * height) + (abs(cell.top - height) < IN_LINE * height)
-            upright = min(1.1 * cell.height / cell.width, 1.0)
-            fits.append((0.3, 0.75, 1.0)[level] * max(upright**2, 0.4) * (1.0 if cell.is_loose else 0.8))
-        gaps = [(b.left - a.right) / height for a, b in pairwise(cells)]
-        spacing = 1 - 0.7 * min(max(median(gaps) - 0.3, 0) / 0.5, 1) if gaps else 1.0
-        length = (len(tall) + 0.3 * (len(cells) - len(tall))) * spacing
-        size = min(height / (0.75 * self.char_height), 1.0)
-        usual = {0: UPRIGHT, QUARTER: FROM_THE_RIGHT}.get(direction, SLANTED)
-        return sum(fits) / len(fits) * spacing * length / (length + 0.8) * size * usual * shapes
+
+def _merit(row: Row) -> float:
+    cells = row.cells
+    others = [cell for cell in cells if row.seed not in cell.members]
+    judged = [cell for cell in others if cell.is_tall or (cell.height > 0.3 and not cell.is_plain)]
+    tall = [cell for cell in cells if cell.is_tall]
+    fits = []
+    for cell in judged:
+        worse, better = sorted(math.exp(-((off / 0.12) ** 2)) for off in (cell.bottom, cell.top - 1))
+        fits.append(0.25 + 0.5 * better + 0.25 * worse if cell.is_tall else 0.4)
+    forms = [max(min(1.1 * c.height / c.width, 1.0) ** 2, 0.4) * (1.0 if c.is_loose else 0.8) for c in tall]
+    gaps = [a.gap_to(b) for a, b in pairwise(cells)]
+    spacing = 1 - 0.6 * min(max(median(gaps) - 0.35, 0) / 0.5, 1) if gaps else 1.0
+    length = (len(tall) + 0.3 * (len(cells) - len(tall))) * spacing
+    usual = {0: UPRIGHT, QUARTER: FROM_THE_RIGHT}.get(row.direction, SLANTED)
+    shapes = 0.3 if all(cell.is_plain for cell in tall) else 1.0
+    return fmean(fits or [ALONE]) * fmean(forms) * spacing * length / (length + 0.8) * usual * shapes
 
 
-def _is_other_row(cell: Cell, height: float) -> bool:
-    """A raised or lowered figure, or a stack of them, such as the deviations after a nominal."""
-    if cell.height < 0.52 * height or cell.is_plain:
-        return cell.height > 1.6 * height
-    is_raised = cell.bottom > 0.3 * height and cell.top > 1.05 * height
-    return is_raised or cell.top < 0.55 * height or cell.height > 1.6 * height
+def _is_raised_or_sunk(cell: Cell) -> bool:
+    """A figure of another row: a superscript, or a deviation after a nominal."""
+    if cell.height > 1.6:
+        return True
+    if cell.height < 0.45 or cell.is_plain:
+        return cell.bottom > 0.6 and cell.top > 1.22 and cell.width > 0.3
+    return (cell.bottom > 0.3 and cell.top > 1.05) or cell.top < 0.55
 
 
-def _may_end_row(cell: Cell, gap: float, height: float, is_first: bool) -> bool:
-    if cell.height > 0.55 * height:
-        return cell.is_loose or (not cell.is_plain and gap < 0.8)
+def _may_end_row(cell: Cell, previous: Cell, pen: float) -> bool:
+    gap = cell.gap_to(previous)
+    is_level = abs(cell.bottom) < 0.2 and abs(cell.top - 1) < 0.2
+    same_pen = cell.pen < 1.35 * pen
     if not cell.is_loose:
-        return not cell.is_plain and gap < 0.35 and cell.height > 0.25 * height
-    if cell.height < 0.25 * height and cell.width > 0.3 * height:  # a minus, or the stub of a line
-        return is_first and gap < LETTER_GAP and cell.width < 0.95 * height and cell.bottom > 0.2 * height
-    return gap < (LETTER_GAP if cell.height < 0.25 * height else 0.7)
+        if cell.is_plain:
+            return False
+        if not cell.is_tall:
+            return same_pen and gap < 0.35 and cell.height > 0.25 and cell.top > 0.8
+        return same_pen and gap < 0.8 and (is_level or (abs(cell.bottom) < 0.08 and gap < 0.35))
+    if cell.is_tall:
+        return (same_pen or is_level) and (not cell.is_plain or gap < LETTER_GAP or is_level)
+    if cell.is_dash:  # a minus, or the stub of a line
+        return cell.left < previous.left and gap < LETTER_GAP and cell.width < 0.95 and cell.bottom > 0.2
+    return gap < (LETTER_GAP if cell.height < 0.25 else 0.7)
 
 
-def group_rows(boxes: Charboxes, graph: PrimitiveGraph, scan: Scan) -> list[Row]:
-    """Rows that share no stroke, the likeliest first."""
+def group_rows(boxes: Charboxes, graph: PrimitiveGraph, scan: Scan) -> tuple[list[Row], list[Row]]:
+    """Rows that share no stroke, then their rivals: other ways to group those that are not beyond doubt."""
     grower = RowGrower(boxes, graph, scan)
     seeds = [
         i
@@ -246,7 +290,16 @@ def group_rows(boxes: Charboxes, graph: PrimitiveGraph, scan: Scan) -> list[Row]
             grower.taken.update(stroke for member in row.members for stroke in boxes[member].strokes)
         elif grower.is_free(row.seed) and (rest := grower.grow(row.seed, row.direction)):
             heapq.heappush(queue, (-rest.merit, i, rest))
-    return chosen
+
+    certain = [row for row in chosen if row.merit > SURE and row.is_loose and len(row.cells) > 2]
+    grower.taken = {stroke for row in certain for member in row.members for stroke in boxes[member].strokes}
+    for row in chosen:
+        clear = [cell for cell in row.cells if cell.is_loose and cell.is_tall]
+        if clear and not row.is_loose:
+            seed = max(clear[len(clear) // 2].members, key=lambda member: boxes.sizes[member])
+            rows += filter(None, [grower.grow(seed, row.direction, only_loose=True)])
+    rivals = [row for row in rows if all(map(grower.is_free, row.members))]
+    return chosen, sorted(rivals, key=lambda row: -row.merit)
 
 
 def _standing(row: Row, rivals: list[Row]) -> float:
@@ -292,6 +345,6 @@ def _slants(boxes: Charboxes, seeds: list[int]) -> Iterator[tuple[int, int]]:
     gap = -np.minimum(a[:, :half] + b[:, half:], b[:, :half] + a[:, half:]) / height
     for i, direction in enumerate(misfit.argmin(axis=1).tolist()):
         is_off_axis = 1 < direction % QUARTER < QUARTER - 1
-        if is_off_axis and misfit[i, direction] < 0.4 and -0.2 < gap[i, direction] < 0.8:
+        if is_off_axis and misfit[i, direction] < 0.33 and -0.2 < gap[i, direction] < 0.8:
             is_taller = top_a[i, direction] + under_a[i, direction] >= height[i, direction]
             yield int(first[i] if is_taller else second[i]), direction

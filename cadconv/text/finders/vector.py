@@ -3,61 +3,89 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
 from cadconv.graph import PrimitiveGraph
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
-from cadconv.text.charboxes import QUARTER, STEP, Charboxes
-from cadconv.text.refine import angle_of_characters, bars_beside, fine_textbox, readable, strokes_within
-from cadconv.text.rows import Row, group_rows
+from cadconv.text.charboxes import QUARTER, STEP, Charboxes, Kind
+from cadconv.text.refine import angle_of_characters, bars_beside, fine_textbox, readable, with_scraps
+from cadconv.text.rows import SURE, group_rows
 
-LEAST_MERIT = 0.04
+LEAST_MERIT = 0.03
+LEAST_RIVAL_MERIT = 0.12
 BAR_PULL = math.radians(14)
 """A bar beneath a row lends it its angle if they differ by less than this."""
 SAME_ANGLE = math.radians(1.5)
 
 
 def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
-    """A lone character is proposed at each angle that it may have."""
+    """The likeliest groupings come first. A lone character is proposed at each angle that it may have."""
     boxes = Charboxes(graph, scan)
-    rows = [row for row in group_rows(boxes, graph, scan) if row.merit > LEAST_MERIT]
-    strokes = [[stroke for member in row.members for stroke in boxes[member].strokes] for row in rows]
-    taken = {stroke for row, its in zip(rows, strokes, strict=True) if len(row.cells) > 1 for stroke in its}
-    texts = []
-    for row, its in zip(rows, strokes, strict=True):
-        for text in _oriented(row, its, graph):
-            height = text.box.height
-            scraps = (
-                set(strokes_within(text.box.grown(0.1 * height, 0.15 * height), graph)) - taken - set(its)
-            )
-            texts.append(fine_textbox([*its, *scraps], graph, text.box.angle) if scraps else text)
+    chosen, rivals = group_rows(boxes, graph, scan)
+    chosen = [row for row in chosen if row.merit > LEAST_MERIT]
+    in_rows = {member for row in chosen if len(row.cells) > 1 and row.merit > SURE / 2 for member in row.members}
+    taken = {stroke for member in in_rows for stroke in boxes[member].strokes}
+
+    groups = [(row.members, row.direction, len(row.cells)) for row in chosen]
+    squares = [_square(row.members, boxes, scan) for row in chosen if row.merit < SURE]
+    groups[:0] = [(members, 0, 1) for members in squares if members]
+    groups += [(row.members, row.direction, len(row.cells)) for row in rivals if row.merit > LEAST_RIVAL_MERIT]
+    groups += [
+        ([member], 0, 1)
+        for row in chosen
+        if row.merit < SURE
+        for member in row.members
+        if boxes[member].kind is Kind.LOOSE and not boxes[member].is_plain and boxes.sizes[member] > 0.6 * scan.char_height
+    ]
+    texts, seen = [], set()
+    for members, direction, cells in groups:
+        strokes = sorted(stroke for member in members for stroke in boxes[member].strokes)
+        if (key := (*strokes, direction * (cells > 1))) not in seen:
+            seen.add(key)
+            texts += [with_scraps(text, graph, taken) for text in _oriented(strokes, direction, cells, graph)]
     return texts
+
+
+def _square(members: list[int], boxes: Charboxes, scan: Scan) -> list[int]:
+    """A lone Chinese character: more parts than these, hard by each other, that fill a square."""
+    if any(boxes[member].kind is not Kind.LOOSE for member in members):
+        return []
+    parts = [max(members, key=lambda member: boxes.sizes[member])]
+    left, right, bottom, top = boxes.extent(parts[0], 0)
+    for part in parts:
+        for other in boxes.neighbours(part):
+            start, end, low, high = boxes.extent(other, 0)
+            gap = max(start - right, left - end, low - top, bottom - high)
+            if other not in parts and boxes[other].kind is Kind.LOOSE and gap < 0.2 * scan.char_height:
+                parts.append(other)
+                left, right, bottom, top = min(left, start), max(right, end), min(bottom, low), max(top, high)
+                if max(right - left, top - bottom) > 2 * scan.char_height:
+                    return []
+    is_square = 0.8 < (right - left) / (top - bottom) < 1.2
+    return parts if is_square and len(parts) > 2 and set(parts) - set(members) else []
 
 
 def _apart(one: float, other: float) -> float:
     return abs((one - other + math.pi / 2) % math.pi - math.pi / 2)
 
 
-def _oriented(row: Row, strokes: list[int], graph: PrimitiveGraph) -> Iterator[Textbox]:
-    angle = readable(row.direction * STEP)
-    if len(row.cells) > 3:
+def _oriented(strokes: list[int], direction: int, cells: int, graph: PrimitiveGraph) -> list[Textbox]:
+    angle, is_on_axis = readable(direction * STEP), direction % QUARTER == 0
+    if cells > 3:
         angle = angle_of_characters(strokes, graph, angle)
     text = fine_textbox(strokes, graph, angle)
-    if len(row.cells) > 3 and row.direction % QUARTER == 0:
-        yield text
-        return
+    if cells > 3 and is_on_axis:
+        return [text]
     bars = bars_beside(text, graph)
-    if len(row.cells) > 1:
+    if cells > 1:
         pulls = [bar for bar in bars if _apart(bar, angle) < BAR_PULL]
-        is_on_axis = row.direction % QUARTER == 0
         if pulls and not (is_on_axis and min(_apart(bar, angle) for bar in pulls) < SAME_ANGLE):
-            text = fine_textbox(strokes, graph, pulls[0])
-        yield text
-        return
+            return [fine_textbox(strokes, graph, pulls[0])]
+        return [text]
     angles = [0.0, math.pi / 2]
     angles += [bar for bar in bars[:1] if min(_apart(bar, axis) for axis in angles) > 3 * SAME_ANGLE]
-    for angle in angles:
-        text = fine_textbox(strokes, graph, angle)
-        if angle == 0 or text.box.height > 0.9 * text.box.width:
-            yield text
+    upright, *turned = (fine_textbox(strokes, graph, angle) for angle in angles)
+    turned = [text for text in turned if text.box.height > 1.05 * text.box.width]
+    if upright.box.width > 1.6 * upright.box.height and turned:
+        return turned
+    return [*turned, upright] if upright.box.width > 1.2 * upright.box.height else [upright, *turned]
