@@ -29,27 +29,36 @@ def find_texts(
         texts = [fine_textbox(text.strokes, graph, readable(text.box.angle)) for text in texts]
     if reader:
         texts = _read_in_turn(texts, graph, scan, reader)
-    texts = select(texts, graph, scan)
+    texts = select(texts, graph)
     for text in texts:
         graph.claim(text.strokes, Owner.TEXT if text.is_read else Owner.UNREAD)
     return texts
 
 
 def _read_in_turn(waiting: list[Textbox], graph: PrimitiveGraph, scan: Scan, reader: Reader) -> list[Textbox]:
-    """Of proposals that share strokes, the next is read only if the one before left a doubt."""
+    """Of proposals that share strokes, a later one is read if it adds to the first, or that is in doubt."""
+
+    def core(text: Textbox) -> frozenset[int]:
+        return frozenset(i for i in text.strokes if graph[i].length > 0.3 * text.box.height)
+
     read: list[Textbox] = []
+    settled: dict[int, frozenset[int]] = {}
     for _ in range(ROUNDS):
-        now, later, busy = [], [], set()
-        for text in waiting:
-            if busy.isdisjoint(text.strokes):
+        now, later = [], []
+        busy: set[int] = set()
+        for text, strokes in zip(waiting, map(core, waiting), strict=True):
+            if not all(settled[i] < strokes for i in strokes if i in settled):
+                continue
+            if busy.isdisjoint(strokes):
                 now.append(text)
-                busy.update(text.strokes)
+                busy.update(strokes)
             else:
                 later.append(text)
-        now = read_texts(now, graph, scan, reader, either_way=True)
-        settled = {stroke for text in now if settles(text, graph) for stroke in text.strokes}
-        waiting = [text for text in later if not settled.issuperset(text.strokes)]
-        read += now
+        readings = read_texts(now, graph, scan, reader, either_way=True)
+        for strokes, text in zip(map(core, now), readings, strict=True):
+            if settles(text, graph):
+                settled.update(dict.fromkeys(strokes, strokes))
+        read, waiting = read + readings, later
     return read
 
 

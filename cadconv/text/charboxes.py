@@ -11,24 +11,25 @@ scrap      one stroke of a tangle too large for a character; it may join a row b
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 
+import cv2
 import numpy as np
-from rtree.index import Index
 
 from cadconv.graph import PrimitiveGraph
 from cadconv.model.plane import Array
 from cadconv.model.primitives import Arc, Bar, Fill, Polyline, Primitive
 from cadconv.model.scan import Scan
+from cadconv.text.links import ink_links, linked, meeting_pairs
 
 DIRECTIONS = 120
 QUARTER = DIRECTIONS // 4
 STEP = math.tau / DIRECTIONS
 LONGEST_STROKE = 1.7
 """Of a character that touches graphics, in the sheet's character heights."""
-LONGEST_IN_PENS = 12
+LONGEST_IN_PENS = 14
 """Larger lettering has a wider pen: its strokes are as long as so many of their widths."""
 LARGEST_IN_PENS = 28
 """No loose character, however light its face, is taller than so many pens."""
@@ -86,30 +87,12 @@ class Charboxes:
     def _find_neighbours(self) -> list[list[int]]:
         if not self.all:
             return []
-        low, high = (
-            -self.reach[:, [2 * QUARTER, 3 * QUARTER]].astype(float),
-            self.reach[:, [0, QUARTER]].astype(float),
+        bounds = self.reach[:, [2 * QUARTER, 3 * QUARTER, 0, QUARTER]] * np.array([-1, -1, 1, 1])
+        narrow = (bounds[:, 2:] - bounds[:, :2]).min(axis=1)
+        first, second = meeting_pairs(
+            bounds, 1.1 * np.minimum(self.sizes, 2 * narrow + np.median(self.sizes))
         )
-        low, high = np.ascontiguousarray(low), np.ascontiguousarray(high)
-        margin = 1.1 * np.minimum(self.sizes, 2 * (high - low).min(axis=1) + np.median(self.sizes))[:, None]
-        found, counts = Index((np.arange(len(low)), low, high)).intersection_v(low - margin, high + margin)
-        asked = np.repeat(np.arange(len(low)), counts.astype(np.intp))
-        pairs = np.unique(np.concatenate([asked * len(low) + found, found * len(low) + asked]))
-        first, second = np.divmod(pairs, len(low))
         return [part.tolist() for part in np.split(second, np.flatnonzero(np.diff(first)) + 1)]
-
-
-def linked(numbers: Iterable[int], graph: PrimitiveGraph) -> Iterator[list[int]]:
-    """The sets of these strokes that touch: the paper's recursive merging, with a stack for the recursion."""
-    left = dict.fromkeys(numbers)
-    while left:
-        members = [left.popitem()[0]]
-        for number in members:
-            for other in graph.contacts.adj[number]:
-                if other in left:
-                    del left[other]
-                    members.append(other)
-        yield sorted(members)
 
 
 def is_plain(strokes: list[Primitive], size: float) -> bool:
@@ -117,8 +100,9 @@ def is_plain(strokes: list[Primitive], size: float) -> bool:
     if len(marked) != 1:
         return not marked
     if isinstance(marked[0], Fill):
-        ring = marked[0].rings[0]
-        return len(marked[0].rings) == 1 and sum(map(math.dist, ring, ring[1:] + ring[:1])) < 3 * size
+        ring = np.array(marked[0].rings[0], np.float32)
+        is_convex = cv2.contourArea(ring) >= 0.8 * cv2.contourArea(cv2.convexHull(ring))
+        return len(marked[0].rings) == 1 and is_convex
     return marked[0].length < 1.05 * math.dist(marked[0].start, marked[0].end)
 
 
@@ -131,6 +115,12 @@ def pen_of(strokes: list[Primitive]) -> float:
 
 def _merged(graph: PrimitiveGraph, scan: Scan) -> Iterator[Charbox]:
     bounds = graph.bounds.tolist()
+    spans = (graph.bounds[:, 2:] - graph.bounds[:, :2]).max(axis=1).tolist()
+    free = graph.free()
+    usual = LONGEST_STROKE * scan.char_height
+    links = ink_links(
+        graph, scan, [i for i in free if spans[i] <= max(usual, LONGEST_IN_PENS * graph[i].width)]
+    )
 
     def sides(strokes: list[int]) -> list[float]:
         lefts, bottoms, rights, tops = zip(*(bounds[i] for i in strokes), strict=True)
@@ -140,30 +130,54 @@ def _merged(graph: PrimitiveGraph, scan: Scan) -> Iterator[Charbox]:
         shapes = [graph[i] for i in strokes]
         return Charbox(tuple(strokes), kind, is_plain(shapes, sides(strokes)[1]), pen_of(shapes))
 
-    def is_loose(strokes: list[int]) -> bool:
-        members = set(strokes)
-        return all(other in members for i in strokes for other in graph.contacts.adj[i])
-
-    figures = [(figure, charbox(figure, Kind.LOOSE) if is_loose(figure) else None) for figure in linked(graph.free(), graph)]
-    loose = [(box, sides(figure)[1]) for figure, box in figures if box]
-    loose = [(box, size) for box, size in loose if size < min(LARGEST_IN_PENS * box.pen, LARGEST * scan.char_height)]
-    yield from (box for box, _ in loose)
-    whole = {box.strokes[0] for box, _ in loose}
+    wholes, others = [], []
+    for figure in linked(free, links):
+        narrow, wide = sides(figure)
+        is_loose = all(graph.owner(other) is None for i in figure for other in links[i])
+        if is_loose and narrow < LARGEST * scan.char_height:
+            box = charbox(figure, Kind.LOOSE)
+            is_word = narrow <= usual and all(spans[i] <= usual for i in figure)
+            if is_word or wide < LARGEST_IN_PENS * box.pen:
+                wholes.append((box, wide))
+                continue
+        others.append(figure)
+    yield from (box for box, _ in wholes)
 
     # Small print may outnumber the lettering that matters.
-    sizes = [size for box, size in loose if not box.is_plain and size < 3 * scan.char_height]
-    limit = max(LONGEST_STROKE * scan.char_height, 1.2 * float(np.percentile(sizes or [0], 90)))
-    for figure, box in figures:
+    sizes = [size for box, size in wholes if not box.is_plain and size < 3 * scan.char_height]
+    limit = max(usual, 1.2 * float(np.percentile(sizes or [0], 90)))
+    frames = [list(box.strokes) for box, size in wholes if size > limit]
+    for n, figure in enumerate(others + frames):
         longest = {i: max(limit, LONGEST_IN_PENS * graph[i].width) for i in figure}
-        short = [i for i in figure if sides([i])[1] <= longest[i]]
-        if len(short) == len(figure) and figure[0] in whole and sides(figure)[0] <= limit:
-            continue
-        for piece in linked(short, graph):
-            if sides(piece)[0] <= min(longest[i] for i in piece):
-                if len(piece) < len(figure) or figure[0] not in whole:
-                    yield charbox(piece, Kind.LOOSE if box and len(piece) == len(figure) else Kind.ATTACHED)
-            elif figure[0] not in whole:
-                yield from (charbox([i], Kind.SCRAP) for i in piece)
+        long = {i for i in figure if spans[i] > longest[i]}
+        short = [i for i in figure if i not in long and not _is_threaded(i, long, graph)]
+        for piece in linked(short, links):
+            if sides(piece)[0] > min(longest[i] for i in piece):
+                yield from (charbox([i], Kind.SCRAP) for i in piece if n < len(others))
+            elif len(piece) < len(figure) or n < len(others):
+                yield charbox(piece, Kind.ATTACHED)
+
+
+def _is_threaded(number: int, long: set[int], graph: PrimitiveGraph) -> bool:
+    """Whether it is a blot or a ring centred on a line: an arrowhead, a junction, a terminal or a hole."""
+    shape = graph[number]
+    if isinstance(shape, Fill):
+        left, bottom, right, top = shape.bounds
+        centre = (left + right) / 2, (bottom + top) / 2
+    elif isinstance(shape, Arc) and shape.sweep > 0.9 * math.tau:
+        centre = shape.centre
+    else:
+        return False
+    for other in graph.contacts.adj[number]:
+        if isinstance(bar := graph[other], Bar):
+            (c, s), x, y = bar.direction, centre[0] - bar.start[0], centre[1] - bar.start[1]
+            ends_there = (
+                isinstance(shape, Arc)
+                and min(math.dist(centre, bar.start), math.dist(centre, bar.end)) < bar.width
+            )
+            if ends_there or (other in long and abs(y * c - x * s) < 0.4 * bar.width):
+                return True
+    return False
 
 
 def _stem(primitive: Primitive) -> float:

@@ -17,7 +17,7 @@ from cadconv.model.plane import Array, Box
 from cadconv.text.picture import Mark, Picture
 from cadconv.text.reader import BLANK, Frames
 
-TWINS = ("0OoØ", "1Il|", "xX×", ".,", "cC", "sS", "vV", "wW", "zZ", "uU", "pP", "kK")
+TWINS = ("0OoØ", "1Il|", "xX×", ".,", "'\"", "cC", "sS", "vV", "wW", "zZ", "uU", "pP", "kK")
 """Characters that size, context or the ink tell apart: doubt between them is no doubt about the row."""
 _TWIN_OF = {twin: twins[0] for twins in TWINS for twin in twins} | {" ": BLANK}
 FULL_HEIGHT = re.compile(r"[A-PR-Z0-9bdhkl]")
@@ -29,6 +29,8 @@ OVERRULED = 0.1
 """The standing of the recogniser's own reading where the ink has overruled it."""
 UNREAD_MARK = 0.35
 """The factor on the probability for each character-sized mark that no character accounts for."""
+OUT_OF_LINE = 0.8
+"""The factor on the confidence of a short row whose characters are not level."""
 DOT = 0.3
 """The most that a full stop measures, in cap heights."""
 
@@ -57,11 +59,33 @@ def decode(frames: Frames, picture: Picture) -> Reading:
         return Reading("", 0.0)
     probability = _probability(frames, [token.label for token in printed])
     probability *= UNREAD_MARK ** _unread_marks(printed, picture)
-    tokens = _with_primes(_with_points(_with_diameter_signs(tokens, picture), picture), picture)
+    for check in (_with_diameter_signs, _with_points, _with_primes, _with_plus_minus):
+        tokens = check(tokens, picture)
     string = tidied(_spelt(tokens))
     # One doubtful character spoils a number, but hardly a sentence.
     confidence = min(probability ** (1 / math.sqrt(len(printed))), 0.999)
-    return Reading(string, confidence, _alternatives(tokens, string), _lettered_box(tokens, picture))
+    under = (_mark_under(token, picture) for token in tokens if FULL_HEIGHT.fullmatch(token.label))
+    capitals = [mark for mark in under if mark]
+    if len(string) == 1 and ord(string) > 0x2E80 and _is_narrow(picture):
+        confidence /= 2
+    if len(printed) < 8 and _are_out_of_line(capitals):
+        confidence *= OUT_OF_LINE
+    return Reading(string, confidence, _alternatives(tokens, string), _lettered_box(capitals, picture))
+
+
+def _is_narrow(picture: Picture) -> bool:
+    """Too narrow to be a Chinese character."""
+    marks = picture.marks
+    ink = picture.box(marks[0].left, max(mark.right for mark in marks), 0, 1) if marks else picture.frame
+    return ink.width < 0.66 * ink.height
+
+
+def _are_out_of_line(capitals: list[Mark]) -> bool:
+    """Digits and capitals of one row stand on one line and are of one height."""
+    return (
+        len(capitals) > 1
+        and float(np.ptp([(mark.bottom, mark.top) for mark in capitals], axis=0).sum()) > 0.27
+    )
 
 
 def _spelt(tokens: list[Token]) -> str:
@@ -176,27 +200,80 @@ def _with_points(tokens: list[Token], picture: Picture) -> list[Token]:
         if points := [token for token in beside if token.label in ".,"]:
             if label == ",":
                 result[result.index(points[0])] = replace(points[0], label=label)
-        elif after and all(t.label.isdigit() and abs(t.column - mark.middle) < cap for t in beside):
+        elif (
+            after
+            and all(t.label.isdigit() and abs(t.column - mark.middle) < cap for t in beside)
+            and _stands_clear(mark, picture)
+        ):
             first = before[-1] + 1 if before else 0
             result[first : after[0]] = [Token(label, mark.middle, ((BLANK, OVERRULED),))]
     return result
 
 
+def _stands_clear(dot: Mark, picture: Picture) -> bool:
+    """A point has a place of its own in the row; dust lies under or hard by a character."""
+    tall = [mark for mark in picture.marks if mark.height > 0.5]
+    return all(max(mark.left - dot.right, dot.left - mark.right) >= 1 for mark in tall)
+
+
 def _with_primes(tokens: list[Token], picture: Picture) -> list[Token]:
-    """Feet or inches: count the ticks."""
-    ticks = [mark for mark in picture.marks if mark.bottom > 0.5 and mark.height > 0.15]
-    result: list[Token] = []
-    for token, following in zip(tokens, [*tokens[1:], None], strict=True):
-        near = sum(abs(tick.middle - token.column) < 0.5 * picture.cap_height for tick in ticks)
-        is_alone = not (result and result[-1].label == "'") and not (following and following.label == "'")
-        result.append(_overruled(token, '"') if token.label == "'" and near == 2 and is_alone else token)
+    """Feet or inches: count the ticks that follow a digit."""
+    cap, result = picture.cap_height, list(tokens)
+    groups: list[list[Mark]] = []
+    for mark in picture.marks:
+        if (
+            mark.bottom > 0.45
+            and 0.85 < mark.top < 1.2
+            and mark.height > max(0.2, 1.25 * (mark.right - mark.left) / cap)
+        ):
+            if groups and mark.left - groups[-1][-1].right < 0.4 * cap:
+                groups[-1].append(mark)
+            else:
+                groups.append([mark])
+    for ticks in groups:
+        column, label = (ticks[0].left + ticks[-1].right) / 2, "'" if len(ticks) == 1 else '"'
+        near = [t for t in result if t.label in "'\"" and abs(t.column - column) < 0.6 * cap]
+        before = [t for t in result if t.column < column and t not in near]
+        if (
+            before
+            and before[-1].label.isdigit()
+            and column - before[-1].column < 1.2 * cap
+            and len(ticks) < 3
+        ):
+            after = [t for t in result[len(before) :] if t not in near]
+            if near or not (after and after[0].label in "°*^"):
+                result = [*before, Token(label, column), *after]
     return result
+
+
+def _with_plus_minus(tokens: list[Token], picture: Picture) -> list[Token]:
+    """A plus with a bar of its own beneath it is `±`."""
+    cap, result = picture.cap_height, list(tokens)
+    for i, token in enumerate(tokens):
+        if (
+            token.label in ("+", "士", "土")
+            and i + 1 < len(tokens)
+            and re.match(r"[\d. ]", tokens[i + 1].label)
+        ):
+            marks = [
+                m
+                for m in picture.marks
+                if m.right - m.left > 0.35 * cap and abs(m.middle - token.column) < 0.35 * cap
+            ]
+            if token.label != "+" or any(_ends_in_a_bar(picture.ink_of(m)) and m.top < 1.1 for m in marks):
+                result[i] = _overruled(token, "±")
+    return result
+
+
+def _ends_in_a_bar(ink: Array) -> bool:
+    return bool(ink[-3:].any(axis=0).mean() > 0.8)
 
 
 def tidied(string: str) -> str:
     """Settle twins by their neighbours, as a reader of drawings would."""
-    string = re.sub(r"\s+", " ", string.replace("''", '"')).strip()
-    string = string.replace("℃", "°C")
+    string = re.sub(r"\s+", " ", re.sub("['\"]{2,}", '"', string)).strip()
+    string = re.sub(r"(?<=[0-9A-Z])一", "-", string.replace("℃", "°C"))
+    string = string.translate(str.maketrans("ȦḂĊḊĖĠİȮŻċėġż", "ABCDEGIOZcegz"))  # dust, more often than not
     if not re.search("[\u3400-\u9fff]", string):
         string = re.sub(r"(?<=\d)。", "°", string)
     string = re.sub(r"(?<=\d)Ø(?! ?[\d.])", "0", string)
@@ -216,9 +293,7 @@ def _alternatives(tokens: list[Token], string: str) -> tuple[tuple[str, float], 
     return tuple(found.items())[:MOST_ALTERNATIVES]
 
 
-def _lettered_box(tokens: list[Token], picture: Picture) -> Box | None:
-    under = (_mark_under(token, picture) for token in tokens if FULL_HEIGHT.fullmatch(token.label))
-    marks = [mark for mark in under if mark]
+def _lettered_box(marks: list[Mark], picture: Picture) -> Box | None:
     if not marks:
         return None
     bottom, top = np.median([(mark.bottom, mark.top) for mark in marks], axis=0).tolist()

@@ -10,7 +10,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from cadconv.graph import PrimitiveGraph
+from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.graph.contact import chords
 from cadconv.model.plane import Array, Box, point
 from cadconv.model.primitives import Fill
@@ -104,19 +104,31 @@ def picture_of(
     columns = math.ceil((box.width * stretch + 2 * SIDE_MARGIN * box.height) * zoom / SLICE) * SLICE
     frame = box.grown((columns / zoom / stretch - box.width) / 2, (rows / zoom - box.height) / 2)
     darkness = scan.crop(frame, max(zoom, 1.0))
-    others = sorted(set(graph.near(frame.bounds)) - set(text.strokes))
-    if others:
-        erased = _ink_mask(others, graph, frame, darkness.shape, FRINGE)
-        if erased.any():
-            erased &= ~_ink_mask(text.strokes, graph, frame, darkness.shape, FRINGE / 3)
-        if with_graphics:
-            height, width = darkness.shape
-            x = round(width * max(1 - (box.width + 0.1 * box.height) / frame.width, 0) / 2)
-            y = round(height * (1 - CAP_SHARE) / 2)
-            erased[y : height - y, x : width - x] = False
-        darkness[erased] = 0
+    height, width = darkness.shape
+    x = round(width * max(1 - (box.width + 0.1 * box.height) / frame.width, 0) / 2)
+    y = round(height * (1 - CAP_SHARE) / 2)
+    others = [i for i in set(graph.near(frame.bounds)) - set(text.strokes) if not _lies_loose(i, box, graph)]
+    erased = _ink_mask(others, graph, frame, darkness.shape, FRINGE)
+    own = _ink_mask(text.strokes, graph, frame, darkness.shape, FRINGE / 3)
+    if with_graphics:
+        erased[y : height - y] = False
+    if darkness[erased].max(initial=0) > EDGE / 2:
+        # Where ink goes into a line and comes out on its other side, a stroke crosses it.
+        reach = round((scan.stroke_width + 2 * FRINGE) * height / frame.height / 2) + 1
+        disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * reach + 1,) * 2)
+        crossings = cv2.morphologyEx(np.where(erased, 0, darkness), cv2.MORPH_CLOSE, disc)
+        erased &= ~own
+        darkness[erased] = np.minimum(darkness, crossings)[erased]
+    for margin in (np.s_[:, :x], np.s_[:, width - x :]):
+        darkness[margin] *= own[margin]
     blend = cv2.INTER_AREA if len(darkness) > rows else cv2.INTER_LINEAR
     return Picture(cv2.resize(darkness, (columns, rows), interpolation=blend), frame)
+
+
+def _lies_loose(number: int, box: Box, graph: PrimitiveGraph) -> bool:
+    """A point or a hyphen in the box is the text's, though it was taken for part of a broken line."""
+    is_alone = graph.owner(number) is Owner.LINETYPE and not graph.contacts.adj[number]
+    return is_alone and bool(box.contains(graph.bounds[number].reshape(2, 2), 0.1 * box.height).all())
 
 
 def _ink_mask(

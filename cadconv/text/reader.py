@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import unicodedata
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +9,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
+import cv2
 import numpy as np
 
 from cadconv.errors import OptionError
@@ -90,7 +90,7 @@ class Reader:
             raise OptionError(f"{path}: not a text recogniser; {advice}")
         self._input = picture.name
         self._always = [0, *(i for i, label in enumerate(self._labels) if label in ("Ø", "°", "."))]
-        self._threads = threads or os.cpu_count() or 1
+        self._threads = threads or cv2.getNumThreads()
         self.height: int = picture.shape[2] if isinstance(picture.shape[2], int) else USUAL_HEIGHT
         """The rows that a picture must have."""
 

@@ -44,7 +44,7 @@ def _normal_charboxes(strokes: Array) -> Array:
     """Strokes that overlap along the row are of one character."""
     boxes: list[list[float]] = []
     for left, bottom, right, top in sorted(strokes.tolist()):
-        if boxes and left < boxes[-1][2] - 0.1 * min(right - left, boxes[-1][2] - boxes[-1][0]):
+        if boxes and left < boxes[-1][2] + 0.5:
             last = boxes[-1]
             last[1:] = min(last[1], bottom), max(last[2], right), max(last[3], top)
         else:
@@ -122,13 +122,20 @@ def strokes_within(box: Box, graph: PrimitiveGraph, owners: Sequence[Owner | Non
 def with_scraps(text: Textbox, graph: PrimitiveGraph, taken: set[int]) -> Textbox:
     """Add the free strokes in the box, parts of characters that touch graphics, and the accents over it."""
     box, height = text.box, text.box.height
-    near = set(strokes_within(box.grown(0.1 * height, ACCENT_ZONE * height), graph)) - taken - set(text.strokes)
+    near = (
+        set(strokes_within(box.grown(0.1 * height, ACCENT_ZONE * height), graph)) - taken - set(text.strokes)
+    )
     if not near:
         return text
     scraps = []
     local = (extents(sorted(near), graph, box.angle) - np.tile(box.axes @ box.origin, 2)) / height
     for number, (left, bottom, right, top) in zip(sorted(near), local.tolist(), strict=True):
-        is_accent = bottom > 0.7 and top - bottom < 0.3 and right - left < 0.6 and near.issuperset(graph.touching(number))
+        is_accent = (
+            bottom > 0.75
+            and top - bottom < 0.3
+            and right - left < 0.6
+            and near.issuperset(graph.touching(number))
+        )
         if is_accent or (bottom > -0.15 and top < 1.15):
             scraps.append(number)
     return replace(text, strokes=tuple(sorted([*text.strokes, *scraps])))

@@ -13,7 +13,7 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import fmean, median
 
@@ -32,6 +32,8 @@ WORD_GAP = 1.05
 LETTER_GAP = 0.45
 OVERHANG = 0.42
 """How far a descender, an accent or a bracket leaves the band."""
+SPECK = 0.22
+"""The most that a dot measures."""
 IN_LINE = 0.16
 """Tops or bottoms that differ by less are level."""
 UPRIGHT, FROM_THE_RIGHT, SLANTED = 1.0, 0.85, 0.75
@@ -69,7 +71,7 @@ class Cell:
 
     @property
     def is_dash(self) -> bool:
-        return self.height < 0.25 and self.width > 0.3
+        return self.height < 0.45 and self.width > max(2 * self.height, 0.3)
 
     def gap_to(self, other: Cell) -> float:
         return max(self.left - other.right, other.left - self.right)
@@ -129,7 +131,11 @@ class RowGrower:
                 overhang = OVERHANG if box.kind is Kind.LOOSE or not box.is_plain else 0.25
                 if low < -overhang or high > 1 + overhang or high < 0 or low > 1 or high - low > 1.55:
                     continue
-                if max(start - right, left - end) > WORD_GAP * height or (only_loose and box.kind is not Kind.LOOSE):
+                if max(high - low, (end - start) / height) < SPECK and not -0.2 < low < 1 - SPECK / 2:
+                    continue
+                if max(start - right, left - end) > WORD_GAP * height or (
+                    only_loose and box.kind is not Kind.LOOSE
+                ):
                     continue
                 if not (self.taken.isdisjoint(box.strokes) and strokes.isdisjoint(box.strokes)):
                     continue
@@ -166,7 +172,9 @@ class RowGrower:
             previous = cells[at]
             for cell in side:
                 gap = cell.gap_to(previous)
-                if gap > (WORD_GAP if cell.is_loose or previous.is_loose else 0.8) or _is_raised_or_sunk(cell):
+                if gap > (WORD_GAP if cell.is_loose or previous.is_loose else 0.8) or _is_raised_or_sunk(
+                    cell
+                ):
                     break
                 if cell.is_dash and (cell.width > 1.3 or (cell.width > 0.9 and gap > LETTER_GAP)):
                     break
@@ -186,14 +194,19 @@ class RowGrower:
         for member in cell.members:
             left, right, bottom, top = self.boxes.extent(member, row.direction)
             size = top - bottom
-            if self.boxes[member].is_plain or not 0.33 < size / row.height < 0.85 or right - left > 0.85 * size:
+            if (
+                self.boxes[member].is_plain
+                or not 0.33 < size / row.height < 0.85
+                or right - left > 0.85 * size
+            ):
                 continue
             for other in self.boxes.neighbours(member):
                 start, end, low, high = self.boxes.extent(other, row.direction)
                 if (
                     0 < max(low - top, bottom - high) < 0.7 * size
                     and abs(high - low - size) < 0.12 * size
-                    and start < right and left < end < start + 0.85 * size
+                    and start < right
+                    and left < end < start + 0.85 * size
                     and not self.boxes[other].is_plain
                 ):
                     return True
@@ -202,7 +215,11 @@ class RowGrower:
     def _is_ruled(self, one: Cell, other: Cell, row: Row, baseline: float) -> bool:
         """Whether a long line passes between two cells, as between the columns of a table."""
         start, end = min(one.right, other.right) * row.height, max(one.left, other.left) * row.height
-        c, s, middle = math.cos(row.direction * STEP), math.sin(row.direction * STEP), baseline + row.height / 2
+        c, s, middle = (
+            math.cos(row.direction * STEP),
+            math.sin(row.direction * STEP),
+            baseline + row.height / 2,
+        )
         xs = start * c - middle * s, end * c - middle * s
         ys = start * s + middle * c, end * s + middle * c
         clear = 0.15 * row.height  # a line hard by a character may hide a stroke of it
@@ -213,7 +230,11 @@ class RowGrower:
                 up0, up1 = y0 * c - x0 * s - middle, y1 * c - x1 * s - middle
                 if up0 * up1 < 0 and abs(up0 - up1) > 0.7 * math.hypot(x1 - x0, y1 - y0):
                     share = up0 / (up0 - up1)
-                    if start + clear < (x0 + (x1 - x0) * share) * c + (y0 + (y1 - y0) * share) * s < end - clear:
+                    if (
+                        start + clear
+                        < (x0 + (x1 - x0) * share) * c + (y0 + (y1 - y0) * share) * s
+                        < end - clear
+                    ):
                         return True
         return False
 
@@ -256,10 +277,14 @@ def _may_end_row(cell: Cell, previous: Cell, pen: float) -> bool:
             return same_pen and gap < 0.35 and cell.height > 0.25 and cell.top > 0.8
         return same_pen and gap < 0.8 and (is_level or (abs(cell.bottom) < 0.08 and gap < 0.35))
     if cell.is_tall:
+        if cell.width > 1.2 and abs(cell.bottom) > IN_LINE and abs(cell.top - 1) > 0.1:
+            return False
         return (same_pen or is_level) and (not cell.is_plain or gap < LETTER_GAP or is_level)
     if cell.is_dash:  # a minus, or the stub of a line
         return cell.left < previous.left and gap < LETTER_GAP and cell.width < 0.95 and cell.bottom > 0.2
-    return gap < (LETTER_GAP if cell.height < 0.25 else 0.7)
+    if cell.height < SPECK:  # a full stop, or dust
+        return gap < 0.38 and -0.2 < cell.bottom < 0.07 and previous.height > SPECK
+    return gap < 0.7
 
 
 def group_rows(boxes: Charboxes, graph: PrimitiveGraph, scan: Scan) -> tuple[list[Row], list[Row]]:
@@ -299,7 +324,22 @@ def group_rows(boxes: Charboxes, graph: PrimitiveGraph, scan: Scan) -> tuple[lis
             seed = max(clear[len(clear) // 2].members, key=lambda member: boxes.sizes[member])
             rows += filter(None, [grower.grow(seed, row.direction, only_loose=True)])
     rivals = [row for row in rows if all(map(grower.is_free, row.members))]
+    rivals += filter(None, map(_trimmed, chosen))
     return chosen, sorted(rivals, key=lambda row: -row.merit)
+
+
+def _trimmed(row: Row) -> Row | None:
+    """The row without the cells at its ends that may as well be graphics, if it has any."""
+
+    def is_character(cell: Cell) -> bool:
+        stands = abs(cell.bottom) < IN_LINE and cell.is_tall and cell.width < 1.2 and not cell.is_plain
+        return stands or (cell.is_loose and cell.width < 0.5 and not cell.is_tall)
+
+    kept = [i for i, cell in enumerate(row.cells) if is_character(cell)]
+    cells = row.cells[kept[0] : kept[-1] + 1] if kept else []
+    return (
+        replace(row, cells=cells) if len(cells) < len(row.cells) and any(c.is_tall for c in cells) else None
+    )
 
 
 def _standing(row: Row, rivals: list[Row]) -> float:

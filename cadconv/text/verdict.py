@@ -10,23 +10,27 @@ from dataclasses import replace
 import numpy as np
 
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.plane import Array, Box
+from cadconv.graph.contact import chords
+from cadconv.model.plane import Array, Box, Point, grown
+from cadconv.model.primitives import Fill, Primitive
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
 from cadconv.text.charboxes import is_plain, pen_of
 from cadconv.text.reading import CLEAR, loose_share
 
-BLANK_FIGURES = set("IlOo0iL一二三十丨口囗曰回丁工上下土川八人入厂卜乙中匚")
+BLANK_FIGURES = set("IlOo0iL一二三十丨口囗曰回丁工上下土川八人入厂卜乙中匚又")
 """Characters that a dash, a hole, a corner or a frame is often read as."""
-FIGURES = set("TVvXxYCcUuDJ17Ø日田王山丰")
+FIGURES = set("TVvXxYCcUuDJØ日田王山丰")
 """Characters that graphics are now and then read as."""
 SAME_SIZE = 0.13
 SAME_PEN = 0.25
 """Both as logarithms of a ratio."""
-ENOUGH = 3.0
+ENOUGH = 2.75
 """The evidence that makes a proposal text."""
 BOLDEST = 0.26
 """The widest pen that letters are made with, in their heights."""
+LIGHTEST = 0.055
+"""A finer pen is unusual for letters."""
 
 
 def _tall(text: Textbox) -> list[Box]:
@@ -45,14 +49,45 @@ def _contacts(text: Textbox, graph: PrimitiveGraph) -> int:
     return len({other for i in text.strokes for other in graph.contacts.adj[i]} - set(text.strokes))
 
 
+def _has_flag(char: Box, scan: Scan) -> bool:
+    """Whether a stem is broader near its top than below, as a `1` is whose flag has merged with it."""
+    widths = scan.crop(char.grown(0.25 * char.height, 0), 20 / char.height).sum(axis=1, dtype=int)
+    return bool(widths[2:7].max() > 1.4 * np.median(widths[9:18]))
+
+
 def worth_reading(text: Textbox, graph: PrimitiveGraph, scan: Scan) -> bool:
     height, strokes = text.box.height, [graph[i] for i in text.strokes]
     if not strokes or height < 0.3 * scan.char_height or pen_of(strokes) > BOLDEST * height:
         return False
-    tall = _tall(text)
+    tall, contacts = _tall(text), _contacts(text, graph)
     if len(tall) > 1:
-        return _ink(text, graph) > 0.95 * sum(box.height for box in tall)
-    return height > 0.45 * scan.char_height and not is_plain(strokes, height) and _contacts(text, graph) <= 4
+        is_dashes = _ink(text, graph) < 0.95 * sum(box.height for box in tall)
+    elif height < 0.45 * scan.char_height or (contacts > 4 and text.box.width < 1.2 * height):
+        return False
+    else:
+        is_dashes = is_plain(strokes, height)
+    return not is_dashes or (not contacts and all(_has_flag(char, scan) for char in tall))
+
+
+def _is_tied(text: Textbox, graph: PrimitiveGraph) -> bool:
+    """Whether its strokes end on graphics rather than on paper, as the small parts of a figure do."""
+    own, free, tied = set(text.strokes), 0, 0
+    for i in text.strokes:
+        if isinstance(stroke := graph[i], Fill) or stroke.length < 0.2 * text.box.height:
+            continue
+        for end in (stroke.start, stroke.end):
+            near = graph.near(grown((*end, *end), 1.5 * stroke.width))
+            met = {j for j in near if j != i and _distance(end, graph[j]) < stroke.width + graph[j].width / 2}
+            tied += bool(met) and met.isdisjoint(own)
+            free += not met
+    return tied >= 2 * len(_tall(text)) and tied > free
+
+
+def _distance(at: Point, primitive: Primitive) -> float:
+    starts, ends = np.reshape(chords(primitive), (-1, 2, 2)).transpose(1, 0, 2) - np.array(at)
+    steps = ends - starts
+    shares = np.clip(-(starts * steps).sum(axis=1) / ((steps**2).sum(axis=1) + 1e-9), 0, 1)
+    return float(np.hypot(*(starts + shares[:, None] * steps).T).min())
 
 
 def looks_like_lettering(text: Textbox, graph: PrimitiveGraph) -> bool:
@@ -60,19 +95,26 @@ def looks_like_lettering(text: Textbox, graph: PrimitiveGraph) -> bool:
     tall = _tall(text)
     if len(tall) < 2 or loose_share(text, graph) < 0.8:
         return False
-    return _ink(text, graph) > 1.6 * sum(box.height for box in tall)
+    height = text.box.height
+    in_band = [
+        box for box in tall if -0.4 * height < text.box.local(box.origin)[1] < 1.35 * height - box.height
+    ]
+    is_close_set = sum(box.width for box in text.charboxes) > 0.45 * text.box.width
+    pen = pen_of([graph[i] for i in text.strokes])
+    is_lettered = pen > LIGHTEST * height and _ink(text, graph) > 1.6 * sum(box.height for box in tall)
+    return len(in_band) > 0.85 * len(tall) and is_close_set and is_lettered
 
 
 def _telling(string: str) -> float:
     """How unlike graphics a string is. Graphics repeat themselves, so a repeated character counts less."""
-    total = 0.0
+    total = 1.5 * bool(re.search(r"\d[.,]\d", string))
     for character in sorted(set(filter(str.isalnum, string))):
         if character in BLANK_FIGURES:
             weight = 0.25
         elif character in FIGURES or "ぁ" <= character <= "ヿ":
             weight = 0.75
         elif character.isascii():
-            weight = 1.0 if character.islower() else 1.5
+            weight = 1.0 if character.islower() or character in "17" else 1.5
         else:
             weight = 1.5 if ord(character) > 0x2E80 else 0.5
         total += weight * (1 + 0.3 * (string.count(character) > 1))
@@ -85,48 +127,99 @@ def is_sure(text: Textbox) -> bool:
 
 def settles(text: Textbox, graph: PrimitiveGraph) -> bool:
     """Whether a reading is so good that its rivals need not be read."""
-    is_loose_character = _telling(text.string) >= 1.5 and not _contacts(text, graph)
-    return is_sure(text) or (text.confidence > 0.98 and is_loose_character)
+    is_loose_character = _telling(text.string) >= 1 and not _contacts(text, graph) and not _oddness(text)
+    return is_sure(text) or (text.confidence > 0.97 and is_loose_character)
+
+
+def _oddness(text: Textbox) -> float:
+    """What speaks against a reading. The recogniser knows a lone character even on its side."""
+    string, box = text.string, text.box
+    oddness = 0.5 * len(re.findall(r"[^\w\s.,:;'\"°±×+\-/()*%#&@=、。]", string))
+    if re.fullmatch(r"[0Oo\W]+", string) and "0.0" not in string:
+        oddness += 0.5 + any(char.width > 0.85 * char.height for char in _tall(text))
+    if len(string) == 1:
+        if abs(box.angle) > 0.05:
+            oddness += 1.5 if not string.isascii() else 0.0 if string in "2345689" else 0.5
+        oddness += box.width > (0.95 if string.isdigit() else 1.3) * box.height
+    return oddness
 
 
 def evidence(text: Textbox, graph: PrimitiveGraph, styles: Array) -> float:
-    """For a reading being text, from its characters, its certainty, its freedom and its likeness to others."""
-    differences = np.abs(styles - _style(text, graph))
-    in_style = bool(((differences < (SAME_SIZE, SAME_PEN)).all(axis=1) & differences.any(axis=1)).any())
-    contacts = _contacts(text, graph) / max(len(_tall(text)), 1)
-    freedom = 1.0 if contacts == 0 else 0.25 if contacts <= 1 else 0.0 if contacts <= 2 else -0.5
-    certainty = 0.5 * sum(text.confidence >= level for level in (0.75, CLEAR + 0.05)) - 0.25
-    oddness = 0.5 * len(re.findall(r"[^\w\s.,:;'\"°±×+\-/()*%#&@=、。]", text.string))
-    if re.fullmatch(r"[0Oo\W]+", text.string):
-        oddness += 0.5 + any(box.width > 0.85 * box.height for box in _tall(text))
-    if len(text.string) == 1:
-        oddness += 0.5 * (abs(text.box.angle) > 0.05) * (not text.string.isdigit() or text.string in "017")
-        oddness += 1.0 * (text.box.width > 1.25 * text.box.height)
-    return min(_telling(text.string), 4.0) + freedom + certainty + 1.0 * in_style - oddness
+    """That a reading is text: from its characters, its certainty, its freedom and its likeness to others."""
+    if is_sure(text):
+        return math.inf
+    contacts = _contacts(text, graph)
+    freedom = 1.0 if contacts == 0 else -0.75 if _is_tied(text, graph) else 0.25
+    style = _style(text, graph)
+    if style[1] - style[0] < math.log(LIGHTEST):
+        freedom -= 1.0
+    differences = np.abs(styles - style)
+    differences = differences[differences.any(axis=1)]
+    pens = differences[differences[:, 0] < SAME_SIZE * (1.5 if contacts else 1), 1]
+    likeness = 0.0 if not len(pens) else 1.0 if pens.min() < SAME_PEN else 0.25
+    certainty = (
+        0.5 * sum(text.confidence >= level for level in (0.75, CLEAR + 0.05))
+        - 0.25
+        + 0.25 * (text.confidence > 0.995)
+    )
+    return min(_telling(text.string), 4.0) + freedom + certainty + likeness - _oddness(text)
+
+
+def _has_company(text: Textbox, others: list[Textbox]) -> bool:
+    """Whether text of its size stands beside or over it, as a zero deviation's fellow does."""
+    box = text.box
+    around = box.grown(2.5 * box.height, 1.3 * box.height)
+    return any(
+        abs(math.log(other.box.height / box.height)) < 2 * SAME_SIZE
+        and abs(other.box.angle - box.angle) < 0.1
+        and math.dist(other.box.origin, box.origin) < other.box.width + around.width
+        and set(other.strokes).isdisjoint(text.strokes)
+        and around.contains(other.box.corners).any()
+        for other in others
+    )
 
 
 def _standing(text: Textbox, graph: PrimitiveGraph) -> float:
-    """What is read goes before what is not, and the more ink a reading explains, and the surer, the better."""
+    """The more ink a reading explains, and the surer it is, the better. What is unread comes last."""
     if not text.is_read:
         return -1 / _ink(text, graph)
     upright = 1.0 if abs(text.box.angle) < 0.1 else 0.9 if 0 < text.box.angle < 0.6 * math.pi else 0.85
-    return _ink(text, graph) * text.confidence * upright
+    return _ink(text, graph) * text.confidence**2 * upright
 
 
-def select(texts: Sequence[Textbox], graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
-    """The proposals that are text, read or not, with no stroke in two of them."""
-    styles = np.array([_style(text, graph) for text in texts if settles(text, graph)]).reshape(-1, 2)
-    kept = []
-    for text in texts:
-        if text.is_read and _telling(text.string) and evidence(text, graph, styles) >= ENOUGH:
-            kept.append(text)
-        elif looks_like_lettering(text, graph) and (not text.is_read or _telling(text.string) > 1):
-            kept.append(replace(text, is_read=False))
+def _disjoint(texts: list[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     taken: set[int] = set()
     chosen = []
-    for text in sorted(kept, key=lambda text: -_standing(text, graph)):
+    for text in texts:
         rest = tuple(i for i in text.strokes if i not in taken)
         if sum(graph[i].length for i in rest) > 0.85 * _ink(text, graph):
             chosen.append(replace(text, strokes=rest))
             taken.update(rest)
+    return chosen
+
+
+def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
+    """The proposals that are text, read or not, with no stroke in two of them."""
+    sure = [text for text in texts if settles(text, graph)]
+    styles = np.array([_style(text, graph) for text in sure]).reshape(-1, 2)
+    kept = []
+    for text in texts:
+        weight = evidence(text, graph, styles) if text.is_read and _telling(text.string) else 0.0
+        if weight >= ENOUGH or (
+            weight >= ENOUGH - 1.25 and not _contacts(text, graph) and _has_company(text, sure)
+        ):
+            kept.append(text)
+        elif looks_like_lettering(text, graph) and (not text.is_read or _telling(text.string) > 1):
+            kept.append(replace(text, is_read=False))
+    kept.sort(key=lambda text: -_standing(text, graph))
+    read = {i for text in _disjoint(kept, graph) if text.is_read for i in text.strokes}
+    wholes = [text for text in kept if _is_unread_but_for_scraps(text, read, graph)]
+    chosen = _disjoint(wholes + kept, graph)
     return sorted(chosen, key=lambda text: (-round(text.box.origin[1]), text.box.origin[0]))
+
+
+def _is_unread_but_for_scraps(text: Textbox, read: set[int], graph: PrimitiveGraph) -> bool:
+    """A row in a script that the model lacks has letters that pass for Latin ones: it stays whole."""
+    if text.is_read or len(_tall(text)) < 4:
+        return False
+    return sum(graph[i].length for i in text.strokes if i in read) < 0.7 * _ink(text, graph)

@@ -8,6 +8,7 @@ from cadconv.graph import PrimitiveGraph
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
 from cadconv.text.charboxes import QUARTER, STEP, Charboxes, Kind
+from cadconv.text.reading import loose_share
 from cadconv.text.refine import angle_of_characters, bars_beside, fine_textbox, readable, with_scraps
 from cadconv.text.rows import SURE, group_rows
 
@@ -23,26 +24,35 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
     boxes = Charboxes(graph, scan)
     chosen, rivals = group_rows(boxes, graph, scan)
     chosen = [row for row in chosen if row.merit > LEAST_MERIT]
-    in_rows = {member for row in chosen if len(row.cells) > 1 and row.merit > SURE / 2 for member in row.members}
+    in_rows = {
+        member for row in chosen if len(row.cells) > 1 and row.merit > SURE / 2 for member in row.members
+    }
     taken = {stroke for member in in_rows for stroke in boxes[member].strokes}
 
     groups = [(row.members, row.direction, len(row.cells)) for row in chosen]
     squares = [_square(row.members, boxes, scan) for row in chosen if row.merit < SURE]
     groups[:0] = [(members, 0, 1) for members in squares if members]
-    groups += [(row.members, row.direction, len(row.cells)) for row in rivals if row.merit > LEAST_RIVAL_MERIT]
+    groups += [
+        (row.members, row.direction, len(row.cells)) for row in rivals if row.merit > LEAST_RIVAL_MERIT
+    ]
     groups += [
         ([member], 0, 1)
         for row in chosen
         if row.merit < SURE
         for member in row.members
-        if boxes[member].kind is Kind.LOOSE and not boxes[member].is_plain and boxes.sizes[member] > 0.6 * scan.char_height
+        if boxes[member].kind is Kind.LOOSE
+        and not boxes[member].is_plain
+        and boxes.sizes[member] > 0.6 * scan.char_height
     ]
     texts, seen = [], set()
     for members, direction, cells in groups:
         strokes = sorted(stroke for member in members for stroke in boxes[member].strokes)
         if (key := (*strokes, direction * (cells > 1))) not in seen:
             seen.add(key)
-            texts += [with_scraps(text, graph, taken) for text in _oriented(strokes, direction, cells, graph)]
+            texts += [
+                with_scraps(text, graph, taken)
+                for text in _oriented(strokes, direction, cells, graph, scan.char_height)
+            ]
     return texts
 
 
@@ -62,14 +72,16 @@ def _square(members: list[int], boxes: Charboxes, scan: Scan) -> list[int]:
                 if max(right - left, top - bottom) > 2 * scan.char_height:
                     return []
     is_square = 0.8 < (right - left) / (top - bottom) < 1.2
-    return parts if is_square and len(parts) > 2 and set(parts) - set(members) else []
+    return parts if is_square and len(parts) > 1 and set(parts) - set(members) else []
 
 
 def _apart(one: float, other: float) -> float:
     return abs((one - other + math.pi / 2) % math.pi - math.pi / 2)
 
 
-def _oriented(strokes: list[int], direction: int, cells: int, graph: PrimitiveGraph) -> list[Textbox]:
+def _oriented(
+    strokes: list[int], direction: int, cells: int, graph: PrimitiveGraph, char_height: float
+) -> list[Textbox]:
     angle, is_on_axis = readable(direction * STEP), direction % QUARTER == 0
     if cells > 3:
         angle = angle_of_characters(strokes, graph, angle)
@@ -85,7 +97,14 @@ def _oriented(strokes: list[int], direction: int, cells: int, graph: PrimitiveGr
     angles = [0.0, math.pi / 2]
     angles += [bar for bar in bars[:1] if min(_apart(bar, axis) for axis in angles) > 3 * SAME_ANGLE]
     upright, *turned = (fine_textbox(strokes, graph, angle) for angle in angles)
-    turned = [text for text in turned if text.box.height > 1.05 * text.box.width]
+    is_long = upright.box.height > 1.25 * char_height  # may be a word whose letters touch
+    turned = [
+        t
+        for t in turned
+        if t.box.height > 1.05 * t.box.width or (is_long and 0.7 < t.box.height / char_height < 1.4)
+    ]
+    if is_long and turned and loose_share(upright, graph) < 1:
+        return [*turned, upright]
     if upright.box.width > 1.6 * upright.box.height and turned:
         return turned
     return [*turned, upright] if upright.box.width > 1.2 * upright.box.height else [upright, *turned]
