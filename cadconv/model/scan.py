@@ -26,6 +26,8 @@ class Page:
     input_to_grey: Array = field(repr=False, default_factory=lambda: np.eye(3))
     dpi_is_given: bool = False
     """True where the user gave the resolution, so that it is not to be doubted."""
+    notes: tuple[str, ...] = ()
+    """What the user should know of the file, such as damage that did not stop the decoder."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ import struct
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import cv2
@@ -16,6 +17,7 @@ from PIL import Image, UnidentifiedImageError
 from cadconv.errors import InputError
 from cadconv.model.plane import Array
 from cadconv.model.scan import Page
+from cadconv.raster import libtiff
 from cadconv.raster.limits import check_size
 
 FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "JPEG2000", "PPM")
@@ -26,6 +28,7 @@ BAND_PIXELS = 4_000_000
 """Conversions that need several bytes a pixel take this much of the image at a time."""
 MOST_PIXEL_ASPECT = 4.5
 """The coarsest fax mode is near 4. Tags that claim more are false."""
+DAMAGED = "some of the image's data is damaged, so part of the drawing may be missing or garbled"
 
 # For each orientation tag: whether to transpose, and then whether to mirror x and y.
 _TURNS = {2: (0, 1, 0), 3: (0, 1, 1), 4: (0, 0, 1), 5: (1, 0, 0), 6: (1, 1, 0), 7: (1, 1, 1), 8: (1, 0, 1)}
@@ -45,7 +48,7 @@ def count_pixels(path: Path, number: int) -> int:
 
 
 def read(path: Path, number: int) -> Page:
-    with _opened(path) as image:
+    with _opened(path) as image, libtiff.complaints() as complaints:
         image.seek(_page_frames(image, number)[-1])
         check_size(str(path), *image.size)
         resolution = _resolution(image)
@@ -53,17 +56,24 @@ def read(path: Path, number: int) -> Page:
         grey = _grey(image)
         if orientation in _TURNS and image.format != "TIFF":  # Pillow turns a TIFF as it loads it
             grey = _upright(grey, orientation)
+    is_damaged = any(b"Decode" in function for function in complaints)
+    page = Page(str(path), number, grey, None, notes=(DAMAGED,) if is_damaged else ())
     if resolution is None:
-        return Page(str(path), number, grey, None)
-    across, down = resolution[::-1] if _TURNS.get(orientation, (0,))[0] else resolution
+        return page
+    return _with_square_pixels(page, *(resolution[::-1] if _TURNS.get(orientation, (0,))[0] else resolution))
+
+
+def _with_square_pixels(page: Page, across: float, down: float) -> Page:
     dpi = max(across, down)
     if math.isclose(across, down, rel_tol=1e-3):
-        return Page(str(path), number, grey, dpi)
-    rows, columns = grey.shape
+        return replace(page, dpi=dpi)
+    rows, columns = page.grey.shape
     size = round(columns * dpi / across), round(rows * dpi / down)
-    check_size(str(path), *size)
-    square = cv2.resize(grey, size, interpolation=cv2.INTER_LINEAR)
-    return Page(str(path), number, square, dpi, np.diag([size[0] / columns, size[1] / rows, 1.0]))
+    check_size(page.source, *size)
+    square = cv2.resize(page.grey, size, interpolation=cv2.INTER_LINEAR)
+    return replace(
+        page, grey=square, dpi=dpi, input_to_grey=np.diag([size[0] / columns, size[1] / rows, 1.0])
+    )
 
 
 def from_array(array: Array) -> Page:

@@ -23,7 +23,7 @@ COARSEST_GRAIN, MOST_INK = 60, 0.4
 
 def find_ink(page: Page) -> Scan:
     """Raises `NoDrawingError` for a blank page, a photograph or noise."""
-    grey, notes = page.grey, []
+    grey, notes = page.grey, list(page.notes)
     if min(grey.shape) < SMALLEST_SIDE:
         raise NoDrawingError(f"{page.source}: the image is too small to hold a drawing; scan the whole sheet")
     if paper.is_negative(grey):

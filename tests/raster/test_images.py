@@ -1,4 +1,5 @@
 import struct
+import sys
 import zlib
 
 import numpy as np
@@ -147,3 +148,22 @@ def test_arrays(array):
 def test_an_array_that_is_no_image_is_refused(array):
     with pytest.raises(InputError, match="is not an image"):
         read_page(array)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="libtiff cannot be reached")
+def test_damage_that_the_fax_decoder_passes_over_is_noted(tmp_path, capfd):
+    path = tmp_path / "a.tif"
+    Image.fromarray(np.tile(~INK, (6, 6))).save(path, compression="group4")
+    assert read_page(path).notes == ()
+    data = path.read_bytes()
+    path.write_bytes(data[:100] + b"\x02\x03\x02\x03" + data[104:])
+    assert "damaged" in read_page(path).notes[0]
+    assert capfd.readouterr().err == ""
+
+
+def test_a_book_cut_short_does_not_pass_for_a_shorter_one(tmp_path):
+    path = tmp_path / "a.tif"
+    GREY.save(path, compression="tiff_lzw", save_all=True, append_images=[GREY, GREY])
+    path.write_bytes(path.read_bytes()[: path.stat().st_size * 2 // 3 + 8])
+    with pytest.raises(InputError, match="cut short"):
+        select_pages(path)
