@@ -125,4 +125,5 @@ def _between(wire: Plain, start: Point | None, end: Point | None) -> Plain | Non
         shift = 0.0
     x, y = wire.centre[0] + shift * dx, wire.centre[1] + shift * dy
     first, last = (math.atan2(p[1] - y, p[0] - x) for p in (start, end))
-    return Arc((x, y), math.dist((x, y), start), first % math.tau, (last - first) % math.tau, wire.width)
+    arc = Arc((x, y), math.dist((x, y), start), first % math.tau, (last - first) % math.tau, wire.width)
+    return arc if abs(arc.length - length) < 0.5 * length else wire

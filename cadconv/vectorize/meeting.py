@@ -129,13 +129,16 @@ class WireIndex:
         return point[kept], wire[kept], gap[kept]
 
 
-def neighbours(wires: Sequence[Plain], margin: float) -> dict[int, list[int]]:
-    """For each end, the other wires whose ink comes within its own width and `margin` of it."""
+def neighbours(wires: Sequence[Plain], margin: float, *, circles: bool = False) -> dict[int, list[int]]:
+    """For each end, the other wires whose ink comes within its own width and `margin` of it.
+
+    A circle has no ends, unless `circles` asks that its seam count as one.
+    """
     index = WireIndex(wires)
     ends, others, _ = index.near(index.tips.reshape(-1, 2), np.repeat(index.widths, 2) + margin)
     found: dict[int, list[int]] = {}
     for end, other in zip(ends.tolist(), others.tolist(), strict=True):
-        if other != end // 2 and not is_closed(wires[end // 2]):
+        if other != end // 2 and (circles or not is_closed(wires[end // 2])):
             found.setdefault(end, []).append(other)
     return found
 

@@ -37,7 +37,7 @@ def merged(wires: Sequence[Plain], styles: Sequence[Hashable], scan: Scan) -> di
     """The whole wires, each under the number of its longest piece. Only pieces of one style are joined."""
     whole, heir = dict(enumerate(wires)), list(range(len(wires)))
     pairs = set()
-    for end, others in neighbours(wires, LONGEST_BREAK * scan.grain).items():
+    for end, others in neighbours(wires, LONGEST_BREAK * scan.grain, circles=True).items():
         one = wires[end // 2]
         at = tip(one, end % 2)
         heading = heading_at(one, at)

@@ -116,7 +116,7 @@ def _held_circle(
     slopes = np.ones((len(points), 3))
     for _ in range(6):
         spokes = points - circle[:2]
-        lengths = np.hypot(*spokes.T)
+        lengths = np.hypot(*spokes.T) + 1e-12
         slopes[:, :2] = spokes / lengths[:, None]
         system[:3, :3], right[:3] = slopes.T @ slopes, slopes.T @ (lengths - circle[2])
         for row, touch in enumerate(touches, 3):

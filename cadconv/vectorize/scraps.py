@@ -100,7 +100,7 @@ def as_pair(wire: Plain, stroke: float, pen: float) -> list[Plain]:
 
 def as_disc(fill: Fill, stroke: float, pen: float) -> tuple[Arc, Fill] | None:
     """A round blot, wires' stubs aside, as the circle that a pen would run round it and its filling."""
-    if fill.length < 2.4 * pen:
+    if fill.length < 3.2 * pen:
         return None
     rim = on_rim = fill.sample(1.0)
     for slack in (0.8, 0.6, 0.45):

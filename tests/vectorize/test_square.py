@@ -6,6 +6,8 @@ import pytest
 from drafting import THICK, THIN, Sheet, plot, scanned
 from drafting.sheet import unit
 from ezdxf import edgeminer, edgesmith
+from hypothesis import given
+from hypothesis import strategies as st
 from tracing import rounded, slot, traced
 
 import cadconv
@@ -166,3 +168,18 @@ def test_widths_cluster_into_pens():
 
 def test_nothing_in_nothing_out():
     assert squared() == []
+
+
+PLACES = st.tuples(st.integers(5, 20), st.integers(5, 20)).map(lambda p: (4.0 * p[0], 4.0 * p[1]))
+QUARTERS, WIDTHS = st.integers(1, 4).map(lambda k: k * math.pi / 2), st.sampled_from([3.0, 6.0, 11.0])
+SHAPES = st.builds(Bar, PLACES, PLACES, WIDTHS) | st.builds(
+    Arc, PLACES, st.sampled_from([1.0, 4.0, 20.0, 200.0]), QUARTERS, QUARTERS, WIDTHS
+)
+
+
+@pytest.mark.filterwarnings("error")
+@given(st.lists(SHAPES, max_size=20))
+def test_a_tangle_gives_no_empty_and_no_repeated_entity(shapes):
+    wires = [shape for shape in squared(*shapes, *shapes) if not isinstance(shape, Fill)]
+    assert all(wire.length > 0.1 for wire in wires)
+    assert len(set(wires)) == len(wires)
