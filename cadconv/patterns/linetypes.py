@@ -132,7 +132,8 @@ def _is_plausible(marks: Marks, line: _Line, bold: bool) -> bool:
     longest = (LONGEST_DASH if len(reading.rhythm.marks) == 1 else LONGEST_MARK) * marks.height
     lettering = lengths[marks.is_lettering[line.members]].sum()
     is_slender = 3 * line.pen < reading.rhythm.marks[0] < longest
-    is_drawn = len(lengths) > 1 and lengths.sum() > 0.4 * (line.high - line.low)
+    extent = min(line.high - line.low, math.tau * line.course.radius or math.inf)
+    is_drawn = len(lengths) > 1 and lengths.sum() > 0.35 * extent
     if not (is_slender and is_drawn and lettering < MOST_LETTERING * lengths.sum()):
         return False
     return bold or reading.gaps > 3 or not _may_be_text(marks, line)

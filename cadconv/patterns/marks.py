@@ -15,6 +15,8 @@ LARGEST_CHARACTER = 2.0
 """In character heights."""
 USUAL_PENS, LETTER_PENS = 10, 16
 """How many widths of its pen a character is high: as a rule, and at most."""
+MOST_STROKES = 2.8
+"""In a piece of ink that is surely no character. Each quarter turn of an arc counts as one more."""
 DOT_PENS = 3.0
 """A dot is at most so many stroke widths across."""
 
@@ -38,10 +40,9 @@ class Marks:
         self.element_size: Array = (self.element_bounds[:, 2:] - self.element_bounds[:, :2]).max(axis=1)
         size = self.element_size[self.element]
         small = size < np.maximum(LARGEST_CHARACTER * self.height, LETTER_PENS * self.width)
-        inked = np.bincount(self.element, self.length)[self.element]
-        is_alone = inked - self.length < 2 * scan.stroke_width
-        self.is_lettering: Array = small & ~(is_alone & (self.sweep < np.pi / 2))
-        """Part of something that has a character's size and is no plain dash."""
+        turns = (self.length > 2 * scan.stroke_width) * (1 + self.sweep / (np.pi / 2))
+        self.is_lettering: Array = small & (np.bincount(self.element, turns)[self.element] > MOST_STROKES)
+        """Part of something of a character's size that is more than a dash, or two at a corner or crossing."""
         self.is_dot: Array = size < DOT_PENS * scan.stroke_width
 
     def free(self) -> Array:
