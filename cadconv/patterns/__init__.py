@@ -13,6 +13,7 @@ from cadconv.patterns.lattices import find_lattices
 from cadconv.patterns.linetypes import find_broken_lines
 from cadconv.patterns.marks import Marks
 from cadconv.patterns.rulings import find_ruled
+from cadconv.patterns.symbols import find_symbols
 from cadconv.patterns.walls import Walls
 
 
@@ -36,6 +37,5 @@ def finish_patterns(found: Patterns, graph: PrimitiveGraph, scan: Scan, texts: S
     """Once text and dimensions have their strokes: the rest, and the gaps that hatches leave around text."""
     marks = Marks(graph, scan)
     broken_lines = find_broken_lines(marks, found.broken_lines, bold=True)
-    return Patterns(
-        tuple(broken_lines), tuple(around_text(found.hatches, [text.box for text in texts], scan))
-    )
+    hatches = around_text(found.hatches, [text.box for text in texts], scan)
+    return Patterns(tuple(broken_lines), tuple(hatches), tuple(find_symbols(marks)))

@@ -95,11 +95,8 @@ def _trace(marks: Marks, row: Array, known: Known) -> _Line | None:
         reached = _on_course(marks, course, (low, high), pen, (stations, beside))
         line = _Line(course, reached, pen, reading, low, high)
         reached = reached[~marks.is_fill[reached] & (marks.length[reached] < 2 * reading.rhythm.marks[0])]
-        if len(reached) <= len(members) or (
-            reading.low > margin / 2
-            and len(profile) - reading.high > margin / 2
-            and len(reached) < 1.3 * len(members)
-        ):
+        has_ended = margin / 2 < reading.low and reading.high < len(profile) - margin / 2
+        if len(reached) <= (1.3 if has_ended else 1) * len(members):
             break
         members = reached
     return line
@@ -161,7 +158,7 @@ def _is_likely(marks: Marks, line: _Line, known: Known, bold: bool) -> bool:
     if reading.gaps == 1 and len(reading.rhythm.marks) == 1:
         floats = (marks.element_size[marks.element[line.members]] < 2 * marks.height).all()
         is_tight = reading.rhythm.gap < 0.6 * reading.rhythm.marks[0]
-        is_enough = (bold or not floats) and is_tight and evidence >= (4 if is_known else 5)
+        is_enough = is_tight and (bold or not floats) and evidence >= 5 + floats - is_known
     else:
         is_enough = 2 * reading.tips >= reading.gaps and evidence >= (4 if is_known else 7)
     return is_enough and _is_plausible(marks, line, bold)

@@ -42,7 +42,7 @@ class Marks:
         small = size < np.maximum(LARGEST_CHARACTER * self.height, LETTER_PENS * self.width)
         turns = (self.length > 2 * scan.stroke_width) * (1 + self.sweep / (np.pi / 2))
         self.is_lettering: Array = small & (np.bincount(self.element, turns)[self.element] > MOST_STROKES)
-        """Part of something of a character's size that is more than a dash, or two at a corner or crossing."""
+        """Part of something of a character's size that is more than a dash, or two that meet."""
         self.is_dot: Array = size < DOT_PENS * scan.stroke_width
 
     def free(self) -> Array:

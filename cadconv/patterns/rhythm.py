@@ -15,12 +15,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import chain, product, takewhile
 from statistics import median
 
+import cv2
 import numpy as np
 
-from cadconv.model.plane import Array
+from cadconv.model.plane import Array, transform
 from cadconv.model.scan import Scan
 from cadconv.patterns.course import Course
 
@@ -32,6 +33,8 @@ CONTRAST = 1.9
 """A chain line's long marks are at least so many times its short ones."""
 MOST_HIDDEN = 8
 """So many gaps in a row may lie under other ink; one that looks just like the line counts three times."""
+MOST_STATIONS = 8000
+"""Sampled at a time: OpenCV remaps nothing wider than 32,767 pixels."""
 
 
 @dataclass(frozen=True)
@@ -69,8 +72,17 @@ class _Step:
     """0 where the gap shows paper."""
 
 
+@dataclass(frozen=True)
+class _Walk:
+    steps: list[_Step]
+    start: int
+    end: int
+    """Of the last mark."""
+    is_whole: bool
+
+
 def profile_of(scan: Scan, course: Course, along: Array, aside: Array, pen: float) -> str:
-    across = scan.sample(course.place(along[:, None], aside[:, None] + ACROSS * max(pen, 2.5)))
+    across = _sections(scan, course, along, aside, ACROSS * max(pen, 2.5))
     middle = np.maximum(across[:, 3], across[:, 4])
     width = across[:, 1:-1].mean(axis=1) * 2.4 * max(pen, 2.5)
     codes = np.full(len(along), ord("-"), np.uint8)
@@ -84,28 +96,43 @@ def profile_of(scan: Scan, course: Course, along: Array, aside: Array, pen: floa
     return re.sub(r"(?<!-)-(?!-)", "+", profile)
 
 
+def _sections(scan: Scan, course: Course, along: Array, aside: Array, offsets: Array) -> Array:
+    """As `Scan.sample` at each station and offset, which takes ten times as long."""
+    middle, left = (transform(scan.sheet_to_image, course.place(along, aside + k)) - 0.5 for k in (0, 1))
+    x, y = (middle.T[..., None] + (left - middle).T[..., None] * offsets).astype(np.float32)
+    parts = []
+    for first in range(0, len(along), MOST_STATIONS):
+        xs, ys = x[first : first + MOST_STATIONS], y[first : first + MOST_STATIONS]
+        column, row = max(int(xs.min()), 0), max(int(ys.min()), 0)
+        patch = scan.darkness[row : row + 2 * MOST_STATIONS, column : column + 2 * MOST_STATIONS]
+        parts.append(
+            cv2.remap(patch, xs - column, ys - row, cv2.INTER_LINEAR) if patch.size else np.zeros_like(xs)
+        )
+    return np.vstack(parts) / np.float32(255)
+
+
 def best_reading(
     profile: str, low: int, high: int, pen: float, longest_gap: float, known: Sequence[Rhythm]
 ) -> Reading | None:
     """The rhythm, of the line's own or of the `known` ones, that best explains the ink around low..high."""
     gaps = [gap for gap in _gaps(profile) if 0.7 * pen < gap[1] - gap[0] < longest_gap]
     inside = [k for k, (start, end) in enumerate(gaps) if end > low - 2 * pen and start < high + 2 * pen]
-    if not inside:
-        return None
     if not any(_tips(profile, *gaps[k], pen) for k in inside):
         return None
     around = gaps[max(inside[0] - 1, 0) : inside[-1] + 2]
     plain = [gaps[k] for k in inside if _tips(profile, *gaps[k], pen) == 2] or [gaps[k] for k in inside]
     size = median(end - start for start, end in plain)
     anchors = sorted(plain, key=lambda gap: abs(gap[1] - gap[0] - size))[:2]
-    mirrored = profile[::-1]
-    readings = (
-        _read(profile, mirrored, anchor, rhythm, phase, pen)
-        for rhythm in (*known, *_own_rhythms(profile, around, size))
-        for anchor in anchors
-        for phase in range(len(rhythm.marks))
-    )
-    return max(filter(None, readings), key=lambda reading: reading.score, default=None)
+    mirrored, best = profile[::-1], None
+    for rhythm in chain(known, _own_rhythms(profile, around, size)):
+        for anchor, phase in product(anchors, range(len(rhythm.marks))):
+            reading = _read(profile, mirrored, anchor, rhythm, phase, pen)
+            if reading and (not best or reading.score > best.score):
+                best = reading
+                is_whole = best.low < low + pen and best.high > high - pen
+                if is_whole and len(inside) > 2 and best.score > 0.85 * max(len(inside), best.gaps):
+                    return best
+    return best
 
 
 def _gaps(profile: str) -> list[tuple[int, int]]:
@@ -171,10 +198,8 @@ def _next(profile: str, char: str, start: int) -> int:
     return found if (found := profile.find(char, start)) >= 0 else len(profile)
 
 
-def _walk(
-    profile: str, start: int, kind: int, rhythm: Rhythm, way: int, pen: float
-) -> tuple[list[_Step], int, bool] | None:
-    """The steps from the mark at `start` on, where the last mark ends, and whether that mark is whole."""
+def _walk(profile: str, start: int, kind: int, rhythm: Rhythm, way: int, pen: float) -> _Walk | None:
+    """The steps from the mark at `start` on, as far as the line surely goes."""
     steps: list[_Step] = []
     hidden = 0
     while True:
@@ -198,7 +223,7 @@ def _walk(
         # A line ends on a long mark, and after a hidden gap only if the ink ends where that mark should.
         doubt = sum(step.doubt for step in takewhile(lambda step: step.doubt, reversed(steps)))
         if shows and kind == 0 and (not doubt or (is_whole and doubt < 3)):
-            return steps, end, is_whole
+            return _Walk(steps, start, end, is_whole)
         if not steps:
             return None
         last = steps.pop()
@@ -221,21 +246,29 @@ def _read(
     behind = _walk(mirrored, size - anchor[0] + left, phase, rhythm, -1, pen)
     if not ahead or not behind:
         return None
-    steps = ahead[0] + behind[0]
+    steps = ahead.steps + behind.steps
     tips = _tips(profile, *anchor, pen)
-    for side, (walked, _, _) in ((profile, ahead), (mirrored, behind)):
-        tips += sum(_tips(side, step.end, step.next, pen) for step in walked if not step.doubt)
+    for side, walk in ((profile, ahead), (mirrored, behind)):
+        tips += sum(_tips(side, step.end, step.next, pen) for step in walk.steps if not step.doubt)
     seen = [step for step in steps if not step.doubt]
     misfit = sum(
         abs(s.end - s.start - rhythm.marks[s.kind]) / (rhythm.marks[s.kind] + pen)
         + abs(s.next - s.end - rhythm.gap) / (rhythm.gap + pen) / 2
         for s in seen
     )
-    whole = ahead[2] + behind[2]
+    whole = ahead.is_whole + behind.is_whole
     score = 1 + len(seen) - misfit + 0.4 * whole - 0.1 * sum(step.doubt for step in steps)
-    low, high = size - behind[1], ahead[1]
+    low, high = size - behind.end, ahead.end
+    lengths = [[s.end - s.start for s in seen if s.kind == kind] for kind in range(count)]
+    lengths[0] = lengths[0] or [walk.end - walk.start for walk in (ahead, behind) if walk.is_whole]
+    marks = [median(own) if own else mark for own, mark in zip(lengths, rhythm.marks, strict=True)]
+    if count > 1 and marks[0] < CONTRAST * max(marks[1:]):
+        return None
+    first_gap = anchor[1] - anchor[0] + left + right
+    gap = median([first_gap, *(s.next - s.end for s in seen)])
     # Stretch the rhythm to the line, so that its marks fall where they fell on the paper.
-    drawn = sum(rhythm.marks[s.kind] + rhythm.gap for s in steps) + rhythm.gap
-    stretch = (sum(s.next - s.start for s in steps) + anchor[1] - anchor[0] + left + right) / drawn
-    measured = Rhythm(tuple(mark * stretch for mark in rhythm.marks), rhythm.gap * stretch)
+    stretch = (first_gap + sum(s.next - s.start for s in steps)) / (
+        gap + sum(marks[s.kind] + gap for s in steps)
+    )
+    measured = Rhythm(tuple(mark * stretch for mark in marks), gap * stretch)
     return Reading(measured, low, high, 1 + len(seen), tips, whole, score)
