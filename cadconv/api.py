@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import fields
 from functools import lru_cache
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
+from threading import Thread
+from typing import TYPE_CHECKING
 
 import cv2
 import numpy as np
 
-from cadconv import compiling, corrections, export, pipeline, raster
+from cadconv import compiling, export, raster
 from cadconv.export.inspection import save_inspection
 from cadconv.job import check_not_input
 from cadconv.model import drawing as model
 from cadconv.model.plane import Array
 from cadconv.options import Options
-from cadconv.text import Reader
+
+if TYPE_CHECKING:
+    from cadconv.text import Reader
 
 File = str | PathLike[str]
 
@@ -77,12 +83,18 @@ def convert(
     options, progress = options or Options(), progress or (lambda stage: None)
     if options.threads:
         cv2.setNumThreads(options.threads)
-    progress("reading the page")
-    read = raster.read_page(source if isinstance(source, np.ndarray) else Path(source), page, dpi=options.dpi)
-    edits = [] if isinstance(source, np.ndarray) else corrections.load_page(Path(source), page)
-    reader = _reader(options.ocr_model, options.threads) if options.ocr else None
-    with compiling.announced(progress):
-        analysis = pipeline.analyse(read, options, reader, progress)
+    given = source if isinstance(source, np.ndarray) else Path(source)
+    with _importing("cadconv.corrections"):
+        progress("reading the page")
+        read = raster.read_page(given, page, dpi=options.dpi)
+        progress("finding the ink")
+        scan = raster.find_ink(read)
+    from cadconv import corrections, pipeline
+
+    edits = corrections.load_page(given, page) if isinstance(given, Path) else []
+    with _importing("cadconv.export.dxf"), compiling.announced(progress):
+        reader = _reader(options.ocr_model, options.threads) if options.ocr else None
+        analysis = pipeline.analyse(read, options, reader, progress, scan)
         if edits:
             found = corrections.Corrector(analysis, options, reader).finish(edits, progress).drawing
         else:
@@ -105,4 +117,25 @@ def convert_pages(
 @lru_cache(maxsize=1)
 def _reader(model: Path | None, threads: int | None) -> Reader:
     """A process loads the model once, however many pages it converts."""
+    from cadconv.text import Reader
+
     return Reader(model, threads)
+
+
+@contextmanager
+def _importing(module: str) -> Iterator[None]:
+    """Import on another core while the block, which spends its time outside the interpreter, runs.
+
+    Importing numba, networkx and ezdxf takes as long as converting a small sheet.
+    """
+
+    def attempt() -> None:
+        with suppress(Exception):  # the import that needs the module raises it again
+            import_module(module)
+
+    thread = Thread(target=attempt)
+    thread.start()
+    try:
+        yield
+    finally:
+        thread.join()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import tempfile
 import time
@@ -145,6 +146,7 @@ def check(job: Job) -> None:
 
 def run(job: Job, progress: Callable[[str], None]) -> Summary:
     start = time.perf_counter()
+    gc.collect(1)  # the last page's cycles, which hold its pixels
     with explained(job.source):
         progress("starting")
         from cadconv import api

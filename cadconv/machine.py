@@ -1,5 +1,6 @@
 """The cores and memory that this process may use. In a container they are less than the machine has."""
 
+import gc
 import math
 import os
 import re
@@ -8,6 +9,7 @@ from pathlib import Path
 
 ASSUMED_MEMORY = 8 << 30
 """Bytes, on a system that does not tell."""
+ALLOCATIONS_PER_COLLECTION = 500_000
 
 
 def cores(root: Path = Path("/")) -> int:
@@ -29,6 +31,11 @@ def free_memory(root: Path = Path("/")) -> int:
         free = int(available[1]) << 10
     group = root / "sys/fs/cgroup"
     return min([free, *_numbers(group / "memory.max"), *_numbers(group / "memory/memory.limit_in_bytes")])
+
+
+def collect_garbage_rarely() -> None:
+    """For a process of our own. At Python's usual rate a tenth of a conversion goes into finding no cycles."""
+    gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
 
 
 def _numbers(path: Path) -> list[int]:

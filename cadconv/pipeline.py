@@ -30,10 +30,14 @@ class Analysis:
     """What a person has said is no text; it has left the graph."""
 
 
-def analyse(page: Page, options: Options, reader: text.Reader | None, progress: Progress) -> Analysis:
+def analyse(
+    page: Page, options: Options, reader: text.Reader | None, progress: Progress, scan: Scan | None = None
+) -> Analysis:
+    """`scan` is the page's ink, where the caller has found it already."""
     debug = StagePictures(options.debug, page)
-    progress("finding the ink")
-    scan = raster.find_ink(page)
+    if scan is None:
+        progress("finding the ink")
+        scan = raster.find_ink(page)
     debug.ink("1-ink", scan)
     progress("vectorising")
     primitives, scan = vectorize.vectorize(scan, page.source)

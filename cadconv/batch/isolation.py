@@ -18,6 +18,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any, TypeVar
 
+from cadconv import machine
 from cadconv.errors import CadconvError
 
 Argument = TypeVar("Argument")
@@ -110,6 +111,7 @@ def close_children() -> None:
 
 def serve() -> None:
     """The child's side."""
+    machine.collect_garbage_rarely()
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a library prints must not get among the replies
     calls: queue.SimpleQueue[tuple[Callable[..., Any], object]] = queue.SimpleQueue()

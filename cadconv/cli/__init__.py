@@ -8,6 +8,7 @@ from typing import NoReturn
 
 import typer
 
+from cadconv import machine
 from cadconv.cli.commands import app
 from cadconv.cli.console import complain
 from cadconv.errors import CadconvError, ExitCode
@@ -32,6 +33,7 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> NoReturn:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    machine.collect_garbage_rarely()
     code = run(sys.argv[1:])
     sys.stdout.flush()
     sys.stderr.flush()
