@@ -5,6 +5,7 @@ drawing.dimensions[0].nominal
 drawing.save("scan.dxf")
 """
 
+import os
 from typing import TYPE_CHECKING
 
 from cadconv import compiling
@@ -38,6 +39,8 @@ __all__ = [
 ]
 
 compiling.find_cache()
+# onnxruntime reports its use to its maker unless this is set before it is imported.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 
 def __getattr__(name: str) -> object:

@@ -12,19 +12,20 @@ COMPILING = "compiling the pixel loops, which only the first run has to do"
 
 
 def find_cache() -> None:
-    """Give numba a place for its code where neither the package nor the home folder can be written.
+    """Where the home folder cannot be written, give numba's code and ezdxf's list of fonts another place.
 
-    Call it before the first import of a compiled function, which would otherwise fail there.
+    Call it before either is imported. Without it numba fails in a read-only install, and ezdxf complains.
     """
-    home_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "numba")
-    usual = Path(__file__).with_name("__pycache__"), home_cache
-    if os.name == "posix" and not os.environ.get("NUMBA_CACHE_DIR") and not any(map(_is_writable, usual)):
-        os.environ["NUMBA_CACHE_DIR"] = str(_private_folder())
+    if os.name != "posix" or _is_writable(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")):
+        return
+    folder = os.environ["XDG_CACHE_HOME"] = str(_private_folder())
+    if not os.environ.get("NUMBA_CACHE_DIR") and not _is_writable(Path(__file__).with_name("__pycache__")):
+        os.environ["NUMBA_CACHE_DIR"] = folder
 
 
-def _is_writable(folder: Path) -> bool:
+def _is_writable(folder: Path | str) -> bool:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        os.makedirs(folder, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
         return False

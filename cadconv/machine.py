@@ -34,7 +34,7 @@ def free_memory(root: Path = Path("/")) -> int:
 
 
 def collect_garbage_rarely() -> None:
-    """For a process of our own. At Python's usual rate a tenth of a conversion goes into finding no cycles."""
+    """For a process of our own. At the usual rate, looking for cycles is a tenth of a conversion."""
     gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
 
 

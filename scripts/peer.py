@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import json
 import math
+import os
 import sys
 from collections.abc import Iterator
 from itertools import product
@@ -18,7 +19,6 @@ import cv2
 import ezdxf
 import numpy as np
 from PIL import Image
-from rapidocr import RapidOCR
 
 CORE, MARGIN = 1800, 100
 """RapidOCR shrinks what is over 2000 pixels, so it gets tiles: a core, whose texts count, in a margin."""
@@ -26,6 +26,9 @@ CORE, MARGIN = 1800, 100
 
 def read_texts(grey: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
     """Each with its corners, clockwise from the top left."""
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+    from rapidocr import RapidOCR
+
     engine = RapidOCR(params={"Global.log_level": "error"})
     rows, columns = grey.shape
     padded = np.pad(grey, (MARGIN, CORE + MARGIN), constant_values=255)

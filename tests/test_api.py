@@ -66,3 +66,11 @@ def test_help_imports_no_heavy_library():
     done = subprocess.run([sys.executable, "-c", script], env=ENVIRONMENT, capture_output=True, text=True)
     assert "--text-finder" in done.stdout
     assert not {"numpy", "cv2", "numba", "ezdxf", "rich"} & set(done.stdout.splitlines()[-1].split())
+
+
+def test_onnxruntimes_telemetry_is_off_before_it_can_be_imported():
+    script = (
+        "import os, sys, cadconv; print(os.environ['ORT_DISABLE_TELEMETRY'], 'onnxruntime' in sys.modules)"
+    )
+    environment = {name: value for name, value in ENVIRONMENT.items() if name != "ORT_DISABLE_TELEMETRY"}
+    assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) == "1 False\n"

@@ -108,9 +108,8 @@ def _summarise(work: Job, summary: Summary, console: Console) -> None:
     for note in summary.notes:
         console.tell(f"  {note}")
     if summary.doubts:
-        console.tell(
-            f"  {plural(summary.doubts, 'doubt')} on the REVIEW layer; cadconv review --force steps through them"
-        )
+        doubts = plural(summary.doubts, "doubt")
+        console.tell(f"  {doubts} on the REVIEW layer; cadconv review --force steps through them")
     console.tell(f"  wrote {', '.join(map(str, work.files.values()))} in {summary.seconds:.1f} s")
 
 
