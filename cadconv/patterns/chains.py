@@ -28,7 +28,8 @@ def dash_rows(marks: Marks, numbers: Array) -> list[Array]:
     tip, b = shapely.STRtree(shapely.points(ends)).query(shapely.box(*(ahead - half).T, *(ahead + half).T))
     a, b = np.concatenate([tips[tip], b]), np.concatenate([b, tips[tip]])
     facing = (dot(ways[a], ways[b]) < -0.4) & (a // 2 != b // 2)
-    facing &= ~(marks.is_lettering[numbers[a // 2]] & marks.is_lettering[numbers[b // 2]])
+    is_letter = (marks.is_lettering & ~marks.is_corner)[numbers]
+    facing &= ~(is_letter[a // 2] & is_letter[b // 2])
     a, b = a[facing], b[facing]
     first, second = numbers[a // 2], numbers[b // 2]
     gaps = ends[b] - ends[a]

@@ -96,6 +96,8 @@ def _patches(marks: Marks, walls: Walls, numbers: Array, centres: Array, sites: 
     ruling = _ruling(marks, numbers, basis, origin)
     if ruling is None or np.median(norm(sites @ basis + origin - centres)) > stroke:
         return []
+    if marks.beside_text(marks.spans(numbers), marks.height / 2).mean() > 0.5:  # the commas of a table
+        return []
     # A site is filled where there is ink on it, though that ink be part of something else.
     around = np.unique(
         (sites[:, None] + NEIGHBOURS[np.abs(NEIGHBOURS).max(axis=1) == 1]).reshape(-1, 2), axis=0

@@ -30,6 +30,8 @@ LOOKAHEAD = 6.0
 """Character heights of the course that are read beyond its known marks."""
 MOST_LETTERING = 0.5
 """The share of a line's marks that may look like parts of characters, as its corners and crossings do."""
+FEW_GAPS = 3
+"""A line with no more gaps waits for the text to be found if it runs close to any character."""
 MOST_KNOWN = 5
 
 Known = Sequence[tuple[Rhythm, float]]
@@ -127,20 +129,25 @@ def _on_course(
 def _is_plausible(marks: Marks, line: _Line, bold: bool) -> bool:
     reading, lengths = line.reading, marks.length[line.members]
     longest = (LONGEST_DASH if len(reading.rhythm.marks) == 1 else LONGEST_MARK) * marks.height
-    lettering = lengths[marks.is_lettering[line.members]].sum()
+    starts, ends = _spans(marks, line.course, line.members, (line.low + line.high) / 2)
+    turns_corner = marks.is_corner[line.members] & (
+        (starts == starts.min(initial=np.inf)) | (ends == ends.max(initial=-np.inf))
+    )
+    lettering = lengths[marks.is_lettering[line.members] & ~turns_corner].sum()
     is_slender = 3 * line.pen < reading.rhythm.marks[0] < longest
     extent = min(line.high - line.low, math.tau * line.course.radius or math.inf)
     is_drawn = len(lengths) > 1 and lengths.sum() > 0.35 * extent
     if not (is_slender and is_drawn and lettering < MOST_LETTERING * lengths.sum()):
         return False
-    return bold or reading.gaps > 3 or not _may_be_text(marks, line)
+    return bold or not _may_be_text(marks, line)
 
 
 def _may_be_text(marks: Marks, line: _Line) -> bool:
-    """Whether a mark that is no part of the graphics stands close to a character, as a hyphen does."""
-    loose = line.members[marks.element_size[marks.element[line.members]] < 2 * marks.height]
-    near = (marks.near(grown(marks.graph.bounds[i], marks.height / 2)) for i in loose)
-    return any(marks.is_lettering[np.setdiff1d(others, line.members)].sum() > 1 for others in near)
+    """A column of `1`s or hyphens stands beside characters; a dimension line has them in its gap."""
+    beside = marks.beside_text(marks.spans(line.members), marks.height / 2)
+    if line.reading.gaps > FEW_GAPS:
+        return bool(beside.mean() > MOST_LETTERING)
+    return bool(beside.any())
 
 
 def _is_evident(marks: Marks, line: _Line, bold: bool) -> bool:
@@ -156,7 +163,7 @@ def _is_likely(marks: Marks, line: _Line, known: Known, bold: bool) -> bool:
     is_known = any(_alike(reading.rhythm, rhythm) and alike_pens(line.pen, pen) for rhythm, pen in known)
     evidence = reading.gaps + reading.tips + reading.whole_ends
     if reading.gaps == 1 and len(reading.rhythm.marks) == 1:
-        floats = (marks.element_size[marks.element[line.members]] < 2 * marks.height).all()
+        floats = bool((marks.element_size[marks.element[line.members]] < 2 * marks.height).all())
         is_tight = reading.rhythm.gap < 0.6 * reading.rhythm.marks[0]
         is_enough = is_tight and (bold or not floats) and evidence >= 5 + floats - is_known
     else:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import networkx as nx
 import numpy as np
 import shapely
@@ -15,8 +17,6 @@ LARGEST_CHARACTER = 2.0
 """In character heights."""
 USUAL_PENS, LETTER_PENS = 10, 16
 """How many widths of its pen a character is high: as a rule, and at most."""
-MOST_STROKES = 2.8
-"""In a piece of ink that is surely no character. Each quarter turn of an arc counts as one more."""
 DOT_PENS = 3.0
 """A dot is at most so many stroke widths across."""
 
@@ -40,9 +40,13 @@ class Marks:
         self.element_size: Array = (self.element_bounds[:, 2:] - self.element_bounds[:, :2]).max(axis=1)
         size = self.element_size[self.element]
         small = size < np.maximum(LARGEST_CHARACTER * self.height, LETTER_PENS * self.width)
+        # Each quarter turn of an arc counts as one more stroke.
         turns = (self.length > 2 * scan.stroke_width) * (1 + self.sweep / (np.pi / 2))
-        self.is_lettering: Array = small & (np.bincount(self.element, turns)[self.element] > MOST_STROKES)
-        """Part of something of a character's size that is more than a dash, or two that meet."""
+        strokes = np.bincount(self.element, turns)[self.element]
+        self.is_lettering: Array = small & (strokes >= 2)
+        """Part of something of a character's size that is more than a dash."""
+        self.is_corner: Array = self.is_lettering & (strokes < 2.8)
+        """Two dashes that meet; or a `1`, an `L`, a `T`."""
         self.is_dot: Array = size < DOT_PENS * scan.stroke_width
 
     def free(self) -> Array:
@@ -53,6 +57,22 @@ class Marks:
     def near(self, bounds: Bounds, *, free: bool = True) -> Array:
         found = (i for i in self.graph.near(bounds) if i < len(self.width))
         return np.array([i for i in found if not free or self.graph.owner(i) is None], dtype=np.intp)
+
+    def beside_text(self, shapes: Array, reach: float) -> Array:
+        """Whether a character other than its own lies within `reach` of each of these Shapely geometries."""
+        near, letters = self._letters.query(shapes, "dwithin", reach)
+        apart = ~shapely.covers(self._letters.geometries[letters], shapes[near])
+        return np.bincount(near[apart], minlength=len(shapes)) > 0
+
+    @cached_property
+    def _letters(self) -> shapely.STRtree:
+        elements = np.unique(self.element[self.is_lettering & ~self.is_corner])
+        elements = elements[self.element_size[elements] > self.height / 2]
+        return shapely.STRtree(shapely.box(*self.element_bounds[elements].T))
+
+    def spans(self, numbers: Array) -> Array:
+        """Line strings through the primitives' starts, middles and ends."""
+        return np.asarray(shapely.linestrings(self.points[numbers]))
 
     def outward(self, numbers: Array) -> Array:
         """(n, 2, 2): the unit vectors in which wires run out of their starts and their ends."""
