@@ -1,0 +1,105 @@
+"""The sheet's arrowheads of every style, each with its tail and with its tip on its reference."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from statistics import median
+
+from cadconv.dimensions.barbs import barbed_heads
+from cadconv.dimensions.sheet import Axis, Crossing, Sheet, slant, turn
+from cadconv.dimensions.ticks import ticks_and_dots
+from cadconv.dimensions.wedges import filled_heads
+from cadconv.graph import Owner
+from cadconv.model.dimension import Arrowhead
+from cadconv.model.plane import Point
+from cadconv.model.primitives import Arc, Bar
+
+TIP_ERROR = 0.42
+"""How far a reference may lie from where the wedge puts the tip, in head lengths."""
+FLATTEST_REFERENCE = math.radians(25)
+USUAL_SIZE = 0.35
+"""Heads within this share of the sheet's commonest length are taken to be of that length."""
+
+
+@dataclass(frozen=True, eq=False)
+class Head:
+    shape: Arrowhead
+    tail: int
+    """The primitive that it sits on."""
+    pen: float
+    reference: Crossing | None
+
+    @property
+    def tip(self) -> Point:
+        return self.shape.tip
+
+    @property
+    def axis(self) -> Axis:
+        """From the tip, the way it points."""
+        return Axis(self.shape.tip, self.shape.angle)
+
+
+def find_heads(sheet: Sheet) -> list[Head]:
+    pointed = _distinct([*filled_heads(sheet), *barbed_heads(sheet)], sheet)
+    heads = [_on_reference(shape, tail, sheet) for shape, tail in pointed]
+    lengths = [h.shape.length for h in heads if h.reference and h.shape.style == "filled"]
+    if len(lengths) >= 4:
+        usual = median(lengths)
+        heads = [_on_reference(_resized(shape, usual), tail, sheet) for shape, tail in pointed]
+    marks = _distinct(ticks_and_dots(sheet), sheet)
+    return heads + [_on_reference(shape, tail, sheet) for shape, tail in marks]
+
+
+def _resized(shape: Arrowhead, length: float) -> Arrowhead:
+    """A wedge's base is sharp in the ink; its tip is lost in the tail, and is better had from other heads."""
+    if shape.style != "filled" or abs(shape.length / length - 1) > USUAL_SIZE:
+        return shape
+    return replace(shape, tip=Axis(shape.tip, shape.angle).at(length - shape.length), length=length)
+
+
+def _distinct(found: list[tuple[Arrowhead, int]], sheet: Sheet) -> list[tuple[Arrowhead, int]]:
+    """A head may be seen on several primitives. The longest wire knows its direction best."""
+
+    def standing(item: tuple[Arrowhead, int]) -> float:
+        wire = sheet.graph[item[1]]
+        return -wire.length if isinstance(wire, Bar | Arc) else 0.0
+
+    cells: dict[tuple[int, int], list[Arrowhead]] = defaultdict(list)
+    kept = []
+    for shape, tail in sorted(found, key=standing):
+        column, row = (int(at // (2 * sheet.height)) for at in shape.tip)
+        near = (other for i in (-1, 0, 1) for j in (-1, 0, 1) for other in cells[column + i, row + j])
+        if not any(_is_same(shape, other, sheet.pen) for other in near):
+            cells[column, row].append(shape)
+            kept.append((shape, tail))
+    return kept
+
+
+def _is_same(shape: Arrowhead, other: Arrowhead, pen: float) -> bool:
+    if not shape.points_somewhere:
+        return math.dist(shape.tip, other.tip) < 1.2 * pen and slant(shape.angle, other.angle) < 0.3
+    along, aside = Axis(other.tip, other.angle).local(shape.tip)
+    return turn(shape.angle, other.angle) < 0.35 and abs(along) < 0.7 * other.length and abs(aside) < 2 * pen
+
+
+def _on_reference(shape: Arrowhead, tail: int, sheet: Sheet) -> Head:
+    wire = sheet.graph[tail]
+    pen = wire.width if wire.length > 3 * sheet.height else sheet.pen
+    axis = Axis(shape.tip, shape.angle)
+    error = TIP_ERROR * shape.length + sheet.pen if shape.points_somewhere else sheet.pen
+
+    def cost(crossing: Crossing) -> float:
+        skew = math.pi / 2 - slant(crossing.angle, shape.angle)
+        is_hatching = sheet.graph.owner(crossing.number) is Owner.HATCH
+        is_scrap = sheet.graph[crossing.number].length < 0.5 * sheet.height
+        return abs(crossing.along) / error + skew + 2 * crossing.shortfall / sheet.height + is_hatching + is_scrap / 2
+
+    crossings = sheet.crossings(axis, -error, error, 0.6 * sheet.height)
+    crossings = [c for c in crossings if slant(c.angle, shape.angle) > FLATTEST_REFERENCE and c.number != tail]
+    reference = min(crossings, key=cost, default=None)
+    if reference:
+        length = shape.length + (reference.along if shape.points_somewhere else 0.0)
+        shape = replace(shape, tip=axis.at(reference.along), length=length)
+    return Head(shape, tail, pen, reference)

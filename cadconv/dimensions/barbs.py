@@ -1,0 +1,88 @@
+"""Open and hollow arrowheads: two short strokes, the barbs, that spread from a tip to either side of a tail."""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from cadconv.dimensions.sheet import INK, Axis, Sheet, around, slant
+from cadconv.graph import Owner
+from cadconv.model.dimension import Arrowhead
+from cadconv.model.plane import Array, point
+from cadconv.model.primitives import Arc, Bar, Polyline
+
+BARB_LENGTH = (0.25, 2.0)
+"""In character heights, of the part that stands clear of the tail."""
+SPREAD = (math.radians(6), math.radians(48))
+"""Between a barb and the tail."""
+SHORTEST_TAIL = 0.5
+"""In character heights."""
+
+
+def barbed_heads(sheet: Sheet) -> list[tuple[Arrowhead, int]]:
+    """One barb is looked for among the primitives, and its mirror image in the ink."""
+    graph, found = sheet.graph, []
+    for number in [*graph.free(), *graph.owned_by(Owner.UNREAD), *graph.owned_by(Owner.SYMBOL)]:
+        if graph[number].length > 3 * BARB_LENGTH[1] * sheet.height:
+            continue
+        for barb in _straight_parts(graph[number]):
+            if BARB_LENGTH[0] < barb.length / sheet.height < BARB_LENGTH[1]:
+                found += _heads_of(barb, number, sheet)
+    return found
+
+
+def _straight_parts(shape: object) -> list[Bar]:
+    if isinstance(shape, Polyline):
+        return [Bar(start, end, shape.width) for start, end in pairwise(shape.points)]
+    return [shape] if isinstance(shape, Bar) else []
+
+
+def _heads_of(barb: Bar, number: int, sheet: Sheet) -> list[tuple[Arrowhead, int]]:
+    found = []
+    for other in sheet.graph.near(around(barb.start, barb.end, margin=0.5 * sheet.height)):
+        tail = sheet.graph[other]
+        if other == number or tail.length < SHORTEST_TAIL * sheet.height:
+            continue
+        if sheet.graph.owner(other) in (Owner.TEXT, Owner.HATCH):
+            continue
+        if isinstance(tail, Bar):
+            axis = Axis(tail.start, tail.angle)
+        elif isinstance(tail, Arc) and tail.radius > 2 * sheet.height:
+            angle = Axis.through(tail.centre, point(np.add(barb.start, barb.end) / 2)).angle
+            axis = Axis(tail.at(angle), angle + math.pi / 2)
+        else:
+            continue
+        if SPREAD[0] < slant(axis.angle, barb.angle) < SPREAD[1] and (head := _head(barb, axis, sheet)):
+            found.append((head, other))
+    return found
+
+
+def _head(barb: Bar, tail: Axis, sheet: Sheet) -> Arrowhead | None:
+    pen = sheet.pen
+    near, far = sorted((tail.local(barb.start), tail.local(barb.end)), key=lambda end: abs(end[1]))
+    if abs(near[1]) > 1.5 * pen or abs(far[1]) < 1.1 * pen:
+        return None
+    tip = near[0] - near[1] * (far[0] - near[0]) / (far[1] - near[1])
+    length, half = abs(far[0] - tip), abs(far[1])
+    if not 1.5 * BARB_LENGTH[0] < math.hypot(length, half) / sheet.height < BARB_LENGTH[1]:
+        return None
+    back = Axis(tail.at(tip), tail.angle + (0.0 if far[0] > tip else math.pi))
+
+    def darkness(along: Array, aside: Array) -> Array:
+        return sheet.scan.sample(np.array([back.at(*place) for place in zip(along, aside, strict=True)]))
+
+    shares = np.array([0.5, 0.7, 0.9, 0.5, 0.7, 0.9, 0.0, 0.0])
+    sides = np.array([1, 1, 1, -1, -1, -1, 1, -1])
+    shares[-2:] = 1 + max(2.5 * pen / math.hypot(length, half), 0.3)
+    barbs = darkness(shares * length, shares * half * sides)
+    if barbs[:-2].min() < INK or barbs[-2:].max() > INK:
+        return None
+    if not sheet.inked_along(back, length, length + 0.4 * sheet.height).all():
+        return None
+    base, inside = darkness(np.array([1, 1, 0.8, 0.8]) * length, np.array([0.5, -0.5, 0.4, 0.0]) * half).reshape(2, 2)
+    if inside.min() > 1 - INK and base.min() > 1 - INK:
+        return None
+    style = "hollow" if base.min() > 1 - INK else "open"
+    return Arrowhead(back.origin, back.angle + math.pi, length, 2 * half, style)

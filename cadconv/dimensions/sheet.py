@@ -1,0 +1,153 @@
+"""The sheet as the search for dimensions sees it: along one line at a time."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cadconv.graph import Owner, PrimitiveGraph
+from cadconv.model.plane import Array, Bounds, Point, grown
+from cadconv.model.primitives import Arc, Bar
+from cadconv.model.scan import Scan
+
+INK = 0.4
+"""The darkness from which a faded line still counts as drawn."""
+LETTERING = (Owner.TEXT, Owner.UNREAD)
+
+
+@dataclass(frozen=True, slots=True)
+class Axis:
+    """A directed line. `along` is the distance from its origin, and `aside` the distance to its left."""
+
+    origin: Point
+    angle: float
+
+    @classmethod
+    def through(cls, start: Point, end: Point) -> Axis:
+        return cls(start, bearing(start, end))
+
+    def at(self, along: float, aside: float = 0.0) -> Point:
+        c, s = math.cos(self.angle), math.sin(self.angle)
+        return self.origin[0] + c * along - s * aside, self.origin[1] + s * along + c * aside
+
+    def local(self, at: Point) -> Point:
+        c, s, x, y = math.cos(self.angle), math.sin(self.angle), at[0] - self.origin[0], at[1] - self.origin[1]
+        return c * x + s * y, c * y - s * x
+
+    def foot(self, at: Point) -> Point:
+        return self.at(self.local(at)[0])
+
+    def meets(self, other: Axis) -> float | None:
+        """How far along the other line crosses this one; None for parallels."""
+        turn = math.sin(other.angle - self.angle)
+        return other.local(self.origin)[1] / turn if abs(turn) > 1e-3 else None
+
+    def grid(self, along: Array, aside: Array) -> Array:
+        """(along, aside, 2)."""
+        c, s = math.cos(self.angle), math.sin(self.angle)
+        return along[:, None, None] * (c, s) + aside[None, :, None] * (-s, c) + self.origin
+
+
+def bearing(start: Point, end: Point) -> float:
+    return math.atan2(end[1] - start[1], end[0] - start[0])
+
+
+def slant(first: float, second: float) -> float:
+    """The angle between two lines, from 0 to a quarter turn."""
+    return abs(math.remainder(first - second, math.pi))
+
+
+def turn(first: float, second: float) -> float:
+    """The angle between two directions, from 0 to a half turn."""
+    return abs(math.remainder(first - second, math.tau))
+
+
+def around(*points: Point, margin: float) -> Bounds:
+    xs, ys = zip(*points, strict=True)
+    return grown((min(xs), min(ys), max(xs), max(ys)), margin)
+
+
+def runs(flags: Array) -> Array:
+    """(n, 2): where each run of true values starts and stops."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+@dataclass(frozen=True, slots=True)
+class Crossing:
+    """Where a wire meets an axis."""
+
+    along: float
+    number: int
+    angle: float
+    """Of the wire at that place."""
+    shortfall: float
+    """How far before the axis the wire ends."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    graph: PrimitiveGraph
+    scan: Scan
+    height: float
+    """Of the digits of its dimensions."""
+
+    @property
+    def pen(self) -> float:
+        return self.scan.stroke_width
+
+    def inked(self, points: Array) -> Array:
+        """For a grid from `Axis.grid`: whether each cross-section holds ink."""
+        return self.scan.sample(points).max(axis=1) > INK
+
+    def inked_along(self, axis: Axis, start: float, stop: float) -> Array:
+        """A flag for each pixel of the way. A line may stray from the axis by its own width."""
+        aside = np.array([-0.6, 0, 0.6]) * self.pen
+        return self.inked(axis.grid(np.arange(start, stop), aside))
+
+    def reach(self, axis: Axis) -> float:
+        """How far the ink runs on from the origin, over breaks no wider than a stroke."""
+        start, stride = 0, math.ceil(8 * self.height)
+        while True:
+            blanks = runs(~self.inked_along(axis, start, start + stride + 2 * self.pen))
+            ends = blanks[np.diff(blanks)[:, 0] > self.pen + 1]
+            if len(ends):
+                return max(start + float(ends[0, 0]) - self.pen / 2, 0.0)
+            start += stride
+
+    def crossings(self, axis: Axis, start: float, stop: float, slack: float) -> list[Crossing]:
+        """The bars and arcs that cross a stretch of the axis, or end within `slack` of it."""
+        found = []
+        for number in self.graph.near(around(axis.at(start), axis.at(stop), margin=slack)):
+            wire = self.graph[number]
+            if self.graph.owner(number) in LETTERING and wire.length < 1.5 * self.height:
+                continue
+            if isinstance(wire, Bar):
+                found += _bar_crossings(axis, wire, number)
+            elif isinstance(wire, Arc):
+                found += _arc_crossings(axis, wire, number)
+        return [c for c in found if start <= c.along <= stop and c.shortfall <= slack]
+
+
+def _bar_crossings(axis: Axis, bar: Bar, number: int) -> list[Crossing]:
+    own = Axis(bar.start, bar.angle)
+    along = axis.meets(own)
+    if along is None:
+        return []
+    place = own.local(axis.at(along))[0]
+    return [Crossing(along, number, own.angle, max(-place, place - bar.length, 0.0))]
+
+
+def _arc_crossings(axis: Axis, arc: Arc, number: int) -> list[Crossing]:
+    middle, aside = axis.local(arc.centre)
+    if abs(aside) >= arc.radius:
+        return []
+    found = []
+    for sign in (-1, 1):
+        along = middle + sign * math.sqrt(arc.radius**2 - aside**2)
+        angle = bearing(arc.centre, axis.at(along))
+        past = (angle - arc.start_angle) % math.tau
+        shortfall = max(min(past - arc.sweep, math.tau - past), 0.0) * arc.radius
+        found.append(Crossing(along, number, angle + math.pi / 2, shortfall))
+    return found

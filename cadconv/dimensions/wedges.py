@@ -1,0 +1,161 @@
+"""Filled arrowheads, which are wedges in the width profile of a wire.
+
+swelling  a stretch of a wire where ink lies on both sides beyond its pen
+excess    half the ink's width less half the pen's, at each place along the wire
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cache
+
+import numpy as np
+
+from cadconv.dimensions.sheet import Sheet, runs
+from cadconv.graph import Owner
+from cadconv.model.dimension import Arrowhead
+from cadconv.model.plane import Array, point
+from cadconv.model.primitives import Arc, Bar, Fill
+
+# In character heights.
+SHORTEST_WIRE = 0.35
+PROBE_STEP = 1 / 12
+SWELLING = (0.2, 3.0)
+HEAD_LENGTH = (0.35, 2.6)
+PROFILE_REACH, PROFILE_SIDE = 1.8, 0.5
+
+PROFILE_PLACES, PROFILE_DEPTH = 109, 14
+"""Samples along the wire, and to each side of it."""
+BREADTH = (0.13, 0.9)
+"""A head's width over its length."""
+LEAST_EXCESS = 0.3
+"""At the base, in pens."""
+WORST_MISFIT = 0.22
+"""Between the excess and the wedge, as a share of the excess at the base."""
+LEAST_EVEN = 0.6
+"""The share of a head along which no other ink leans on one side of it."""
+BATCH = 256
+PROBES_AT_ONCE = 200_000
+
+X, Y, HEADING, CURVATURE, LENGTH, PEN, NUMBER = range(7)
+"""A track is a row of these: a bar or an arc by its middle."""
+
+
+def filled_heads(sheet: Sheet) -> list[tuple[Arrowhead, int]]:
+    """Each head with the number of the primitive that it was seen on."""
+    tracks = _tracks(sheet)
+    load = np.cumsum(tracks[:, LENGTH] + 2 * sheet.height) / (PROBE_STEP * sheet.height)
+    parts = np.split(tracks, np.flatnonzero(np.diff(load // PROBES_AT_ONCE)) + 1)
+    swellings = np.vstack([_swellings(part, sheet) for part in parts])
+    return [head for at in range(0, len(swellings), BATCH) for head in _fit(swellings[at : at + BATCH], sheet)]
+
+
+def _tracks(sheet: Sheet) -> Array:
+    rows, height = [], sheet.height
+    for number, shape in enumerate(sheet.graph.primitives):
+        if sheet.graph.owner(number) in (Owner.HATCH, Owner.REPLACED, Owner.TEXT):
+            continue
+        length = shape.length
+        if length < SHORTEST_WIRE * height:
+            continue
+        pen = shape.width if length > 3 * height else min(shape.width, sheet.pen)
+        if isinstance(shape, Bar):
+            (x0, y0), (x1, y1) = shape.start, shape.end
+            rows.append(((x0 + x1) / 2, (y0 + y1) / 2, shape.angle, 0.0, length, pen, number))
+        elif isinstance(shape, Arc) and shape.radius > 1.2 * height:
+            middle = shape.start_angle + shape.sweep / 2
+            rows.append((*shape.at(middle), middle + math.pi / 2, 1 / shape.radius, length, pen, number))
+        elif isinstance(shape, Fill) and length < HEAD_LENGTH[1] * height:
+            outline = shape.sample(1.0)
+            dx, dy = (outline - outline.mean(axis=0)).T
+            angle = math.atan2(2 * dx @ dy, dx @ dx - dy @ dy) / 2
+            rows.append((*outline.mean(axis=0), angle, 0.0, length, sheet.pen, number))
+    return np.array(rows).reshape(-1, 7)
+
+
+def _moved(tracks: Array, along: Array) -> tuple[Array, Array]:
+    """The points and headings at distances from the tracks' middles; the shapes must broadcast."""
+    bend = tracks[..., CURVATURE] * along
+    chord, heading = along * np.sinc(bend / math.tau), tracks[..., HEADING] + bend / 2
+    points = tracks[..., :2] + chord[..., None] * np.stack([np.cos(heading), np.sin(heading)], axis=-1)
+    return points, heading + bend / 2
+
+
+def _left_of(headings: Array) -> Array:
+    return np.stack([-np.sin(headings), np.cos(headings)], axis=-1)
+
+
+def _swellings(tracks: Array, sheet: Sheet) -> Array:
+    """Tracks centred on each swelling. A wire may end at the base of its head, so the probes run on."""
+    step = PROBE_STEP * sheet.height
+    counts = ((tracks[:, LENGTH] + 2 * sheet.height) / step).astype(int)
+    owner = np.repeat(np.arange(len(tracks)), counts)
+    index = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+    along = (index - counts[owner] / 2) * step
+    points, headings = _moved(tracks[owner], along)
+    offsets = _left_of(headings) * (tracks[owner, PEN, None] / 2 + 0.2 * sheet.pen)
+    wide = (sheet.scan.sample(points + offsets) > 0.5) & (index > 0)
+    wide[wide] = sheet.scan.sample(points[wide] - offsets[wide]) > 0.5
+    first, stop = runs(wide).T
+    keep = ((stop - first) * PROBE_STEP >= SWELLING[0]) & ((stop - first) * PROBE_STEP <= SWELLING[1])
+    middle = (first + stop - 1)[keep] // 2
+    found = tracks[owner[middle]]
+    found[:, :2], found[:, HEADING] = points[middle], headings[middle]
+    return found
+
+
+def _profiles(swellings: Array, sheet: Sheet) -> tuple[Array, Array, Array]:
+    """About each swelling: the excess; where no wire crosses; and where the ink lies evenly on the track."""
+    along = np.linspace(-1, 1, PROFILE_PLACES) * PROFILE_REACH * sheet.height
+    points, headings = _moved(swellings[:, None], along)
+    step = PROFILE_SIDE * sheet.height / PROFILE_DEPTH
+    aside = np.outer([1, -1], np.arange(PROFILE_DEPTH) + 0.5) * step
+    dark = sheet.scan.sample(points[:, :, None, None] + _left_of(headings)[:, :, None, None] * aside[..., None])
+    sides = np.minimum.accumulate(np.clip(2 * dark - 0.5, 0, 1), axis=-1).sum(axis=-1) * step
+    half = np.minimum(sides.mean(axis=-1), sides.min(axis=-1) + 0.3 * sheet.pen)
+    crossed = sides.min(axis=-1) > 0.9 * PROFILE_SIDE * sheet.height
+    crossed |= np.roll(crossed, 1, axis=1) | np.roll(crossed, -1, axis=1)
+    even = (np.ptp(sides, axis=-1) < 0.4 * sheet.pen + 0.25 * half) & (half > 0.15 * sheet.pen)
+    return np.maximum(half - swellings[:, PEN, None] / 2, 0), ~crossed, even
+
+
+@cache
+def _ramps() -> tuple[Array, Array, Array, Array]:
+    """Wedges that point forward over a profile's middle: bases, lengths, their shapes, and their extents."""
+    middle, places = PROFILE_PLACES // 2, np.arange(PROFILE_PLACES)
+    lengths = np.unique(np.geomspace(6, 66, 16).round())
+    base, length = np.array([(b, n) for n in lengths for b in range(3, middle + 1) if b + n >= middle]).T
+    progress = (places - base[:, None]) / length[:, None]
+    extent = (progress >= 0) & (progress <= 1.15)
+    return base, length, np.clip(1 - progress, 0, 1) * extent, extent.astype(float)
+
+
+def _fit(swellings: Array, sheet: Sheet) -> list[tuple[Arrowhead, int]]:
+    """Both ways, since two heads may stand base to base in one swelling."""
+    excess, trusted, even = _profiles(swellings, sheet)
+    bases, lengths, ramps, extents = _ramps()
+    step, rows, heads = 2 * PROFILE_REACH * sheet.height / (PROFILE_PLACES - 1), np.arange(len(swellings)), []
+    for way in (1, -1):
+        weight = trusted[:, ::way].astype(float)
+        seen = excess[:, ::way] * weight
+        rise = seen @ ramps.T / np.maximum(weight @ (ramps**2).T, 1e-9)
+        explained, energy = rise * (seen @ ramps.T), seen**2 @ extents.T
+        best = (explained - 4 * (energy - explained)).argmax(axis=1)
+        rise, misfit = rise[rows, best], (energy - explained)[rows, best]
+        count = np.maximum((weight * extents[best]).sum(axis=1), 1)
+        level_misfit = energy[rows, best] - (seen * extents[best]).sum(axis=1) ** 2 / count
+        half = rise + swellings[:, PEN] / 2
+        length = lengths[best] * step * half / np.maximum(rise, 1e-9)
+        good = (rise > LEAST_EXCESS * swellings[:, PEN]) & (misfit < count * (WORST_MISFIT * rise) ** 2)
+        good &= (misfit < 0.45 * level_misfit) & (count > 0.55 * lengths[best])
+        good &= (length > HEAD_LENGTH[0] * sheet.height) & (length < HEAD_LENGTH[1] * sheet.height)
+        good &= (2 * half > BREADTH[0] * length) & (2 * half < BREADTH[1] * length)
+        good &= (even[:, ::way] * weight * extents[best]).sum(axis=1) > LEAST_EVEN * count
+        base = way * (bases[best] - 0.5 - PROFILE_PLACES // 2) * step
+        tips, _ = _moved(swellings, base + way * length)
+        _, headings = _moved(swellings, base + way * length / 2)
+        for i in np.flatnonzero(good):
+            angle = float(headings[i]) + (math.pi if way < 0 else 0.0)
+            head = Arrowhead(point(tips[i]), angle, float(length[i]), 2 * float(half[i]))
+            heads.append((head, int(swellings[i, NUMBER])))
+    return heads
