@@ -94,10 +94,18 @@ def _on_reference(shape: Arrowhead, tail: int, sheet: Sheet) -> Head:
         skew = math.pi / 2 - slant(crossing.angle, shape.angle)
         is_hatching = sheet.graph.owner(crossing.number) is Owner.HATCH
         is_scrap = sheet.graph[crossing.number].length < 0.5 * sheet.height
-        return abs(crossing.along) / error + skew + 2 * crossing.shortfall / sheet.height + is_hatching + is_scrap / 2
+        return (
+            abs(crossing.along) / error
+            + skew
+            + 2 * crossing.shortfall / sheet.height
+            + is_hatching
+            + is_scrap / 2
+        )
 
     crossings = sheet.crossings(axis, -error, error, 0.6 * sheet.height)
-    crossings = [c for c in crossings if slant(c.angle, shape.angle) > FLATTEST_REFERENCE and c.number != tail]
+    crossings = [
+        c for c in crossings if slant(c.angle, shape.angle) > FLATTEST_REFERENCE and c.number != tail
+    ]
     reference = min(crossings, key=cost, default=None)
     if reference:
         length = shape.length + (reference.along if shape.points_somewhere else 0.0)

@@ -1,4 +1,4 @@
-"""Open and hollow arrowheads: two short strokes, the barbs, that spread from a tip to either side of a tail."""
+"""Open and hollow arrowheads: two short strokes, the barbs, spread from a tip to either side of a tail."""
 
 from __future__ import annotations
 
@@ -81,7 +81,9 @@ def _head(barb: Bar, tail: Axis, sheet: Sheet) -> Arrowhead | None:
         return None
     if not sheet.inked_along(back, length, length + 0.4 * sheet.height).all():
         return None
-    base, inside = darkness(np.array([1, 1, 0.8, 0.8]) * length, np.array([0.5, -0.5, 0.4, 0.0]) * half).reshape(2, 2)
+    base, inside = darkness(
+        np.array([1, 1, 0.8, 0.8]) * length, np.array([0.5, -0.5, 0.4, 0.0]) * half
+    ).reshape(2, 2)
     if inside.min() > 1 - INK and base.min() > 1 - INK:
         return None
     style = "hollow" if base.min() > 1 - INK else "open"

@@ -33,7 +33,12 @@ class Axis:
         return self.origin[0] + c * along - s * aside, self.origin[1] + s * along + c * aside
 
     def local(self, at: Point) -> Point:
-        c, s, x, y = math.cos(self.angle), math.sin(self.angle), at[0] - self.origin[0], at[1] - self.origin[1]
+        c, s, x, y = (
+            math.cos(self.angle),
+            math.sin(self.angle),
+            at[0] - self.origin[0],
+            at[1] - self.origin[1],
+        )
         return c * x + s * y, c * y - s * x
 
     def foot(self, at: Point) -> Point:

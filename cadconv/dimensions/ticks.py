@@ -26,7 +26,9 @@ BATCH = 4096
 def ticks_and_dots(sheet: Sheet) -> list[tuple[Arrowhead, int]]:
     """Each once for either line of its crossing, as only the text tells which is the dimension line."""
     crossings = _square_crossings(sheet)
-    return [head for at in range(0, len(crossings), BATCH) for head in _marks(crossings[at : at + BATCH], sheet)]
+    return [
+        head for at in range(0, len(crossings), BATCH) for head in _marks(crossings[at : at + BATCH], sheet)
+    ]
 
 
 def _square_crossings(sheet: Sheet) -> Array:
@@ -39,7 +41,9 @@ def _square_crossings(sheet: Sheet) -> Array:
     lines = np.flatnonzero(table[:, 3] > SHORTEST_LINE * sheet.height).tolist()
     pairs = np.array([(i, j) for i in lines for j in graph.contacts.adj[i]], dtype=int).reshape(-1, 2)
     a, b = table[pairs[:, 0]], table[pairs[:, 1]]
-    keep = (np.abs(np.cos(a[:, 2] - b[:, 2])) < SQUARE) & (a[:, 3] >= b[:, 3]) & (b[:, 3] > 0.3 * sheet.height)
+    keep = (
+        (np.abs(np.cos(a[:, 2] - b[:, 2])) < SQUARE) & (a[:, 3] >= b[:, 3]) & (b[:, 3] > 0.3 * sheet.height)
+    )
     a, b, pairs = a[keep], b[keep], pairs[keep]
     offset = b[:, :2] - a[:, :2]
     along = (offset[:, 0] * np.sin(b[:, 2]) - offset[:, 1] * np.cos(b[:, 2])) / np.sin(b[:, 2] - a[:, 2])
@@ -56,7 +60,9 @@ def _marks(crossings: Array, sheet: Sheet) -> list[tuple[Arrowhead, int]]:
     dark = sheet.scan.sample(crossings[:, None, None, :2] + rays[:, :, None] * radii[:, None]) > INK
     arms = np.minimum.accumulate(dark, axis=-1).sum(axis=-1) * (radii[1] - radii[0])
     short, long = np.minimum(arms[:, :2], arms[:, 2:]), np.maximum(arms[:, :2], arms[:, 2:])
-    is_tick = (short > np.maximum(TICK_ARM[0] * height, 1.5 * short[:, ::-1])) & (short < TICK_ARM[1] * height)
+    is_tick = (short > np.maximum(TICK_ARM[0] * height, 1.5 * short[:, ::-1])) & (
+        short < TICK_ARM[1] * height
+    )
     is_tick &= long < np.minimum(2.2 * short, TICK_ARM[1] * height)
     found = []
     for i, diagonal in np.argwhere(is_tick).tolist():
@@ -74,5 +80,8 @@ def _both_ways(crossing: Array, style: str, length: float, width: float) -> list
     at, angle = point(crossing), float(crossing[2])
     return [
         (Arrowhead(at, angle, length, width, style), int(crossing[3])),
-        (Arrowhead(at, angle + math.pi / 2, length, -width if style == "tick" else width, style), int(crossing[4])),
+        (
+            Arrowhead(at, angle + math.pi / 2, length, -width if style == "tick" else width, style),
+            int(crossing[4]),
+        ),
     ]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,12 +20,14 @@ from cadconv.model.primitives import Arc, Bar, Fill
 
 # In character heights.
 SHORTEST_WIRE = 0.35
+LONGEST_LETTER_STROKE = 1.15
+"""A leader beside its text may have been read as a dash."""
 PROBE_STEP = 1 / 12
 SWELLING = (0.2, 3.0)
 HEAD_LENGTH = (0.35, 2.6)
 PROFILE_REACH, PROFILE_SIDE = 1.8, 0.5
 
-PROFILE_PLACES, PROFILE_DEPTH = 109, 14
+PROFILE_PLACES, PROFILE_DEPTH = 91, 11
 """Samples along the wire, and to each side of it."""
 BREADTH = (0.13, 0.9)
 """A head's width over its length."""
@@ -47,16 +50,18 @@ def filled_heads(sheet: Sheet) -> list[tuple[Arrowhead, int]]:
     load = np.cumsum(tracks[:, LENGTH] + 2 * sheet.height) / (PROBE_STEP * sheet.height)
     parts = np.split(tracks, np.flatnonzero(np.diff(load // PROBES_AT_ONCE)) + 1)
     swellings = np.vstack([_swellings(part, sheet) for part in parts])
-    return [head for at in range(0, len(swellings), BATCH) for head in _fit(swellings[at : at + BATCH], sheet)]
+    return [
+        head for at in range(0, len(swellings), BATCH) for head in _fit(swellings[at : at + BATCH], sheet)
+    ]
 
 
 def _tracks(sheet: Sheet) -> Array:
-    rows, height = [], sheet.height
+    rows: list[tuple[float, ...]] = []
+    height = sheet.height
     for number, shape in enumerate(sheet.graph.primitives):
-        if sheet.graph.owner(number) in (Owner.HATCH, Owner.REPLACED, Owner.TEXT):
-            continue
-        length = shape.length
-        if length < SHORTEST_WIRE * height:
+        owner, length = sheet.graph.owner(number), shape.length
+        shortest = LONGEST_LETTER_STROKE if owner is Owner.TEXT else SHORTEST_WIRE
+        if owner in (Owner.HATCH, Owner.REPLACED) or length < shortest * height:
             continue
         pen = shape.width if length > 3 * height else min(shape.width, sheet.pen)
         if isinstance(shape, Bar):
@@ -110,7 +115,9 @@ def _profiles(swellings: Array, sheet: Sheet) -> tuple[Array, Array, Array]:
     points, headings = _moved(swellings[:, None], along)
     step = PROFILE_SIDE * sheet.height / PROFILE_DEPTH
     aside = np.outer([1, -1], np.arange(PROFILE_DEPTH) + 0.5) * step
-    dark = sheet.scan.sample(points[:, :, None, None] + _left_of(headings)[:, :, None, None] * aside[..., None])
+    dark = sheet.scan.sample(
+        points[:, :, None, None] + _left_of(headings)[:, :, None, None] * aside[..., None]
+    )
     sides = np.minimum.accumulate(np.clip(2 * dark - 0.5, 0, 1), axis=-1).sum(axis=-1) * step
     half = np.minimum(sides.mean(axis=-1), sides.min(axis=-1) + 0.3 * sheet.pen)
     crossed = sides.min(axis=-1) > 0.9 * PROFILE_SIDE * sheet.height
@@ -123,7 +130,7 @@ def _profiles(swellings: Array, sheet: Sheet) -> tuple[Array, Array, Array]:
 def _ramps() -> tuple[Array, Array, Array, Array]:
     """Wedges that point forward over a profile's middle: bases, lengths, their shapes, and their extents."""
     middle, places = PROFILE_PLACES // 2, np.arange(PROFILE_PLACES)
-    lengths = np.unique(np.geomspace(6, 66, 16).round())
+    lengths = np.unique(np.geomspace(5, 56, 16).round())
     base, length = np.array([(b, n) for n in lengths for b in range(3, middle + 1) if b + n >= middle]).T
     progress = (places - base[:, None]) / length[:, None]
     extent = (progress >= 0) & (progress <= 1.15)
@@ -131,31 +138,54 @@ def _ramps() -> tuple[Array, Array, Array, Array]:
 
 
 def _fit(swellings: Array, sheet: Sheet) -> list[tuple[Arrowhead, int]]:
-    """Both ways, since two heads may stand base to base in one swelling."""
-    excess, trusted, even = _profiles(swellings, sheet)
-    bases, lengths, ramps, extents = _ramps()
-    step, rows, heads = 2 * PROFILE_REACH * sheet.height / (PROFILE_PLACES - 1), np.arange(len(swellings)), []
-    for way in (1, -1):
-        weight = trusted[:, ::way].astype(float)
-        seen = excess[:, ::way] * weight
-        rise = seen @ ramps.T / np.maximum(weight @ (ramps**2).T, 1e-9)
-        explained, energy = rise * (seen @ ramps.T), seen**2 @ extents.T
-        best = (explained - 4 * (energy - explained)).argmax(axis=1)
-        rise, misfit = rise[rows, best], (energy - explained)[rows, best]
-        count = np.maximum((weight * extents[best]).sum(axis=1), 1)
-        level_misfit = energy[rows, best] - (seen * extents[best]).sum(axis=1) ** 2 / count
-        half = rise + swellings[:, PEN] / 2
-        length = lengths[best] * step * half / np.maximum(rise, 1e-9)
-        good = (rise > LEAST_EXCESS * swellings[:, PEN]) & (misfit < count * (WORST_MISFIT * rise) ** 2)
-        good &= (misfit < 0.45 * level_misfit) & (count > 0.55 * lengths[best])
-        good &= (length > HEAD_LENGTH[0] * sheet.height) & (length < HEAD_LENGTH[1] * sheet.height)
-        good &= (2 * half > BREADTH[0] * length) & (2 * half < BREADTH[1] * length)
-        good &= (even[:, ::way] * weight * extents[best]).sum(axis=1) > LEAST_EVEN * count
-        base = way * (bases[best] - 0.5 - PROFILE_PLACES // 2) * step
-        tips, _ = _moved(swellings, base + way * length)
-        _, headings = _moved(swellings, base + way * length / 2)
+    """Both ways. Behind a head's base the ink drops to the tail, or else an equal head stands base to base."""
+    profiles = _profiles(swellings, sheet)
+    step = 2 * PROFILE_REACH * sheet.height / (PROFILE_PLACES - 1)
+    fits = {way: _wedges(*(p[:, ::way] for p in profiles), swellings[:, PEN], step) for way in (1, -1)}
+    heads = []
+    for way, fit in fits.items():
+        other, size = fits[-way], fit.length / sheet.height
+        has_twin = other.is_good & (np.abs(other.area - fit.area) < 0.25 * (other.area + fit.area))
+        good = fit.is_good & (has_twin | fit.has_tail) & (size > HEAD_LENGTH[0]) & (size < HEAD_LENGTH[1])
+        tips, _ = _moved(swellings, way * (fit.base + fit.length))
+        _, headings = _moved(swellings, way * (fit.base + fit.length / 2))
         for i in np.flatnonzero(good):
             angle = float(headings[i]) + (math.pi if way < 0 else 0.0)
-            head = Arrowhead(point(tips[i]), angle, float(length[i]), 2 * float(half[i]))
+            head = Arrowhead(point(tips[i]), angle, float(fit.length[i]), float(fit.width[i]))
             heads.append((head, int(swellings[i, NUMBER])))
     return heads
+
+
+class _Wedges(NamedTuple):
+    """The forward wedge that fits each profile best."""
+
+    base: Array
+    length: Array
+    width: Array
+    area: Array
+    """Of its excess."""
+    is_good: Array
+    has_tail: Array
+
+
+def _wedges(excess: Array, trusted: Array, even: Array, pens: Array, step: float) -> _Wedges:
+    bases, lengths, ramps, extents = _ramps()
+    rows, weight = np.arange(len(excess)), trusted.astype(float)
+    seen = excess * weight
+    rises = seen @ ramps.T / np.maximum(weight @ (ramps**2).T, 1e-9)
+    explained, energy = rises * (seen @ ramps.T), seen**2 @ extents.T
+    best = (explained - 4 * (energy - explained)).argmax(axis=1)
+    rise, misfit, extent = rises[rows, best], (energy - explained)[rows, best], extents[best] * weight
+    count = np.maximum(extent.sum(axis=1), 1)
+    level_misfit = energy[rows, best] - (seen * extent).sum(axis=1) ** 2 / count
+    width = 2 * rise + pens
+    length = lengths[best] * step * width / np.maximum(2 * rise, 1e-9)
+    good = (rise > LEAST_EXCESS * pens) & (misfit < count * (WORST_MISFIT * rise) ** 2)
+    good &= (misfit < 0.45 * level_misfit) & (count > 0.55 * lengths[best])
+    good &= (width > BREADTH[0] * length) & (width < BREADTH[1] * length)
+    good &= (even * extent).sum(axis=1) > LEAST_EVEN * count
+    behind = bases[best, None] - np.arange(PROFILE_PLACES)
+    is_near = (behind > 0) & (behind * step < 0.5 * length[:, None])
+    has_tail = (is_near & (excess < 0.3 * rise[:, None])).any(axis=1)
+    base = (bases[best] - 0.5 - PROFILE_PLACES // 2) * step
+    return _Wedges(base, length, width, rise * lengths[best], good, has_tail)

@@ -1,0 +1,147 @@
+"""Take from the graph the primitives that dimensions and leaders now draw."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cadconv.dimensions.references import SAME_PEN
+from cadconv.dimensions.sheet import LETTERING, Axis, Sheet, around, runs
+from cadconv.dimensions.textboxes import Label
+from cadconv.graph import Owner
+from cadconv.model.dimension import Arrowhead
+from cadconv.model.plane import Array, Box, grown, point
+from cadconv.model.primitives import Arc, Bar, Primitive
+from cadconv.model.text import Textbox
+from cadconv.text import Reader, read_boxes
+
+SCRAP = 0.7
+"""What is left of a wire is dropped if it is shorter than so many character heights."""
+COVERED = 0.85
+"""The share of a short primitive that must lie under the annotation."""
+
+Mark = Bar | Arc | Arrowhead
+
+
+def claim_lettering(
+    labels: Sequence[Label], texts: Sequence[Textbox], sheet: Sheet, reader: Reader | None
+) -> list[Textbox]:
+    """Returns the texts that remain. One that has lost some of its strokes is read again from the rest."""
+    rows = [row for label in labels for row in label.rows]
+    raised = [replace(label.raised, is_read=True) for label in labels if label.raised]
+    boxes = {row.box for row in (*rows, *raised)}
+    strokes = {number for row in (*rows, *raised) for number in row.strokes}
+    take([number for row in rows for number in row.strokes], Owner.DIMENSION, sheet)
+    take([number for row in raised for number in row.strokes], Owner.TEXT, sheet)
+    remaining = []
+    for text in texts:
+        rest = [number for number in text.strokes if number not in strokes]
+        if len(rest) == len(text.strokes) and text.box not in boxes:
+            remaining.append(text)
+            continue
+        sheet.graph.release(rest)
+        if reader and rest:
+            box = Box.around(
+                np.vstack([sheet.graph[number].sample(sheet.pen) for number in rest]), text.box.angle
+            )
+            if box.height > 0.5 * text.box.height:
+                [again] = read_boxes([box], sheet.graph, sheet.scan, reader)
+                if again.is_read and set(again.strokes) <= set(rest):
+                    take(again.strokes, Owner.TEXT, sheet)
+                    remaining.append(again)
+    return [*remaining, *raised]
+
+
+def claim_ink(marks: Sequence[Mark], owner: Owner, spared: set[int], sheet: Sheet) -> None:
+    """A wire that runs on as something else is cut. `spared` are the strokes of texts that stay."""
+    graph, nearby = sheet.graph, defaultdict(list)
+    for mark in marks:
+        bounds = around(*mark.outline, margin=0) if isinstance(mark, Arrowhead) else mark.bounds
+        for number in graph.near(grown(bounds, sheet.pen)):
+            if number not in spared and graph.owner(number) in (None, *LETTERING):
+                nearby[number].append(mark)
+    for number in sorted(nearby):
+        shape = graph[number]
+        points = shape.sample(sheet.pen)
+        covered = np.any([_is_under(points, shape, mark, sheet) for mark in nearby[number]], axis=0)
+        if shape.length < 2 * sheet.height and covered.mean() >= COVERED:
+            take([number], owner, sheet)
+        elif isinstance(shape, Bar | Arc) and graph.owner(number) is None:
+            _cut(number, shape, covered, owner, sheet)
+
+
+def take(numbers: Iterable[int], owner: Owner, sheet: Sheet) -> None:
+    numbers = [number for number in numbers if sheet.graph.owner(number) in (None, *LETTERING)]
+    sheet.graph.release(numbers)
+    sheet.graph.claim(numbers, owner)
+
+
+def _is_under(points: Array, shape: Primitive, mark: Mark, sheet: Sheet) -> Array:
+    play = sheet.pen + 0.5
+    if isinstance(mark, Arrowhead):
+        if shape.length > 2.5 * max(mark.length, abs(mark.width)) + 4 * play:
+            return np.zeros(len(points), bool)
+        along, aside = _local(points, Axis(mark.tip, mark.angle))
+        if mark.style == "tick":
+            lean = math.copysign(1, mark.width)
+            return np.array(
+                (np.abs(along - lean * aside) < 2 * play) & (np.abs(along) < mark.length / 2 + play)
+            )
+        if mark.style == "dot":
+            return np.array(np.hypot(along, aside) < mark.width / 2 + play)
+        spread = np.clip(-along / mark.length, 0, 1) * mark.width / 2
+        return np.array(
+            (along < play) & (along > -mark.length - 1.5 * play) & (np.abs(aside) < spread + play)
+        )
+    if shape.width > SAME_PEN * mark.width + 0.5 and shape.length > 2 * sheet.height:
+        return np.zeros(len(points), bool)
+    if isinstance(mark, Bar):
+        along, aside = _local(points, Axis(mark.start, mark.angle))
+    else:
+        x, y = (points - mark.centre).T
+        turned = np.arctan2(y, x) - mark.start_angle - mark.sweep / 2
+        along = ((turned + math.pi) % math.tau - math.pi + mark.sweep / 2) * mark.radius
+        aside = np.hypot(x, y) - mark.radius
+    near = (np.abs(aside) < play) & (along > -play) & (along < mark.length + play)
+    is_lengthwise = (
+        near.all() or np.ptp(aside[near], axis=0) < 0.1 * near.sum() * sheet.pen if near.any() else False
+    )
+    return np.array(near & is_lengthwise)
+
+
+def _local(points: Array, axis: Axis) -> tuple[Array, Array]:
+    c, s = math.cos(axis.angle), math.sin(axis.angle)
+    return (points - axis.origin) @ (c, s), (points - axis.origin) @ (-s, c)
+
+
+def _cut(number: int, wire: Bar | Arc, covered: Array, owner: Owner, sheet: Sheet) -> None:
+    """Only from its ends: a line that goes on at both sides of an annotation is a line of its own."""
+    last, step = len(covered) - 1, wire.length / (len(covered) - 1)
+    bare = [
+        (start, stop - 1)
+        for start, stop in runs(~covered).tolist()
+        if (stop - start) * step > SCRAP * sheet.height
+    ]
+    if not bare and covered.mean() > 0.5:
+        take([number], owner, sheet)
+        return
+    if not bare or (isinstance(wire, Arc) and wire.is_circle):
+        return
+    margin = (sheet.pen + 0.5) / step + 0.5
+    start = bare[0][0] - margin if bare[0][0] * step > SCRAP * sheet.height else 0
+    stop = bare[-1][1] + margin if (last - bare[-1][1]) * step > SCRAP * sheet.height else last
+    if (start, stop) == (0, last):
+        return
+    if isinstance(wire, Arc):
+        turn = wire.sweep / last
+        rest: Primitive = replace(
+            wire, start_angle=wire.start_angle + start * turn, sweep=(stop - start) * turn
+        )
+    else:
+        axis = Axis(wire.start, wire.angle)
+        rest = Bar(point(axis.at(start * step)), point(axis.at(stop * step)), wire.width)
+    sheet.graph.replace([number], [rest])

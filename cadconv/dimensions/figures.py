@@ -1,0 +1,154 @@
+"""The lines of a matched dimension set, as they lie on the scan."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from cadconv.dimensions.assembly import Match
+from cadconv.dimensions.leaders import Guide, Span
+from cadconv.dimensions.sheet import Axis, Sheet, runs
+from cadconv.model.dimension import Figure
+from cadconv.model.plane import Box, Point, point
+from cadconv.model.primitives import Arc, Bar
+
+# In character heights.
+WIDEST_BREAK = 0.4
+"""A line that is missing for less than this has only faded."""
+LONGEST_STUB = 3.5
+"""Of a line that runs on past its tip without leading to the text."""
+FRAME_MARGIN = 1.1
+
+OFF_SQUARE = 0.6
+"""A line that strays from level or plumb by less than so many pens was meant to be."""
+
+
+def figure_of(match: Match, extensions: Mapping[int, Bar], frame: tuple[Bar, ...]) -> Figure:
+    span = match.span
+    wires = [*_between_tips(match), *_beyond_tips(match), *frame]
+    origins, extended = [], []
+    for tip, reference in zip(span.tips, span.references, strict=True):
+        line = extensions.get(reference.number) if reference else None
+        if line:
+            axis = Axis.through(tip, line.start)
+            overshoot = math.dist(tip, line.end)
+            end = (
+                line.end if overshoot < LONGEST_STUB * span.sheet.height else axis.at(-span.sheet.height / 2)
+            )
+            wires.append(replace(line, end=end))
+        origins.append(line.start if line else tip)
+        extended.append(line is not None)
+    rows = zip(match.label.rows, match.verdict.reading.strings, strict=True)
+    return Figure(
+        tips=span.tips,
+        origins=(origins[0], origins[1]),
+        angle=squared(span.axis.angle, max(span.line.length, span.sheet.height), span.sheet.pen),
+        vertex=span.vertex,
+        extended=(extended[0], extended[1]),
+        wires=tuple(wires),
+        arrowheads=tuple(head.shape for head in span.heads),
+        rows=tuple(replace(row, string=string, is_read=True) for row, string in rows),
+    )
+
+
+def squared(angle: float, length: float, pen: float) -> float:
+    quarter = round(angle / (math.pi / 2)) * math.pi / 2
+    return quarter if abs(angle - quarter) < max(OFF_SQUARE * pen / length, 0.005) else angle
+
+
+def _piece(span: Span, start: float, stop: float) -> Bar | Arc:
+    line = span.line
+    if isinstance(line, Arc):
+        return replace(
+            line, start_angle=line.start_angle + start / line.radius, sweep=(stop - start) / line.radius
+        )
+    return Bar(span.axis.at(start), span.axis.at(stop), line.width)
+
+
+def _between_tips(match: Match) -> Iterator[Bar | Arc]:
+    span, placement = match.span, match.placement
+    if span.is_callout:
+        return
+    height, length = span.sheet.height, span.line.length
+    drawn = span.drawn.copy()
+    for start, stop in runs(~drawn).tolist():
+        drawn[start:stop] = stop - start < WIDEST_BREAK * height
+    if placement.mode == "gap" and not placement.guide:
+        drawn[
+            max(int(placement.stretch[0] - span.sheet.pen), 0) : max(
+                int(placement.stretch[1] + span.sheet.pen), 0
+            )
+        ] = False
+    for start, stop in runs(drawn).tolist():
+        if stop - start > WIDEST_BREAK * height and (
+            start == 0 or stop == len(drawn) or stop - start > 2 * height
+        ):
+            yield _piece(span, start, min(stop, length))
+
+
+def _beyond_tips(match: Match) -> Iterator[Bar | Arc]:
+    span, placement, height = match.span, match.placement, match.span.sheet.height
+    if isinstance(span.line, Arc):
+        yield from _arc_stubs(match)
+    for guide, tip in zip(span.guides, span.tips, strict=False):
+        if placement.guide and guide[:2] == placement.guide[:2]:
+            points = up_to_text(placement.guide, placement.stretch, placement.mode, span.sheet)
+            yield from (Bar(start, end, span.line.width) for start, end in pairwise(points))
+            continue
+        reach = math.dist(*guide[:2])
+        behind = [h for h in span.heads if h.shape.points_somewhere and h.axis.local(guide[1])[0] < 0]
+        tail = max((h.shape.length for h in behind if h.tip == tip or span.is_callout), default=0.0)
+        longest = (
+            tail + LONGEST_STUB * height if tail else span.line.length + height if span.is_callout else height
+        )
+        if (length := reach if reach < longest else 2 * tail) > 2 * span.sheet.pen:
+            yield Bar(guide[0], Axis.through(*guide[:2]).at(length), span.line.width)
+
+
+def up_to_text(guide: Guide, stretch: tuple[float, float], mode: str, sheet: Sheet) -> Guide:
+    """The guide, less what runs into the text or on far past it."""
+    length = math.dist(*guide[-2:])
+    if mode == "gap":
+        length = min(length, max(stretch[0] - sheet.pen, sheet.pen))
+    elif length > stretch[1] + LONGEST_STUB * sheet.height:
+        length = stretch[1]
+    return *guide[:-1], Axis.through(*guide[-2:]).at(length)
+
+
+def _arc_stubs(match: Match) -> Iterator[Bar | Arc]:
+    span, (low, high) = match.span, match.placement.stretch
+    length, stub = span.line.length, LONGEST_STUB * span.sheet.height
+    before, after = span.inked(min(low, 0) - stub, 0)[::-1], span.inked(length, max(high, length) + stub)
+    for flags, is_wanted, start, way in ((before, low < 0, 0.0, -1), (after, high > length, length, 1)):
+        reach = int(np.minimum.accumulate(flags).sum())
+        if (is_wanted or span.has_outside_heads) and reach > 2 * span.sheet.pen:
+            yield _piece(span, *sorted((start, start + way * reach)))
+
+
+def frame_around(box: Box, sheet: Sheet) -> tuple[Bar, ...]:
+    """The rectangle that marks a basic dimension, if the text has one."""
+    axis, margin, middle = Axis(box.centre, box.angle), FRAME_MARGIN * sheet.height, []
+    for quarter in range(4):
+        half = (box.width, box.height)[quarter % 2] / 2
+        outward = Axis(box.centre, box.angle + quarter * math.pi / 2)
+        sides = [
+            crossing.along
+            for crossing in sheet.crossings(outward, half, half + margin, 0.0)
+            if abs(math.cos(crossing.angle - outward.angle)) < 0.1
+            and sheet.graph[crossing.number].length < (box.height, box.width)[quarter % 2] + 2 * margin
+        ]
+        if not sides:
+            return ()
+        middle.append(min(sides))
+    right, top, left, bottom = middle
+    corners: list[Point] = [
+        axis.at(-left, -bottom),
+        axis.at(right, -bottom),
+        axis.at(right, top),
+        axis.at(-left, top),
+    ]
+    return tuple(Bar(point(corners[i - 1]), corners[i], sheet.pen) for i in range(4))

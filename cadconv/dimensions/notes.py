@@ -1,0 +1,63 @@
+"""Notes on arrows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from cadconv.dimensions.arrowheads import Head
+from cadconv.dimensions.figures import up_to_text
+from cadconv.dimensions.leaders import guide_along
+from cadconv.dimensions.placement import FARTHEST_BEYOND, on_guide
+from cadconv.dimensions.sheet import LETTERING, Axis, Sheet, around
+from cadconv.model.dimension import Leader
+from cadconv.model.primitives import Bar
+from cadconv.model.text import Textbox
+
+DEAREST_NOTE = 1.0
+"""In the unit of `placement`."""
+SHORTEST_LEADER = 1.8
+"""In lengths of its head."""
+
+
+def notes_on_arrows(heads: Sequence[Head], texts: Sequence[Textbox], sheet: Sheet) -> list[Leader]:
+    """For heads that no dimension took: those whose tail starts at the tip and ends at a text."""
+    texts = [text for text in texts if text.is_read]
+    bounds = np.array([text.box.bounds for text in texts]).reshape(-1, 4)
+    leaders = []
+    for head in heads:
+        if not _starts_a_line(head, sheet):
+            continue
+        guide = guide_along(Axis(head.tip, head.shape.angle + math.pi), sheet)
+        if math.dist(*guide[:2]) < SHORTEST_LEADER * head.shape.length:
+            continue
+        window = around(guide[-1], margin=FARTHEST_BEYOND * sheet.height)
+        near = np.flatnonzero(
+            (bounds[:, :2] < window[2:]).all(axis=1) & (bounds[:, 2:] > window[:2]).all(axis=1)
+        )
+        options = [(found, texts[i]) for i in near if (found := on_guide(texts[i].box, guide, sheet.height))]
+        options = [
+            (found, text) for found, text in options if found.guide == guide and found.cost < DEAREST_NOTE
+        ]
+        if options:
+            found, text = min(options, key=lambda option: option[0].cost)
+            points = up_to_text(guide, found.stretch, found.mode, sheet)
+            leaders.append(
+                Leader(points=points, text=text.string, box=text.box, arrowhead=head.shape, width=head.pen)
+            )
+    return leaders
+
+
+def _starts_a_line(head: Head, sheet: Sheet) -> bool:
+    """An arrow in the run of a line shows a direction, as of a current or a view."""
+    tail = sheet.graph[head.tail]
+    if (
+        not head.shape.points_somewhere
+        or not isinstance(tail, Bar)
+        or sheet.graph.owner(head.tail) in LETTERING
+    ):
+        return False
+    beyond = max(head.axis.local(tail.start)[0], head.axis.local(tail.end)[0])
+    return beyond < 0.5 * head.shape.length or (head.reference is not None and beyond < 4 * sheet.height)

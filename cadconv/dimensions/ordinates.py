@@ -1,0 +1,124 @@
+"""Ordinate and running dimensions: values at the ends of parallel lines, counted from the one marked zero."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from cadconv.dimensions.arrowheads import Head
+from cadconv.dimensions.figures import squared
+from cadconv.dimensions.readings import Reading, readings_of
+from cadconv.dimensions.scale import Ratio, find_ratios
+from cadconv.dimensions.sheet import Axis, Sheet, around, slant
+from cadconv.dimensions.textboxes import Label, is_typed
+from cadconv.dimensions.verification import Verdict
+from cadconv.model.dimension import Figure
+from cadconv.model.primitives import Bar
+
+# In character heights.
+SHORTEST_LINE, WIDEST_GAP, FARTHEST_ASIDE = 1.5, 1.5, 1.3
+OUT_OF_RANK = 3.0
+"""By which a value that does not agree may stand out of line with the zero, and still be of its set."""
+FEWEST_AGREEING = 2
+
+
+@dataclass(frozen=True)
+class Ordinate:
+    label: Label
+    line: Bar
+    """From the feature to the text."""
+    readings: Sequence[Reading]
+
+
+def ordinate_sets(
+    labels: Sequence[Label], heads: Sequence[Head], ratios: Sequence[Ratio], sheet: Sheet
+) -> Iterator[tuple[Label, Verdict, Figure]]:
+    """A set stands where at least two of its values agree with their distances from the zero line."""
+    single = [label for label in labels if len(label.parts) == 1]
+    if not any(set(label.rows[0].string) <= set("0Oo.,") for label in single):
+        return
+    waiting = [found for label in single if (found := _ordinate(label, sheet))]
+    for zero in [each for each in waiting if _nominal(each.readings[0]) == 0]:
+        datum = Axis(zero.line.end, squared(zero.line.angle, zero.line.length, sheet.pen))
+        others = [
+            o for o in waiting if _nominal(o.readings[0]) and math.cos(o.line.angle - datum.angle) > 0.999
+        ]
+        extents = [max(abs(datum.local(other.line.start)[1]), 1.0) for other in others]
+        ratio = next(
+            iter(ratios or find_ratios([_nominal(o.readings[0]) for o in others], extents, sheet.pen)), None
+        )
+        if ratio is None:
+            continue
+        members = [(o, _verdict(o, extent, ratio, sheet)) for o, extent in zip(others, extents, strict=True)]
+        ranked = [abs(datum.local(o.line.end)[0]) < OUT_OF_RANK * sheet.height for o in others]
+        if (
+            sum(v.agrees and is_ranked for (_, v), is_ranked in zip(members, ranked, strict=True))
+            < FEWEST_AGREEING
+        ):
+            continue
+        members = [(o, v) for (o, v), is_ranked in zip(members, ranked, strict=True) if v.agrees or is_ranked]
+        for member, verdict in [(zero, Verdict(zero.readings[0], 0.0, True, ratio)), *members]:
+            if verdict.agrees or member.label.rows[0].is_read:
+                waiting.remove(member)
+                yield member.label, verdict, _figure(member, zero, datum, verdict, heads)
+
+
+def _nominal(reading: Reading) -> float:
+    return reading.value.nominal if reading.value else 0.0
+
+
+def _ordinate(label: Label, sheet: Sheet) -> Ordinate | None:
+    row = label.rows[0]
+    if row.string in "Oo" and not is_typed(row):
+        label = Label((replace(row, string="0"),))
+    readings = readings_of(label, sheet.scan)
+    value, box = readings[0].value, label.box
+    if value is None or value.sign or value.is_angle:
+        return None
+    lines = []
+    for number in sheet.graph.near(around(*box.corners.tolist(), margin=WIDEST_GAP * sheet.height)):
+        bar = sheet.graph[number]
+        if not isinstance(bar, Bar) or sheet.graph.owner(number) or bar.length < SHORTEST_LINE * sheet.height:
+            continue
+        far, near = sorted((bar.start, bar.end), key=lambda end: -math.dist(end, box.centre))
+        along, aside = Axis(near, Axis.through(far, near).angle).local(box.centre)
+        half = box.width / 2 if slant(bar.angle, box.angle) < math.pi / 4 else box.height / 2
+        if (
+            abs(aside) < FARTHEST_ASIDE * sheet.height
+            and -half - sheet.height < along < half + WIDEST_GAP * sheet.height
+        ):
+            lines.append(
+                (abs(aside) + 2 * sheet.height * slant(bar.angle, box.angle), Bar(far, near, bar.width))
+            )
+    return Ordinate(label, min(lines, key=lambda line: line[0])[1], readings) if lines else None
+
+
+def _verdict(ordinate: Ordinate, extent: float, ratio: Ratio, sheet: Sheet) -> Verdict:
+    for reading in ordinate.readings:
+        if abs(_nominal(reading) - extent * ratio.value_per_pixel) <= ratio.error(extent, sheet.pen):
+            return Verdict(reading, 0.0, True, ratio)
+    return Verdict(ordinate.readings[0], 0.0, False, ratio)
+
+
+def _figure(member: Ordinate, zero: Ordinate, datum: Axis, verdict: Verdict, heads: Sequence[Head]) -> Figure:
+    """A running dimension also has an arrow onto its line, with a tail from the zero line."""
+    line, own = member.line, Axis(member.line.start, datum.angle)
+    arrows = [
+        head.shape
+        for head in heads
+        if abs(own.local(head.tip)[1]) < line.width
+        and 0 < own.local(head.tip)[0] < line.length
+        and head.shape.points_somewhere
+        and head.axis.local(datum.foot(head.tip))[0] < -head.shape.length
+    ][:1]
+    end = own.foot(line.end)
+    return Figure(
+        tips=(end if member is zero else datum.foot(end), end),
+        origins=(line.start if member is zero else datum.foot(zero.line.start), line.start),
+        angle=datum.angle + math.pi / 2,
+        extended=(False, True),
+        wires=(line, *(Bar(datum.foot(arrow.tip), arrow.tip, line.width) for arrow in arrows)),
+        arrowheads=tuple(arrows),
+        rows=(replace(member.label.rows[0], string=verdict.reading.strings[0], is_read=True),),
+    )

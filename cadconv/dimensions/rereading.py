@@ -1,0 +1,2 @@
+def read_again(spans, matches, sheet, reader):
+    return []

@@ -1,0 +1,116 @@
+"""The scale of the sheet and of its detail views, from the ratios of printed values to measured lengths."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cadconv.dimensions.grammar import Value
+from cadconv.model.plane import Array
+
+MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+FEWEST_AGREEING = 3
+LEAST_SHARE = 0.3
+"""Of the lengths read, that must bear a scale out."""
+TIP_ERROR = 0.8
+"""Of the distance between two tips, in pens."""
+PLOTTED, SKETCHED = 0.005, 0.03
+"""The least and the most by which a sheet's lengths stray, as a share."""
+USUAL_MAGNIFICATIONS = (2, 2.5, 4, 5, 10, 20, 100)
+"""Between views. A hundred is that of building plans, which give lengths under a metre in centimetres."""
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """The scale of one view."""
+
+    value_per_pixel: float
+    spread: float
+    """By how much of its length a dimension may stray and still agree."""
+    agreeing: int
+
+    def error(self, extent: float, pen: float) -> float:
+        """How well a length in pixels is known, as a value."""
+        return (TIP_ERROR * pen + self.spread * extent) * self.value_per_pixel
+
+
+def find_ratios(values: Sequence[float], extents: Sequence[float], pen: float) -> list[Ratio]:
+    """The sheet's scale first, then those of its other views; nothing where too few dimensions agree."""
+    printed, lengths = np.array(values, dtype=float), np.array(extents, dtype=float)
+    printed, lengths = printed[printed > 0], lengths[printed > 0]
+    total, ratios = len(printed), list[Ratio]()
+    while len(printed) >= 2:
+        ratio, agrees = _peak(printed, lengths, pen)
+        varied = len(set(printed[agrees].tolist()))
+        if not ratios:
+            is_sound = ratio.agreeing >= max(min(FEWEST_AGREEING, total), LEAST_SHARE * total) and varied > 1
+        else:
+            is_usual = magnification(ratio, ratios[0]) is not None
+            is_sound = ratio.spread <= 2 * ratios[0].spread and (
+                ratio.agreeing > 1 if is_usual else varied > 3
+            )
+        if not is_sound:
+            break
+        ratios.append(ratio)
+        printed, lengths = printed[~agrees], lengths[~agrees]
+    return ratios
+
+
+def _peak(values: Array, lengths: Array, pen: float) -> tuple[Ratio, Array]:
+    """The peak of the histogram of ratios, refined by a fit that those far from it do not enter."""
+    logs = np.log(values / lengths)
+    widths = TIP_ERROR * pen / lengths + 2 * PLOTTED
+    votes = np.exp(-0.5 * ((logs[:, None] - logs) / widths) ** 2) @ np.sqrt(
+        np.minimum(4 * PLOTTED / widths, 1)
+    )
+    peak, spread = float(logs[votes.argmax()]), SKETCHED
+    for _ in range(4):
+        tips = TIP_ERROR * pen / lengths
+        agrees = np.abs(logs - peak) <= tips + spread
+        weights = agrees / (tips + spread / 2) ** 2 / (1 + (2 * (logs - peak) / (tips + spread)) ** 2)
+        peak = float(np.average(logs, weights=weights + 1e-12))
+        strays = np.maximum(np.abs(logs - peak) - tips / 2, 0)[np.abs(logs - peak) <= tips + SKETCHED]
+        spread = float(np.clip(3 * np.quantile(strays, 0.7), PLOTTED, SKETCHED)) if len(strays) else spread
+    return Ratio(math.exp(peak), spread, int(agrees.sum())), agrees
+
+
+def magnification(view: Ratio, sheet: Ratio) -> float | None:
+    """The usual factor by which a view is larger than the sheet's, if it is one."""
+    found = sheet.value_per_pixel / view.value_per_pixel
+    usual = (factor**power for factor in USUAL_MAGNIFICATIONS for power in (1, -1))
+    return next((factor for factor in usual if abs(found / factor - 1) < 0.03), None)
+
+
+def guess_units(
+    texts: Sequence[str],
+    values: Sequence[Value],
+    notes: Sequence[str],
+    standard: str | None,
+    building: float | None,
+) -> str:
+    """What the dimensions are written in. `building` is the value for a millimetre of paper, where the
+    dimension lines end in ticks: a plan at 1:50 has 50 in millimetres, 5 in centimetres and 0.05 in metres.
+    """
+    marked = Counter(value.unit or "in" * (value.notation == "fraction") for value in values)
+    if (
+        marked
+        and (unit := max(MILLIMETRES, key=lambda name: marked[name]))
+        and 3 * marked[unit] > len(values)
+    ):
+        return unit
+    if 6 * sum(bool(re.search(r"(?<![\d])\.\d", text)) for text in texts) > len(texts):
+        return "in"
+    said = " ".join(notes).upper()
+    in_inches, in_millimetres = (bool(re.search(words, said)) for words in (r"\bINCH", r"MILLIMET|\bIN MM\b"))
+    if in_inches != in_millimetres:
+        return "in" if in_inches else "mm"
+    if building is not None:
+        return "m" if building < 0.3 else "cm" if building < 3 else "mm"
+    with_decimals = sum(bool(re.search(r"\.\d\d", text)) for text in texts)
+    is_small = bool(values) and float(np.median([value.nominal for value in values])) < 12
+    return "in" if standard == "ANSI" and is_small and 2 * with_decimals > len(texts) else "mm"

@@ -1,0 +1,134 @@
+"""Logical textboxes: the basic textboxes that make one dimension's text.
+
+Lettering that stands close may be one logical textbox or several, and only the leaders can tell. So every
+grouping that the grammar allows is offered, and each basic textbox ends up in at most one.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cadconv.dimensions.grammar import RAISED
+from cadconv.dimensions.sheet import turn
+from cadconv.model.plane import Box
+from cadconv.model.text import Textbox
+
+# In heights of the nominal's row.
+WORD_GAP = 1.3
+ROW_GAP = 0.95
+
+SAME_WAY = 0.2
+MOST_ROWS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Label:
+    """A logical textbox."""
+
+    rows: tuple[Textbox, ...]
+    """The nominal; what stands to its right, upper row first; then the rows beneath."""
+    raised: Textbox | None = None
+    """A raised last digit. CAD cannot write one, so it stays a text of its own."""
+
+    @cached_property
+    def box(self) -> Box:
+        if len(self.rows) == 1:
+            return self.rows[0].box
+        return Box.around(np.vstack([row.box.corners for row in self.rows]), self.rows[0].box.angle)
+
+    @property
+    def parts(self) -> tuple[Textbox, ...]:
+        return (*self.rows, self.raised) if self.raised else self.rows
+
+    @cached_property
+    def ink(self) -> frozenset[object]:
+        """Two labels that share any of this cannot both stand."""
+        return frozenset([*(row.box for row in self.parts), *(i for row in self.parts for i in row.strokes)])
+
+    def spelt(self, strings: Sequence[str]) -> str:
+        """On one line, given a string for each row."""
+        raised = RAISED[int(self.raised.string)] if self.raised else ""
+        return " ".join([strings[0] + raised, *strings[1:]])
+
+
+def is_typed(row: Textbox) -> bool:
+    return row.confidence >= 1
+
+
+def logical_textboxes(texts: Sequence[Textbox]) -> list[Label]:
+    texts = [text for text in texts if text.string.strip()]
+    origins = np.array([text.box.origin for text in texts]).reshape(-1, 2)
+    labels = []
+    for text in texts:
+        box = text.box
+        near = np.flatnonzero(np.abs(origins - box.centre).max(axis=1) < box.width + 10 * box.height)
+        others = [
+            texts[i] for i in near if texts[i] is not text and turn(texts[i].box.angle, box.angle) < SAME_WAY
+        ]
+        labels.append(Label((text,)))
+        if re.search(r"\d|^.{1,2}$", text.string):
+            labels += _grown(
+                labels[-1], [other for other in others if not set(other.strokes) & set(text.strokes)]
+            )
+    return labels
+
+
+def _grown(label: Label, others: list[Textbox], *, only_beneath: bool = False) -> Iterator[Label]:
+    """Every longer label that starts with this one."""
+    others = [other for other in others if not any(other is row for row in label.parts)]
+    if len(label.rows) >= MOST_ROWS:
+        return
+    right = [] if only_beneath else _to_the_right(label, others)
+    if len(label.parts) == len(right) == 1 and _is_raised_digit(right[0], label.box):
+        yield Label(label.rows, right[0])
+    elif right:
+        yield (longer := Label((*label.rows, *right)))
+        yield from _grown(longer, others)
+    if below := _beneath(label, others):
+        yield (longer := Label((*label.rows, below)))
+        yield from _grown(longer, others, only_beneath=True)
+
+
+def _to_the_right(label: Label, others: list[Textbox]) -> list[Textbox]:
+    """The next word, or a stack of two."""
+    nominal, found = label.rows[0].box, []
+    height, end = nominal.height, nominal.local(label.box.corners)[:, 0].max()
+    for other in others:
+        start, rise = nominal.local(other.box.origin)
+        is_next = -0.4 * height < start - end < WORD_GAP * height and other.box.height < 1.4 * height
+        if is_next and -0.35 * height < rise + other.box.height and rise < 1.8 * height:
+            found.append((start, rise, other))
+    found.sort(key=lambda item: abs(item[1] + item[2].box.height / 2 - height / 2))
+    if not found or found[0][1] > 1.2 * height:
+        return []
+    _, rise, nearest = found[0]
+    for _, other_rise, other in found[1:]:
+        if 0.6 * min(nearest.box.height, other.box.height) < abs(other_rise - rise) < 2 * height:
+            return [other, nearest] if other_rise > rise else [nearest, other]
+    return [nearest]
+
+
+def _is_raised_digit(row: Textbox, nominal: Box) -> bool:
+    is_small = row.box.height < 0.9 * nominal.height
+    return (
+        bool(re.fullmatch("[1-9]", row.string))
+        and is_small
+        and nominal.local(row.box.origin)[1] > 0.3 * nominal.height
+    )
+
+
+def _beneath(label: Label, others: list[Textbox]) -> Textbox | None:
+    """A lower limit, a tolerance or a word, close under the label and in its column."""
+    box, height = label.box, label.rows[0].box.height
+    for other in others:
+        start, rise = box.local(other.box.origin)
+        overlap = min(start + other.box.width, box.width) - max(start, 0)
+        is_close = -0.3 * height < -rise - other.box.height < ROW_GAP * height
+        if is_close and overlap > 0.6 * min(box.width, other.box.width) and other.box.height < 1.3 * height:
+            return other
+    return None
