@@ -20,7 +20,7 @@ from cadconv.dimensions.references import extension_lines
 from cadconv.dimensions.results import Finding, dimension_set, doubt_about, sheet_scale
 from cadconv.dimensions.search import search
 from cadconv.dimensions.sheet import Sheet
-from cadconv.dimensions.textboxes import logical_textboxes
+from cadconv.dimensions.textboxes import Label
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.dimension import DimensionSet, Leader
 from cadconv.model.drawing import Doubt, Scale, Stroke
@@ -56,10 +56,8 @@ def find_dimensions(
 ) -> Dimensioning:
     """Claim the strokes of each dimension set and leader. A person typed a textbox with confidence 1."""
     sheet = Sheet(graph, scan, _digit_height(texts, scan))
-    labels = logical_textboxes(texts)
-    heads = find_heads(sheet) if labels or reader else []
-    found = search(
-        heads, labels, sheet, reader, None if options.standard == "auto" else options.standard.upper()
+    heads = find_heads(sheet) if reader or any(text.string for text in texts) else []
+    found = search(heads, texts, sheet, reader, None if options.standard == "auto" else options.standard.upper()
     )
 
     extensions = extension_lines((match.span for match in found.matches), sheet)
@@ -71,7 +69,7 @@ def find_dimensions(
     taken = {ink for finding in findings for ink in finding.label.ink}
     used = {head for match in found.matches for head in match.span.heads}
     heads = [head for head in heads if head not in used]
-    spare = [label for label in labels if taken.isdisjoint(label.ink)]
+    spare = [label for text in texts if text.string and taken.isdisjoint((label := Label((text,))).ink)]
     findings += [Finding("ordinate", *each) for each in ordinate_sets(spare, heads, found.ratios, sheet)]
     findings.sort(key=lambda finding: (-round(finding.label.box.centre[1]), finding.label.box.centre[0]))
 

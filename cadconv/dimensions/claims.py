@@ -67,7 +67,7 @@ def claim_ink(marks: Sequence[Mark], owner: Owner, spared: set[int], sheet: Shee
     for number in sorted(nearby):
         shape = graph[number]
         points = shape.sample(sheet.pen)
-        covered = np.any([_is_under(points, shape, mark, sheet) for mark in nearby[number]], axis=0)
+        covered = np.any([is_under(points, shape, mark, sheet) for mark in nearby[number]], axis=0)
         if shape.length < 2 * sheet.height and covered.mean() >= COVERED:
             take([number], owner, sheet)
         elif isinstance(shape, Bar | Arc) and graph.owner(number) is None:
@@ -80,7 +80,7 @@ def take(numbers: Iterable[int], owner: Owner, sheet: Sheet) -> None:
     sheet.graph.claim(numbers, owner)
 
 
-def _is_under(points: Array, shape: Primitive, mark: Mark, sheet: Sheet) -> Array:
+def is_under(points: Array, shape: Primitive, mark: Mark, sheet: Sheet) -> Array:
     play = sheet.pen + 0.5
     if isinstance(mark, Arrowhead):
         if shape.length > 2.5 * max(mark.length, abs(mark.width)) + 4 * play:

@@ -47,7 +47,7 @@ _LOOKALIKES = str.maketrans(
     {**dict.fromkeys("ø⌀∅φΦϕ", "Ø"), "º": "°", "′": "'", "’": "'", "″": '"', "”": '"', "−": "-", "–": "-"}
 )
 
-CLOSEST_LIMITS = 0.75
+CLOSEST_LIMITS = 0.85
 """The smaller of two limits is at least this share of the larger; other pairs of numbers are no limits."""
 
 

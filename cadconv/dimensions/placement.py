@@ -46,7 +46,7 @@ def place(label: Label, span: Span) -> Placement | None:
     options = [] if span.is_callout else [_between_tips(label.box, span)]
     for guide in span.guides:
         if option := on_guide(label.box, guide, span.sheet.height):
-            extra = 0.0 if span.is_callout else OUTSIDE + _bare(span, None)
+            extra = 0.0 if span.is_callout else OUTSIDE + bare_cost(span, None)
             options.append(replace(option, cost=option.cost + extra))
     return min(filter(None, options), key=lambda option: option.cost, default=None)
 
@@ -87,7 +87,7 @@ def _between_tips(box: Box, span: Span) -> Placement | None:
         return None
     cost += 0.4 * min(2 * off_centre / line.length, 1) + (0.3 + 0.2 * outside if outside > 0 else 0.0)
     is_aligned = slant(box.angle, axis.angle) < PARALLEL
-    return Placement(cost + _bare(span, (low, high)), mode, is_aligned, axis.angle, (low, high))
+    return Placement(cost + bare_cost(span, (low, high)), mode, is_aligned, axis.angle, (low, high))
 
 
 def _across(
@@ -112,7 +112,7 @@ def _across(
     return (cost, "above", stretch) if is_above else (cost + BELOW, "below", stretch)
 
 
-def _bare(span: Span, stretch: tuple[float, float] | None) -> float:
+def bare_cost(span: Span, stretch: tuple[float, float] | None) -> float:
     """The cost of paper between the tips that no text accounts for. Outside arrows need no line there."""
     height, missing = span.sheet.height, ~span.drawn
     if stretch:

@@ -13,7 +13,8 @@ from cadconv.dimensions.rereading import read_again
 from cadconv.dimensions.scale import Ratio, find_ratios
 from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.standard import decide
-from cadconv.dimensions.textboxes import Label
+from cadconv.dimensions.textboxes import Label, logical_textboxes
+from cadconv.model.text import Textbox
 from cadconv.text import Reader
 
 
@@ -26,17 +27,20 @@ class Search:
 
 
 def search(
-    heads: Sequence[Head], labels: Sequence[Label], sheet: Sheet, reader: Reader | None, standard: str | None
+    heads: Sequence[Head], texts: Sequence[Textbox], sheet: Sheet, reader: Reader | None, standard: str | None
 ) -> Search:
     """Placement alone gives a first assembly. Its scale and standard then sharpen the second, and show
     which leader sets to read again and which texts to find a leader set for."""
+    labels = logical_textboxes(texts, sheet)
     in_degrees = [label.box.centre for label in labels if len(label.parts) == 1 and _may_be_angle(label)]
     spans = [*leader_pairs(heads, sheet), *callouts(heads, sheet), *arc_pairs(heads, in_degrees, sheet)]
     offers = offers_between(spans, labels)
     found = _settled(offers, _settled(offers, None, sheet, standard), sheet, standard)
     if reader:
-        again = read_again(spans, found.matches, sheet, reader)
-        offers += [offer for span, label in again for offer in offers_between([span], [label])]
+        again = read_again(spans, found.matches, texts, sheet, reader)
+        fresh = logical_textboxes([*texts, *again], sheet, only_with=again)
+        labels = [*labels, *fresh]
+        offers += offers_between(spans, fresh)
         found = _settled(offers, _settled(offers, found, sheet, standard), sheet, standard)
     if found.ratios:
         sure = {ink for match in found.matches if match.verdict.agrees for ink in match.label.ink}

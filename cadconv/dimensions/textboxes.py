@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from cadconv.dimensions.grammar import RAISED
-from cadconv.dimensions.sheet import turn
+from cadconv.dimensions.sheet import Axis, Sheet, turn
 from cadconv.model.plane import Box
 from cadconv.model.text import Textbox
 
@@ -60,27 +60,26 @@ def is_typed(row: Textbox) -> bool:
     return row.confidence >= 1
 
 
-def logical_textboxes(texts: Sequence[Textbox]) -> list[Label]:
+def logical_textboxes(texts: Sequence[Textbox], sheet: Sheet, only_with: Sequence[Textbox] | None = None) -> list[Label]:
+    """All of them, or those that have a row among `only_with`."""
     texts = [text for text in texts if text.string.strip()]
+    wanted = {id(text) for text in (texts if only_with is None else only_with)}
     origins = np.array([text.box.origin for text in texts]).reshape(-1, 2)
     labels = []
     for text in texts:
         box = text.box
-        near = np.flatnonzero(np.abs(origins - box.centre).max(axis=1) < box.width + 10 * box.height)
-        others = [
-            texts[i] for i in near if texts[i] is not text and turn(texts[i].box.angle, box.angle) < SAME_WAY
-        ]
         labels.append(Label((text,)))
-        if re.search(r"\d|^.{1,2}$", text.string):
-            labels += _grown(
-                labels[-1], [other for other in others if not set(other.strokes) & set(text.strokes)]
-            )
-    return labels
+        if len(text.string) <= 2 or re.match(r"\W?\D{0,2}\W?\d", text.string):
+            near = np.abs(origins - box.centre).max(axis=1) < box.width + 10 * box.height
+            others = [texts[i] for i in np.flatnonzero(near) if turn(texts[i].box.angle, box.angle) < SAME_WAY]
+            if any(id(other) in wanted for other in others):
+                labels += _grown(labels[-1], others, sheet)
+    return [label for label in labels if any(id(row) in wanted for row in label.parts)]
 
 
-def _grown(label: Label, others: list[Textbox], *, only_beneath: bool = False) -> Iterator[Label]:
+def _grown(label: Label, others: list[Textbox], sheet: Sheet, *, only_beneath: bool = False) -> Iterator[Label]:
     """Every longer label that starts with this one."""
-    others = [other for other in others if not any(other is row for row in label.parts)]
+    others = [other for other in others if label.ink.isdisjoint([other.box, *other.strokes])]
     if len(label.rows) >= MOST_ROWS:
         return
     right = [] if only_beneath else _to_the_right(label, others)
@@ -88,10 +87,10 @@ def _grown(label: Label, others: list[Textbox], *, only_beneath: bool = False) -
         yield Label(label.rows, right[0])
     elif right:
         yield (longer := Label((*label.rows, *right)))
-        yield from _grown(longer, others)
-    if below := _beneath(label, others):
+        yield from _grown(longer, others, sheet)
+    if (below := _beneath(label, others)) and not _is_ruled_off(label.box, below.box, sheet):
         yield (longer := Label((*label.rows, below)))
-        yield from _grown(longer, others, only_beneath=True)
+        yield from _grown(longer, others, sheet, only_beneath=True)
 
 
 def _to_the_right(label: Label, others: list[Textbox]) -> list[Textbox]:
@@ -132,3 +131,10 @@ def _beneath(label: Label, others: list[Textbox]) -> Textbox | None:
         if is_close and overlap > 0.6 * min(box.width, other.box.width) and other.box.height < 1.3 * height:
             return other
     return None
+
+
+def _is_ruled_off(upper: Box, lower: Box, sheet: Sheet) -> bool:
+    """A line between two rows parts them: they are the texts of two dimension lines, or cells of a table."""
+    gap = -upper.local(lower.corners[3])[1]
+    along, aside = np.arange(-0.5, 1.6, 0.25) * upper.width, -np.arange(1.0, max(gap, 1.5))
+    return bool(sheet.inked(Axis(upper.origin, upper.angle).grid(along, aside)).all())

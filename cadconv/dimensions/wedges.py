@@ -146,7 +146,9 @@ def _fit(swellings: Array, sheet: Sheet) -> list[tuple[Arrowhead, int]]:
     for way, fit in fits.items():
         other, size = fits[-way], fit.length / sheet.height
         has_twin = other.is_good & (np.abs(other.area - fit.area) < 0.25 * (other.area + fit.area))
-        good = fit.is_good & (has_twin | fit.has_tail) & (size > HEAD_LENGTH[0]) & (size < HEAD_LENGTH[1])
+        has_twin &= fit.base + other.base > -0.2 * fit.length
+        is_alone = fit.has_tail & ~(other.is_good & (other.area > fit.area))
+        good = fit.is_good & (has_twin | is_alone) & (size > HEAD_LENGTH[0]) & (size < HEAD_LENGTH[1])
         tips, _ = _moved(swellings, way * (fit.base + fit.length))
         _, headings = _moved(swellings, way * (fit.base + fit.length / 2))
         for i in np.flatnonzero(good):
