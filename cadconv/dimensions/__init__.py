@@ -57,7 +57,8 @@ def find_dimensions(
     """Claim the strokes of each dimension set and leader. A person typed a textbox with confidence 1."""
     sheet = Sheet(graph, scan, _digit_height(texts, scan))
     heads = find_heads(sheet) if reader or any(text.string for text in texts) else []
-    found = search(heads, texts, sheet, reader, None if options.standard == "auto" else options.standard.upper()
+    found = search(
+        heads, texts, sheet, reader, None if options.standard == "auto" else options.standard.upper()
     )
 
     extensions = extension_lines((match.span for match in found.matches), sheet)
@@ -68,9 +69,11 @@ def find_dimensions(
         findings.append(Finding(match.span.kind, match.label, match.verdict, figure, is_basic=bool(frame)))
     taken = {ink for finding in findings for ink in finding.label.ink}
     used = {head for match in found.matches for head in match.span.heads}
-    heads = [head for head in heads if head not in used]
+    heads = [head for head in heads if head not in used and found.habits.has_like(head)]
     spare = [label for text in texts if text.string and taken.isdisjoint((label := Label((text,))).ink)]
-    findings += [Finding("ordinate", *each) for each in ordinate_sets(spare, heads, found.ratios, sheet)]
+    findings += [
+        Finding("ordinate", *each) for each in ordinate_sets(spare, heads, found.habits.ratios, sheet)
+    ]
     findings.sort(key=lambda finding: (-round(finding.label.box.centre[1]), finding.label.box.centre[0]))
 
     texts = claim_lettering([finding.label for finding in findings], texts, sheet, reader)
@@ -87,7 +90,7 @@ def find_dimensions(
         claim_ink([leader.arrowhead, *tail], Owner.LEADER, spared, sheet)
 
     scale, ratio, notes = sheet_scale(
-        findings, found.ratios, texts, found.standard, sheet, options, known_scale
+        findings, found.habits.ratios, texts, found.habits.standard, sheet, options, known_scale
     )
     dimensions = tuple(dimension_set(finding, ratio, sheet) for finding in findings)
     return Dimensioning(
@@ -96,7 +99,7 @@ def find_dimensions(
         dimensions,
         tuple(leaders),
         tuple(doubt_about(dimension) for dimension in dimensions if dimension.status == "doubtful"),
-        found.standard,
+        found.habits.standard,
         found.confidence,
         notes,
     )

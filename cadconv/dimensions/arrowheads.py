@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import median
 
@@ -19,6 +20,8 @@ from cadconv.model.primitives import Arc, Bar
 TIP_ERROR = 0.42
 """How far a reference may lie from where the wedge puts the tip, in head lengths."""
 FLATTEST_REFERENCE = math.radians(25)
+LIKE_SIZE = 1.6
+FEWEST_ALIKE = 4
 USUAL_SIZE = 0.35
 """Heads within this share of the sheet's commonest length are taken to be of that length."""
 
@@ -111,3 +114,20 @@ def _on_reference(shape: Arrowhead, tail: int, sheet: Sheet) -> Head:
         length = shape.length + (reference.along if shape.points_somewhere else 0.0)
         shape = replace(shape, tip=axis.at(reference.along), length=length)
     return Head(shape, tail, pen, reference)
+
+
+def is_like(shape: Arrowhead, other: Arrowhead) -> bool:
+    """Of one style and about one size."""
+    return shape.style == other.style and 1 / LIKE_SIZE < shape.length / other.length < LIKE_SIZE
+
+
+def usual_heads(shapes: Sequence[Arrowhead]) -> tuple[Arrowhead, ...]:
+    """One of each sort that recurs among the heads of verified dimensions."""
+    usual, rest = [], sorted(shapes, key=lambda shape: (shape.style, shape.length))
+    while rest:
+        middle = rest[len(rest) // 2]
+        others = [shape for shape in rest if not is_like(shape, middle)]
+        if len(rest) - len(others) >= FEWEST_ALIKE:
+            usual.append(middle)
+        rest = others
+    return tuple(usual)

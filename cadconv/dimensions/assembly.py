@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cadconv.dimensions.arrowheads import Head, is_like
 from cadconv.dimensions.leaders import Span
 from cadconv.dimensions.placement import FARTHEST_BEYOND, Placement, place
 from cadconv.dimensions.readings import Reading, readings_of
@@ -14,15 +15,30 @@ from cadconv.dimensions.scale import Ratio
 from cadconv.dimensions.sheet import around
 from cadconv.dimensions.standard import breach
 from cadconv.dimensions.textboxes import Label, is_typed
-from cadconv.dimensions.verification import Verdict, judge
+from cadconv.dimensions.verification import AGREES, Verdict, judge
+from cadconv.model.dimension import Arrowhead
 
-DEAREST_MATCH = 2.2
+DEAREST_MATCH = 1.9
 """In the unit of `placement`. Agreement with the measurement takes 2 off a match's cost."""
-FURTHER_ROW = -0.45
+FURTHER_ROW, A_CHARACTER = -0.35, -0.1
+"""The more of the lettering a match explains, the better."""
+REREAD, ODD_HEADS = 0.15, 1.3
 ODD_SIZE = 2.0
 """For text of e times, or an e-th of, the height that dimensions have on the sheet."""
 UNSURE = 1.2
 """For text that was read with no confidence at all."""
+
+
+@dataclass(frozen=True)
+class Habits:
+    """How the sheet is dimensioned, as far as is known."""
+
+    ratios: Sequence[Ratio]
+    standard: str | None
+    heads: Sequence[Arrowhead] = ()
+
+    def has_like(self, head: Head) -> bool:
+        return not self.heads or any(is_like(head.shape, usual) for usual in self.heads)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +49,7 @@ class Offer:
     label: Label
     placement: Placement
     readings: Sequence[Reading]
+    is_reread: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +61,7 @@ class Match:
     cost: float
 
 
-def offers_between(spans: Iterable[Span], labels: Sequence[Label]) -> list[Offer]:
+def offers_between(spans: Iterable[Span], labels: Sequence[Label], *, is_reread: bool = False) -> list[Offer]:
     if not labels:
         return []
     bounds = np.array([label.box.bounds for label in labels])
@@ -56,12 +73,12 @@ def offers_between(spans: Iterable[Span], labels: Sequence[Label]) -> list[Offer
         near = (bounds[:, :2] < window[2:]).all(axis=1) & (bounds[:, 2:] > window[:2]).all(axis=1)
         for label in (labels[i] for i in np.flatnonzero(near).tolist()):
             placement = place(label, span)
-            if placement is None or span.cost + placement.cost > 2 * DEAREST_MATCH:
+            if placement is None or span.cost + placement.cost > DEAREST_MATCH - AGREES + 0.5:
                 continue
             if label not in readings:
                 readings[label] = readings_of(label, span.sheet.scan)
             if readings[label][0].value or (len(label.parts) == 1 and _may_be_a_name(label)):
-                offers.append(Offer(span, label, placement, readings[label]))
+                offers.append(Offer(span, label, placement, readings[label], is_reread))
     return offers
 
 
@@ -71,15 +88,14 @@ def _may_be_a_name(label: Label) -> bool:
     return is_typed(row) or (row.is_read and len(row.string) <= 12)
 
 
-def assemble(
-    offers: Iterable[Offer], ratios: Sequence[Ratio], standard: str | None, *, is_final: bool = False
-) -> list[Match]:
-    """A guess, or text too unclear to stand alone, may vote on the scale but must end up agreeing."""
-    matches = [match for offer in offers if (match := _priced(offer, ratios, standard))]
-    if is_final:
-        matches = [
-            m for m in matches if m.verdict.agrees or (m.label.rows[0].is_read and not m.span.is_guess)
-        ]
+def assemble(offers: Iterable[Offer], habits: Habits, *, is_final: bool = False) -> list[Match]:
+    """What cannot stand alone may vote on the scale, but in the end it must agree with it."""
+    matches = [
+        match
+        for offer in offers
+        if (match := _priced(offer, habits))
+        and (match.verdict.agrees or not is_final or _stands_alone(offer, match.verdict))
+    ]
     taken: set[object] = set()
     chosen = []
     for match in sorted(matches, key=lambda match: match.cost):
@@ -90,17 +106,26 @@ def assemble(
     return chosen
 
 
-def _priced(offer: Offer, ratios: Sequence[Ratio], standard: str | None) -> Match | None:
-    span, label = offer.span, offer.label
-    verdict = judge(offer.readings, span, ratios)
-    nominal = label.rows[0]
+def _stands_alone(offer: Offer, verdict: Verdict) -> bool:
+    """Strokes that were only read because they lie by a dimension line may be anything but text."""
+    nominal = offer.label.rows[0]
+    if offer.is_reread and (verdict.reading.value is None or sum(map(str.isdigit, nominal.string)) < 2):
+        return False
+    return nominal.is_read and not offer.span.is_guess
+
+
+def _priced(offer: Offer, habits: Habits) -> Match | None:
+    span, label, nominal = offer.span, offer.label, offer.label.rows[0]
+    verdict = judge(offer.readings, span, habits.ratios)
     if verdict is None:
         return None
-    cost = span.cost + offer.placement.cost + breach(offer.placement, standard) + verdict.cost
-    cost += FURTHER_ROW * (len(label.parts) - 1)
+    cost = span.cost + offer.placement.cost + breach(offer.placement, habits.standard) + verdict.cost
+    cost += FURTHER_ROW * (len(label.parts) - 1) + REREAD * offer.is_reread
+    cost += ODD_HEADS * (not any(map(habits.has_like, span.heads)))
+    cost += A_CHARACTER * min(len(verdict.reading.text.replace(" ", "")) - len(verdict.reading.words), 8)
     if is_typed(nominal):
         cost -= max(verdict.cost, 0)
     else:
         cost += ODD_SIZE * max(abs(np.log(nominal.box.height / span.sheet.height)) - 0.2, 0)
-        cost += UNSURE * (1 - nominal.confidence)
+        cost += UNSURE * (1 - min(row.confidence for row in label.rows))
     return Match(span, label, offer.placement, verdict, cost)

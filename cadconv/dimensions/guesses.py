@@ -17,7 +17,7 @@ from cadconv.dimensions.sheet import INK, Crossing, Sheet, slant, turn
 from cadconv.dimensions.textboxes import Label
 from cadconv.model.primitives import Arc
 
-LOST_HEAD, LOST_ARC = 1.6, 0.9
+LOST_HEAD, LOST_ARC = 2.6, 1.1
 """Costs, in the unit of `placement`."""
 FARTHEST_TEXT = 30
 """From its leader's tip, in character heights."""
@@ -33,7 +33,9 @@ def guessed_spans(label: Label, heads: Sequence[Head], ratio: Ratio, sheet: Shee
         length = value.nominal / ratio.value_per_pixel
         if value.is_angle or length < 2 * sheet.pen:
             continue
-        for head in (heads[i] for i in np.flatnonzero(distances < length + FARTHEST_TEXT * sheet.height).tolist()):
+        for head in (
+            heads[i] for i in np.flatnonzero(distances < length + FARTHEST_TEXT * sheet.height).tolist()
+        ):
             if abs(head.axis.local(label.box.centre)[1]) < FARTHEST_ASIDE * sheet.height + label.box.width:
                 yield from _to_a_reference(head, length, ratio, sheet)
                 yield from _on_inked_arc(head, value, length, sheet)

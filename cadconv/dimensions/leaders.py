@@ -15,7 +15,7 @@ from itertools import permutations
 
 import numpy as np
 
-from cadconv.dimensions.arrowheads import TIP_ERROR, Head
+from cadconv.dimensions.arrowheads import TIP_ERROR, Head, is_like
 from cadconv.dimensions.sheet import Axis, Crossing, Sheet, around, bearing, slant, turn
 from cadconv.model.plane import Array, Point, point
 from cadconv.model.primitives import Arc, Bar
@@ -198,7 +198,7 @@ def _are_partners(a: Head, b: Head, sheet: Sheet) -> bool:
 def _pair(a: Head, b: Head, skipped: int, sheet: Sheet) -> Span:
     if abs(readable(bearing(a.tip, b.tip)) - bearing(a.tip, b.tip)) > 1:
         a, b = b, a
-    cost = SKIPPED_HEAD * skipped + MIXED_HEADS * _differ(a, b)
+    cost = SKIPPED_HEAD * skipped + MIXED_HEADS * (not is_like(a.shape, b.shape))
     references = a.reference, b.reference
     middle = point(np.add(a.tip, b.tip) / 2)
     is_straight = all(r and isinstance(sheet.graph[r.number], Bar) and _is_square(r, a) for r in references)
@@ -216,10 +216,6 @@ def _pair(a: Head, b: Head, skipped: int, sheet: Sheet) -> Span:
 def readable(angle: float) -> float:
     """The way along a line in which text reads from the bottom or the right."""
     return math.remainder(angle - 0.2, math.pi) + 0.2
-
-
-def _differ(a: Head, b: Head) -> bool:
-    return a.shape.style != b.shape.style or not 0.6 < a.shape.length / b.shape.length < 1 / 0.6
 
 
 def _is_square(reference: Crossing, head: Head) -> bool:
@@ -292,6 +288,8 @@ def _arc_pair(a: Head, b: Head, sheet: Sheet) -> Span | None:
     ways = [math.cos(head.shape.angle - bearing(vertex, head.tip) - math.pi / 2) for head in (a, b)]
     if min(map(abs, ways)) < math.cos(OFF_RADIUS) or (ways[0] * ways[1] > 0 and a.shape.points_somewhere):
         return None
-    cost = NO_REFERENCE * ((not a.reference) + (not b.reference)) + MIXED_HEADS * _differ(a, b)
+    cost = NO_REFERENCE * ((not a.reference) + (not b.reference)) + MIXED_HEADS * (
+        not is_like(a.shape, b.shape)
+    )
     span = Span("angular", (a, b), (a.tip, b.tip), (a.reference, b.reference), cost, sheet, vertex)
     return span if span.line.length < MOST_WINDING * math.dist(a.tip, b.tip) else None

@@ -19,6 +19,8 @@ TWIN_ODDS, POINT_ODDS = 0.3, 0.2
 """Of a reading in which a look-alike is respelt, and of one with a point that is seen but was not read."""
 LEAST_ODDS = 1e-3
 MOST_FOR_A_ROW = 8
+MOST_WORDS = 28
+"""Characters after the value; more make it a note."""
 POINT_SIZE = 0.35
 """The most that a decimal point measures, in character heights."""
 
@@ -49,6 +51,11 @@ class Reading:
     odds: float
     """Against the recogniser's own reading."""
 
+    @property
+    def words(self) -> str:
+        """What it says besides a value, without spaces."""
+        return (self.value.words if self.value else self.text).replace(" ", "")
+
 
 def readings_of(label: Label, scan: Scan) -> list[Reading]:
     """Those that parse, likeliest first; or else the recogniser's own, without a value."""
@@ -64,7 +71,7 @@ def readings_of(label: Label, scan: Scan) -> list[Reading]:
         strings, odds = tuple(string for string, _ in choice), math.prod(odds for _, odds in choice)
         text = label.spelt(strings)
         if odds >= LEAST_ODDS and (value := parse(text)):
-            found.append(Reading(strings, text, value, odds))
+            found += [Reading(strings, text, value, odds)] * (len(value.words) <= MOST_WORDS)
     strings = tuple(row.string for row in label.rows)
     return sorted(found, key=lambda reading: -reading.odds) or [
         Reading(strings, label.spelt(strings), None, 1.0)

@@ -60,7 +60,9 @@ def is_typed(row: Textbox) -> bool:
     return row.confidence >= 1
 
 
-def logical_textboxes(texts: Sequence[Textbox], sheet: Sheet, only_with: Sequence[Textbox] | None = None) -> list[Label]:
+def logical_textboxes(
+    texts: Sequence[Textbox], sheet: Sheet, only_with: Sequence[Textbox] | None = None
+) -> list[Label]:
     """All of them, or those that have a row among `only_with`."""
     texts = [text for text in texts if text.string.strip()]
     wanted = {id(text) for text in (texts if only_with is None else only_with)}
@@ -71,13 +73,17 @@ def logical_textboxes(texts: Sequence[Textbox], sheet: Sheet, only_with: Sequenc
         labels.append(Label((text,)))
         if len(text.string) <= 2 or re.match(r"\W?\D{0,2}\W?\d", text.string):
             near = np.abs(origins - box.centre).max(axis=1) < box.width + 10 * box.height
-            others = [texts[i] for i in np.flatnonzero(near) if turn(texts[i].box.angle, box.angle) < SAME_WAY]
+            others = [
+                texts[i] for i in np.flatnonzero(near) if turn(texts[i].box.angle, box.angle) < SAME_WAY
+            ]
             if any(id(other) in wanted for other in others):
                 labels += _grown(labels[-1], others, sheet)
     return [label for label in labels if any(id(row) in wanted for row in label.parts)]
 
 
-def _grown(label: Label, others: list[Textbox], sheet: Sheet, *, only_beneath: bool = False) -> Iterator[Label]:
+def _grown(
+    label: Label, others: list[Textbox], sheet: Sheet, *, only_beneath: bool = False
+) -> Iterator[Label]:
     """Every longer label that starts with this one."""
     others = [other for other in others if label.ink.isdisjoint([other.box, *other.strokes])]
     if len(label.rows) >= MOST_ROWS:

@@ -15,11 +15,13 @@ ANGLE_ERROR = 1.0
 """In degrees."""
 WIDEST_TOLERANCE = 0.25
 """As a share of the nominal."""
+TELLING = 15
+"""A length of fewer times its error agrees with a value by chance too often to count in full."""
 CLEAR_ODDS = 0.01
 """A reading that parses is clear, and no measurement overrules it, unless a rival has at least these odds."""
 
-AGREES, IN_DETAIL, AGREES_ROUNDED, DISAGREES = -2.0, 0.5, -0.9, 0.6
-NO_VALUE, WIDE_TOLERANCE, WORDY, PER_DECADE_OF_ODDS = 1.6, 0.6, 0.15, 0.55
+AGREES, IN_DETAIL, AGREES_ROUNDED, DISAGREES = -2.0, 0.4, -0.6, 0.6
+NO_VALUE, WIDE_TOLERANCE, WORDY, PER_DECADE_OF_ODDS = 1.6, 0.6, 0.02, 0.55
 """Costs, in the unit of `placement`."""
 
 
@@ -52,7 +54,7 @@ def _verdict(reading: Reading, span: Span, ratios: Sequence[Ratio]) -> Verdict:
     sheet = ratios[0] if ratios else None
     if value is None:
         return Verdict(reading, NO_VALUE, ratio=sheet)
-    cost += WIDE_TOLERANCE * has_wide_tolerance(value) + WORDY * bool(value.words)
+    cost += WIDE_TOLERANCE * has_wide_tolerance(value) + WORDY * len(value.words)
     if span.kind == "angular":
         error = ANGLE_ERROR + TIP_ERROR * span.sheet.pen * span.extent / span.line.length
         agrees = _miss(value, span.extent) <= error
@@ -61,6 +63,7 @@ def _verdict(reading: Reading, span: Span, ratios: Sequence[Ratio]) -> Verdict:
         Verdict(reading, cost + gain + IN_DETAIL * (ratio is not sheet), True, ratio)
         for ratio in ratios
         if (gain := agreement(value, span.extent, ratio, span.sheet.pen)) is not None
+        and (ratio is sheet or reading.odds == 1)
     ]
     disagreeing = Verdict(reading, cost + DISAGREES * bool(sheet), ratio=sheet)
     return min(verdicts, key=lambda verdict: verdict.cost, default=disagreeing)
@@ -70,7 +73,8 @@ def agreement(value: Value, extent: float, ratio: Ratio, pen: float) -> float | 
     """The cost, below zero, of a value that agrees with a length in pixels; None for one that does not."""
     miss, error = _miss(value, extent * ratio.value_per_pixel), ratio.error(extent, pen)
     if miss <= error:
-        return AGREES + 0.3 * miss / error
+        sharpness = math.log(max(extent * ratio.value_per_pixel / error, 2)) / math.log(TELLING)
+        return AGREES * min(sharpness, 1) + 0.3 * miss / error
     return AGREES_ROUNDED if miss <= min(value.step, value.nominal / 3) / 2 + error / 2 else None
 
 

@@ -138,10 +138,13 @@ def _ramps() -> tuple[Array, Array, Array, Array]:
 
 
 def _fit(swellings: Array, sheet: Sheet) -> list[tuple[Arrowhead, int]]:
-    """Both ways. Behind a head's base the ink drops to the tail, or else an equal head stands base to base."""
-    profiles = _profiles(swellings, sheet)
+    """Both ways. Behind a head's base the ink drops to the tail, unless an equal head backs onto it."""
+    excess, trusted, even = _profiles(swellings, sheet)
     step = 2 * PROFILE_REACH * sheet.height / (PROFILE_PLACES - 1)
-    fits = {way: _wedges(*(p[:, ::way] for p in profiles), swellings[:, PEN], step) for way in (1, -1)}
+    fits = {
+        way: _wedges(excess[:, ::way], trusted[:, ::way], even[:, ::way], swellings[:, PEN], step)
+        for way in (1, -1)
+    }
     heads = []
     for way, fit in fits.items():
         other, size = fits[-way], fit.length / sheet.height
