@@ -1,0 +1,141 @@
+import math
+from dataclasses import replace
+
+import ezdxf
+import numpy as np
+import pytest
+from pytest import approx
+from spacer import MISREAD, NOTE, STRAY, TITLE, box_of, pixels, save_spacer
+
+from cadconv import corrections, pipeline, raster
+from cadconv.corrections import Correction, Corrector
+from cadconv.model.drawing import Layer
+from cadconv.model.plane import transform
+from cadconv.options import Options
+from cadconv.text import Reader
+
+
+def quiet(stage):
+    pass
+
+
+@pytest.fixture(scope="module")
+def corrector(tmp_path_factory):
+    page, reader = raster.read_page(save_spacer(tmp_path_factory.mktemp("scan") / "a.png")), Reader()
+    return Corrector(pipeline.analyse(page, Options(), reader, quiet), Options(), reader)
+
+
+@pytest.fixture
+def edit(corrector):
+    def correction(action, points, **more):
+        place = {"page": 1, "points": pixels(points).tolist(), "page_size": corrector.page_size}
+        return Correction.from_record({"action": action} | place | more)
+
+    return correction
+
+
+@pytest.fixture
+def finish(corrector):
+    return lambda *edits: corrector.finish(edits, quiet).drawing
+
+
+def strings(drawing):
+    return sorted(text.string for text in drawing.texts)
+
+
+def strokes_near(drawing, points):
+    """The layers of the strokes within a millimetre of the points' bounds."""
+    on_sheet = transform(drawing.input_to_model, pixels(points)) / drawing.scale.factor
+    low, high = on_sheet.min(axis=0) - 12, on_sheet.max(axis=0) + 12
+    return [
+        s.layer
+        for s in drawing.strokes
+        if (low < s.shape.bounds[:2]).all() and (s.shape.bounds[2:] < high).all()
+    ]
+
+
+def height(drawing):
+    return next(d for d in drawing.dimensions if d.measured == approx(30, abs=0.3))
+
+
+def test_a_retyped_dimension_is_verified_again_and_counts_towards_the_scale(finish, edit):
+    before, after = finish(), finish(edit("text", box_of(MISREAD), text="30"))
+    assert (height(before).text, height(before).status, before.scale.agreeing) == ("80", "doubtful", 3)
+    assert (height(after).text, height(after).status, after.scale.agreeing) == ("30", "verified", 4)
+    assert (after.doubts, after.notes[-1]) == ((), "Applied 1 of 1 corrections.")
+
+
+def test_an_accepted_dimension_keeps_its_text_and_loses_its_doubt(finish, edit):
+    drawing = finish(edit("text", box_of(MISREAD), text="80"), edit("accept", box_of(MISREAD)))
+    assert (height(drawing).text, drawing.doubts) == ("80", ())
+    assert height(drawing).reason.endswith("accepted in review")
+
+
+def test_a_deleted_dimension_takes_its_doubt_along(finish, edit):
+    drawing = finish(edit("delete", box_of(MISREAD), what="dimension"))
+    assert (sorted(d.text for d in drawing.dimensions), drawing.doubts) == (["20", "40", "60"], ())
+
+
+def test_a_false_text_becomes_geometry_and_can_become_text_again(finish, edit):
+    graphics = edit("graphics", box_of(NOTE))
+    drawn, read = finish(graphics), finish(graphics, edit("text", box_of(NOTE), text="DEBUR"))
+    assert NOTE not in strings(drawn)
+    assert set(strokes_near(drawn, box_of(NOTE))) == {Layer.GEOMETRY}
+    assert ("DEBUR" in strings(read), strokes_near(read, box_of(NOTE))) == (True, [])
+
+
+def test_retyping_part_of_a_text_keeps_the_rest(finish, edit):
+    word = box_of(TITLE).copy()
+    word[[1, 2], 0] = word[0, 0] + 0.53 * (word[1, 0] - word[0, 0])
+    assert {"SHIM", "PLATE"} <= set(strings(finish(edit("text", word, text="SHIM"))))
+
+
+def test_deleting_removes_that_entity_alone(finish, edit):
+    before = finish()
+    after = finish(edit("delete", STRAY, what="stroke"), edit("delete", box_of(NOTE), what="text"))
+    assert (strokes_near(before, STRAY), strokes_near(after, STRAY)) == ([Layer.GEOMETRY], [])
+    assert len(after.strokes) == len(before.strokes) - 1
+    assert set(strings(before)) - set(strings(after)) == {NOTE}
+
+
+def test_two_points_and_a_length_set_the_scale(finish, edit):
+    drawing = finish(edit("scale", [(25, 30), (85, 30)], length=6, units="in"))
+    assert (drawing.scale.units, drawing.scale.basis) == ("in", "correction")
+    assert math.dist(*transform(drawing.input_to_model, pixels([(25, 30), (25, 60)]))) == approx(3)
+
+
+def test_corrections_follow_a_scan_to_another_resolution(finish, edit):
+    made = edit("text", box_of(NOTE), text="POLISH")
+    twice = {
+        "points": np.multiply(made.points, 2).tolist(),
+        "page_size": [2 * side for side in made.page_size],
+    }
+    assert "POLISH" in strings(finish(Correction.from_record(made.record() | twice)))
+
+
+def test_one_that_no_longer_applies_is_reported_and_changes_nothing(finish, edit):
+    bare = box_of(NOTE) - (50, 35)
+    drawing = finish(
+        edit("text", bare, text="GONE"),
+        edit("delete", [(25, 30), (50, 30)], what="stroke"),
+        edit("accept", bare + 1),
+        replace(edit("graphics", box_of(NOTE)), page_size=(1000, 1000)),
+    )
+    reasons = sorted(doubt.reason for doubt in drawing.doubts if doubt.kind == "correction")
+    assert [reason.split(": ")[1] for reason in reasons] == [
+        "there is no doubt, text or dimension there",
+        "there is no such stroke there",
+        "it was made on a scan of other proportions",
+        "there is no text there",
+    ]
+    assert "Applied 0 of 4 corrections." in drawing.notes
+    assert (strings(drawing), drawing.strokes) == (strings(finish()), finish().strokes)
+
+
+def test_a_batch_applies_them_and_redoes_a_page_when_they_change(command, edit, tmp_path):
+    (tmp_path / "in").mkdir()
+    scan = save_spacer(tmp_path / "in" / "a.png")
+    for word in "GRIND", "LAP":
+        corrections.store(scan, 1, [edit("text", box_of(NOTE), text=word)])
+        assert command("convert", "in", "-o", "out", "--jobs", 1)[0] == 0
+        assert word in [text.dxf.text for text in ezdxf.readfile("out/a.dxf").modelspace().query("TEXT")]
