@@ -3,21 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
+import cv2
 import numpy as np
 
 from cadconv.model.plane import Array
 
 BAND_PIXELS = 2_000_000
+MOST_THREADS = 8
+
+Result = TypeVar("Result")
+
+
+def on_all_cores(work: Callable[[int], Result], tops: range) -> list[Result]:
+    """OpenCV's simple filters use one core each, and let other threads run meanwhile."""
+    with ThreadPoolExecutor(max(min(cv2.getNumThreads(), MOST_THREADS), 1)) as pool:
+        return list(pool.map(work, tops))
 
 
 def in_bands(image: Array, operation: Callable[[Array], Array], reach: int) -> Array:
     """`operation(image)` for an operation that keeps shape and type and looks `reach` rows up and down."""
     result = np.empty_like(image)
     step = max(BAND_PIXELS // image.shape[1], 8 * reach, 1)
-    for top in range(0, len(image), step):
+
+    def filter_band(top: int) -> None:
         start = max(top - reach, 0)
         result[top : top + step] = operation(image[start : top + step + reach])[top - start :][:step]
+
+    on_all_cores(filter_band, range(0, len(image), step))
     return result
 
 

@@ -13,14 +13,18 @@ import numpy as np
 
 from cadconv.model.plane import Array
 from cadconv.model.scan import EDGE
+from cadconv.raster.bands import on_all_cores
 
 BAND_PIXELS = 8_000_000
 SMALLEST_CHARACTER, LARGEST_CHARACTER = 4.0, 40.0
 """In pens."""
 USUAL_CHARACTER = 14.0
 """In pens, as in ISO 3098's type A lettering. It is assumed on a sheet without text."""
-USUAL_SPREAD, SIZE_SPREAD = 0.36, 0.06
+USUAL_SPREAD, SIZE_SPREAD = 0.42, 0.06
 """Deviations of the logarithm of a height: between sheets, and within one size of lettering."""
+PLACES, CROWDING = 10, 0.75
+"""With the sheet cut into this many squares along, n like characters in one square have n**-CROWDING
+of a vote each."""
 
 
 @dataclass(frozen=True)
@@ -39,15 +43,16 @@ class Components:
 
 def small_components(darkness: Array, largest: int) -> Components:
     """The components whose boxes are at most `largest` pixels each way."""
-    found = []
     step = max(BAND_PIXELS // darkness.shape[1], 4 * largest)
-    for top in range(0, len(darkness), step):
+
+    def starting_in_band(top: int) -> Array:
         start = max(top - 1, 0)
         ink = cv2.threshold(darkness[start : top + step + largest + 1], EDGE - 1, 1, cv2.THRESH_BINARY)[1]
         boxes = _outer_boxes(ink) + np.array([0, start, 0, 0])
         starts_here = (boxes[:, 1] >= top) & (boxes[:, 1] < top + step)
-        found.append(boxes[starts_here & (boxes[:, 2:].max(axis=1) <= largest)])
-    return Components(np.vstack(found))
+        return boxes[starts_here & (boxes[:, 2:].max(axis=1) <= largest)]
+
+    return Components(np.vstack(on_all_cores(starting_in_band, range(0, len(darkness), step))))
 
 
 def _outer_boxes(ink: Array) -> Array:
@@ -97,17 +102,22 @@ def character_sizes(sizes: Array, pen: float) -> tuple[float, float] | None:
 def commonest_characters(components: Components, pen: float) -> Components | None:
     """The capitals and digits of the commonest height; None where the sheet has no text.
 
-    Sizes that suit the pen count for more, so that a title block's small print does not outvote the notes.
+    The peak is the size that is used all over the sheet and suits the pen, so that a title block's
+    small print does not outvote the dimensions.
     """
     sizes, narrow = components.sizes, components.boxes[:, 2:].min(axis=1)
     shaped = (narrow >= 0.35 * sizes) & (narrow <= 0.92 * sizes)
-    low, high = character_sizes(sizes[shaped], pen) or (0, 0)
-    shaped &= (sizes >= max(low, SMALLEST_CHARACTER * pen)) & (sizes <= high)
+    shaped &= sizes >= SMALLEST_CHARACTER * pen
     if shaped.sum() < 3:
         return None
-    distinct, counts = np.unique(sizes[shaped], return_counts=True)
+    places = components.centres[shaped] // (np.ptp(components.centres, axis=0).max() / PLACES + 1)
+    kinds = np.column_stack([places, np.rint(np.log(sizes[shaped]) / (5 * SIZE_SPREAD))])
+    _, kind, crowd = np.unique(kinds, axis=0, return_inverse=True, return_counts=True)
+    distinct, size = np.unique(sizes[shaped], return_inverse=True)
     logs = np.log(distinct)
-    votes = counts * np.exp(-0.5 * ((logs - np.log(USUAL_CHARACTER * pen)) / USUAL_SPREAD) ** 2)
+    votes = np.bincount(size, crowd[kind.ravel()] ** -CROWDING)
+    votes *= np.exp(-0.5 * ((logs - np.log(USUAL_CHARACTER * pen)) / USUAL_SPREAD) ** 2)
     density = np.exp(-0.5 * ((logs[:, None] - logs) / SIZE_SPREAD) ** 2) @ votes
-    near = np.abs(np.log(sizes) - logs[density.argmax()]) <= 2 * SIZE_SPREAD
-    return Components(components.boxes[shaped & near])
+    shaped &= np.abs(np.log(sizes) - logs[density.argmax()]) <= 2 * SIZE_SPREAD
+    low, high = three_sigma(sizes[shaped])
+    return Components(components.boxes[shaped & (sizes >= low) & (sizes <= high)])

@@ -14,6 +14,7 @@ import cv2
 import numpy as np
 
 from cadconv.model.plane import Array
+from cadconv.model.scan import EDGE
 from cadconv.raster import paper
 from cadconv.raster.bands import in_bands, some_rows
 from cadconv.raster.limits import MOST_WORKING_PIXELS
@@ -31,6 +32,8 @@ ABOVE_GRAIN, CLEAR_OF_GRAIN, FREE_OF_GRAIN = 1.8, 3.3, 30.0
 """Strokes have the first of these times the grain's contrast, and are smoothed until they have the second."""
 CALMING = 0.22
 """In pens: the smoothing that calms a ragged edge and leaves a gap of half a pen open."""
+CRUMBS = 0.05, 0.1
+"""The shares of its outline that crumbly ink loses: from the first to the second, calming doubles."""
 SMOOTHINGS = 0.0, 0.65, 1.2, 2.0
 """In pixels. The second hides the steps of a 1-bit scan."""
 SHARP = 0.62
@@ -93,7 +96,8 @@ def darkness_of(grey: Array, coarse: Array, strokes: Strokes) -> tuple[Array, tu
         contrast = cv2.bitwise_not(grey)
     else:
         contrast = paper.contrast(grey, paper.fine_level(grey, coarse, pen.width, pen.contrast))
-    smoothing, sharpening = _filters(strokes)
+    crumbly = _crumbliness(contrast) if strokes.is_bilevel else 0.0
+    smoothing, sharpening = _filters(strokes, crumbly)
     if ratio == 1 and smoothing:
         cv2.GaussianBlur(contrast, (0, 0), smoothing, dst=contrast)
     elif ratio > 1 and smoothing > ratio / 2:
@@ -105,18 +109,29 @@ def darkness_of(grey: Array, coarse: Array, strokes: Strokes) -> tuple[Array, tu
             np.rint(np.multiply(grey.shape[::-1], zoom)).astype(int).tolist(),
             interpolation=cv2.INTER_CUBIC,
         )
-    faintest = FAINTEST_BILEVEL if strokes.is_bilevel else FAINTEST_INK
+    faintest = FAINTEST_BILEVEL / (1 + crumbly / 2) if strokes.is_bilevel else FAINTEST_INK
     floor = min(max(faintest * pen.contrast, 2 * strokes.grain), pen.contrast)
     darkness = _normalised(contrast, pen.width * zoom, round(floor), pen.blur * zoom, sharpening)
     return darkness, (darkness.shape[1] / grey.shape[1] / ratio, darkness.shape[0] / grey.shape[0] / ratio)
 
 
-def _filters(strokes: Strokes) -> tuple[float, float]:
+def _crumbliness(contrast: Array) -> float:
+    """From 0 for ink to 1 for pencil that a 1-bit scan broke up, by the outline that a slight blur removes."""
+    step = max(len(contrast) // 24, 32)
+    sample = np.vstack([contrast[top : top + 32] for top in range(0, len(contrast), step)])
+    raw, blurred = (
+        np.count_nonzero(np.diff(image >= EDGE, axis=1)) + np.count_nonzero(np.diff(image >= EDGE, axis=0))
+        for image in (sample, cv2.GaussianBlur(sample, (0, 0), 0.8))
+    )
+    return float(np.interp(1 - blurred / (raw or 1), CRUMBS, (0, 1)))
+
+
+def _filters(strokes: Strokes, crumbly: float) -> tuple[float, float]:
     """The Gaussian's deviation in pixels, and the unsharp mask's strength. At most one is above 0."""
     pen = strokes.pen
     is_wide = pen.width >= SHARPENED_BELOW
     if strokes.is_bilevel or (is_wide and pen.contrast < FREE_OF_GRAIN * strokes.grain):
-        return max(strokes.smoothing, CALMING * pen.width), 0.0
+        return max(strokes.smoothing, CALMING * (1 + crumbly) * pen.width), 0.0
     if strokes.smoothing or is_wide or pen.blur < 1.1 * SHARP:
         return strokes.smoothing, 0.0
     return 0.0, SHARPENING * min(2 * (pen.blur / SHARP - 1), 1.0)

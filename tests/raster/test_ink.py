@@ -212,3 +212,10 @@ def test_three_sigma_drops_outliers_until_none_is_left():
 def test_noise_is_parted_from_characters():
     low, high = components.character_sizes(np.array([2, 3, 4] * 300 + [28, 30, 32] * 20 + [900]), 3.0)
     assert 4 < low < 28 and 32 < high < 40
+
+
+def test_crumbly_pencil_on_a_bilevel_scan_is_mended():
+    crumbs = np.random.default_rng(0).random(plotted().shape) < 0.3
+    inked = Inked(np.where((plotted() < 128) & ~crumbs, 0, 255))
+    assert np.mean(inked.at(*((x, 45) for x in np.arange(21, 69, 0.05))) >= EDGE) > 0.98
+    assert np.mean(inked.at(*((x, 30) for x in np.arange(16, 94, 0.05))) >= EDGE) > 0.98
