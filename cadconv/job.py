@@ -199,8 +199,15 @@ def explained(source: Path) -> Iterator[None]:
     except MemoryError as error:
         raise LimitError(f"{source}: out of memory; free some, or scan at a lower resolution") from error
     except Exception as error:
+        if _was_interrupted(error):
+            raise KeyboardInterrupt from None
         place = traceback.extract_tb(error.__traceback__)[-1]
         raise CadconvError(
             f"{source}: internal error ({type(error).__name__}: {' '.join(str(error).split())[:300]},"
             f" at {Path(place.filename).name}:{place.lineno}); --debug FOLDER shows the traceback to report"
         ) from error
+
+
+def _was_interrupted(error: BaseException | None) -> bool:
+    """Ctrl-C during one of numba's loops comes out as the cause of a `SystemError`."""
+    return error is not None and (isinstance(error, KeyboardInterrupt) or _was_interrupted(error.__cause__))

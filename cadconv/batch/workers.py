@@ -9,6 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from threading import Thread
 from time import monotonic
 from typing import Any
 
@@ -49,9 +50,11 @@ def local(jobs: int | None, timeout: float, progress: Progress) -> Iterator[Work
             most_pixels=(memory - count * WORKER_BYTES) / BYTES_PER_PIXEL,
         )
     finally:
-        threads.shutdown(wait=False, cancel_futures=True)
-        kill_children()
-        threads.shutdown()
+        closing = Thread(target=threads.shutdown, kwargs={"cancel_futures": True})
+        closing.start()
+        while closing.is_alive():  # a thread may be starting its child just now
+            kill_children()
+            closing.join(0.05)
         close_children()
 
 

@@ -45,8 +45,11 @@ def test_every_result_is_written_where_asked(command):
 
 def test_flags_steer_the_conversion_and_the_dxf(command):
     save_plates("a.png", label="PLATE 47")
-    assert command("convert", "a.png", "--dpi", 150, "--text-finder", "vector", "-j", 1)[0] == 0
-    assert width_of("a.dxf") == 80
+    assert (
+        command("convert", "a.png", "--dpi", 150, "--scale", "1:5", "--text-finder", "vector", "-j", 1)[0]
+        == 0
+    )
+    assert width_of("a.dxf") == 400
     assert (
         command("convert", "a.png", "--force", "--join", "--layers", "geometry", "--dxf-version", "R12")[0]
         == 0
@@ -134,6 +137,12 @@ def test_a_later_pages_file_is_checked_before_the_first_page(command, no_work):
     assert code == ExitCode.CANNOT_WRITE and "a-p2.dxf" in line and "--force" in line
 
 
+def interrupted_loop():
+    error = SystemError("CPUDispatcher returned a result with an exception set")
+    error.__cause__ = KeyboardInterrupt()
+    return error
+
+
 def failing(error):
     def fail(*args, **more):
         raise error
@@ -147,6 +156,7 @@ def failing(error):
         ("tempfile.TemporaryFile", OSError(errno.EACCES, "Permission denied"), 6, "a.dxf: cannot be written"),
         ("os.fsync", OSError(errno.ENOSPC, "No space left on device"), 6, "(No space left on device)"),
         ("os.fsync", KeyboardInterrupt(), 130, "interrupted"),
+        ("cadconv.vectorize.vectorize", interrupted_loop(), 130, "interrupted"),
         ("cadconv.raster.find_ink", MemoryError(), 4, "a.png: out of memory"),
         ("cadconv.raster.find_ink", KeyError("two\nlines"), 1, "a.png: internal error (KeyError"),
     ],
