@@ -69,8 +69,8 @@ def save(
     check_output(path, dxf_version=dxf_version, underlay=underlay)
     check_replaceable(path, force=force)
     suffix = path.suffix.lower()
-    if suffix != ".dxf" and layers is None:
-        chosen -= {Layer.REVIEW}  # which does not plot
+    if layers is None and (suffix != ".dxf" or dxf_version.upper() == "R12"):
+        chosen -= {Layer.REVIEW}  # these formats would plot it
     drawing = only(drawing, chosen)
     if layers is not None and is_empty(drawing):
         raise OutputError(f"{path}: nothing lies on {', '.join(sorted(chosen))}; name more with --layers")

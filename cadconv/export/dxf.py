@@ -13,6 +13,7 @@ import ezdxf
 import numpy as np
 from ezdxf.document import Drawing as Document
 
+from cadconv.dimensions.scale import MILLIMETRES
 from cadconv.export.backdrop import Backdrop, corners_of, sheet_bounds
 from cadconv.export.dimensions import add_dimensions
 from cadconv.export.entities import Plotter
@@ -21,13 +22,13 @@ from cadconv.export.layers import LOOKS, review_mark
 from cadconv.export.linetypes import name_linetypes, signed
 from cadconv.export.marks import hatch_lines
 from cadconv.export.tags import TagPlotter
-from cadconv.export.text import FONTS
+from cadconv.export.text import FONTS, escape_text
 from cadconv.model.drawing import Drawing, Layer, Stroke
 from cadconv.model.patterns import Linetype
 from cadconv.model.plane import transform
 
 UNDERLAY_LAYER = "SCAN"
-INSUNITS = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6}
+INSUNITS = {"in": 1, "mm": 4, "cm": 5, "m": 6}
 WINDOW_ASPECT = 1.3
 """The first view shows the whole sheet in a window at least this much wider than high."""
 R12_SAGITTA = 0.1
@@ -62,6 +63,8 @@ def _r12_bytes(doc: Document, drawing: Drawing, model: Plotter, join: bool) -> b
     lines = (line for hatch in drawing.hatches for line in hatch_lines(hatch) if line.length)
     strokes = (*(Stroke(line, Layer.HATCH) for line in lines), *drawing.strokes)
     _add_contents(doc, replace(drawing, hatches=(), strokes=strokes), model, model, join)
+    for entity, dimension in zip(model.layout.query("DIMENSION"), drawing.dimensions, strict=True):
+        entity.dxf.text = escape_text(dimension.text)  # R12 can neither round a measurement nor stack text
     doc.update_all()
     stream, log = io.StringIO(), logging.getLogger("ezdxf")
     was_disabled, log.disabled = (
@@ -103,6 +106,11 @@ def new_document(drawing: Drawing, version: str) -> Document:
     doc.header["$EXTMIN"], doc.header["$EXTMAX"] = (left, bottom, 0), (right, top, 0)
     doc.header["$LIMMIN"], doc.header["$LIMMAX"] = (left, bottom), (right, top)
     doc.header["$LWDISPLAY"] = 1
+    # The paper, from which LibreCAD prints: as large as the original, with the part at its scale.
+    to_paper = 1 / (drawing.scale.factor * drawing.scan.pixels_per_mm * MILLIMETRES[drawing.scale.units])
+    doc.paperspace().reset_limits((0, 0), ((right - left) * to_paper, (top - bottom) * to_paper))
+    doc.header["$PSVPSCALE"] = to_paper
+    doc.header["$PINSBASE"] = (-left * to_paper, -bottom * to_paper, 0)
     doc.header["$TEXTSIZE"] = drawing.scan.char_height * drawing.scale.factor
     height = 1.05 * max(top - bottom, (right - left) / WINDOW_ASPECT)
     view = doc.set_modelspace_vport(height, ((left + right) / 2, (bottom + top) / 2))

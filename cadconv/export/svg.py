@@ -10,13 +10,12 @@ from html import escape
 import cv2
 import numpy as np
 
+from cadconv.dimensions.scale import MILLIMETRES
 from cadconv.export.backdrop import Backdrop, fade, sheet_bounds
 from cadconv.export.layers import LOOKS
 from cadconv.export.marks import Label, Marks, Path, marks_of
 from cadconv.export.text import CAP_HEIGHT
 from cadconv.model.drawing import Drawing
-
-MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
 
 
 def path_data(paths: Iterable[Path]) -> str:

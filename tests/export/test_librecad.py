@@ -1,0 +1,82 @@
+"""LibreCAD shares no code with ezdxf. What it prints from our DXF must lie on the scan."""
+
+import json
+import os
+import shutil
+import subprocess
+from functools import cache
+
+import cv2
+import numpy as np
+import pytest
+from drafting.sheet import arc_points
+from plates import ROOT
+
+import cadconv
+from cadconv.export.backdrop import sheet_bounds, warp
+from cadconv.model.plane import transform
+
+pytestmark = pytest.mark.skipif(
+    not (shutil.which("librecad") and shutil.which("pdftoppm")), reason="needs librecad and pdftoppm on PATH"
+)
+
+PIXELS_PER_MM = 5
+
+
+@cache
+def converted(name):
+    return cadconv.convert(ROOT / "fixtures" / f"{name}.tif")
+
+
+def printed(dxf):
+    home = {name: str(dxf.parent) for name in ("HOME", "XDG_RUNTIME_DIR", "XDG_CONFIG_HOME")}
+    run = {"cwd": dxf.parent, "env": os.environ | home | {"QT_QPA_PLATFORM": "offscreen"}, "timeout": 120}
+    for command in (
+        ["librecad", "dxf2pdf", "--monochrome", dxf.name],
+        ["pdftoppm", "-gray", "-r", str(25.4 * PIXELS_PER_MM), "-singlefile", f"{dxf.stem}.pdf", "plot"],
+    ):
+        subprocess.run(command, check=True, capture_output=True, **run)
+    return cv2.imread(str(dxf.with_name("plot.pgm")), cv2.IMREAD_GRAYSCALE) < 230
+
+
+def distance_to(ink):
+    """In millimetres."""
+    return cv2.distanceTransform((~ink).astype(np.uint8), cv2.DIST_L2, 3) / PIXELS_PER_MM
+
+
+def points_along(stroke):
+    if stroke["kind"] == "line":
+        return np.linspace(stroke["start"], stroke["end"], 20)
+    return arc_points(stroke["centre"], stroke["radius"], stroke["start_angle"], stroke["end_angle"])
+
+
+@pytest.mark.parametrize(
+    ("name", "version"), [("iso-flange", "R2018"), ("iso-flange", "R12"), ("ansi-bracket", "R2000")]
+)
+def test_librecad_prints_the_fixture(name, version, tmp_path):
+    drawing, truth = converted(name), json.loads((ROOT / "fixtures" / f"{name}.json").read_text("utf8"))
+    drawing.save(tmp_path / "part.dxf", dxf_version=version)
+    plot = printed(tmp_path / "part.dxf")
+    left, _, _, top = sheet_bounds(drawing)
+    zoom = PIXELS_PER_MM / drawing.scan.pixels_per_mm
+    from_image = (
+        np.array([[zoom, 0, -left * zoom], [0, -zoom, top * zoom], [0, 0, 1]]) @ drawing.scan.image_to_sheet
+    )
+    from_paper = (
+        from_image @ drawing.scan.input_to_image @ np.vstack([truth["sheet_to_pixel"][:2], [0, 0, 1]])
+    )
+    scan = warp(cv2.blur(drawing.scan.darkness, (3, 3)), from_image, plot.shape[::-1], paper=0) > 90
+    to_plot = distance_to(plot)
+
+    def gaps(points):
+        columns, rows = transform(from_paper, points).astype(int).T
+        return to_plot[rows, columns]
+
+    outlines = [stroke for stroke in truth["geometry"] if stroke["style"] == "solid"]
+    assert gaps(np.vstack([points_along(stroke) for stroke in outlines])).max() < 0.5
+    # LibreCAD letters in a font of its own, but as long and as high.
+    for text in truth["texts"]:
+        assert gaps(np.mean(text["charboxes"], axis=1)).max() < text["height"] / 2, text["string"]
+    # It redraws dimensions and hatches in its own way too, so not all the ink can agree.
+    assert (to_plot[scan] < 0.8).mean() > 0.88
+    assert (distance_to(scan)[plot] < 0.8).mean() > 0.92
