@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from statistics import median
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 import shapely
 
-from cadconv.graph.voronoi import least_of_each
 from cadconv.model.plane import Array
 from cadconv.patterns.chains import alike_pens
 from cadconv.patterns.marks import Marks, cross, dot, unit
@@ -16,7 +17,9 @@ from cadconv.patterns.marks import Marks, cross, dot, unit
 WIDEST_SPACING = 5.0
 """In character heights."""
 UNEVEN = 0.2
-"""The share by which one spacing may differ from the next, as it does when ruled by hand."""
+"""The share by which one spacing may differ from the next."""
+BY_HAND = 0.6
+"""The same between lines that run side by side for most of their length, which two parts' lines do not."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,18 @@ class Family:
     angle: float
     spacing: float
     pen: float
+
+
+class _Pairs(NamedTuple):
+    """Like bars that run side by side."""
+
+    longer: Array
+    shorter: Array
+    spacing: Array
+    overlap: Array
+    """The share of the shorter that runs beside the longer."""
+    sides: Array
+    """(n, 2): for each of the two, twice its number, and one more if the other is on its left."""
 
 
 def mean_angle(angles: Array, weights: Array) -> float:
@@ -39,26 +54,38 @@ def parallel(marks: Marks, numbers: Array, angle: Array | float, length: Array |
 
 
 def find_families(marks: Marks, numbers: Array) -> list[Family]:
-    """The largest first. A bar between two spacings belongs to the family of each."""
-    first, second, spacing = _next_parallels(marks, numbers)
+    """The largest first. Every second bar makes a family too, for the paired lines that stand for steel.
+
+    A bar between two spacings belongs to the family of each.
+    """
+    pairs = _parallel_pairs(marks, numbers)
+    is_next = _is_nearest(marks, pairs)
+    further = _Pairs(*(column[~is_next] for column in pairs))
+    second = _families(marks, further, _is_nearest(marks, further))
+    found = [*_families(marks, pairs, is_next), *(family for family in second if len(family.members) > 2)]
+    return sorted(found, key=lambda family: -len(family.members))
+
+
+def _families(marks: Marks, pairs: _Pairs, chosen: Array) -> list[Family]:
+    first, second, spacing, overlap = (column[chosen] for column in pairs[:4])
     # Two links are of one family where they share a bar and a spacing.
     bars, links = np.concatenate([first, second]), np.tile(np.arange(len(first)), 2)
     order = np.lexsort((spacing[links], bars))
-    bars, links = bars[order], links[order]
-    same = (np.diff(bars) == 0) & (np.diff(spacing[links]) < UNEVEN * spacing[links[:-1]] + 0.5)
+    bars, one, other = bars[order], links[order][:-1], links[order][1:]
+    uneven = np.where(np.minimum(overlap[one], overlap[other]) > 0.7, BY_HAND, UNEVEN)
+    same = (np.diff(bars) == 0) & (spacing[other] < (1 + uneven) * spacing[one] + 0.5)
     related = nx.empty_graph(len(first))
-    related.add_edges_from(np.column_stack([links[:-1], links[1:]])[same].tolist())
+    related.add_edges_from(np.column_stack([one, other])[same].tolist())
     families = []
     for group in map(sorted, nx.connected_components(related)):
-        members = np.union1d(first[group], second[group])
+        members = np.unique([first[group], second[group]])
         angle = mean_angle(marks.angle[members], marks.length[members] ** 2)
-        pen = float(np.median(marks.width[members]))
-        families.append(Family(members, angle, float(np.median(spacing[group])), pen))
-    return sorted(families, key=lambda family: -len(family.members))
+        pen = median(marks.width[members].tolist())
+        families.append(Family(members, angle, median(spacing[group].tolist()), pen))
+    return families
 
 
-def _next_parallels(marks: Marks, numbers: Array) -> tuple[Array, Array, Array]:
-    """Pairs of bars that run side by side with no like bar between them, and how far apart."""
+def _parallel_pairs(marks: Marks, numbers: Array) -> _Pairs:
     bounds = marks.graph.bounds[numbers]
     reach = np.minimum(WIDEST_SPACING * marks.height, 2 * marks.length[numbers])[:, None]
     windows = shapely.box(*(bounds + reach * [-1, -1, 1, 1]).T)
@@ -75,10 +102,14 @@ def _next_parallels(marks: Marks, numbers: Array) -> tuple[Array, Array, Array]:
     beside &= np.abs(aside) < WIDEST_SPACING * marks.height
     a, b, aside, way = a[beside], b[beside], aside[beside], way[beside]
     seen_from_b = -aside * np.sign(dot(way, unit(marks.angle[b])))
-    sides = np.concatenate([2 * a + (aside > 0), 2 * b + (seen_from_b > 0)])
-    spacings = np.tile(np.abs(aside), 2)
-    nearest = np.zeros(2 * len(marks.width))
-    best = least_of_each(sides, spacings)
-    nearest[sides[best]] = spacings[best]
-    is_next = (spacings < (1 + UNEVEN) * nearest[sides] + 0.5).reshape(2, -1).all(axis=0)
-    return a[is_next], b[is_next], np.abs(aside[is_next])
+    overlap = np.minimum(-apart[beside], marks.length[b]) / marks.length[b]
+    return _Pairs(
+        a, b, np.abs(aside), overlap, np.column_stack([2 * a + (aside > 0), 2 * b + (seen_from_b > 0)])
+    )
+
+
+def _is_nearest(marks: Marks, pairs: _Pairs) -> Array:
+    """Whether neither bar has a nearer one on that side."""
+    nearest = np.full(2 * len(marks.width), np.inf)
+    np.minimum.at(nearest, pairs.sides, pairs.spacing[:, None])
+    return np.all(pairs.spacing[:, None] < (1 + UNEVEN) * nearest[pairs.sides] + 0.5, axis=1)

@@ -91,12 +91,12 @@ def _fit(sites: Array, centres: Array) -> tuple[Array, Array]:
 
 
 def _patches(marks: Marks, walls: Walls, numbers: Array, centres: Array, sites: Array) -> list[Patch]:
-    """Whole faces where the lattice fills them, and elsewhere the cells around its marks."""
+    """In each face, the plainest outline that holds no empty site: the face, the marks' hull, their cells."""
     (basis, origin), stroke = _fit(sites, centres), marks.scan.stroke_width
     ruling = _ruling(marks, numbers, basis, origin)
     if ruling is None or np.median(norm(sites @ basis + origin - centres)) > stroke:
         return []
-    if marks.beside_text(marks.spans(numbers), marks.height / 2).mean() > 0.5:  # the commas of a table
+    if marks.beside_text(numbers, marks.height / 2).mean() > 0.5:  # the commas of a table
         return []
     # A site is filled where there is ink on it, though that ink be part of something else.
     around = np.unique(
@@ -108,7 +108,7 @@ def _patches(marks: Marks, walls: Walls, numbers: Array, centres: Array, sites: 
         .buffer(0.6, join_style="mitre")
         .buffer(-0.6, join_style="mitre")
     )
-    covered = shapely.transform(squares.simplify(0.4), lambda site: site @ basis + origin)
+    covered = shapely.transform(squares.simplify(0.01), lambda site: site @ basis + origin)
     window = covered.convex_hull.buffer(2 * norm(basis).max(), quad_segs=2)
     pen = min(float(np.median(marks.width[numbers])), 1.5 * stroke)
     near = walls.around(window, ruling.angle, pen)
@@ -117,8 +117,16 @@ def _patches(marks: Marks, walls: Walls, numbers: Array, centres: Array, sites: 
     pieces: list[shapely.Polygon] = []
     for number in np.unique(shapely.STRtree(cells).query(shapely.points(centres), "intersects")[1]):
         cell = cells[number]
-        is_full = is_closed[number] and is_inked(marks.scan, ruling, (cell - covered).buffer(-stroke), 0.5)
-        pieces += [cell] if is_full else polygons_of(cell & covered)
+        own = shapely.multipoints(centres[shapely.intersects_xy(cell, *centres.T)])
+        hull = cell & own.convex_hull.buffer(
+            ruling.dashes[0] / 2 + ruling.spacing / 2, join_style="mitre", mitre_limit=2
+        )
+        plain = (
+            outline
+            for outline in [cell] * int(is_closed[number]) + [hull]
+            if is_inked(marks.scan, ruling, (outline - covered).buffer(-stroke), 0.5)
+        )
+        pieces += polygons_of(next(plain, cell & covered))
     patches = []
     for region in regions_of(pieces, stroke):
         inside = shapely.contains_xy(region, *centres.T)

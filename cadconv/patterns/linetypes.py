@@ -32,6 +32,8 @@ MOST_LETTERING = 0.5
 """The share of a line's marks that may look like parts of characters, as its corners and crossings do."""
 FEW_GAPS = 3
 """A line with no more gaps waits for the text to be found if it runs close to any character."""
+LETTER_GAP, WORD_GAP = 0.4, 0.9
+"""In character heights."""
 MOST_KNOWN = 5
 
 Known = Sequence[tuple[Rhythm, float]]
@@ -144,10 +146,9 @@ def _is_plausible(marks: Marks, line: _Line, bold: bool) -> bool:
 
 def _may_be_text(marks: Marks, line: _Line) -> bool:
     """A column of `1`s or hyphens stands beside characters; a dimension line has them in its gap."""
-    beside = marks.beside_text(marks.spans(line.members), marks.height / 2)
-    if line.reading.gaps > FEW_GAPS:
-        return bool(beside.mean() > MOST_LETTERING)
-    return bool(beside.any())
+    if line.reading.gaps <= FEW_GAPS and marks.beside_text(line.members, LETTER_GAP * marks.height).any():
+        return True
+    return bool(marks.beside_text(line.members, WORD_GAP * marks.height).mean() > 0.7)
 
 
 def _is_evident(marks: Marks, line: _Line, bold: bool) -> bool:
@@ -167,7 +168,9 @@ def _is_likely(marks: Marks, line: _Line, known: Known, bold: bool) -> bool:
         is_tight = reading.rhythm.gap < 0.6 * reading.rhythm.marks[0]
         is_enough = is_tight and (bold or not floats) and evidence >= 5 + floats - is_known
     else:
-        is_enough = 2 * reading.tips >= reading.gaps and evidence >= (4 if is_known else 7)
+        is_enough = 2 * min(reading.tips, reading.score) >= reading.gaps and evidence >= (
+            4 if is_known else 7
+        )
     return is_enough and _is_plausible(marks, line, bold)
 
 

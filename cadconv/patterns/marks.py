@@ -58,21 +58,18 @@ class Marks:
         found = (i for i in self.graph.near(bounds) if i < len(self.width))
         return np.array([i for i in found if not free or self.graph.owner(i) is None], dtype=np.intp)
 
-    def beside_text(self, shapes: Array, reach: float) -> Array:
-        """Whether a character other than its own lies within `reach` of each of these Shapely geometries."""
-        near, letters = self._letters.query(shapes, "dwithin", reach)
-        apart = ~shapely.covers(self._letters.geometries[letters], shapes[near])
-        return np.bincount(near[apart], minlength=len(shapes)) > 0
+    def beside_text(self, numbers: Array, reach: float) -> Array:
+        """Whether each lies within `reach` of a character that none of them is part of."""
+        elements, tree = self._letters
+        near, letters = tree.query(shapely.linestrings(self.points[numbers]), "dwithin", reach)
+        is_other = ~np.isin(elements[letters], self.element[numbers])
+        return np.bincount(near[is_other], minlength=len(numbers)) > 0
 
     @cached_property
-    def _letters(self) -> shapely.STRtree:
-        elements = np.unique(self.element[self.is_lettering & ~self.is_corner])
+    def _letters(self) -> tuple[Array, shapely.STRtree]:
+        elements = np.unique(self.element[self.is_lettering])
         elements = elements[self.element_size[elements] > self.height / 2]
-        return shapely.STRtree(shapely.box(*self.element_bounds[elements].T))
-
-    def spans(self, numbers: Array) -> Array:
-        """Line strings through the primitives' starts, middles and ends."""
-        return np.asarray(shapely.linestrings(self.points[numbers]))
+        return elements, shapely.STRtree(shapely.box(*self.element_bounds[elements].T))
 
     def outward(self, numbers: Array) -> Array:
         """(n, 2, 2): the unit vectors in which wires run out of their starts and their ends."""

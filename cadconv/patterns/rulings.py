@@ -18,12 +18,12 @@ from cadconv.graph.run_graph import places_within
 from cadconv.model.patterns import Ruling
 from cadconv.model.plane import Array, point
 from cadconv.patterns.chains import alike_pens
-from cadconv.patterns.families import UNEVEN, Family, find_families, mean_angle, parallel
+from cadconv.patterns.families import BY_HAND, UNEVEN, Family, find_families, mean_angle, parallel
 from cadconv.patterns.hatches import Patch, claim_scraps, is_inked
 from cadconv.patterns.marks import Marks, cross, norm, unit
 from cadconv.patterns.walls import Walls, bar_lines, faces, polygons_of, regions_of
 
-WIDEST_CELL = 1.4
+WIDEST_CELL = 1 + BY_HAND
 """In spacings."""
 SQUARE = 0.35
 """Lines meet a wall squarely, as rows, treads and threads do, where the cosine between them is less."""
@@ -190,7 +190,8 @@ def _rows(marks: Marks, family: Family, numbers: Array) -> Array:
 def _regions(marks: Marks, family: Family, around: _Surroundings, closed_only: bool) -> list[shapely.Polygon]:
     stroke, members = marks.scan.stroke_width, family.members
     cells, is_closed = faces(np.concatenate([around.walls, bar_lines(marks, members)]), around.window)
-    beside = np.unique(shapely.STRtree(cells).query(_probes(marks, family), "intersects")[1])
+    probes = shapely.STRtree(_probes(marks, family))
+    beside = np.unique(probes.query(cells, "intersects")[0])
     cells, is_closed = cells[beside], is_closed[beside]
     if not len(cells):
         return []
@@ -207,7 +208,8 @@ def _regions(marks: Marks, family: Family, around: _Surroundings, closed_only: b
         leaking = cells[~is_hatched]
         leaking = leaking[shapely.dwithin(leaking, shapely.multipoints(around.free_ends), stroke)]
         if len(leaking):
-            pieces += polygons_of(_bands(marks, family) & shapely.union_all(leaking))
+            parts = polygons_of(shapely.intersection(_bands(marks, family), leaking))
+            pieces += [part for part in parts if len(probes.query(part, "intersects"))]
     return regions_of(pieces, stroke)
 
 

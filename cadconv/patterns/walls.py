@@ -81,7 +81,7 @@ def regions_of(pieces: Sequence[shapely.Geometry], stroke: float) -> list[shapel
     return regions
 
 
-def polygons_of(geometry: shapely.Geometry) -> list[shapely.Polygon]:
+def polygons_of(geometry: shapely.Geometry | Array) -> list[shapely.Polygon]:
     return [part for part in shapely.get_parts(geometry) if isinstance(part, shapely.Polygon) and part.area]
 
 

@@ -1,0 +1,122 @@
+import math
+
+import numpy as np
+import pytest
+from drafting import THIN, Sheet, linear
+from drafting.sheet import LINETYPES, unit
+from patterned import patterns_on
+
+from cadconv.graph import Owner
+from cadconv.model.drawing import Layer
+
+
+def framed(width=90, height=60):
+    """A sheet with enough on it for its pens and its skew to be measured."""
+    sheet = Sheet(width, height)
+    sheet.rectangle((2, 2), (width - 2, height - 2), pen=THIN)
+    return sheet
+
+
+def assert_runs(found, line, start, end, within=0.3):
+    ends = sorted(map(tuple, found.mm([line.shape.start, line.shape.end])), key=lambda p: math.dist(p, start))
+    assert np.array(ends) == pytest.approx(np.array([start, end]), abs=within)
+
+
+@pytest.mark.parametrize("style", LINETYPES)
+@pytest.mark.parametrize(("angle", "kind"), [(0, "bilevel"), (33, "faded")])
+def test_a_broken_line_is_one_stroke_with_the_pattern_that_was_drawn(style, angle, kind):
+    pattern = LINETYPES[style]
+    length = 70 // sum(pattern) * sum(pattern) + pattern[0]
+    sheet, start = framed(), np.array([6.0, 8.0])
+    sheet.line(start, start + unit(angle) * length, style)
+    found = patterns_on(sheet, kind)
+    (line,) = found.early.broken_lines
+    assert line.linetype.family == style.upper()
+    assert line.layer == (Layer.HIDDEN if len(pattern) == 2 else Layer.CENTER)
+    assert np.array(line.linetype.pattern) * found.pixel == pytest.approx(pattern, abs=0.2)
+    assert_runs(found, line, start, start + unit(angle) * length)
+    assert found.loose(0.6) == 4
+
+
+@pytest.mark.parametrize(("style", "radius"), [("dashed", 5), ("dashed", 24), ("center", 20), ("dotted", 12)])
+def test_a_broken_circle_is_one_circle(style, radius):
+    sheet = framed(60, 60)
+    sheet.circle((30, 30), radius, style)
+    found = patterns_on(sheet)
+    (circle,) = found.early.broken_lines
+    assert circle.linetype.family == style.upper()
+    assert circle.shape.is_circle
+    assert (*found.mm(circle.shape.centre), circle.shape.radius * found.pixel) == pytest.approx(
+        (30, 30, radius), abs=0.1
+    )
+
+
+def test_a_dashed_arc_keeps_its_ends():
+    sheet = framed(60, 50)
+    sheet.arc((30, 15), 20, 20, 150, "dashed")
+    (arc,) = patterns_on(sheet).early.broken_lines
+    assert np.degrees([arc.shape.start_angle, arc.shape.sweep]) == pytest.approx([20, 130], abs=1.5)
+
+
+@pytest.mark.parametrize("style", ["dashed", "center"])
+@pytest.mark.parametrize("seed", range(3))
+def test_lines_that_cross_anywhere_do_not_break_it(style, seed):
+    rng, sheet = np.random.default_rng(seed), framed(90, 40)
+    sheet.line((6, 20), (84, 20), style)
+    for x, angle in zip(np.arange(12, 80, 8) + rng.uniform(-2, 2, 9), rng.uniform(60, 120, 9), strict=True):
+        sheet.line((x, 20) - unit(angle) * 9, (x, 20) + unit(angle) * 9)
+    found = patterns_on(sheet, seed=seed)
+    (line,) = found.early.broken_lines
+    assert line.linetype.family == style.upper()
+    assert_runs(found, line, (6, 20), (84, 20))
+
+
+@pytest.mark.parametrize("thickness", [8, 12.5])
+def test_two_or_three_dashes_between_edges_are_a_hidden_line(thickness):
+    sheet = framed(50, 40)
+    sheet.rectangle((10, 12), (40, 12 + thickness))
+    sheet.line((20, 12), (20, 12 + thickness), "dashed")
+    found = patterns_on(sheet)
+    (line,) = found.early.broken_lines
+    assert_runs(found, line, (20, 12), (20, 12 + thickness))
+
+
+def test_each_side_of_a_dashed_rectangle_is_a_line():
+    sheet = framed(60, 40)
+    sheet.rectangle((10, 10), (49.5, 22.5), "dashed")
+    found = patterns_on(sheet)
+    lengths = sorted(line.shape.length * found.pixel for line in found.final.broken_lines)
+    assert lengths == pytest.approx([12.5, 12.5, 39.5, 39.5], abs=0.4)
+
+
+def test_an_extension_line_that_carries_a_centre_line_on_is_left_free():
+    sheet = framed(90, 30)
+    sheet.line((6, 15), (45, 15), "center")
+    sheet.line((45, 15), (84, 15), pen=THIN)
+    found = patterns_on(sheet)
+    (line,) = found.early.broken_lines
+    assert_runs(found, line, (6, 15), (45, 15), within=0.5)
+    assert pytest.approx(39, abs=0.6) in [found.graph[i].length * found.pixel for i in found.graph.free()]
+
+
+def test_dashes_drawn_by_hand_need_not_be_even():
+    rng, sheet, x = np.random.default_rng(4), framed(90, 30), 6.0
+    while x < 78:
+        sheet.ink(
+            [(x, 15 + rng.normal(0, 0.03)), (end := x + rng.uniform(2.8, 4.4), 15 + rng.normal(0, 0.03))]
+        )
+        x = end + rng.uniform(1.0, 1.5)
+    found = patterns_on(sheet)
+    (line,) = found.early.broken_lines
+    assert_runs(found, line, (6, 15), (end, 15), within=0.5)
+
+
+def test_text_and_dimension_lines_are_not_dashes():
+    sheet = framed(90, 70)
+    sheet.standard = "ANSI"
+    for row in range(6):
+        sheet.text(f"PART I-1-{row} LEFT TITLE", (8, 60 - 5 * row))
+    linear(sheet, (20, 20), (50, 20), -10, "3'-1\"")
+    found = patterns_on(sheet)
+    assert found.early.broken_lines == found.early.hatches == ()
+    assert found.graph.owned_by(Owner.LINETYPE) == []
