@@ -27,9 +27,11 @@ class Patterns:
 def find_patterns(graph: PrimitiveGraph, scan: Scan) -> Patterns:
     """Before text is looked for: claim what is surely a dashed line or a hatch."""
     marks = Marks(graph, scan)
-    lattices = find_lattices(marks, Walls(marks))
+    walls = Walls(marks)
+    lattices = find_lattices(marks, walls)
     broken_lines = find_broken_lines(marks)
-    ruled = find_ruled(marks, Walls(marks, [line.shape for line in broken_lines]))
+    walls.add_broken_lines(broken_lines)
+    ruled = find_ruled(marks, walls)
     return Patterns(tuple(broken_lines), tuple(hatches_of([*ruled, *lattices])))
 
 

@@ -28,7 +28,7 @@ def dash_rows(marks: Marks, numbers: Array) -> list[Array]:
     tip, b = shapely.STRtree(shapely.points(ends)).query(shapely.box(*(ahead - half).T, *(ahead + half).T))
     a, b = np.concatenate([tips[tip], b]), np.concatenate([b, tips[tip]])
     facing = (dot(ways[a], ways[b]) < -0.4) & (a // 2 != b // 2)
-    is_letter = (marks.is_lettering & ~marks.is_corner)[numbers]
+    is_letter = marks.is_letter[numbers]
     facing &= ~(is_letter[a // 2] & is_letter[b // 2])
     a, b = a[facing], b[facing]
     first, second = numbers[a // 2], numbers[b // 2]
@@ -81,7 +81,7 @@ def _rows(marks: Marks, numbers: Array, ends: Array, choices: Array) -> list[Arr
             seen.add(end // 2)
             chain.append(end // 2)
             end = links.get(end, -1) ^ 1
-        if len(chain) > 1:
+        if np.count_nonzero(~marks.is_letter[numbers[chain]]) > 1:
             rows += _cut(marks, numbers[chain])
     return sorted(rows, key=len, reverse=True)
 
@@ -93,7 +93,7 @@ def _cut(marks: Marks, chain: Array) -> Iterator[Array]:
             bent = _fitting(marks, chain, fit_circle)
             if bent > 1.5 * count and (bent > 2 or marks.is_arc[chain[:2]].all()):
                 count = bent
-        if count > 1:
+        if count > 1 and marks.is_letter[chain[:count]].mean() < 0.5:
             yield chain[:count]
         chain = chain[count:]
 

@@ -59,6 +59,9 @@ def find_broken_lines(marks: Marks, earlier: Sequence[Stroke] = (), *, bold: boo
     found: list[Stroke] = []
     known, doubtful = _with_rhythms([], earlier), []
     for row in dash_rows(marks, np.flatnonzero(wires)):
+        wires[row] = False
+        if not bold and len(row) <= FEW_GAPS and marks.beside_text(row, LETTER_GAP * marks.height).all():
+            continue
         line = _trace(marks, row, known)
         if line and _is_evident(marks, line, bold):
             found.append(_claim(marks, line))
@@ -125,7 +128,8 @@ def _on_course(
     near = near[(off < 0.5 * pen + 0.5) & (marks.width[near] < np.where(is_scrap, 2.0, 1.4) * pen + 0.3)]
     starts, ends = _spans(marks, course, near, sum(span) / 2)
     overlap = np.minimum(ends, span[1]) - np.maximum(starts, span[0])
-    return near[overlap > np.minimum(0.5 * marks.length[near], 2 * pen)]
+    is_part_of_a_letter = marks.is_letter[near] & (marks.length[near] < marks.height / 3)
+    return near[(overlap > np.minimum(0.5 * marks.length[near], 2 * pen)) & ~is_part_of_a_letter]
 
 
 def _is_plausible(marks: Marks, line: _Line, bold: bool) -> bool:
@@ -190,8 +194,8 @@ def _with_rhythms(known: Known, strokes: Sequence[Stroke]) -> Known:
 
 
 def _lone_marks(marks: Marks, numbers: Array, known: Known) -> list[Array]:
-    """Rows of one: wires in a known pen that end before a known gap."""
-    numbers = numbers[~marks.is_lettering[numbers] & (marks.length[numbers] > 4 * marks.width[numbers])]
+    """Rows of one: wires in a known pen that run out of the graphics and end before a known gap."""
+    numbers = numbers[marks.element_size[marks.element[numbers]] > LONGEST_DASH * marks.height]
     ends, ways, tips = marks.points[numbers][:, ::2], marks.outward(numbers), marks.tips(numbers)
     chosen = np.zeros(len(numbers), bool)
     for rhythm, pen in known:

@@ -47,6 +47,7 @@ class Marks:
         """Part of something of a character's size that is more than a dash."""
         self.is_corner: Array = self.is_lettering & (strokes < 2.8)
         """Two dashes that meet; or a `1`, an `L`, a `T`."""
+        self.is_letter: Array = self.is_lettering & ~self.is_corner
         self.is_dot: Array = size < DOT_PENS * scan.stroke_width
 
     def free(self) -> Array:

@@ -2,35 +2,46 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
 from cadconv.graph.contact import chords
-from cadconv.model.plane import Array
+from cadconv.model.drawing import Stroke
+from cadconv.model.plane import Array, Point
 from cadconv.model.primitives import Fill, Primitive, Ring
 from cadconv.patterns.chains import alike_pens
 from cadconv.patterns.families import parallel
-from cadconv.patterns.marks import Marks, norm, unit
+from cadconv.patterns.marks import Marks, unit
 
 OVERSHOOT = 1.5
 """Stroke widths, beyond its own edge, by which a wire is lengthened so that it meets what it ends on."""
 
 
 class Walls:
-    """All primitives but characters and dots, and each broken line as if it were whole."""
+    """All primitives but characters and dots."""
 
-    def __init__(self, marks: Marks, broken_lines: Sequence[Primitive] = ()) -> None:
+    def __init__(self, marks: Marks) -> None:
         self.marks = marks
         chosen = ~marks.is_lettering & ~marks.is_dot
         bars, others = np.flatnonzero(chosen & marks.is_bar), np.flatnonzero(chosen & ~marks.is_bar)
-        shapes = [*(marks.graph[i] for i in others.tolist()), *broken_lines]
-        self.numbers: Array = np.concatenate([bars, others, np.full(len(broken_lines), -1)])
+        self.numbers: Array = np.concatenate([bars, others])
         """Each wall's primitive; -1 for a broken line."""
-        self.widths: Array = np.concatenate([marks.width[bars], [shape.width for shape in shapes]])
-        curves = [_centre_line(shape, marks.scan.stroke_width) for shape in shapes]
-        self.lines: Array = np.concatenate([bar_lines(marks, bars), np.array(curves, dtype=object)])
+        self.widths: Array = marks.width[bars]
+        self.lines: Array = bar_lines(marks, bars)
+        self._add([marks.graph[i] for i in others.tolist()])
+
+    def add_broken_lines(self, lines: Sequence[Stroke]) -> None:
+        """Each bounds a hatch as if it were whole."""
+        self.numbers = np.append(self.numbers, np.full(len(lines), -1))
+        self._add([line.shape for line in lines])
+
+    def _add(self, shapes: Sequence[Primitive]) -> None:
+        curves = [_centre_line(shape, self.marks.scan.stroke_width) for shape in shapes]
+        self.widths = np.append(self.widths, [shape.width for shape in shapes])
+        self.lines = np.append(self.lines, np.array(curves, dtype=object))
         self.tree = shapely.STRtree(self.lines)
 
     def around(self, window: shapely.Polygon, angle: float, pen: float) -> Array:
@@ -52,13 +63,14 @@ def bar_lines(marks: Marks, bars: Array) -> Array:
 def _centre_line(shape: Primitive, stroke: float) -> shapely.LineString:
     if isinstance(shape, Fill):
         return shapely.LineString([*shape.rings[0], shape.rings[0][0]])
-    pieces = np.array(chords(shape))
-    ends, ways = (
-        np.array([shape.start, shape.end]),
-        np.array([pieces[0, :2] - pieces[0, 2:], pieces[-1, 2:] - pieces[-1, :2]]),
-    )
-    tips = ends + ways / (norm(ways)[:, None] + 1e-9) * (OVERSHOOT * stroke + shape.width / 2)
-    return shapely.LineString(np.vstack([tips[0], pieces[:, :2], ends[1], tips[1]]))
+    pieces, reach = chords(shape), OVERSHOOT * stroke + shape.width / 2
+
+    def beyond(x0: float, y0: float, x1: float, y1: float) -> Point:
+        steps = reach / (math.hypot(x1 - x0, y1 - y0) + 1e-9)
+        return x1 + (x1 - x0) * steps, y1 + (y1 - y0) * steps
+
+    first, last = beyond(*pieces[0][2:], *pieces[0][:2]), beyond(*pieces[-1])
+    return shapely.linestrings([first, *(piece[:2] for piece in pieces), shape.end, last])
 
 
 def faces(lines: Array, window: shapely.Polygon) -> tuple[Array, Array]:
