@@ -116,7 +116,7 @@ def darkness_of(grey: Array, coarse: Array, strokes: Strokes) -> tuple[Array, tu
 
 
 def _crumbliness(contrast: Array) -> float:
-    """From 0 for ink to 1 for pencil that a 1-bit scan broke up, by the outline that a slight blur removes."""
+    """From 0 for ink to 1 for pencil broken up by a 1-bit scan, by the outline that a blur removes."""
     step = max(len(contrast) // 24, 32)
     sample = np.vstack([contrast[top : top + 32] for top in range(0, len(contrast), step)])
     raw, blurred = (
