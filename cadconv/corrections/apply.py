@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cadconv import pipeline
-from cadconv.corrections.entities import SAME_BOX, Entities, closest, ring
+from cadconv.corrections.entities import Entities, ring
 from cadconv.corrections.file import Correction
 from cadconv.corrections.texts import TextEditor
 from cadconv.export.backdrop import corners_of
@@ -101,7 +101,7 @@ class Corrector:
     def _delete(self, corrections: list[Correction], entities: Entities, failures: Failures) -> Drawing:
         unwanted = []
         for correction in corrections:
-            if entity := entities.along(self.place(correction), [correction.what]):
+            if entity := entities.along(self.place(correction), correction.what):
                 unwanted.append(entity)
             else:
                 failures[correction] = f"there is no such {correction.what} there"
@@ -110,18 +110,20 @@ class Corrector:
     def _accept(
         self, correction: Correction, drawing: Drawing, entities: Entities, failures: Failures
     ) -> Drawing:
-        outline, doubts = ring(self.box(correction)), list(drawing.doubts)
-        number = closest(outline, [ring(doubt.box) for doubt in doubts], SAME_BOX * drawing.scan.char_height)
-        if number is None:
-            if not entities.along(outline, ["dimension", "text"]):  # else it is merely no longer in doubt
-                failures[correction] = "there is no doubt, text or dimension there"
+        """A dimension that is no longer in doubt needs no acceptance, but must still read the same."""
+        entity = entities.along(ring(self.box(correction)), "dimension")
+        if entity is None or entity.item.text.split() != correction.text.split():
+            failures[correction] = (
+                f"it now reads {entity.item.text}" if entity else "there is no dimension there"
+            )
             return drawing
-        box = doubts.pop(number).box
-        dimensions = (
-            replace(d, reason=f"{d.reason}; accepted in review") if d.box == box else d
-            for d in drawing.dimensions
+        dimension = entity.item
+        accepted = replace(dimension, reason=f"{dimension.reason}; accepted in review")
+        return replace(
+            drawing,
+            dimensions=tuple(accepted if d is dimension else d for d in drawing.dimensions),
+            doubts=tuple(doubt for doubt in drawing.doubts if doubt.box != dimension.box),
         )
-        return replace(drawing, doubts=tuple(doubts), dimensions=tuple(dimensions))
 
     def _doubt(self, correction: Correction, why: str) -> Doubt:
         x, y = point(np.mean(correction.points, axis=0))

@@ -39,12 +39,6 @@ def apart(a: Array, b: Array) -> float:
     return float(shapely.hausdorff_distance(shapely.LineString(a), shapely.LineString(b)))
 
 
-def closest(outline: Array, candidates: Sequence[Array], limit: float) -> int | None:
-    """The number of the candidate that follows `outline` best, if one does within `limit`."""
-    gap, number = min(((apart(outline, other), n) for n, other in enumerate(candidates)), default=(limit, 0))
-    return number if gap < limit else None
-
-
 class Entities:
     def __init__(self, drawing: Drawing) -> None:
         self.drawing = drawing
@@ -76,13 +70,13 @@ class Entities:
             *(Entity("stroke", s.layer, s, paths_of(s.shape)[0].flattened()) for s in strokes),
         ]
 
-    def along(self, outline: Array, kinds: Collection[str]) -> Entity | None:
-        """The entity of one of these kinds that has this outline, near enough."""
+    def along(self, outline: Array, what: str) -> Entity | None:
+        """The entity of this kind that follows the outline best, if one does so closely enough."""
         scan = self.drawing.scan
-        limit = SAME_STROKE * scan.stroke_width if "stroke" in kinds else SAME_BOX * scan.char_height
-        nearby = [e for e in self.near(grown(bounds_of(outline[:1]), limit)) if e.what in kinds]
-        number = closest(outline, [entity.outline for entity in nearby], limit)
-        return None if number is None else nearby[number]
+        limit = SAME_STROKE * scan.stroke_width if what == "stroke" else SAME_BOX * scan.char_height
+        nearby = (e for e in self.near(grown(bounds_of(outline[:1]), limit)) if e.what == what)
+        best = min(nearby, key=lambda entity: apart(outline, entity.outline), default=None)
+        return best if best and apart(outline, best.outline) < limit else None
 
     def without(self, unwanted: Collection[Entity]) -> Drawing:
         """A dimension takes its doubt with it."""

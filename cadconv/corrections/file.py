@@ -18,7 +18,13 @@ from cadconv.raster import select_pages
 FORMAT_VERSION = 1
 SUFFIX = ".corrections.json"
 
-ACTIONS = {"text": ("text",), "graphics": (), "accept": (), "delete": ("what",), "scale": ("length", "units")}
+ACTIONS = {
+    "text": ("text",),
+    "graphics": (),
+    "accept": ("text",),
+    "delete": ("what",),
+    "scale": ("length", "units"),
+}
 """Each with the keys that it has besides the common ones."""
 COMMON_KEYS = ("page", "action", "points", "page_size")
 DELETABLE = ("stroke", "text", "dimension", "leader", "hatch", "symbol")
@@ -61,7 +67,7 @@ class Correction:
             raise ValueError('"page" must be a whole number from 1, without quotes')
         if not (_is_pair(record["page_size"]) and min(record["page_size"]) >= 1):
             raise ValueError('"page_size" must be [width, height] in pixels')
-        if action == "text":
+        if "text" in ACTIONS[action]:
             values["text"] = _text(record["text"])
         elif action == "delete":
             values["what"] = _choice(record, "what", DELETABLE)

@@ -27,7 +27,7 @@ from cadconv.text.refine import fine_textbox, readable, strokes_within
 Edits = tuple[Correction, ...]
 
 SAME_PLACE = 0.4
-"""In character heights: a correction this close to an earlier one takes its place."""
+"""In its own heights: a correction to text this close to an earlier one takes its place."""
 MOST_STROKES = 2000
 """A box that holds more is no row of text."""
 
@@ -109,14 +109,13 @@ class Session:
     def _supersedes(self, new: Correction, old: Correction) -> bool:
         if "scale" in (new.action, old.action):
             return new.action == old.action
-        if not all(c.edits_text or c.action == "accept" for c in (new, old)):
+        if old.action == "accept":  # of a dimension, which this one changes
+            changes_it = new.edits_text or new.action == "accept" or new.what == "dimension"
+            return changes_it and bool(self.corrector.box(old).contains(self.corrector.box(new).centre))
+        if not (new.edits_text and old.edits_text):
             return False
-        if new.action == "accept":
-            return old.action == "accept" and old.points == new.points
-        box, earlier = self.corrector.box(new), self.corrector.box(old)
-        if old.action == "accept":  # of a dimension, one of whose rows is now retyped
-            return bool(earlier.contains(box.centre))
-        return apart(ring(box), ring(earlier)) < SAME_PLACE * box.height
+        box = self.corrector.box(new)
+        return apart(ring(box), ring(self.corrector.box(old))) < SAME_PLACE * box.height
 
     def _work_out(self, edits: Edits) -> Result:
         return Result(edits, self.corrector.finish(edits, lambda stage: None))

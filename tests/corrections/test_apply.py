@@ -66,7 +66,7 @@ def test_a_retyped_dimension_is_verified_again_and_counts_towards_the_scale(fini
 
 
 def test_an_accepted_dimension_keeps_its_text_and_loses_its_doubt(finish, edit):
-    drawing = finish(edit("text", box_of(MISREAD), text="80"), edit("accept", box_of(MISREAD)))
+    drawing = finish(edit("accept", box_of(MISREAD), text="80"))
     assert (height(drawing).text, drawing.doubts) == ("80", ())
     assert height(drawing).reason.endswith("accepted in review")
 
@@ -118,16 +118,17 @@ def test_one_that_no_longer_applies_is_reported_and_changes_nothing(finish, edit
     drawing = finish(
         edit("text", bare, text="GONE"),
         edit("delete", [(25, 30), (50, 30)], what="stroke"),
-        edit("accept", bare + 1),
+        edit("accept", box_of(MISREAD), text="88"),
         replace(edit("graphics", box_of(NOTE)), page_size=(1000, 1000)),
     )
     reasons = sorted(doubt.reason for doubt in drawing.doubts if doubt.kind == "correction")
     assert [reason.split(": ")[1] for reason in reasons] == [
-        "there is no doubt, text or dimension there",
+        "it now reads 80",
         "there is no such stroke there",
         "it was made on a scan of other proportions",
         "there is no text there",
     ]
+    assert [doubt.reading for doubt in drawing.doubts if doubt.kind == "dimension"] == ["80"]
     assert "Applied 0 of 4 corrections." in drawing.notes
     assert (strings(drawing), drawing.strokes) == (strings(finish()), finish().strokes)
 

@@ -148,11 +148,11 @@ function confirm() {
   if (card.what === "scale") return setScale();
   const texts = panel.typed();
   if (texts.includes("")) return toast("Type the text, or choose Not text or Delete.", true);
-  const corrections = card.rows.map(({ points }, row) => ({ action: "text", text: texts[row], points }));
-  if (card.doubt === "dimension" && !panel.isRetyped()) {
-    corrections.push({ action: "accept", points: card.outline.slice(0, 4) });
-  }
-  correct(corrections);
+  const typed = card.rows.map(({ points }, row) => ({ action: "text", text: texts[row], points }));
+  const changed = typed.filter(({ text }, row) => card.what === "text" || text !== card.rows[row].text.trim());
+  if (changed.length) correct(changed);
+  else if (card.doubt) correct([{ action: "accept", text: card.reading, points: card.outline.slice(0, 4) }]);
+  else select(null);
 }
 
 function setScale() {
