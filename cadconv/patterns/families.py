@@ -49,7 +49,7 @@ def mean_angle(angles: Array, weights: Array) -> float:
 
 def parallel(marks: Marks, numbers: Array, angle: Array | float, length: Array | float = np.inf) -> Array:
     """Whether bars lie at an angle, as far as they and a bar of `length` can show it."""
-    shorter = np.minimum(marks.length[numbers], length)
+    shorter = np.clip(marks.length[numbers], 1, length)
     return np.abs(np.sin(marks.angle[numbers] - angle)) < 0.03 + 0.6 * marks.scan.stroke_width / shorter
 
 

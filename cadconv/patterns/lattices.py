@@ -41,7 +41,7 @@ def find_lattices(marks: Marks, walls: Walls) -> list[Patch]:
     for seed, basis in _seeds(centres, size[numbers], WIDEST_PITCH * marks.height):
         if tried[seed]:
             continue
-        chosen, sites = _grow(seed, basis, centres, tree, tried)
+        chosen, sites = _grow(seed, basis, centres, tree, tried, marks.scan.grain)
         if len(chosen) >= FEWEST_MARKS and (np.ptp(sites, axis=0) >= FEWEST_ROWS - 1).all():
             patches += _patches(marks, walls, numbers[chosen], centres[chosen], sites)
     return patches
@@ -67,10 +67,10 @@ def _seeds(centres: Array, sizes: Array, reach: float) -> Iterator[tuple[int, Ar
 
 
 def _grow(
-    seed: int, basis: Array, centres: Array, tree: shapely.STRtree, taken: Array
+    seed: int, basis: Array, centres: Array, tree: shapely.STRtree, taken: Array, grain: float
 ) -> tuple[Array, Array]:
     """Take the marks on the lattice that can be reached from the seed; returns them and their sites."""
-    slack = OFF_SITE * float(norm(basis).min()) + 1
+    slack = min(OFF_SITE * float(norm(basis).min()) + 1, 1.3 * grain)
     chosen, sites = np.array([seed]), np.zeros((1, 2), int)
     front, front_sites, taken[seed] = chosen, sites, True
     while len(front):

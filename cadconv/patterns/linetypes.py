@@ -31,7 +31,7 @@ LOOKAHEAD = 6.0
 MOST_LETTERING = 0.5
 """The share of a line's marks that may look like parts of characters, as its corners and crossings do."""
 FEW_GAPS = 3
-"""A line with no more gaps waits for the text to be found if it runs close to any character."""
+"""A line with no more gaps waits for the text if it runs close to a character; thrice that if all along."""
 LETTER_GAP, WORD_GAP = 0.4, 0.9
 """In character heights."""
 MOST_KNOWN = 5
@@ -150,9 +150,10 @@ def _is_plausible(marks: Marks, line: _Line, bold: bool) -> bool:
 
 def _may_be_text(marks: Marks, line: _Line) -> bool:
     """A column of `1`s or hyphens stands beside characters; a dimension line has them in its gap."""
-    if line.reading.gaps <= FEW_GAPS and marks.beside_text(line.members, LETTER_GAP * marks.height).any():
+    close = marks.beside_text(line.members, LETTER_GAP * marks.height)
+    if close.any() and line.reading.gaps <= FEW_GAPS * (1 + 2 * close.mean()):
         return True
-    return bool(marks.beside_text(line.members, WORD_GAP * marks.height).mean() > 0.7)
+    return bool(marks.beside_text(line.members, WORD_GAP * marks.height, level=True).mean() > 0.5)
 
 
 def _is_evident(marks: Marks, line: _Line, bold: bool) -> bool:

@@ -39,7 +39,7 @@ class Marks:
         """Which connected piece of ink each primitive is part of, and each piece's extent."""
         self.element_size: Array = (self.element_bounds[:, 2:] - self.element_bounds[:, :2]).max(axis=1)
         size = self.element_size[self.element]
-        small = size < np.maximum(LARGEST_CHARACTER * self.height, LETTER_PENS * self.width)
+        small = size < np.maximum(LARGEST_CHARACTER * self.height, LETTER_PENS * self.width * ~self.is_fill)
         # Each quarter turn of an arc counts as one more stroke.
         turns = (self.length > 2 * scan.stroke_width) * (1 + self.sweep / (np.pi / 2))
         strokes = np.bincount(self.element, turns)[self.element]
@@ -59,12 +59,21 @@ class Marks:
         found = (i for i in self.graph.near(bounds) if i < len(self.width))
         return np.array([i for i in found if not free or self.graph.owner(i) is None], dtype=np.intp)
 
-    def beside_text(self, numbers: Array, reach: float) -> Array:
-        """Whether each lies within `reach` of a character that none of them is part of."""
+    def beside_text(self, numbers: Array, reach: float, *, level: bool = False) -> Array:
+        """Whether each lies within `reach` of a character that none of them is part of.
+
+        If `level`, that character must begin and end where the mark does, as the neighbours of a `1` do.
+        """
         elements, tree = self._letters
         near, letters = tree.query(shapely.linestrings(self.points[numbers]), "dwithin", reach)
-        is_other = ~np.isin(elements[letters], self.element[numbers])
-        return np.bincount(near[is_other], minlength=len(numbers)) > 0
+        counts = ~np.isin(elements[letters], self.element[numbers])
+        if level:
+            bounds, own = self.element_bounds[elements[letters]], numbers[near]
+            way, length = unit(self.angle[own]), self.length[own]
+            shift = dot(way, (bounds[:, :2] + bounds[:, 2:]) / 2 - self.points[own, 1])
+            extent = dot(np.abs(way), bounds[:, 2:] - bounds[:, :2]) - self.width[own]
+            counts &= np.abs(shift) + np.abs(extent - length) / 2 < 0.2 * length
+        return np.bincount(near[counts], minlength=len(numbers)) > 0
 
     @cached_property
     def _letters(self) -> tuple[Array, shapely.STRtree]:

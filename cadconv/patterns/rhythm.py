@@ -12,6 +12,7 @@ Lengths here are those of the ink, so a mark is a pen's width longer than its ce
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -33,6 +34,8 @@ CONTRAST = 1.9
 """A chain line's long marks are at least so many times its short ones."""
 MOST_HIDDEN = 8
 """So many gaps in a row may lie under other ink; one that looks just like the line counts three times."""
+FAMILIAR = 0.7
+"""The start, in gaps explained, that a rhythm has if other lines of the sheet have it."""
 MOST_STATIONS = 8000
 """Sampled at a time: OpenCV remaps nothing wider than 32,767 pixels."""
 
@@ -123,12 +126,12 @@ def best_reading(
     plain = [gaps[k] for k in inside if _tips(profile, *gaps[k], pen) == 2] or [gaps[k] for k in inside]
     size = median(end - start for start, end in plain)
     anchors = sorted(plain, key=lambda gap: abs(gap[1] - gap[0] - size))[:2]
-    mirrored, best = profile[::-1], None
+    mirrored, best, to_beat = profile[::-1], None, -math.inf
     for rhythm in chain(known, _own_rhythms(profile, around, size)):
         for anchor, phase in product(anchors, range(len(rhythm.marks))):
             reading = _read(profile, mirrored, anchor, rhythm, phase, pen)
-            if reading and (not best or reading.score > best.score):
-                best = reading
+            if reading and (merit := reading.score + FAMILIAR * (rhythm in known)) > to_beat:
+                best, to_beat = reading, merit
                 is_whole = best.low < low + pen and best.high > high - pen
                 if is_whole and len(inside) > 2 and best.score > 0.85 * max(len(inside), best.gaps):
                     return best

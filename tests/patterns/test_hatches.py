@@ -139,7 +139,7 @@ def test_a_lattice_of_dashes_or_dots_is_one_hatch_that_draws_them_again(dash):
     sheet = outlined(PLATE)
     starts = [(10 + 5 * i + 2.5 * (j % 2), 10 + 2 * j) for i in range(10) for j in range(18)]
     for x, y in starts:
-        sheet.ink([(x, y), (x + dash, y)], THIN if dash else 0.45)
+        sheet.ink([(x, y), (x + dash, y)], THIN if dash else 0.6)
     found = patterns_on(sheet)
     (hatch,) = found.early.hatches
     assert found.early.broken_lines == ()
