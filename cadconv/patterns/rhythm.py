@@ -125,12 +125,17 @@ def best_reading(
     around = gaps[max(inside[0] - 1, 0) : inside[-1] + 2]
     plain = [gaps[k] for k in inside if _tips(profile, *gaps[k], pen) == 2] or [gaps[k] for k in inside]
     size = median(end - start for start, end in plain)
-    anchors = sorted(plain, key=lambda gap: abs(gap[1] - gap[0] - size))[:2]
+    anchors = sorted(
+        (gaps[k] for k in inside), key=lambda gap: (gap not in plain, abs(gap[1] - gap[0] - size))
+    )[:2]
     mirrored, best, to_beat = profile[::-1], None, -math.inf
     for rhythm in chain(known, _own_rhythms(profile, around, size)):
         for anchor, phase in product(anchors, range(len(rhythm.marks))):
             reading = _read(profile, mirrored, anchor, rhythm, phase, pen)
-            if reading and (merit := reading.score + FAMILIAR * (rhythm in known)) > to_beat:
+            if (
+                reading
+                and (merit := reading.score + FAMILIAR * (rhythm in known and reading.gaps > 2)) > to_beat
+            ):
                 best, to_beat = reading, merit
                 is_whole = best.low < low + pen and best.high > high - pen
                 if is_whole and len(inside) > 2 and best.score > 0.85 * max(len(inside), best.gaps):

@@ -81,6 +81,17 @@ def test_two_or_three_dashes_between_edges_are_a_hidden_line(thickness):
     assert_runs(found, line, (20, 12), (20, 12 + thickness))
 
 
+def test_a_short_centre_line_has_its_own_pattern_beside_a_long_one():
+    sheet = framed(90, 40)
+    sheet.line((6, 8), (84, 8), "center")
+    sheet.circle((40, 25), 4.5)
+    sheet.line((31, 25), (49, 25), "center", pattern=(7, 1.25, 1.5, 1.25))
+    found = patterns_on(sheet)
+    _, short = found.early.broken_lines
+    assert_runs(found, short, (31, 25), (49, 25))
+    assert np.array(short.linetype.pattern) * found.pixel == pytest.approx((7, 1.25, 1.5, 1.25), abs=0.2)
+
+
 def test_each_side_of_a_dashed_rectangle_is_a_line():
     sheet = framed(60, 40)
     sheet.rectangle((10, 10), (49.5, 22.5), "dashed")
