@@ -155,8 +155,11 @@ def _tips(profile: str, start: int, end: int, pen: float) -> int:
 
 
 def _own_rhythms(profile: str, gaps: list[tuple[int, int]], gap: float) -> Iterator[Rhythm]:
-    last = _next(profile, " ", gaps[-1][1]) - gaps[-1][1]
-    lengths = sorted([last, *(start - profile.rfind(" ", 0, start) - 1 for start, _ in gaps)])
+    marks = {(profile.rfind(" ", 0, start) + 1, start) for start, _ in gaps}
+    marks |= {(end, _next(profile, " ", end)) for _, end in gaps}
+    lengths = sorted(
+        end - start for start, end in marks if profile[start:end].strip("x+") or end - start > gap
+    )
     # The commonest lengths: gaps hidden under other ink make some marks seem longer.
     sizes: list[float] = []
     while lengths and len(sizes) < 3:
