@@ -12,7 +12,7 @@ from cadconv.model.plane import Array
 from cadconv.vectorize.grow import stamp
 from cadconv.vectorize.section import WIDTH, X, Y
 from cadconv.vectorize.segment import corners
-from cadconv.vectorize.skeleton import neighbour_steps
+from cadconv.vectorize.skeleton import indices, neighbour_steps
 
 SEEN, BLOT = 2, 255
 """Marks in `drawn`, beside 0 for nothing and 1 for a wire's ink."""
@@ -110,12 +110,12 @@ def _holds_paper(contour: Array, is_ink: Array) -> bool:
     return not is_ink[y : y + height, x : x + width][inside > 0].all()
 
 
-def fills(drawn: Array, ink: Array, stroke: float, grain: float, pen: float) -> list[list[Array]]:
+def fills(drawn: Array, is_ink: Array, stroke: float, grain: float, pen: float) -> list[list[Array]]:
     """The rings of each blot and dot outside `drawn`, which is overwritten."""
-    is_ink = np.zeros(drawn.size, np.bool_)
-    is_ink[ink] = True
     reach = math.ceil(pen / 2 + 0.3 * grain)
-    dots = _mark_blots(drawn.reshape(-1), is_ink, ink, drawn.shape[1], stroke, grain, reach)
+    dots = _mark_blots(
+        drawn.reshape(-1), is_ink.reshape(-1), indices(is_ink), drawn.shape[1], stroke, grain, reach
+    )
     turn = np.arange(DOT_CORNERS) * math.tau / DOT_CORNERS
     circle = np.column_stack([np.cos(turn), np.sin(turn)]) / math.sqrt(DOT_CORNERS * math.sin(turn[1]) / 2)
     found = [[circle * math.sqrt(area) + (x, y)] for x, y, area in dots.tolist()]
@@ -126,10 +126,6 @@ def fills(drawn: Array, ink: Array, stroke: float, grain: float, pen: float) -> 
         parent = hierarchy[0, number, 3]
         if parent < 0 and len(ring) > 2:
             regions[number] = [ring]
-        elif (
-            parent in regions
-            and len(ring) > 2
-            and _holds_paper(contours[number], is_ink.reshape(drawn.shape))
-        ):
+        elif parent in regions and len(ring) > 2 and _holds_paper(contours[number], is_ink):
             regions[parent].append(ring)
     return found + list(regions.values())

@@ -8,6 +8,7 @@ import numpy as np
 from numba import njit
 
 from cadconv.model.plane import Array
+from cadconv.raster.bands import on_all_cores
 from cadconv.vectorize.fit import SUMS, add_point, best_circle, line_error
 from cadconv.vectorize.section import STEADY, STRIDE, WIDTH, X, Y, unit_of
 
@@ -18,6 +19,7 @@ LINE_COST, ARC_COST = 0.083, 0.127
 """Of one more piece, as a squared error summed over length, all in the chain's unit."""
 WIDTH_STEP_COST = 0.22
 UNSTEADY_WEIGHT = 0.03
+CHAINS_A_TASK = 500
 KNOTS_A_SIDE, MOST_KNOTS = 7, 100
 
 
@@ -120,8 +122,8 @@ def _measure(piece: Array, seed: Array) -> None:
 
 
 @njit(cache=True, nogil=True)
-def seeds(table: Array, offsets: Array, grain: float) -> Array:
-    found, count = np.zeros((len(table), 6)), 0
+def _seeds(table: Array, offsets: Array, grain: float) -> Array:
+    found, count = np.zeros((offsets[-1] - offsets[0], 6)), 0
     for number in range(len(offsets) - 1):
         chain = table[offsets[number] : offsets[number + 1]]
         steady = total = 0.0
@@ -143,3 +145,10 @@ def seeds(table: Array, offsets: Array, grain: float) -> Array:
             count += seed[PEN] > 0
             last = source[last]
     return found[:count].copy()
+
+
+def seeds(table: Array, offsets: Array, grain: float) -> Array:
+    def cut_chains(first: int) -> Array:
+        return _seeds(table, offsets[first : first + CHAINS_A_TASK + 1], grain)
+
+    return np.vstack(on_all_cores(cut_chains, range(0, len(offsets), CHAINS_A_TASK)))

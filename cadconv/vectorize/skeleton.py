@@ -7,6 +7,7 @@ from numba import njit
 
 from cadconv.model.plane import Array
 from cadconv.model.scan import EDGE
+from cadconv.raster.bands import in_bands
 
 RESTING, QUEUED = 1, 3
 """A queued pixel counts down through the two sub-iterations and rests until a neighbour goes."""
@@ -41,7 +42,7 @@ def _neighbourhood(flat: Array, p: int, columns: int) -> int:
 
 
 @njit(cache=True, nogil=True)
-def _thin(flat: Array, columns: int, ink: Array, tables: Array) -> Array:
+def _thin(flat: Array, columns: int, ink: Array, tables: Array) -> None:
     steps = neighbour_steps(columns)
     rim, gone = np.empty_like(ink), np.empty_like(ink)
     count = 0
@@ -77,16 +78,29 @@ def _thin(flat: Array, columns: int, ink: Array, tables: Array) -> Array:
     for p in ink:
         if flat[p] and tables[2, _neighbourhood(flat, p, columns)]:
             flat[p] = 0
-        if flat[p]:
-            rim[count] = p
-            count += 1
-    return rim[:count].copy()
+        flat[p] = flat[p] > 0
 
 
-def thin(darkness: Array) -> tuple[Array, Array, Array]:
-    """The skeleton as a uint8 image, then the rising flat indices of its pixels and of all the ink's."""
+def thin(darkness: Array, reach: int) -> Array:
+    """The skeleton as a uint8 image. It may be broken inside ink more than twice `reach` wide."""
+    tables = _tables()
+
+    def thin_band(band: Array) -> Array:
+        mask = ink_mask(band)
+        image = mask.view(np.uint8)
+        _thin(image.reshape(-1), image.shape[1], indices(mask), tables)
+        return image
+
+    return in_bands(darkness, thin_band, reach)
+
+
+def ink_mask(darkness: Array) -> Array:
+    """False all round the border, so that every pixel of ink has eight neighbours."""
     mask = darkness >= EDGE
     mask[[0, -1]] = mask[:, [0, -1]] = False
-    ink = np.flatnonzero(mask).astype(np.int32)
-    image = mask.view(np.uint8)
-    return image, _thin(image.reshape(-1), image.shape[1], ink, _tables()), ink
+    return mask
+
+
+def indices(mask: Array) -> Array:
+    """Of the set pixels in the flattened image, in rising order."""
+    return np.flatnonzero(mask).astype(np.int32)

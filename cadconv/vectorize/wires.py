@@ -17,7 +17,7 @@ from cadconv.vectorize.pens import SLENDER, thickest_pen
 from cadconv.vectorize.remains import fills, loose_strokes
 from cadconv.vectorize.section import mark_steady, roughness, sections
 from cadconv.vectorize.segment import PEN, SUPPORT, seeds
-from cadconv.vectorize.skeleton import thin
+from cadconv.vectorize.skeleton import indices, ink_mask, thin
 from cadconv.vectorize.trace import trace
 
 MOST_PRIMITIVES = 500_000
@@ -32,7 +32,8 @@ RULER_BOW = 0.012
 def vectorize(scan: Scan, source: str) -> tuple[list[Primitive], Scan]:
     """All the ink as primitives in a level sheet frame, and the scan with that frame."""
     darkness, stroke = np.ascontiguousarray(scan.darkness), float(scan.stroke_width)
-    drawn, pixels, ink = thin(darkness)
+    drawn = thin(darkness, round(WIDEST_STROKE * stroke))
+    pixels = indices(drawn.view(np.bool_))
     path, starts = trace(drawn, pixels, round(4 * stroke))
     _check_count(len(starts) - 1, source)
     table, offsets = sections(darkness, path, starts, stroke, WIDEST_STROKE * stroke / 2)
@@ -45,7 +46,7 @@ def vectorize(scan: Scan, source: str) -> tuple[list[Primitive], Scan]:
     drawn.reshape(-1)[pixels] = 0
     wires = grow_wires(darkness, drawn, table, _in_growing_order(found, pen), grain)
     loose = loose_strokes(drawn, table, offsets, grain, 1.3 * pen)
-    regions = fills(drawn, ink, stroke, grain, pen)
+    regions = fills(drawn, ink_mask(darkness), stroke, grain, pen)
 
     lengths = wires[:, 5] - wires[:, 4]
     sags = np.abs(wires[:, 3]) * lengths**2 / 8
