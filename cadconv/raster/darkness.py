@@ -24,6 +24,8 @@ THINNEST, ENLARGED, MOST_ZOOM = 2.7, 3.2, 2.5
 """A pen under the first width, in pixels, is enlarged to the second."""
 THICKEST, THICKEST_ON_LARGE, LARGE = 7.0, 5.0, 70_000_000
 """A thicker pen is reduced by a whole ratio; sooner on a page of this many pixels, where time counts."""
+FINEST_OUTLINE = 3000
+"""A page of solid shapes without strokes is traced as if this many pens spanned it."""
 FAINTEST_STROKE = 12
 """In contrast. Anything fainter shows through from the back."""
 FAINTEST_INK, FAINTEST_BILEVEL = 0.5, 0.7
@@ -80,6 +82,10 @@ def look_at(grey: Array, coarse: Array) -> Strokes | None:
             break
         if not best and not cv2.countNonZero(cv2.threshold(smooth, FAINTEST_STROKE, 1, cv2.THRESH_BINARY)[1]):
             break
+    solid = paper.fill_contrast(coarse) if best_ratio < CLEAR_OF_GRAIN else None
+    if solid and (best is None or best.pen.contrast < FAINTEST_INK / 2 * solid):
+        pen = Pen(max(ENLARGED, max(grey.shape) / FINEST_OUTLINE), solid, SHARP)
+        return Strokes(pen, paper.grain(contrast), 0.0, is_bilevel, is_plain)
     return best
 
 

@@ -17,7 +17,7 @@ from cadconv.raster.resolution import MM_PER_INCH, resolution
 SMALLEST_SIDE = 8
 FINER = 0.8
 """Lettering whose pen is this much of the lines' or less counts as a common pen, however little there is."""
-COARSEST_GRAIN, MOST_INK = 60, 0.4
+COARSEST_GRAIN, MOST_INK = 60, 0.65
 """A page is a picture if even its calm parts have this contrast, or if this share of it is ink."""
 
 

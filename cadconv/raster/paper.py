@@ -17,12 +17,16 @@ COARSE_SIDE = 800
 """Before the pens are known, the paper is estimated on a copy with about this long a side."""
 COARSE_STROKE = 13
 """The widest stroke on that copy, in its pixels."""
-WIDEST_FILL = 1 / 3
+WIDEST_FILL = 0.8
 """Of the long side."""
 WIDEST_STROKE = 8
 """In pens."""
 FILL_CONTRAST = 0.7
 """Of the strokes' contrast."""
+LONE_FILL_CONTRAST = 128
+"""Where there are no strokes to compare with."""
+LID = 0.6
+"""Of the paper's level: something wide and darker than this at the border is not part of the sheet."""
 DEEPEST_SHADOW = 0.25
 """Of the bright paper's level. Below it, differences are mostly noise and are not amplified further."""
 ROUGH, ROUGH_SHARE, ROUGH_INK_SHARE = 0.12, 0.1, 0.022
@@ -39,7 +43,9 @@ def is_negative(grey: Array) -> bool:
     step = max(round(max(grey.shape) / COARSE_SIDE), 1)
     thinned = np.ascontiguousarray(grey[::step, ::step])
     ground = cv2.medianBlur(thinned, 2 * COARSE_STROKE - 1)
-    return cv2.norm(cv2.subtract(thinned, ground)) > cv2.norm(cv2.subtract(ground, thinned))
+    light, dark = (cv2.norm(cv2.subtract(*pair)) for pair in ((thinned, ground), (ground, thinned)))
+    # The inner corners of black shapes are light details too, but a white page needs more than those.
+    return light > dark + (255 * COARSE_STROKE * 3 if np.median(ground[::8, ::8]) > 200 else 0)
 
 
 def coarse_level(grey: Array) -> Array:
@@ -48,16 +54,23 @@ def coarse_level(grey: Array) -> Array:
 
 
 def has_white_border(level: Array) -> bool:
-    return bool(np.concatenate([level[0], level[-1], level[:, 0], level[:, -1]]).min() > 250)
+    return bool(_border(level).min() > 250)
 
 
 def fine_level(grey: Array, coarse: Array, pen: float, ink: float) -> Array:
     """The paper's level, for a pen this many pixels wide and strokes of this contrast, from 0 to 255."""
     step = max(round(pen), 2)
     near = _closed(reduced(grey, step), WIDEST_STROKE * pen / step)
-    far = cv2.resize(_closed(coarse, WIDEST_FILL * max(coarse.shape)), near.shape[::-1])
+    far = _across_fills(coarse, near.shape)
     np.copyto(near, far, where=_fills(cv2.divide(near, far, scale=255), ink))
     return near
+
+
+def fill_contrast(coarse: Array) -> float | None:
+    """The contrast of the solid shapes on a page that has no strokes; None if it has none of these either."""
+    lightness = cv2.divide(coarse, _across_fills(coarse, coarse.shape), scale=255)
+    fills = _fills(lightness, LONE_FILL_CONTRAST / FILL_CONTRAST) & (lightness < 255 - LONE_FILL_CONTRAST)
+    return 255 - float(np.median(lightness[fills])) if fills.any() else None
 
 
 def contrast(grey: Array, level: Array) -> Array:
@@ -120,14 +133,31 @@ def _fills(lightness: Array, ink: float) -> Array:
     rim = dark & (cv2.erode(dark.view(np.uint8), _square(3)) == 0)
     meets_paper = cv2.dilate(lightness, _square(5))[rim] > 255 - FILL_CONTRAST * ink / 2
     is_fill = np.bincount(labels[rim], meets_paper, count) > np.bincount(labels[rim], minlength=count) / 2
-    is_fill[np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])] = False
+    is_fill[_border(labels)] = False
     dark[dark] = is_fill[labels[dark]]
     return cv2.dilate(dark.view(np.uint8), _square(7)).view(bool)
 
 
+def _border(image: Array) -> Array:
+    return np.concatenate([image[0], image[-1], image[:, 0], image[:, -1]])
+
+
+def _across_fills(coarse: Array, shape: tuple[int, ...]) -> Array:
+    """The level that passes over even the widest fill, in an image of this shape."""
+    tiny = reduced(coarse, 4)
+    return cv2.resize(_closed(tiny, WIDEST_FILL * max(tiny.shape)), shape[::-1])
+
+
 def _closed(grey: Array, width: float) -> Array:
-    """Without dark features narrower than `width`. A dark strip along the border is wide, however thin."""
+    """Without dark features narrower than `width`.
+
+    A dark strip along the border is a line of a closely cropped drawing, unless the scanner's lid shows
+    somewhere: then it is more of the lid, however thin.
+    """
     reach = int(width) // 2
+    closed = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, _square(2 * reach + 1))
+    if reach < min(grey.shape) / 4 and _border(closed).min() > LID * np.median(closed[::8, ::8]):
+        return closed
     padded = cv2.copyMakeBorder(grey, reach, reach, reach, reach, cv2.BORDER_REPLICATE)
     closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, _square(2 * reach + 1))
     return closed[reach : reach + grey.shape[0], reach : reach + grey.shape[1]]

@@ -20,6 +20,8 @@ SLENDER = 4
 """The length of a stroke, at least, in its own widths."""
 GAUSSIAN_QUARTILES = 1.35
 CUT_SAMPLES = 64
+WIDEST_CUT = 0.03
+"""Of the long side, each way. What is wider is a solid shape and tells nothing of a pen."""
 THINNER_SHARE = 0.12
 """This much of the strokes' length may be thinner than the thinnest common pen."""
 PEN_SPREAD = 0.2
@@ -38,12 +40,15 @@ class Pen:
 
 def thinnest_pen(contrast: Array, threshold: float, share: float = THINNER_SHARE) -> Pen | None:
     """The thinnest common pen of the strokes that are darker than `threshold`; None if there are none."""
-    across, across_runs = _run_middles(contrast, threshold)
-    down, down_runs = _run_middles(contrast.T, threshold)
-    points, runs = np.vstack([across, down[:, ::-1]]), np.concatenate([across_runs, down_runs])
+    for scanlines in SCANLINES, 16 * SCANLINES:  # the second is for a small sketch on a large page
+        across, across_runs = _run_middles(contrast, threshold, scanlines)
+        down, down_runs = _run_middles(contrast.T, threshold, scanlines)
+        points, runs = np.vstack([across, down[:, ::-1]]), np.concatenate([across_runs, down_runs])
+        if len(points) >= 4 * FEWEST_CUTS:
+            break
     if not len(points):
         return None
-    reach = max(3.0 * float(np.median(runs)), 8.0)
+    reach = max(min(3.0 * float(np.median(runs)), WIDEST_CUT * max(contrast.shape)), 8.0)
     widths, peaks, slopes = _cut(contrast, points[:: len(points) // MOST_CUTS + 1], reach)
     if len(widths) < max(FEWEST_CUTS, LEAST_STROKE_SHARE * min(len(points), MOST_CUTS / 2)):
         return None
@@ -64,9 +69,9 @@ def lettering_pen(darkness: Array, boxes: Array) -> Pen | None:
     return thinnest_pen(mosaic, EDGE, 0.5)
 
 
-def _run_middles(image: Array, threshold: float) -> tuple[Array, Array]:
+def _run_middles(image: Array, threshold: float, scanlines: int) -> tuple[Array, Array]:
     """The middles (x, y) and the lengths of the runs of ink on some evenly spaced rows."""
-    step = max(max(image.shape) // SCANLINES, 1)
+    step = max(max(image.shape) // scanlines, 1)
     ink = np.pad(image[step // 2 :: step] > threshold, ((0, 0), (1, 1)))
     rows, columns = np.nonzero(ink[:, 1:] != ink[:, :-1])
     starts, ends = columns[::2], columns[1::2]

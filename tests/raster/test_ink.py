@@ -219,3 +219,33 @@ def test_crumbly_pencil_on_a_bilevel_scan_is_mended():
     inked = Inked(np.where((plotted() < 128) & ~crumbs, 0, 255))
     assert np.mean(inked.at(*((x, 45) for x in np.arange(21, 69, 0.05))) >= EDGE) > 0.98
     assert np.mean(inked.at(*((x, 30) for x in np.arange(16, 94, 0.05))) >= EDGE) > 0.98
+
+
+def white(rows=600, columns=800):
+    return np.full((rows, columns), 255, np.uint8)
+
+
+SPARSE = {
+    "silhouette": lambda: cv2.circle(
+        cv2.rectangle(white(), (99, 99), (650, 480), 0, -1), (300, 300), 60, 255, -1
+    ),
+    "large grey fill": lambda: cv2.circle(plotted() // 2 + 100, (650, 480), 260, 100, -1),
+    "one short line": lambda: cv2.line(white(2400, 3400), (200, 703), (280, 703), 0, 2),
+    "frame at the very edge": lambda: cv2.circle(
+        cv2.rectangle(white(), (0, 0), (799, 599), 0, 6), (400, 300), 99, 0, 3
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SPARSE)
+def test_unusual_drawings_keep_their_ink(name):
+    grey = SPARSE[name]()
+    scan = find_ink(Page("a.png", 1, grey, 300))
+    area = np.sum(scan.darkness >= EDGE) / np.linalg.det(scan.input_to_image)
+    assert area == pytest.approx(np.sum(grey < 164), rel=0.08)
+
+
+def test_ink_shows_through_glare():
+    rows, columns = np.indices(plotted().shape)
+    glare = 0.45 * np.exp(-(np.hypot(rows - 450, columns - 500) ** 2) / 2 / 150**2)
+    Inked(lit(170, 30) * (1 - glare) + 255 * glare).check()
