@@ -12,7 +12,7 @@ import shapely
 
 from cadconv.corrections.entities import Entity, ring
 from cadconv.export.layers import LOOKS
-from cadconv.export.marks import Marks, Path, marks_of
+from cadconv.export.marks import Marks, Path, marks_of, paths_of
 from cadconv.export.svg import path_data
 from cadconv.model.dimension import DimensionSet
 from cadconv.model.drawing import Doubt, Layer
@@ -119,13 +119,19 @@ def pick(result: Result, at: Point, reach: float, hidden: Collection[str]) -> Re
     nearby = [e for e in result.entities.near(grown((*at, *at), reach)) if e.layer not in hidden]
     entity = min(nearby, key=distance, default=None)
     if entity is None or distance(entity) > reach:
-        return None
+        shown = () if Layer.DIMENSIONS in hidden else result.outcome.drawing.dimensions
+        return next((_dimension_card(d) for d in shown if _has_wire_at(d, place, reach)), None)
     if entity.what == "text":
         return text_card(entity.item)
     if entity.what == "dimension":
         return _dimension_card(entity.item)
     line = shapely.LineString(entity.outline).simplify(result.outcome.drawing.scan.stroke_width / 4)
     return {"what": entity.what, "layer": entity.layer, "outline": _points(shapely.get_coordinates(line))}
+
+
+def _has_wire_at(dimension: DimensionSet, place: shapely.Point, reach: float) -> bool:
+    lines = (shapely.LineString(paths_of(wire)[0].flattened()) for wire in dimension.figure.wires)
+    return any(place.distance(line) <= reach for line in lines)
 
 
 def _pen(entity: Entity) -> float:

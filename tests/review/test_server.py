@@ -144,6 +144,12 @@ def test_a_deleted_stroke_shows_as_lost_ink(page):
     assert lost().mean(axis=0) == approx(on_image, abs=8)
 
 
+def test_a_dimension_is_picked_by_its_text_or_by_its_line(page):
+    for at in box_of("60").mean(axis=0), (35, 21):
+        card = page.post("pick", at=page.on_sheet(at), reach=5, hidden=[]).json
+        assert (card["rows"][0]["text"], card["status"]) == ("60", "verified")
+
+
 def test_a_box_is_read_whichever_way_its_text_runs(page):
     for string in NOTE, "80":
         corners = box_of(string).min(axis=0) - 0.7, box_of(string).max(axis=0) + 0.7

@@ -88,11 +88,12 @@ export function markDoubt(number) {
 }
 
 export function showSummary({ scale, texts, dimensions }) {
+  const units = scale.units === "in" ? "inches" : scale.units;
   const size = {
-    paper: `At paper size in ${scale.units}: the scale is unknown`,
-    dimensions: `True size in ${scale.units}, from ${plural(scale.agreeing, "agreeing dimension")}`,
-    option: `True size in ${scale.units}, from --scale`,
-    correction: `True size in ${scale.units}, as you set it`,
+    paper: `At paper size in ${units}: the scale is unknown`,
+    dimensions: `True size in ${units}, from ${plural(scale.agreeing, "agreeing dimension")}`,
+    option: `True size in ${units}, from --scale`,
+    correction: `True size in ${units}, as you set it`,
   };
   $("summary").textContent = `${plural(dimensions, "dimension")}, ${plural(texts, "text")}\n${size[scale.basis]}`;
 }
