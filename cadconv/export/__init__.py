@@ -1,4 +1,4 @@
-"""DXF, SVG, PDF, pictures and the report. The DXF and PDF libraries are imported when first needed."""
+"""DXF, SVG, PDF, pictures and the report. Each format's writer is imported when first needed."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from cadconv.export.atomic import check_replaceable, write_atomic
 from cadconv.export.backdrop import Backdrop, png, sheet_bounds
 from cadconv.export.layers import is_empty, only, parse_layers
 from cadconv.export.report import report_bytes
-from cadconv.export.svg import svg_bytes
 from cadconv.export.text import printable
 from cadconv.model.drawing import Drawing, Layer
 
@@ -75,6 +74,8 @@ def save(
     if layers is not None and is_empty(drawing):
         raise OutputError(f"{path}: nothing lies on {', '.join(sorted(chosen))}; name more with --layers")
     if suffix == ".svg":
+        from cadconv.export.svg import svg_bytes
+
         data = svg_bytes(drawing, join=join)
     elif suffix == ".pdf":
         from cadconv.export.pdf import pdf_bytes
@@ -102,6 +103,8 @@ def save_preview(
     zoom = width / (right - left) if width else 1.0
     zoom = min(zoom, LARGEST_PREVIEW / max(right - left, top - bottom))
     if _suffix(path, PREVIEW_FORMATS) == ".svg":
+        from cadconv.export.svg import svg_bytes
+
         data = svg_bytes(drawing, backdrop=Backdrop.of(drawing).reduced(zoom))
     else:
         from cadconv.export.pdf import preview_pixels
