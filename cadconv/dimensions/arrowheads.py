@@ -21,9 +21,9 @@ TIP_ERROR = 0.42
 """How far a reference may lie from where the wedge puts the tip, in head lengths."""
 FLATTEST_REFERENCE = math.radians(25)
 LIKE_SIZE = 1.6
+"""Heads that differ in length by less than this factor were meant to be alike."""
 FEWEST_ALIKE = 4
-USUAL_SIZE = 0.35
-"""Heads within this share of the sheet's commonest length are taken to be of that length."""
+"""So many heads of one sort show a habit of the sheet."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ def find_heads(sheet: Sheet) -> list[Head]:
     pointed = _distinct([*filled_heads(sheet), *barbed_heads(sheet)], sheet)
     heads = [_on_reference(shape, tail, sheet) for shape, tail in pointed]
     lengths = [h.shape.length for h in heads if h.reference and h.shape.style == "filled"]
-    if len(lengths) >= 4:
+    if len(lengths) >= FEWEST_ALIKE:
         usual = median(lengths)
         heads = [_on_reference(_resized(shape, usual), tail, sheet) for shape, tail in pointed]
     marks = _distinct(ticks_and_dots(sheet), sheet)
@@ -57,7 +57,7 @@ def find_heads(sheet: Sheet) -> list[Head]:
 
 def _resized(shape: Arrowhead, length: float) -> Arrowhead:
     """A wedge's base is sharp in the ink; its tip is lost in the tail, and is better had from other heads."""
-    if shape.style != "filled" or abs(shape.length / length - 1) > USUAL_SIZE:
+    if shape.style != "filled" or not 1 / LIKE_SIZE < shape.length / length < LIKE_SIZE:
         return shape
     return replace(shape, tip=Axis(shape.tip, shape.angle).at(length - shape.length), length=length)
 
@@ -109,6 +109,9 @@ def _on_reference(shape: Arrowhead, tail: int, sheet: Sheet) -> Head:
     crossings = [
         c for c in crossings if slant(c.angle, shape.angle) > FLATTEST_REFERENCE and c.number != tail
     ]
+    if shape.points_somewhere:
+        paper = sheet.reach(Axis(axis.at(-error), axis.angle), 2 * error) - error
+        crossings = [c for c in crossings if c.along < paper + 0.25 * shape.length] or crossings
     reference = min(crossings, key=cost, default=None)
     if reference:
         length = shape.length + (reference.along if shape.points_somewhere else 0.0)

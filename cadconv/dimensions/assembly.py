@@ -10,7 +10,7 @@ import numpy as np
 from cadconv.dimensions.arrowheads import Head, is_like
 from cadconv.dimensions.leaders import Span
 from cadconv.dimensions.placement import FARTHEST_BEYOND, Placement, place
-from cadconv.dimensions.readings import Reading, readings_of
+from cadconv.dimensions.readings import DIGIT_ODDS, Reading, readings_of
 from cadconv.dimensions.scale import Ratio
 from cadconv.dimensions.sheet import around
 from cadconv.dimensions.standard import breach
@@ -111,7 +111,7 @@ def _stands_alone(offer: Offer, verdict: Verdict) -> bool:
     nominal = offer.label.rows[0]
     if offer.is_reread and (verdict.reading.value is None or sum(map(str.isdigit, nominal.string)) < 2):
         return False
-    return nominal.is_read and not offer.span.is_guess
+    return nominal.is_read and not offer.span.is_guess and verdict.reading.odds > DIGIT_ODDS
 
 
 def _priced(offer: Offer, habits: Habits) -> Match | None:

@@ -11,8 +11,8 @@ import numpy as np
 
 from cadconv.dimensions.assembly import Match
 from cadconv.dimensions.leaders import Guide, Span
-from cadconv.dimensions.sheet import Axis, Sheet, runs
-from cadconv.model.dimension import Figure
+from cadconv.dimensions.sheet import INK, Axis, Sheet, runs
+from cadconv.model.dimension import Arrowhead, Figure
 from cadconv.model.plane import Box, Point, point
 from cadconv.model.primitives import Arc, Bar
 
@@ -50,9 +50,21 @@ def figure_of(match: Match, extensions: Mapping[int, Bar], frame: tuple[Bar, ...
         vertex=span.vertex,
         extended=(extended[0], extended[1]),
         wires=tuple(wires),
-        arrowheads=tuple(head.shape for head in span.heads),
+        arrowheads=(*(head.shape for head in span.heads), *_lost_head(span)),
         rows=tuple(replace(row, string=string, is_read=True) for row, string in rows),
     )
+
+
+def _lost_head(span: Span) -> list[Arrowhead]:
+    """A lone head's twin at the other tip, where there is ink all over it."""
+    if len(span.heads) > 1:
+        return []
+    shape = span.heads[0].shape
+    tip = max(span.tips, key=lambda tip: math.dist(tip, shape.tip))
+    twin = replace(shape, tip=tip, angle=shape.angle + math.pi)
+    outline = np.array(twin.outline)
+    inner = (3 * outline + outline.mean(axis=0)) / 4 if twin.filled else outline * 0.6 + np.multiply(tip, 0.4)
+    return [twin] if span.kind != "radius" and span.sheet.scan.sample(inner).min() > INK else []
 
 
 def squared(angle: float, length: float, pen: float) -> float:

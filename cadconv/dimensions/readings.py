@@ -17,6 +17,8 @@ from cadconv.model.text import Textbox
 
 TWIN_ODDS, POINT_ODDS = 0.3, 0.2
 """Of a reading in which a look-alike is respelt, and of one with a point that is seen but was not read."""
+DIGIT_ODDS = 0.05
+"""Of a digit where a letter was read that no dimension can have there."""
 LEAST_ODDS = 1e-3
 MOST_FOR_A_ROW = 8
 MOST_WORDS = 28
@@ -40,6 +42,8 @@ _RESPELLINGS = [
     ]
 ]
 """Slips of a recogniser that does not know the grammar: stray marks, and letters or signs for their twins."""
+_DIGITS = str.maketrans("LSsBZzGbTY￥Dq", "4558226677709")
+_DIGIT_TWIN = re.compile(r"^[LSsBZzGbTY￥Dq](?=[\d.,a-h])|(?<=[\d.,])[LSsBZzGbTDq](?![\dA-Za-z])")
 
 
 @dataclass(frozen=True)
@@ -70,12 +74,24 @@ def readings_of(label: Label, scan: Scan) -> list[Reading]:
     for choice in product(*choices):
         strings, odds = tuple(string for string, _ in choice), math.prod(odds for _, odds in choice)
         text = label.spelt(strings)
-        if odds >= LEAST_ODDS and (value := parse(text)):
-            found += [Reading(strings, text, value, odds)] * (len(value.words) <= MOST_WORDS)
+        if odds >= LEAST_ODDS and (value := parse(text)) and _is_one_dimension(value, label):
+            found.append(Reading(strings, text, value, odds))
     strings = tuple(row.string for row in label.rows)
     return sorted(found, key=lambda reading: -reading.odds) or [
         Reading(strings, label.spelt(strings), None, 1.0)
     ]
+
+
+def _is_one_dimension(value: Value, label: Label) -> bool:
+    """Its words hold no second value, and limits in two textboxes stand one over the other."""
+    if len(value.words) > MOST_WORDS or (
+        re.search(r"[.,]\d|±|\d-|\d \d", value.words) and len(label.rows) > 1
+    ):
+        return False
+    if value.notation != "limits" or len(label.rows) == 1 or parse(label.rows[0].string) == value:
+        return True
+    upper, lower = label.rows[0].box, label.rows[1].box
+    return bool(abs(upper.local(lower.corners[1])[0] - upper.width) < 0.6 * upper.height)
 
 
 def _spellings(row: Textbox, scan: Scan) -> list[tuple[str, float]]:
@@ -88,11 +104,10 @@ def _spellings(row: Textbox, scan: Scan) -> list[tuple[str, float]]:
             respelt = pattern.sub(spelling, respelt)
         unspaced = re.sub(r"(?<=\d) (?=\d)(?!\d+/)", "", respelt)
         is_respelt = respelt != tidy(string)
-        for each, share in (
-            (tidy(string), TWIN_ODDS if is_respelt else 1),
-            (respelt, 1),
-            (unspaced, TWIN_ODDS),
-        ):
+        spellings = [(tidy(string), TWIN_ODDS if is_respelt else 1), (respelt, 1), (unspaced, TWIN_ODDS)]
+        if not parse(respelt):
+            spellings.append((_DIGIT_TWIN.sub(lambda twin: twin[0].translate(_DIGITS), respelt), DIGIT_ODDS))
+        for each, share in spellings:
             if each:
                 found[each] = max(found.get(each, 0.0), odds * share)
     return sorted(found.items(), key=lambda item: -item[1])[:MOST_FOR_A_ROW]

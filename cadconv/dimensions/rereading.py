@@ -74,7 +74,7 @@ def read_again(
     taken.update(number for text in texts if is_typed(text) for number in text.strokes)
     known = {frozenset(text.strokes): text.box.angle for text in texts if text.confidence > CLEAR}
     rows: dict[tuple[frozenset[int], int], Textbox] = {}
-    keys = defaultdict(list)
+    keys: dict[Span, list[tuple[frozenset[int], int]]] = defaultdict(list)
     for span in wanting:
         own = {number for row in sure[span].label.parts for number in row.strokes} if span in sure else set()
         for slot in _slots(span):

@@ -80,7 +80,7 @@ def dimension_set(finding: Finding, ratio: Ratio | None, sheet: Sheet) -> Dimens
     """`ratio` is the sheet's."""
     verdict, figure, label, kind = finding.verdict, finding.figure, finding.label, finding.kind
     value, view = verdict.reading.value, ratio
-    if verdict.agrees and verdict.ratio and ratio and not _is_same(verdict.ratio, ratio):
+    if verdict.ratio and ratio and not _is_same(verdict.ratio, ratio):
         view = verdict.ratio
     measured: float | None = figure.extent
     if kind != "angular":

@@ -6,7 +6,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,8 +21,12 @@ TIP_ERROR = 0.8
 """Of the distance between two tips, in pens."""
 PLOTTED, SKETCHED = 0.005, 0.03
 """The least and the most by which a sheet's lengths stray, as a share."""
-USUAL_MAGNIFICATIONS = (2, 2.5, 4, 5, 10, 20, 100)
-"""Between views. A hundred is that of building plans, which give lengths under a metre in centimetres."""
+USUAL_MAGNIFICATIONS = (2, 2.5, 4, 5, 10, 20)
+"""Between views. Two dimensions bear one of these out; any other takes more."""
+METRE = 100
+"""Building plans give lengths under a metre in centimetres, which is as if they were of another view."""
+SHORTEST_WITNESS = 8
+"""In pens. Shorter lengths agree with too many scales."""
 
 
 @dataclass(frozen=True)
@@ -39,25 +43,35 @@ class Ratio:
         return (TIP_ERROR * pen + self.spread * extent) * self.value_per_pixel
 
 
-def find_ratios(values: Sequence[float], extents: Sequence[float], pen: float) -> list[Ratio]:
+def find_ratios(
+    values: Sequence[float], extents: Sequence[float], pen: float, *, is_building: bool = False
+) -> list[Ratio]:
     """The sheet's scale first, then those of its other views; nothing where too few dimensions agree."""
     printed, lengths = np.array(values, dtype=float), np.array(extents, dtype=float)
     printed, lengths = printed[printed > 0], lengths[printed > 0]
-    total, ratios = len(printed), list[Ratio]()
-    while len(printed) >= 2:
-        ratio, agrees = _peak(printed, lengths, pen)
-        varied = len(set(printed[agrees].tolist()))
-        if not ratios:
-            is_sound = ratio.agreeing >= max(min(FEWEST_AGREEING, total), LEAST_SHARE * total) and varied > 1
-        else:
-            is_usual = magnification(ratio, ratios[0]) is not None
-            is_sound = ratio.spread <= 2 * ratios[0].spread and (
-                ratio.agreeing > 1 if is_usual else varied > 3
-            )
-        if not is_sound:
-            break
-        ratios.append(ratio)
-        printed, lengths = printed[~agrees], lengths[~agrees]
+    if len(printed) < 2:
+        return []
+    sheet, agrees = _peak(printed, lengths, pen)
+    enough = max(min(FEWEST_AGREEING, len(printed)), LEAST_SHARE * len(printed))
+    if sheet.agreeing < enough or len(set(printed[agrees].tolist())) < 2:
+        return []
+    ratios, printed, lengths = [sheet], printed[~agrees], lengths[~agrees]
+    factors = [*USUAL_MAGNIFICATIONS, *[METRE] * is_building]
+    for factor in (factor**power for factor in factors for power in (-1, 1)):
+        view = replace(sheet, value_per_pixel=sheet.value_per_pixel * factor)
+        agrees = np.abs(printed - lengths * view.value_per_pixel) <= [view.error(n, pen) for n in lengths]
+        if (agrees & (lengths > SHORTEST_WITNESS * pen)).sum() >= 2:
+            ratios.append(replace(view, agreeing=int(agrees.sum())))
+            printed, lengths = printed[~agrees], lengths[~agrees]
+    if len(printed) > FEWEST_AGREEING:
+        view, agrees = _peak(printed, lengths, pen)
+        is_apart = abs(math.log(view.value_per_pixel / sheet.value_per_pixel)) > 5 * SKETCHED
+        if (
+            is_apart
+            and len(set(printed[agrees].tolist())) >= FEWEST_AGREEING
+            and view.spread <= 2 * sheet.spread
+        ):
+            ratios.append(view)
     return ratios
 
 
@@ -77,13 +91,6 @@ def _peak(values: Array, lengths: Array, pen: float) -> tuple[Ratio, Array]:
         strays = np.maximum(np.abs(logs - peak) - tips / 2, 0)[np.abs(logs - peak) <= tips + SKETCHED]
         spread = float(np.clip(3 * np.quantile(strays, 0.7), PLOTTED, SKETCHED)) if len(strays) else spread
     return Ratio(math.exp(peak), spread, int(agrees.sum())), agrees
-
-
-def magnification(view: Ratio, sheet: Ratio) -> float | None:
-    """The usual factor by which a view is larger than the sheet's, if it is one."""
-    found = sheet.value_per_pixel / view.value_per_pixel
-    usual = (factor**power for factor in USUAL_MAGNIFICATIONS for power in (1, -1))
-    return next((factor for factor in usual if abs(found / factor - 1) < 0.03), None)
 
 
 def guess_units(

@@ -28,7 +28,7 @@ class Search:
 def search(
     heads: Sequence[Head], texts: Sequence[Textbox], sheet: Sheet, reader: Reader | None, standard: str | None
 ) -> Search:
-    """Placement alone gives a first assembly. Its scale, standard and style of arrowhead sharpen the next, and
+    """Placement alone gives a first assembly. Its scale, standard and arrowheads sharpen the next, and
     show which leader sets to read again and which texts to find a leader set for."""
     labels = logical_textboxes(texts, sheet)
     in_degrees = [label.box.centre for label in labels if len(label.parts) == 1 and _may_be_angle(label)]
@@ -66,7 +66,9 @@ def _summed_up(matches: list[Match], sheet: Sheet, standard: str | None) -> Sear
         for match in matches
         if (value := match.verdict.reading.value) and not value.is_angle
     ]
-    ratios = find_ratios([value for value, _ in lengths], [extent for _, extent in lengths], sheet.pen)
+    is_building = 2 * sum(not match.span.heads[0].shape.points_somewhere for match in matches) > len(matches)
+    values, extents = [value for value, _ in lengths], [extent for _, extent in lengths]
+    ratios = find_ratios(values, extents, sheet.pen, is_building=is_building)
     decided, confidence = (standard, 1.0) if standard else decide(match.placement for match in matches)
     shapes = [head.shape for match in matches if match.verdict.agrees for head in match.span.heads]
     return Search(matches, Habits(ratios, decided, usual_heads(shapes)), confidence)

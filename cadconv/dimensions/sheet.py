@@ -111,15 +111,16 @@ class Sheet:
         aside = np.array([-0.6, 0, 0.6]) * self.pen
         return self.inked(axis.grid(np.arange(start, stop), aside))
 
-    def reach(self, axis: Axis) -> float:
+    def reach(self, axis: Axis, limit: float = math.inf) -> float:
         """How far the ink runs on from the origin, over breaks no wider than a stroke."""
-        start, stride = 0, math.ceil(8 * self.height)
-        while True:
-            blanks = runs(~self.inked_along(axis, start, start + stride + 2 * self.pen))
+        start, stride = 0, math.ceil(min(8 * self.height, limit))
+        while start < limit:
+            blanks = runs(~self.inked_along(axis, start, start + stride + 2 * self.pen + 2))
             ends = blanks[np.diff(blanks)[:, 0] > self.pen + 1]
             if len(ends):
                 return max(start + float(ends[0, 0]) - self.pen / 2, 0.0)
-            start += stride
+            start, stride = start + stride, 2 * stride
+        return limit
 
     def crossings(self, axis: Axis, start: float, stop: float, slack: float) -> list[Crossing]:
         """The bars and arcs that cross a stretch of the axis, or end within `slack` of it."""

@@ -8,14 +8,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from cadconv.dimensions.grammar import RAISED
 from cadconv.dimensions.sheet import Axis, Sheet, turn
-from cadconv.model.plane import Box
+from cadconv.model.plane import Array, Box, Point
 from cadconv.model.text import Textbox
 
 # In heights of the nominal's row.
@@ -78,7 +78,35 @@ def logical_textboxes(
             ]
             if any(id(other) in wanted for other in others):
                 labels += _grown(labels[-1], others, sheet)
+                for stacked in _with_split_stack(text, others, sheet):
+                    wanted.update(map(id, stacked.rows) if id(text) in wanted else ())
+                    labels += [stacked, *_grown(stacked, others, sheet)]
     return [label for label in labels if any(id(row) in wanted for row in label.parts)]
+
+
+def _with_split_stack(text: Textbox, others: list[Textbox], sheet: Sheet) -> Iterator[Label]:
+    """One deviation of a stack may stand in the nominal's row. The other, over or under it, shows the cut."""
+    found, box = re.fullmatch(r"(.*\w) ?([+\-±] ?[\d.,]+|(?<= )0)", text.string), text.box
+    for other in others if found and not is_typed(text) else ():
+        start, rise = box.local(other.box.origin)
+        is_stacked = 0.5 * other.box.height < abs(rise) < 1.8 * box.height
+        if found and is_stacked and re.match(r"[+\-0]", other.string) and 0.2 < start / box.width < 0.85:
+            cut = start - 0.1 * box.height
+            nominal = _part_of(text, found[1], 0.0, cut - 0.1 * box.height, sheet)
+            deviation = _part_of(text, found[2], cut, box.width, sheet)
+            yield Label((nominal, other, deviation) if rise > 0 else (nominal, deviation, other))
+
+
+def _part_of(text: Textbox, string: str, start: float, stop: float, sheet: Sheet) -> Textbox:
+    box = text.box
+    part = Box(Axis(box.origin, box.angle).at(start), box.angle, stop - start, box.height)
+
+    def is_within(at: Array | Point) -> bool:
+        return bool(-0.2 * box.height < part.local(at)[0] < part.width + 0.1 * box.height)
+
+    strokes = tuple(i for i in text.strokes if is_within(sheet.graph.bounds[i].reshape(2, 2).mean(axis=0)))
+    charboxes = tuple(charbox for charbox in text.charboxes if is_within(charbox.centre))
+    return replace(text, box=part, strokes=strokes, charboxes=charboxes, string=string, alternatives=())
 
 
 def _grown(

@@ -17,6 +17,8 @@ WIDEST_TOLERANCE = 0.25
 """As a share of the nominal."""
 TELLING = 15
 """A length of fewer times its error agrees with a value by chance too often to count in full."""
+NEARLY = 0.4
+"""A value this close to a view's scale, as a logarithm, is of that view though not drawn to scale."""
 CLEAR_ODDS = 0.01
 """A reading that parses is clear, and no measurement overrules it, unless a rival has at least these odds."""
 
@@ -44,9 +46,11 @@ def judge(readings: Sequence[Reading], span: Span, ratios: Sequence[Ratio]) -> V
 def _suits(value: Value | None, span: Span) -> bool:
     if value is None:
         return len(span.heads) == 2 and span.kind != "angular"
+    if value.nominal == 0:
+        return False
     if span.is_callout:
         return value.sign.lstrip("S") == ("R" if span.kind == "radius" else "Ø") and len(value.words) < 12
-    return value.is_angle == (span.kind == "angular") and value.nominal > 0
+    return value.is_angle == (span.kind == "angular")
 
 
 def _verdict(reading: Reading, span: Span, ratios: Sequence[Ratio]) -> Verdict:
@@ -65,8 +69,13 @@ def _verdict(reading: Reading, span: Span, ratios: Sequence[Ratio]) -> Verdict:
         if (gain := agreement(value, span.extent, ratio, span.sheet.pen)) is not None
         and (ratio is sheet or reading.odds == 1)
     ]
-    disagreeing = Verdict(reading, cost + DISAGREES * bool(sheet), ratio=sheet)
-    return min(verdicts, key=lambda verdict: verdict.cost, default=disagreeing)
+    if verdicts or not ratios:
+        return min(verdicts, key=lambda verdict: verdict.cost, default=Verdict(reading, cost))
+    misses = [abs(math.log(value.nominal / span.extent / ratio.value_per_pixel)) for ratio in ratios]
+    nearest = ratios[misses.index(min(misses))] if min(misses) < NEARLY else sheet
+    return Verdict(
+        reading, cost + DISAGREES * (1 + (min(misses) > NEARLY) * bool(value.words)), ratio=nearest
+    )
 
 
 def agreement(value: Value, extent: float, ratio: Ratio, pen: float) -> float | None:

@@ -29,6 +29,8 @@ PROFILE_REACH, PROFILE_SIDE = 1.8, 0.5
 
 PROFILE_PLACES, PROFILE_DEPTH = 91, 11
 """Samples along the wire, and to each side of it."""
+WIDEST_SIDE = 7
+"""In pens."""
 BREADTH = (0.13, 0.9)
 """A head's width over its length."""
 LEAST_EXCESS = 0.3
@@ -37,6 +39,8 @@ WORST_MISFIT = 0.22
 """Between the excess and the wedge, as a share of the excess at the base."""
 LEAST_EVEN = 0.6
 """The share of a head along which no other ink leans on one side of it."""
+BLUNT = 0.35
+"""The excess that a head drawn by hand may keep at its tip, as a share of that at its base."""
 BATCH = 256
 PROBES_AT_ONCE = 200_000
 
@@ -113,28 +117,30 @@ def _profiles(swellings: Array, sheet: Sheet) -> tuple[Array, Array, Array]:
     """About each swelling: the excess; where no wire crosses; and where the ink lies evenly on the track."""
     along = np.linspace(-1, 1, PROFILE_PLACES) * PROFILE_REACH * sheet.height
     points, headings = _moved(swellings[:, None], along)
-    step = PROFILE_SIDE * sheet.height / PROFILE_DEPTH
+    side = min(PROFILE_SIDE * sheet.height, WIDEST_SIDE * sheet.pen)
+    step = side / PROFILE_DEPTH
     aside = np.outer([1, -1], np.arange(PROFILE_DEPTH) + 0.5) * step
     dark = sheet.scan.sample(
         points[:, :, None, None] + _left_of(headings)[:, :, None, None] * aside[..., None]
     )
     sides = np.minimum.accumulate(np.clip(2 * dark - 0.5, 0, 1), axis=-1).sum(axis=-1) * step
     half = np.minimum(sides.mean(axis=-1), sides.min(axis=-1) + 0.3 * sheet.pen)
-    crossed = sides.min(axis=-1) > 0.9 * PROFILE_SIDE * sheet.height
+    crossed = sides.min(axis=-1) > 0.9 * side
     crossed |= np.roll(crossed, 1, axis=1) | np.roll(crossed, -1, axis=1)
     even = (np.ptp(sides, axis=-1) < 0.4 * sheet.pen + 0.25 * half) & (half > 0.15 * sheet.pen)
     return np.maximum(half - swellings[:, PEN, None] / 2, 0), ~crossed, even
 
 
 @cache
-def _ramps() -> tuple[Array, Array, Array, Array]:
-    """Wedges that point forward over a profile's middle: bases, lengths, their shapes, and their extents."""
+def _ramps() -> tuple[Array, Array, Array, Array, Array]:
+    """Wedges that point forward over a profile's middle: bases, lengths, bluntness, shapes and extents."""
     middle, places = PROFILE_PLACES // 2, np.arange(PROFILE_PLACES)
     lengths = np.unique(np.geomspace(5, 56, 16).round())
-    base, length = np.array([(b, n) for n in lengths for b in range(3, middle + 1) if b + n >= middle]).T
+    starts = [(b, n) for n in lengths for b in range(3, middle + 1) if b + n >= middle]
+    base, length, blunt = np.array([(*start, blunt) for blunt in (0.0, BLUNT) for start in starts]).T
     progress = (places - base[:, None]) / length[:, None]
-    extent = (progress >= 0) & (progress <= 1.15)
-    return base, length, np.clip(1 - progress, 0, 1) * extent, extent.astype(float)
+    ramps = (1 - (1 - blunt[:, None]) * progress) * ((progress >= 0) & (progress <= 1))
+    return base, length, blunt > 0, ramps, ((progress >= 0) & (progress <= 1.15)).astype(float)
 
 
 def _fit(swellings: Array, sheet: Sheet) -> list[tuple[Arrowhead, int]]:
@@ -174,7 +180,7 @@ class _Wedges(NamedTuple):
 
 
 def _wedges(excess: Array, trusted: Array, even: Array, pens: Array, step: float) -> _Wedges:
-    bases, lengths, ramps, extents = _ramps()
+    bases, lengths, is_blunt, ramps, extents = _ramps()
     rows, weight = np.arange(len(excess)), trusted.astype(float)
     seen = excess * weight
     rises = seen @ ramps.T / np.maximum(weight @ (ramps**2).T, 1e-9)
@@ -184,9 +190,10 @@ def _wedges(excess: Array, trusted: Array, even: Array, pens: Array, step: float
     count = np.maximum(extent.sum(axis=1), 1)
     level_misfit = energy[rows, best] - (seen * extent).sum(axis=1) ** 2 / count
     width = 2 * rise + pens
-    length = lengths[best] * step * width / np.maximum(2 * rise, 1e-9)
+    under_the_tail = pens / np.maximum(2 * rise, 1e-9)
+    length = lengths[best] * step * (1 + under_the_tail / (1 - BLUNT * is_blunt[best]))
     good = (rise > LEAST_EXCESS * pens) & (misfit < count * (WORST_MISFIT * rise) ** 2)
-    good &= (misfit < 0.45 * level_misfit) & (count > 0.55 * lengths[best])
+    good &= (misfit < 0.55 * level_misfit) & (count > 0.55 * lengths[best])
     good &= (width > BREADTH[0] * length) & (width < BREADTH[1] * length)
     good &= (even * extent).sum(axis=1) > LEAST_EVEN * count
     behind = bases[best, None] - np.arange(PROFILE_PLACES)

@@ -27,13 +27,15 @@ from cadconv.model.primitives import Polyline
 TYPES = {
     "linear": Dimension.LINEAR,
     "aligned": Dimension.ALIGNED,
-    "angular": Dimension.ANGULAR_3P,
+    "angular": Dimension.ANGULAR,
     "radius": Dimension.RADIUS,
     "diameter": Dimension.DIAMETER,
     "ordinate": Dimension.ORDINATE,
 }
 OWN_BLOCK, X_ORDINATE, TEXT_PLACED = 32, 64, 128
 """Flags of the type."""
+WIDEST_BETWEEN_LINES = 179.0
+"""Degrees. Wider angles are given by three points, a type that LibreCAD does not draw."""
 ARROW_BLOCKS = {
     "filled": ARROWS.closed_filled,
     "open": ARROWS.open,
@@ -160,6 +162,8 @@ def _add_dimension(
 
 def _type_of(dimension: DimensionSet) -> int:
     """CAD aligns a dimension with its origins; where they are not abreast, it takes a rotated one."""
+    if dimension.kind == "angular" and dimension.figure.extent >= WIDEST_BETWEEN_LINES:
+        return Dimension.ANGULAR_3P
     (x0, y0), (x1, y1) = dimension.figure.origins
     skew = math.sin(math.atan2(y1 - y0, x1 - x0) - dimension.figure.angle)
     return Dimension.LINEAR if dimension.kind == "aligned" and abs(skew) > 1e-6 else TYPES[dimension.kind]
@@ -179,7 +183,11 @@ def _definition_points(dimension: DimensionSet) -> dict[str, Point]:
     radius = math.dist(figure.vertex, first)
     middle = math.atan2(first[1] - y, first[0] - x) + math.radians(figure.extent) / 2
     on_arc = x + radius * math.cos(middle), y + radius * math.sin(middle)
-    return points | {"defpoint": on_arc, "defpoint4": figure.vertex}
+    if _type_of(dimension) == Dimension.ANGULAR_3P:
+        return points | {"defpoint": on_arc, "defpoint4": figure.vertex}
+    ends = [origin if math.dist(origin, figure.vertex) > radius / 10 else tip for origin, tip in zip(origins, figure.tips, strict=True)]
+    lines = {"defpoint2": figure.vertex, "defpoint3": ends[0], "defpoint4": figure.vertex, "defpoint": ends[1]}
+    return lines | {"defpoint5": on_arc}
 
 
 def _draw(block: Plotter, dimension: DimensionSet) -> None:

@@ -23,8 +23,6 @@ def dimension_text(dimension: DimensionSet, factor: float) -> tuple[str, Variabl
     rows = dimension.figure.rows
     first, rest = tidy(rows[0].string), _further_rows(rows)
     value = parse(dimension.text)
-    if value is not None and value.notation == "limits" and len(rows) > 1:
-        return _stack(rows[0], rows[1], rows[0]) + _further_rows(rows[1:]), {}
     if value is None or not _rounds_to_nominal(dimension, value) or value.place[1] > len(first):
         return escape_mtext(first) + rest, {}
     before, number, after = first[: value.place[0]], first[slice(*value.place)], first[value.place[1] :]
