@@ -185,8 +185,16 @@ def _definition_points(dimension: DimensionSet) -> dict[str, Point]:
     on_arc = x + radius * math.cos(middle), y + radius * math.sin(middle)
     if _type_of(dimension) == Dimension.ANGULAR_3P:
         return points | {"defpoint": on_arc, "defpoint4": figure.vertex}
-    ends = [origin if math.dist(origin, figure.vertex) > radius / 10 else tip for origin, tip in zip(origins, figure.tips, strict=True)]
-    lines = {"defpoint2": figure.vertex, "defpoint3": ends[0], "defpoint4": figure.vertex, "defpoint": ends[1]}
+    ends = [
+        origin if math.dist(origin, figure.vertex) > radius / 10 else tip
+        for origin, tip in zip(origins, figure.tips, strict=True)
+    ]
+    lines = {
+        "defpoint2": figure.vertex,
+        "defpoint3": ends[0],
+        "defpoint4": figure.vertex,
+        "defpoint": ends[1],
+    }
     return lines | {"defpoint5": on_arc}
 
 
