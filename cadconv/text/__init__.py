@@ -9,9 +9,10 @@ from cadconv.model.plane import Box
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
 from cadconv.text.finders import Finder, propose
+from cadconv.text.fractions import joined, read_fractions, with_inch_marks
 from cadconv.text.reader import Reader
 from cadconv.text.reading import CLEAR, read_texts
-from cadconv.text.refine import fine_textbox, readable, strokes_within
+from cadconv.text.refine import fine_textbox, strokes_within
 from cadconv.text.verdict import select, settles, worth_reading
 
 __all__ = ["Finder", "Reader", "find_texts", "quarter_turns", "read_boxes", "text_doubts"]
@@ -24,15 +25,16 @@ def find_texts(
     graph: PrimitiveGraph, scan: Scan, reader: Reader | None, finder: str = "auto"
 ) -> list[Textbox]:
     """Find and read the sheet's text. Strokes go to `Owner.TEXT` where read, else to `Owner.UNREAD`."""
-    texts = [text for text in propose(graph, scan, finder) if worth_reading(text, graph, scan)]
-    if finder not in ("auto", "vector"):
-        texts = [fine_textbox(text.strokes, graph, readable(text.box.angle)) for text in texts]
+    fractions = with_inch_marks(read_fractions(graph, scan, reader), graph) if reader else []
+    graph.claim((i for fraction in fractions for i in fraction.strokes), Owner.TEXT)
+    texts = propose(graph, scan, finder)
+    texts = [text for text in texts if worth_reading(text, graph, scan)]
     if reader:
         texts = _read_in_turn(texts, graph, scan, reader)
     texts = select(texts, graph)
     for text in texts:
         graph.claim(text.strokes, Owner.TEXT if text.is_read else Owner.UNREAD)
-    return texts
+    return joined(fractions, texts)
 
 
 def _read_in_turn(waiting: list[Textbox], graph: PrimitiveGraph, scan: Scan, reader: Reader) -> list[Textbox]:

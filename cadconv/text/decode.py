@@ -223,7 +223,7 @@ def _with_primes(tokens: list[Token], picture: Picture) -> list[Token]:
     for mark in picture.marks:
         if (
             mark.bottom > 0.45
-            and 0.85 < mark.top < 1.2
+            and mark.top > 0.85
             and mark.height > max(0.2, 1.25 * (mark.right - mark.left) / cap)
         ):
             if groups and mark.left - groups[-1][-1].right < 0.4 * cap:

@@ -56,6 +56,8 @@ class Cell:
     is_loose: bool
     is_plain: bool
     pen: float
+    tallest: float
+    """The height of its tallest charbox."""
 
     @property
     def width(self) -> float:
@@ -155,12 +157,15 @@ class RowGrower:
             last = cells[-1] if cells else None
             if last and min(last.right, right) - left > 0.5 * min(last.width, right - left):
                 last.members.append(number)
+                last.tallest = max(last.tallest, top - bottom)
                 last.right = max(last.right, right)
                 last.bottom, last.top = min(last.bottom, bottom), max(last.top, top)
                 last.is_loose, last.pen = last.is_loose and is_loose, min(last.pen, box.pen)
                 last.is_plain = last.is_plain and box.is_plain and len(last.members) < 3
             else:
-                cells.append(Cell([number], left, right, bottom, top, is_loose, box.is_plain, box.pen))
+                cells.append(
+                    Cell([number], left, right, bottom, top, is_loose, box.is_plain, box.pen, top - bottom)
+                )
         return cells
 
     def _unbroken(self, cells: list[Cell], row: Row, baseline: float) -> list[Cell]:
@@ -177,6 +182,9 @@ class RowGrower:
                 ):
                     break
                 if cell.is_dash and (cell.width > 1.3 or (cell.width > 0.9 and gap > LETTER_GAP)):
+                    break
+                if cell.is_dash and previous.is_dash and gap > 0.15:  # a dashed line
+                    run = [kept for kept in run if kept is not previous or row.seed in kept.members]
                     break
                 if gap > LETTER_GAP and self._is_ruled(previous, cell, row, baseline):
                     break
@@ -247,7 +255,9 @@ def _merit(row: Row) -> float:
     fits = []
     for cell in judged:
         worse, better = sorted(math.exp(-((off / 0.12) ** 2)) for off in (cell.bottom, cell.top - 1))
-        fits.append(0.25 + 0.5 * better + 0.25 * worse if cell.is_tall else 0.4)
+        fits.append(
+            0.25 + 0.5 * better + 0.25 * worse if cell.tallest > 0.45 else 0.4 if cell.height < 0.6 else 0.2
+        )
     forms = [max(min(1.1 * c.height / c.width, 1.0) ** 2, 0.4) * (1.0 if c.is_loose else 0.8) for c in tall]
     gaps = [a.gap_to(b) for a, b in pairwise(cells)]
     spacing = 1 - 0.6 * min(max(median(gaps) - 0.35, 0) / 0.5, 1) if gaps else 1.0
@@ -262,7 +272,9 @@ def _is_raised_or_sunk(cell: Cell) -> bool:
     if cell.height > 1.6:
         return True
     if cell.height < 0.45 or cell.is_plain:
-        return cell.bottom > 0.6 and cell.top > 1.22 and cell.width > 0.3
+        return (
+            cell.bottom > 0.6 and cell.top > 1.22 and (cell.is_dash or not cell.is_plain) and cell.width > 0.3
+        )
     return (cell.bottom > 0.3 and cell.top > 1.05) or cell.top < 0.55
 
 
@@ -281,7 +293,8 @@ def _may_end_row(cell: Cell, previous: Cell, pen: float) -> bool:
             return False
         return (same_pen or is_level) and (not cell.is_plain or gap < LETTER_GAP or is_level)
     if cell.is_dash:  # a minus, or the stub of a line
-        return cell.left < previous.left and gap < LETTER_GAP and cell.width < 0.95 and cell.bottom > 0.2
+        is_sign = cell.left < previous.left and not previous.is_dash and cell.bottom > 0.2
+        return is_sign and gap < LETTER_GAP and cell.width < 0.95
     if cell.height < SPECK:  # a full stop, or dust
         return gap < 0.38 and -0.2 < cell.bottom < 0.07 and previous.height > SPECK
     return gap < 0.7
@@ -348,7 +361,10 @@ def _standing(row: Row, rivals: list[Row]) -> float:
     holders = [
         rival.merit
         for rival in rivals
-        if rival.direction == row.direction and rival.merit > 0.6 * row.merit and members < set(rival.members)
+        if rival.direction == row.direction
+        and rival.merit > 0.6 * row.merit
+        and rival.height < 2.5 * row.height
+        and members < set(rival.members)
     ]
     return min(row.merit, 0.99 * max(holders)) if holders else row.merit
 

@@ -22,6 +22,8 @@ BLANK_FIGURES = set("IlOo0iL一二三十丨口囗曰回丁工上下土川八人�
 """Characters that a dash, a hole, a corner or a frame is often read as."""
 FIGURES = set("TVvXxYCcUuDJØ日田王山丰")
 """Characters that graphics are now and then read as."""
+CHINESE = re.compile("[\u3040-\u30ff\u3400-\u9fff]")
+"""With the Japanese syllabaries. One alone, on a sheet with no word of them, is a misread figure."""
 SAME_SIZE = 0.13
 SAME_PEN = 0.25
 """Both as logarithms of a ratio."""
@@ -61,7 +63,8 @@ def worth_reading(text: Textbox, graph: PrimitiveGraph, scan: Scan) -> bool:
         return False
     tall, contacts = _tall(text), _contacts(text, graph)
     if len(tall) > 1:
-        is_dashes = _ink(text, graph) < 0.95 * sum(box.height for box in tall)
+        is_straight = all(is_plain([stroke], stroke.length) for stroke in strokes)
+        is_dashes = is_straight and _ink(text, graph) < 0.95 * sum(box.height for box in tall)
     elif height < 0.45 * scan.char_height or (contacts > 4 and text.box.width < 1.2 * height):
         return False
     else:
@@ -198,12 +201,23 @@ def _disjoint(texts: list[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     return chosen
 
 
+def _gainsays(text: Textbox, sure: Textbox) -> bool:
+    """Whether a less certain reading takes a sure one's strokes in another direction."""
+    return text.confidence < sure.confidence and abs(text.box.angle - sure.box.angle) > 0.5
+
+
 def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     """The proposals that are text, read or not, with no stroke in two of them."""
     sure = [text for text in texts if settles(text, graph)]
     styles = np.array([_style(text, graph) for text in sure]).reshape(-1, 2)
+    has_chinese = any(len(CHINESE.findall(text.string)) > 1 for text in sure)
+    lying = {i: text for text in sure if is_sure(text) for i in text.strokes}
     kept = []
     for text in texts:
+        if not has_chinese and CHINESE.search(text.string):
+            text = replace(text, is_read=False)
+        if any(_gainsays(text, lying[i]) for i in text.strokes if i in lying):
+            continue
         weight = evidence(text, graph, styles) if text.is_read and _telling(text.string) else 0.0
         if weight >= ENOUGH or (
             weight >= ENOUGH - 1.25 and not _contacts(text, graph) and _has_company(text, sure)

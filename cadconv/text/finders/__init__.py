@@ -7,6 +7,7 @@ from cadconv.errors import OptionError
 from cadconv.graph import PrimitiveGraph
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
+from cadconv.text.refine import fine_textbox, readable
 
 Finder = Callable[[PrimitiveGraph, Scan], list[Textbox]]
 """Proposes unread textboxes over free primitives, and claims nothing.
@@ -15,14 +16,15 @@ An angle may be out by half a turn. Proposals may share strokes: the one that re
 """
 
 NAMES = ("vector", "regions", "erase", "hough", "voronoi")
-AUTO = ("vector",)
-"""The finders that are worth their time on every sheet."""
+AUTO = "vector"
+"""No other finder adds enough to it to be worth its time."""
 
 
 def propose(graph: PrimitiveGraph, scan: Scan, finder: str = "auto") -> list[Textbox]:
     if finder != "auto" and finder not in NAMES:
         raise OptionError(f"there is no text finder {finder!r}: use auto, {', '.join(NAMES)}")
-    finders: list[Finder] = [
-        import_module(f"{__name__}.{name}").find for name in (AUTO if finder == "auto" else (finder,))
-    ]
-    return [text for find in finders for text in find(graph, scan)]
+    find: Finder = import_module(f"{__name__}.{AUTO if finder == 'auto' else finder}").find
+    texts = find(graph, scan)
+    if finder in ("auto", "vector"):
+        return texts
+    return [fine_textbox(text.strokes, graph, readable(text.box.angle)) for text in texts if text.strokes]

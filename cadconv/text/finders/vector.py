@@ -23,7 +23,7 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
     """The likeliest groupings come first. A lone character is proposed at each angle that it may have."""
     boxes = Charboxes(graph, scan)
     chosen, rivals = group_rows(boxes, graph, scan)
-    chosen = [row for row in chosen if row.merit > LEAST_MERIT]
+    chosen = sorted((row for row in chosen if row.merit > LEAST_MERIT), key=lambda row: -row.merit)
     in_rows = {
         member for row in chosen if len(row.cells) > 1 and row.merit > SURE / 2 for member in row.members
     }
@@ -31,7 +31,8 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
 
     groups = [(row.members, row.direction, len(row.cells)) for row in chosen]
     squares = [_square(row.members, boxes, scan) for row in chosen if row.merit < SURE]
-    groups[:0] = [(members, 0, 1) for members in squares if members]
+    sure = sum(row.merit >= SURE for row in chosen)
+    groups[sure:sure] = [(members, 0, 1) for members in squares if members]
     groups += [
         (row.members, row.direction, len(row.cells)) for row in rivals if row.merit > LEAST_RIVAL_MERIT
     ]
