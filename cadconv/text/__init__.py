@@ -14,6 +14,7 @@ from cadconv.text.reader import Reader
 from cadconv.text.reading import CLEAR, read_texts
 from cadconv.text.refine import fine_textbox, strokes_within
 from cadconv.text.verdict import select, settles, worth_reading
+from cadconv.text.widen import widened
 
 __all__ = ["Finder", "Reader", "find_texts", "quarter_turns", "read_boxes", "text_doubts"]
 
@@ -32,9 +33,11 @@ def find_texts(
     if reader:
         texts = _read_in_turn(texts, graph, scan, reader)
     texts = select(texts, graph)
+    if reader:
+        texts = widened(texts, graph, scan, reader)
     for text in texts:
         graph.claim(text.strokes, Owner.TEXT if text.is_read else Owner.UNREAD)
-    return joined(fractions, texts)
+    return sorted(joined(fractions, texts), key=lambda text: (-round(text.box.origin[1]), text.box.origin[0]))
 
 
 def _read_in_turn(waiting: list[Textbox], graph: PrimitiveGraph, scan: Scan, reader: Reader) -> list[Textbox]:

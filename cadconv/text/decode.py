@@ -68,6 +68,8 @@ def decode(frames: Frames, picture: Picture) -> Reading:
     capitals = [mark for mark in under if mark]
     if len(string) == 1 and ord(string) > 0x2E80 and _is_narrow(picture):
         confidence /= 2
+    if _has_small_capitals(tokens, picture):
+        confidence /= 3
     if len(printed) < 8 and _are_out_of_line(capitals):
         confidence *= OUT_OF_LINE
     return Reading(string, confidence, _alternatives(tokens, string), _lettered_box(capitals, picture))
@@ -78,6 +80,15 @@ def _is_narrow(picture: Picture) -> bool:
     marks = picture.marks
     ink = picture.box(marks[0].left, max(mark.right for mark in marks), 0, 1) if marks else picture.frame
     return ink.width < 0.66 * ink.height
+
+
+def _has_small_capitals(tokens: list[Token], picture: Picture) -> bool:
+    """Small Cyrillic letters are read as the Latin capitals that they are small copies of."""
+    marks = [_mark_under(token, picture) for token in tokens if token.label in "BHKMT"]
+    tops = [mark.top for mark in marks if mark and abs(mark.bottom) < 0.12]
+    if len(tops) < 2 or not any(token.label.islower() for token in tokens):
+        return False
+    return sum(top < 0.82 * max(mark.top for mark in picture.marks if mark.height > 0.5) for top in tops) > 1
 
 
 def _are_out_of_line(capitals: list[Mark]) -> bool:

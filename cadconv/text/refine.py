@@ -123,7 +123,7 @@ def with_scraps(text: Textbox, graph: PrimitiveGraph, taken: set[int]) -> Textbo
     """Add the free strokes in the box, parts of characters that touch graphics, and the accents over it."""
     box, height = text.box, text.box.height
     near = (
-        set(strokes_within(box.grown(0.1 * height, ACCENT_ZONE * height), graph)) - taken - set(text.strokes)
+        set(strokes_within(box.grown(0.25 * height, ACCENT_ZONE * height), graph)) - taken - set(text.strokes)
     )
     if not near:
         return text
@@ -136,6 +136,6 @@ def with_scraps(text: Textbox, graph: PrimitiveGraph, taken: set[int]) -> Textbo
             and right - left < 0.6
             and near.issuperset(graph.touching(number))
         )
-        if is_accent or (bottom > -0.15 and top < 1.15):
+        if is_accent or (bottom > -0.15 and top < 1.15 and left > -0.1 and right < box.width / height + 0.1):
             scraps.append(number)
     return replace(text, strokes=tuple(sorted([*text.strokes, *scraps])))

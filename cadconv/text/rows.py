@@ -30,7 +30,7 @@ SMALLEST_IN_PIXELS = 6
 """Nothing lower can be read, whatever the sheet."""
 WORD_GAP = 1.05
 LETTER_GAP = 0.45
-OVERHANG = 0.42
+OVERHANG = 0.5
 """How far a descender, an accent or a bracket leaves the band."""
 SPECK = 0.22
 """The most that a dot measures."""
@@ -113,7 +113,9 @@ class RowGrower:
             return None
         row = Row(seed, direction, [], height, 0.0)
         row.cells = self._unbroken(self._cells(self._in_band(seed, direction, only_loose)), row, bottom)
-        row.merit = _merit(row) * min(height / (0.75 * self.char_height), 1.0)
+        row.merit = _merit(row, height > 1.8 * self.char_height) * min(
+            height / (0.75 * self.char_height), 1.0
+        )
         return row
 
     def _in_band(self, seed: int, direction: int, only_loose: bool) -> dict[int, Extent]:
@@ -193,7 +195,7 @@ class RowGrower:
                 pending.append(cell)
                 if _may_end_row(cell, previous, cells[at].pen):
                     run, pending = run + pending, []
-                if cell.is_loose or not pending or (gap < LETTER_GAP and cell.is_dash):
+                if cell.is_loose or not pending or gap < LETTER_GAP:
                     previous = cell
         return sorted(run, key=lambda cell: cell.left)
 
@@ -247,7 +249,8 @@ class RowGrower:
         return False
 
 
-def _merit(row: Row) -> float:
+def _merit(row: Row, is_large: bool) -> float:
+    """A large row whose cells are piles of small charboxes is a paragraph beside a bracket or a figure."""
     cells = row.cells
     others = [cell for cell in cells if row.seed not in cell.members]
     judged = [cell for cell in others if cell.is_tall or (cell.height > 0.3 and not cell.is_plain)]
@@ -255,9 +258,8 @@ def _merit(row: Row) -> float:
     fits = []
     for cell in judged:
         worse, better = sorted(math.exp(-((off / 0.12) ** 2)) for off in (cell.bottom, cell.top - 1))
-        fits.append(
-            0.25 + 0.5 * better + 0.25 * worse if cell.tallest > 0.45 else 0.4 if cell.height < 0.6 else 0.2
-        )
+        fit = 0.25 + 0.5 * better + 0.25 * worse if cell.is_tall else 0.4
+        fits.append(0.1 if is_large and cell.tallest < 0.45 else fit)
     forms = [max(min(1.1 * c.height / c.width, 1.0) ** 2, 0.4) * (1.0 if c.is_loose else 0.8) for c in tall]
     gaps = [a.gap_to(b) for a, b in pairwise(cells)]
     spacing = 1 - 0.6 * min(max(median(gaps) - 0.35, 0) / 0.5, 1) if gaps else 1.0

@@ -29,6 +29,8 @@ SAME_PEN = 0.25
 """Both as logarithms of a ratio."""
 ENOUGH = 2.75
 """The evidence that makes a proposal text."""
+COMPANY = 1.25
+"""The evidence that other text nearby is worth."""
 BOLDEST = 0.26
 """The widest pen that letters are made with, in their heights."""
 LIGHTEST = 0.055
@@ -117,7 +119,7 @@ def _telling(string: str) -> float:
         elif character in FIGURES or "ぁ" <= character <= "ヿ":
             weight = 0.75
         elif character.isascii():
-            weight = 1.0 if character.islower() or character in "17" else 1.5
+            weight = 1.0 if character.islower() or character in "17EFKQ" else 1.5
         else:
             weight = 1.5 if ord(character) > 0x2E80 else 0.5
         total += weight * (1 + 0.3 * (string.count(character) > 1))
@@ -168,18 +170,22 @@ def evidence(text: Textbox, graph: PrimitiveGraph, styles: Array) -> float:
     return min(_telling(text.string), 4.0) + freedom + certainty + likeness - _oddness(text)
 
 
-def _has_company(text: Textbox, others: list[Textbox]) -> bool:
-    """Whether text of its size stands beside or over it, as a zero deviation's fellow does."""
+def _has_company(text: Textbox, peers: list[Textbox], graph: PrimitiveGraph) -> bool:
+    """Whether text of its size stands hard by, or two more lone characters line up with it, as on a frame."""
     box = text.box
+    alike = [
+        peer
+        for peer in peers
+        if abs(math.log(peer.box.height / box.height)) < 2 * SAME_SIZE
+        and abs(peer.box.angle - box.angle) < 0.1
+        and set(peer.strokes).isdisjoint(text.strokes)
+    ]
+    offsets = np.abs(np.reshape([p.box.centre for p in alike if len(p.string) == 1], (-1, 2)) - box.centre)
+    if len(text.string) == 1 and (offsets < 0.3 * box.height).sum(axis=0).max() > 1:
+        return True
     around = box.grown(2.5 * box.height, 1.3 * box.height)
-    return any(
-        abs(math.log(other.box.height / box.height)) < 2 * SAME_SIZE
-        and abs(other.box.angle - box.angle) < 0.1
-        and math.dist(other.box.origin, box.origin) < other.box.width + around.width
-        and set(other.strokes).isdisjoint(text.strokes)
-        and around.contains(other.box.corners).any()
-        for other in others
-    )
+    near = (peer for peer in alike if math.dist(peer.box.origin, box.origin) < peer.box.width + around.width)
+    return not _contacts(text, graph) and any(around.contains(peer.box.corners).any() for peer in near)
 
 
 def _standing(text: Textbox, graph: PrimitiveGraph) -> float:
@@ -187,7 +193,7 @@ def _standing(text: Textbox, graph: PrimitiveGraph) -> float:
     if not text.is_read:
         return -1 / _ink(text, graph)
     upright = 1.0 if abs(text.box.angle) < 0.1 else 0.9 if 0 < text.box.angle < 0.6 * math.pi else 0.85
-    return _ink(text, graph) * text.confidence**2 * upright
+    return _ink(text, graph) * text.confidence**2 * upright * 0.7 ** _oddness(text)
 
 
 def _disjoint(texts: list[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
@@ -212,24 +218,23 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     styles = np.array([_style(text, graph) for text in sure]).reshape(-1, 2)
     has_chinese = any(len(CHINESE.findall(text.string)) > 1 for text in sure)
     lying = {i: text for text in sure if is_sure(text) for i in text.strokes}
+    texts = [text for text in texts if not any(_gainsays(text, lying[i]) for i in text.strokes if i in lying)]
+    if not has_chinese:
+        texts = [replace(text, is_read=False) if CHINESE.search(text.string) else text for text in texts]
+    weights = [
+        evidence(text, graph, styles) if text.is_read and _telling(text.string) else 0 for text in texts
+    ]
+    peers = [text for text, weight in zip(texts, weights, strict=True) if weight >= ENOUGH]
     kept = []
-    for text in texts:
-        if not has_chinese and CHINESE.search(text.string):
-            text = replace(text, is_read=False)
-        if any(_gainsays(text, lying[i]) for i in text.strokes if i in lying):
-            continue
-        weight = evidence(text, graph, styles) if text.is_read and _telling(text.string) else 0.0
-        if weight >= ENOUGH or (
-            weight >= ENOUGH - 1.25 and not _contacts(text, graph) and _has_company(text, sure)
-        ):
+    for text, weight in zip(texts, weights, strict=True):
+        if weight >= ENOUGH or (weight >= ENOUGH - COMPANY and _has_company(text, peers, graph)):
             kept.append(text)
         elif looks_like_lettering(text, graph) and (not text.is_read or _telling(text.string) > 1):
             kept.append(replace(text, is_read=False))
     kept.sort(key=lambda text: -_standing(text, graph))
     read = {i for text in _disjoint(kept, graph) if text.is_read for i in text.strokes}
     wholes = [text for text in kept if _is_unread_but_for_scraps(text, read, graph)]
-    chosen = _disjoint(wholes + kept, graph)
-    return sorted(chosen, key=lambda text: (-round(text.box.origin[1]), text.box.origin[0]))
+    return _disjoint(wholes + kept, graph)
 
 
 def _is_unread_but_for_scraps(text: Textbox, read: set[int], graph: PrimitiveGraph) -> bool:

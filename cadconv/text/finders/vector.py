@@ -58,7 +58,7 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
 
 
 def _square(members: list[int], boxes: Charboxes, scan: Scan) -> list[int]:
-    """A lone Chinese character: more parts than these, hard by each other, that fill a square."""
+    """A lone Chinese character: parts hard by each other that fill a square."""
     if any(boxes[member].kind is not Kind.LOOSE for member in members):
         return []
     parts = [max(members, key=lambda member: boxes.sizes[member])]
@@ -73,7 +73,7 @@ def _square(members: list[int], boxes: Charboxes, scan: Scan) -> list[int]:
                 if max(right - left, top - bottom) > 2 * scan.char_height:
                     return []
     is_square = 0.8 < (right - left) / (top - bottom) < 1.2
-    return parts if is_square and len(parts) > 1 and set(parts) - set(members) else []
+    return parts if is_square and len(parts) > 1 else []
 
 
 def _apart(one: float, other: float) -> float:

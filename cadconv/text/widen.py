@@ -1,0 +1,108 @@
+"""Characters lost in graphics at the end of a row, or between two parts of one, are tried on the reader."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from cadconv.graph import PrimitiveGraph
+from cadconv.model.plane import Box, point
+from cadconv.model.scan import Scan
+from cadconv.model.text import Textbox
+from cadconv.text.charboxes import is_plain, pen_of
+from cadconv.text.reader import Reader
+from cadconv.text.reading import read_texts
+from cadconv.text.refine import extents, fine_textbox, strokes_within
+from cadconv.text.verdict import BLANK_FIGURES
+
+REACH = 1.5
+"""How far beyond a row's end a character is looked for, in heights."""
+LETTER_GAP = 0.5
+CONVINCING = 0.85
+"""The confidence that a wider reading needs."""
+PASSES = 3
+
+
+def _beyond(
+    text: Textbox, side: int, owners: dict[int, Textbox], graph: PrimitiveGraph
+) -> tuple[list[int], Textbox | None]:
+    """The strokes that carry on from one end of a row, and the text that they lead to, if any."""
+    box, height = text.box, text.box.height
+    start = box.width - 0.3 * height if side > 0 else -REACH * height
+    origin = point(np.array([start, -0.3 * height]) @ box.axes + box.origin)
+    zone = Box(origin, box.angle, (REACH + 0.3) * height, 1.6 * height)
+    near = [i for i in strokes_within(zone, graph) if owners.get(i) is not text]
+    if not near:
+        return [], None
+    local = (extents(near, graph, box.angle) - np.tile(box.axes @ box.origin, 2)) / height
+    spans = local[:, [0, 2]] - box.width / height if side > 0 else -local[:, [2, 0]]
+    widest = 1.4 * pen_of([graph[i] for i in text.strokes])
+    strokes: list[int] = []
+    reached = 0.0
+    for (begin, end), number in sorted(zip(spans.tolist(), near, strict=True)):
+        if begin > reached + LETTER_GAP * (1.6 if strokes else 1):
+            break
+        if number in owners:
+            return strokes, owners[number]
+        if graph[number].width < widest:
+            strokes.append(number)
+            reached = max(reached, end)
+    return strokes, None
+
+
+def _wider(
+    texts: list[Textbox], starts: list[Textbox], graph: PrimitiveGraph
+) -> Iterator[tuple[Textbox, Textbox | None, Textbox]]:
+    """A text, the one that it would take in, and the proposal."""
+    owners = {i: text for text in texts for i in text.strokes}
+    for text in starts:
+        height = text.box.height
+        for side in (1, -1):
+            strokes, other = _beyond(text, side, owners, graph)
+            if other:
+                heights = text.box.local(other.box.corners)[:, 1] / height
+                is_lesser = (len(other.string), other.strokes) < (len(text.string), text.strokes)
+                if not (is_lesser and -0.35 < heights.min() < 0.25 and 0.75 < heights.max() < 1.35):
+                    continue
+            elif not strokes or is_plain([graph[i] for i in strokes], height):
+                continue
+            elif np.ptp(extents(strokes, graph, text.box.angle)[:, [1, 3]]) < 0.55 * height:
+                continue
+            whole = fine_textbox(
+                [*text.strokes, *strokes, *(other.strokes if other else ())], graph, text.box.angle
+            )
+            along = text.box.local(whole.box.origin)[0]
+            origin = point(along * text.box.axes[0] + text.box.origin)
+            yield text, other, replace(whole, box=replace(text.box, origin=origin, width=whole.box.width))
+
+
+def _is_better(wider: Textbox, text: Textbox, other: Textbox | None) -> bool:
+    old, new = text.string.replace(" ", ""), wider.string.replace(" ", "")
+    if wider.confidence < CONVINCING:
+        return False
+    if other:
+        return len(new) >= len(old) + len(other.string.replace(" ", "")) * other.is_read and (
+            old[1:] in new or old[:-1] in new
+        )
+    added = new.replace(old, "", 1)
+    is_character = (
+        added.isalnum() and added not in "KE" and (added == "0" or not BLANK_FIGURES.intersection(added))
+    )
+    return old in new and len(added) == 1 and is_character
+
+
+def widened(texts: list[Textbox], graph: PrimitiveGraph, scan: Scan, reader: Reader) -> list[Textbox]:
+    starts = [text for text in texts if text.is_read and text.strokes]
+    for _ in range(PASSES):
+        trials = list(_wider(texts, starts, graph))
+        readings = read_texts([wider for _, _, wider in trials], graph, scan, reader, either_way=False)
+        starts = []
+        taken: set[int] = set()
+        for (text, other, _), wider in zip(trials, readings, strict=True):
+            if taken.isdisjoint(wider.strokes) and _is_better(wider, text, other):
+                taken.update(wider.strokes)
+                starts.append(wider)
+        texts = [text for text in texts if taken.isdisjoint(text.strokes)] + starts
+    return texts
