@@ -150,7 +150,7 @@ def _merged(graph: PrimitiveGraph, scan: Scan) -> Iterator[Charbox]:
     for n, figure in enumerate(others + frames):
         longest = {i: max(limit, LONGEST_IN_PENS * graph[i].width) for i in figure}
         long = {i for i in figure if spans[i] > longest[i]}
-        short = [i for i in figure if i not in long and not _is_threaded(i, long, graph)]
+        short = [i for i in figure if i not in long and not is_threaded(i, long, graph)]
         for piece in linked(short, links):
             if sides(piece)[0] > min(longest[i] for i in piece):
                 yield from (charbox([i], Kind.SCRAP) for i in piece if n < len(others))
@@ -158,7 +158,7 @@ def _merged(graph: PrimitiveGraph, scan: Scan) -> Iterator[Charbox]:
                 yield charbox(piece, Kind.ATTACHED)
 
 
-def _is_threaded(number: int, long: set[int], graph: PrimitiveGraph) -> bool:
+def is_threaded(number: int, long: set[int], graph: PrimitiveGraph) -> bool:
     """Whether it is a blot or a ring centred on a line: an arrowhead, a junction, a terminal or a hole."""
     shape = graph[number]
     if isinstance(shape, Fill):

@@ -221,10 +221,10 @@ def _with_points(tokens: list[Token], picture: Picture) -> list[Token]:
     return result
 
 
-def _stands_clear(dot: Mark, picture: Picture) -> bool:
-    """A point has a place of its own in the row; dust lies under or hard by a character."""
+def _stands_clear(dot: Mark, picture: Picture, columns: int = 1) -> bool:
+    """A point or a prime has a place of its own in the row, unlike dust and broken strokes."""
     tall = [mark for mark in picture.marks if mark.height > 0.5]
-    return all(max(mark.left - dot.right, dot.left - mark.right) >= 1 for mark in tall)
+    return all(max(mark.left - dot.right, dot.left - mark.right) >= columns for mark in tall)
 
 
 def _with_primes(tokens: list[Token], picture: Picture) -> list[Token]:
@@ -237,6 +237,8 @@ def _with_primes(tokens: list[Token], picture: Picture) -> list[Token]:
             and mark.top > 0.85
             and mark.height > max(0.2, 1.25 * (mark.right - mark.left) / cap)
         ):
+            if not _stands_clear(mark, picture, 0):
+                continue
             if groups and mark.left - groups[-1][-1].right < 0.4 * cap:
                 groups[-1].append(mark)
             else:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,8 +21,6 @@ CAP_SHARE = 0.62
 """Of the picture's height that capitals take; the rest holds accents and descenders."""
 SIDE_MARGIN = 0.2
 """Paper at either end, in cap heights."""
-BEST_ASPECT = 0.66
-"""Characters are stretched towards this width: narrow ones are misread, and wide ones waste time."""
 SLICE = 8
 """The recogniser takes its input in slices of so many columns."""
 SUBPIXEL_BITS = 4
@@ -90,39 +88,51 @@ class Picture:
         return Box(origin, self.frame.angle, (right - left) * column, (top - bottom) * cap)
 
 
-def picture_of(
-    text: Textbox, graph: PrimitiveGraph, scan: Scan, rows: int, *, with_graphics: bool = False
-) -> Picture:
-    """Other primitives' ink is erased, but not where it lies on the text's own strokes.
+def graphics_near(text: Textbox, graph: PrimitiveGraph) -> list[int]:
+    """The primitives, not its own, that may show in a text's picture."""
+    box = text.box
+    near = set(graph.near(box.grown(0.6 * box.height, 0.35 * box.height).bounds)) - set(text.strokes)
+    return [i for i in sorted(near) if not _lies_loose(i, box, graph)]
 
-    `with_graphics` spares it within the box, for characters that have lost a stroke to a line along it.
+
+def picture_of(
+    text: Textbox, graphics: Sequence[int], graph: PrimitiveGraph, scan: Scan, rows: int, aspect: float
+) -> Picture:
+    """The graphics' ink is erased, but not where the text's strokes cross it.
+
+    Characters are stretched or squeezed towards `aspect`, their width over their height.
     """
     box = text.box
     zoom = rows * CAP_SHARE / box.height
     widths = sorted(char.width for char in text.charboxes if char.height > box.height / 2) or [box.width]
-    stretch = min(max(BEST_ASPECT * box.height / widths[len(widths) * 2 // 3], 0.85), 1.3)
+    usual = min(widths[len(widths) * 2 // 3], 0.8 * box.height)
+    stretch = min(aspect * box.height / max(usual, 1.0), 1.3)
     columns = math.ceil((box.width * stretch + 2 * SIDE_MARGIN * box.height) * zoom / SLICE) * SLICE
     frame = box.grown((columns / zoom / stretch - box.width) / 2, (rows / zoom - box.height) / 2)
-    darkness = scan.crop(frame, max(zoom, 1.0))
+    darkness = scan.crop(frame, min(max(zoom, 1.0), 1.5))
     height, width = darkness.shape
+    around = np.ones_like(darkness, bool)
     x = round(width * max(1 - (box.width + 0.1 * box.height) / frame.width, 0) / 2)
-    y = round(height * (1 - CAP_SHARE) / 2)
-    others = [i for i in set(graph.near(frame.bounds)) - set(text.strokes) if not _lies_loose(i, box, graph)]
-    erased = _ink_mask(others, graph, frame, darkness.shape, FRINGE)
-    own = _ink_mask(text.strokes, graph, frame, darkness.shape, FRINGE / 3)
-    if with_graphics:
-        erased[y : height - y] = False
-    if darkness[erased].max(initial=0) > EDGE / 2:
+    around[round(height * (1 - CAP_SHARE) / 4) :, x : width - x] = False
+    erased = _ink_mask(graphics, graph, frame, darkness.shape, FRINGE)
+    if darkness[erased | around].max(initial=0) > EDGE / 2:
         # Where ink goes into a line and comes out on its other side, a stroke crosses it.
         reach = round((scan.stroke_width + 2 * FRINGE) * height / frame.height / 2) + 1
         disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * reach + 1,) * 2)
         crossings = cv2.morphologyEx(np.where(erased, 0, darkness), cv2.MORPH_CLOSE, disc)
-        erased &= ~own
-        darkness[erased] = np.minimum(darkness, crossings)[erased]
-    for margin in (np.s_[:, :x], np.s_[:, width - x :]):
-        darkness[margin] *= own[margin]
-    blend = cv2.INTER_AREA if len(darkness) > rows else cv2.INTER_LINEAR
+        foreign = ~_ink_mask(text.strokes, graph, frame, darkness.shape, FRINGE / 2)
+        darkness = np.where(erased & foreign, np.minimum(darkness, crossings), darkness)
+        darkness[around & foreign] = 0
+    blend = cv2.INTER_AREA if height > rows else cv2.INTER_LINEAR
     return Picture(cv2.resize(darkness, (columns, rows), interpolation=blend), frame)
+
+
+def within_band(picture: Picture, fuller: Picture) -> Picture:
+    """A picture with the fuller one's ink between its baseline and its cap height."""
+    margin = round(len(picture.darkness) * (1 - CAP_SHARE) / 2)
+    darkness = picture.darkness.copy()
+    darkness[margin:-margin] = fuller.darkness[margin:-margin]
+    return Picture(darkness, picture.frame)
 
 
 def _lies_loose(number: int, box: Box, graph: PrimitiveGraph) -> bool:

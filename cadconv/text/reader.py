@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -90,18 +88,13 @@ class Reader:
             raise OptionError(f"{path}: not a text recogniser; {advice}")
         self._input = picture.name
         self._always = [0, *(i for i, label in enumerate(self._labels) if label in ("Ø", "°", "."))]
-        self._threads = threads or cv2.getNumThreads()
+        self.threads = threads or cv2.getNumThreads()
+        """How many pictures may be read at once."""
         self.height: int = picture.shape[2] if isinstance(picture.shape[2], int) else USUAL_HEIGHT
         """The rows that a picture must have."""
 
-    def recognise(self, pictures: Sequence[Array]) -> list[Frames]:
-        """Pictures are uint8 darkness. Each runs alone on one thread, so no result depends on its company."""
-        if self._threads == 1 or len(pictures) < 2:
-            return [self._frames(picture) for picture in pictures]
-        with ThreadPoolExecutor(self._threads) as pool:
-            return list(pool.map(self._frames, pictures))
-
-    def _frames(self, picture: Array) -> Frames:
+    def recognise(self, picture: Array) -> Frames:
+        """The picture is uint8 darkness. It runs alone on the caller's thread, so results never vary."""
         brightness = 1 - picture.astype(np.float32) / 127.5
         output = self._session.run(None, {self._input: np.stack([brightness] * 3)[None]})[0][0]
         peaks = output.max(axis=0)

@@ -3,23 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
 from cadconv.graph import PrimitiveGraph
 from cadconv.model.plane import Box, point
+from cadconv.model.primitives import Bar
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
 from cadconv.text.decode import Reading, decode
-from cadconv.text.picture import picture_of
+from cadconv.text.picture import Picture, graphics_near, picture_of, within_band
 from cadconv.text.reader import Frames, Reader
 
 LEGIBLE = 0.6
 """Below this confidence a text keeps its strokes."""
 CLEAR = 0.9
 """From this confidence on, a text is not read again and is no doubt."""
+HOPELESS = 0.1
+"""Below this confidence no other picture of it is tried."""
+ROOMY, SQUEEZED = 0.68, 0.5
+"""The width that characters are shown at, over their height. Time goes with width, and so does accuracy."""
+SHORT = 3.5
+"""A row of at most so many heights is never squeezed."""
 SECOND_THOUGHTS = 0.25
 """A reading upside down must be clear, and surer by this much."""
 
@@ -31,11 +39,6 @@ def turned_over(text: Textbox) -> Textbox:
         )
 
     return replace(text, box=over(text.box), charboxes=tuple(map(over, text.charboxes[::-1])))
-
-
-def touches_graphics(text: Textbox, graph: PrimitiveGraph) -> bool:
-    own = set(text.strokes)
-    return any(other not in own for i in text.strokes for other in graph.contacts.adj[i])
 
 
 def loose_share(text: Textbox, graph: PrimitiveGraph) -> float:
@@ -55,36 +58,56 @@ def _as_read(text: Textbox, reading: Reading) -> Textbox:
     )
 
 
+def _pictures(
+    text: Textbox, graphics: list[int], graph: PrimitiveGraph, scan: Scan, rows: int
+) -> Iterator[tuple[Picture, int]]:
+    """Ways to show a text, the cheapest first, each with the number of copies to put side by side."""
+    box = text.box
+    if box.width > SHORT * box.height:
+        yield picture_of(text, graphics, graph, scan, rows, SQUEEZED), 1
+    clean = picture_of(text, graphics, graph, scan, rows, ROOMY)
+    yield clean, 1
+    if box.width < box.height:  # a character is surer with a neighbour, even its own double
+        yield clean, 2
+    # A character may have lost a stroke to a line: one across the row, or any.
+    touching = {other for i in text.strokes for other in graph.contacts.adj[i]}.intersection(graphics)
+    across = {
+        i for i in touching if isinstance(bar := graph[i], Bar) and abs(math.cos(bar.angle - box.angle)) < 0.5
+    }
+    for spared in [across, touching] if across < touching else [touching]:
+        if spared:
+            rest = [i for i in graphics if i not in spared]
+            yield within_band(clean, picture_of(text, rest, graph, scan, rows, ROOMY)), 1
+
+
+def _read(picture: Picture, copies: int, reader: Reader) -> Reading:
+    frames = reader.recognise(np.tile(picture.darkness, copies))
+    return decode(
+        Frames(frames.labels, frames.probabilities[-(len(frames.probabilities) // copies) :]), picture
+    )
+
+
 def read_texts(
     texts: Sequence[Textbox], graph: PrimitiveGraph, scan: Scan, reader: Reader, *, either_way: bool
 ) -> list[Textbox]:
     """`either_way` lets a textbox turn over where it reads better so."""
 
-    def read(some: Sequence[Textbox], with_graphics: bool = False, copies: int = 1) -> list[Textbox]:
-        pictures = [
-            picture_of(text, graph, scan, reader.height, with_graphics=with_graphics) for text in some
-        ]
-        seen = reader.recognise([np.tile(picture.darkness, copies) for picture in pictures])
-        last = [Frames(f.labels, f.probabilities[-(len(f.probabilities) // copies) :]) for f in seen]
-        return list(map(_as_read, some, map(decode, last, pictures)))
+    def read(text: Textbox, graphics: list[int]) -> Textbox:
+        best = Reading("", 0.0)
+        for picture, copies in _pictures(text, graphics, graph, scan, reader.height):
+            best = max(_read(picture, copies, reader), best, key=lambda reading: reading.confidence)
+            if not HOPELESS < best.confidence < CLEAR:
+                break
+        may_be_upside_down = best.confidence < 1 - SECOND_THOUGHTS and len(text.charboxes) > 1
+        if either_way and may_be_upside_down and loose_share(text, graph) > 0.7:
+            over = turned_over(text)
+            other = _read(*next(_pictures(over, graphics, graph, scan, reader.height)), reader)
+            if len(other.string) > 1 and other.confidence > max(CLEAR, best.confidence + SECOND_THOUGHTS):
+                return _as_read(over, other)
+        return _as_read(text, best)
 
-    def keep_better(numbers: list[int], readings: list[Textbox]) -> None:
-        for i, text in zip(numbers, readings, strict=True):
-            best[i] = max(best[i], text, key=lambda text: text.confidence)
-
-    best = read(texts)
-    unclear = [i for i, text in enumerate(best) if text.confidence < CLEAR]
-    # The recogniser is surer of a character that has a neighbour, even its own double.
-    lone = [i for i in unclear if texts[i].box.width < texts[i].box.height]
-    keep_better(lone, read([texts[i] for i in lone], copies=2))
-    crossed = [i for i in unclear if best[i].confidence < CLEAR and touches_graphics(texts[i], graph)]
-    keep_better(crossed, read([texts[i] for i in crossed], with_graphics=True))
-    if either_way:
-        unsure = [
-            i for i in unclear if best[i].confidence < 1 - SECOND_THOUGHTS and len(texts[i].charboxes) > 1
-        ]
-        unsure = [i for i in unsure if loose_share(texts[i], graph) > 0.7]
-        for i, text in zip(unsure, read([turned_over(texts[i]) for i in unsure]), strict=True):
-            if len(text.string) > 1 and text.confidence > max(CLEAR, best[i].confidence + SECOND_THOUGHTS):
-                best[i] = text
-    return best
+    near = [graphics_near(text, graph) for text in texts]  # the graph's index serves one thread at a time
+    if reader.threads == 1 or len(texts) < 2:
+        return list(map(read, texts, near))
+    with ThreadPoolExecutor(reader.threads) as pool:
+        return list(pool.map(read, texts, near))

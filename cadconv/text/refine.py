@@ -10,7 +10,7 @@ import numpy as np
 
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.plane import Array, Box, point
-from cadconv.model.primitives import Bar
+from cadconv.model.primitives import Bar, Fill
 from cadconv.model.text import Textbox
 from cadconv.text.charboxes import outline
 
@@ -127,15 +127,33 @@ def with_scraps(text: Textbox, graph: PrimitiveGraph, taken: set[int]) -> Textbo
     )
     if not near:
         return text
-    scraps = []
+    scraps, accents = [], {}
     local = (extents(sorted(near), graph, box.angle) - np.tile(box.axes @ box.origin, 2)) / height
     for number, (left, bottom, right, top) in zip(sorted(near), local.tolist(), strict=True):
-        is_accent = (
+        if bottom > -0.15 and top < 1.15 and left > -0.1 and right < box.width / height + 0.1:
+            scraps.append(number)
+        elif (
             bottom > 0.75
             and top - bottom < 0.3
             and right - left < 0.6
             and near.issuperset(graph.touching(number))
+        ):
+            accents[number] = (
+                left,
+                top,
+                isinstance(graph[number], Fill) or graph[number].length < 0.1 * height,
+            )
+
+    def is_dust(number: int) -> bool:
+        """Over a capital, dots come in pairs."""
+        x, y, is_dot = accents[number]
+        return (
+            is_dot
+            and sum(abs(left - x) < 0.45 and abs(top - y) < 0.08 for left, top, _ in accents.values()) < 2
         )
-        if is_accent or (bottom > -0.15 and top < 1.15 and left > -0.1 and right < box.width / height + 0.1):
-            scraps.append(number)
-    return replace(text, strokes=tuple(sorted([*text.strokes, *scraps])))
+
+    kept = [number for number in accents if not is_dust(number)]
+    room = max([1.0, *(accents[number][1] / 1.22 for number in kept)])  # so that the reader sees them whole
+    return replace(
+        text, box=replace(box, height=height * room), strokes=tuple(sorted([*text.strokes, *scraps, *kept]))
+    )

@@ -297,6 +297,8 @@ def _may_end_row(cell: Cell, previous: Cell, pen: float) -> bool:
     if cell.is_dash:  # a minus, or the stub of a line
         is_sign = cell.left < previous.left and not previous.is_dash and cell.bottom > 0.2
         return is_sign and gap < LETTER_GAP and cell.width < 0.95
+    if cell.top > 0.85 and cell.height > 1.4 * cell.width:  # a prime
+        return gap < 0.55
     if cell.height < SPECK:  # a full stop, or dust
         return gap < 0.38 and -0.2 < cell.bottom < 0.07 and previous.height > SPECK
     return gap < 0.7

@@ -56,7 +56,7 @@ def _contacts(text: Textbox, graph: PrimitiveGraph) -> int:
 def _has_flag(char: Box, scan: Scan) -> bool:
     """Whether a stem is broader near its top than below, as a `1` is whose flag has merged with it."""
     widths = scan.crop(char.grown(0.25 * char.height, 0), 20 / char.height).sum(axis=1, dtype=int)
-    return bool(widths[2:7].max() > 1.4 * np.median(widths[9:18]))
+    return bool(np.sort(widths[2:8])[-2] > 1.4 * np.median(widths[9:18]) > 0)
 
 
 def worth_reading(text: Textbox, graph: PrimitiveGraph, scan: Scan) -> bool:
@@ -71,7 +71,8 @@ def worth_reading(text: Textbox, graph: PrimitiveGraph, scan: Scan) -> bool:
         return False
     else:
         is_dashes = is_plain(strokes, height)
-    return not is_dashes or (not contacts and all(_has_flag(char, scan) for char in tall))
+    are_stems = not contacts and all(char.width < 0.35 * char.height for char in tall)
+    return not is_dashes or (are_stems and all(_has_flag(char, scan) for char in tall))
 
 
 def _is_tied(text: Textbox, graph: PrimitiveGraph) -> bool:
@@ -155,6 +156,7 @@ def evidence(text: Textbox, graph: PrimitiveGraph, styles: Array) -> float:
         return math.inf
     contacts = _contacts(text, graph)
     freedom = 1.0 if contacts == 0 else -0.75 if _is_tied(text, graph) else 0.25
+    freedom += 0.25 * (contacts == 0 and abs(text.box.angle) < 0.05 and text.string.isupper())
     style = _style(text, graph)
     if style[1] - style[0] < math.log(LIGHTEST):
         freedom -= 1.0

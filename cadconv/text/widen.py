@@ -11,7 +11,7 @@ from cadconv.graph import PrimitiveGraph
 from cadconv.model.plane import Box, point
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
-from cadconv.text.charboxes import is_plain, pen_of
+from cadconv.text.charboxes import is_plain, is_threaded, pen_of
 from cadconv.text.reader import Reader
 from cadconv.text.reading import read_texts
 from cadconv.text.refine import extents, fine_textbox, strokes_within
@@ -46,7 +46,8 @@ def _beyond(
             break
         if number in owners:
             return strokes, owners[number]
-        if graph[number].width < widest:
+        long = {i for i in graph.contacts.adj[number] if graph[i].length > 2 * height}
+        if graph[number].width < widest and not is_threaded(number, long, graph):
             strokes.append(number)
             reached = max(reached, end)
     return strokes, None
@@ -66,9 +67,11 @@ def _wider(
                 is_lesser = (len(other.string), other.strokes) < (len(text.string), text.strokes)
                 if not (is_lesser and -0.35 < heights.min() < 0.25 and 0.75 < heights.max() < 1.35):
                     continue
-            elif not strokes or is_plain([graph[i] for i in strokes], height):
-                continue
-            elif np.ptp(extents(strokes, graph, text.box.angle)[:, [1, 3]]) < 0.55 * height:
+            elif (
+                not strokes
+                or is_plain([graph[i] for i in strokes], height)
+                or not 0.75 < np.ptp(extents(strokes, graph, text.box.angle)[:, [1, 3]]) / height < 1.35
+            ):
                 continue
             whole = fine_textbox(
                 [*text.strokes, *strokes, *(other.strokes if other else ())], graph, text.box.angle
@@ -88,7 +91,7 @@ def _is_better(wider: Textbox, text: Textbox, other: Textbox | None) -> bool:
         )
     added = new.replace(old, "", 1)
     is_character = (
-        added.isalnum() and added not in "KE" and (added == "0" or not BLANK_FIGURES.intersection(added))
+        added.isalnum() and added not in "KEQ" and (added == "0" or not BLANK_FIGURES.intersection(added))
     )
     return old in new and len(added) == 1 and is_character
 
