@@ -20,9 +20,9 @@ def describe_counts(counts: Mapping[str, int]) -> str:
 
 
 def describe_scale(scale: Mapping[str, Any], standard: str | None) -> str:
-    units = scale["units"]
+    units = "inches" if scale["units"] == "in" else scale["units"]
     size = {
-        "dimensions": f"true size in {units}, as {plural(scale['agreeing'], 'dimension')} agree",
+        "dimensions": f"true size in {units}, borne out by {plural(scale['agreeing'], 'dimension')}",
         "option": f"true size in {units}, by --scale",
         "correction": f"true size in {units}, by a correction",
         "paper": f"paper size in {units}",

@@ -74,3 +74,9 @@ def test_onnxruntimes_telemetry_is_off_before_it_can_be_imported():
     )
     environment = {name: value for name, value in ENVIRONMENT.items() if name != "ORT_DISABLE_TELEMETRY"}
     assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) == "1 False\n"
+
+
+def test_a_page_can_be_read_before_the_slow_imports():
+    script = "import sys, cadconv.api; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", script], env=ENVIRONMENT, text=True).split()
+    assert "cv2" in modules and not {"numba", "networkx", "ezdxf"} & set(modules)

@@ -25,8 +25,7 @@ def imports(path):
 def test_the_wheel_holds_every_file_of_the_package_and_the_command(tmp_path):
     copy = shutil.copytree(PACKAGE, tmp_path / "cadconv", ignore=shutil.ignore_patterns("__pycache__", ".*"))
     for name in "pyproject.toml", "LICENSE", "README.md":
-        if (ROOT / name).exists():
-            shutil.copy(ROOT / name, tmp_path)
+        shutil.copy(ROOT / name, tmp_path)
     build = "from setuptools.build_meta import build_wheel; build_wheel('dist')"
     subprocess.run([sys.executable, "-c", build], cwd=tmp_path, check=True, capture_output=True)
     (path,) = tmp_path.glob("dist/cadconv-*-py3-none-any.whl")

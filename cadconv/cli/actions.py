@@ -109,7 +109,7 @@ def _summarise(work: Job, summary: Summary, console: Console) -> None:
         console.tell(f"  {note}")
     if summary.doubts:
         doubts = plural(summary.doubts, "doubt")
-        console.tell(f"  {doubts} on the REVIEW layer; cadconv review --force steps through them")
+        console.tell(f"  {doubts} on the REVIEW layer; check with cadconv review --force")
     console.tell(f"  wrote {', '.join(map(str, work.files.values()))} in {summary.seconds:.1f} s")
 
 
