@@ -3,17 +3,17 @@
 import tempfile
 from pathlib import Path
 
-from draw_fixtures import FIXTURES
 from PIL import Image, ImageOps
 
 import cadconv
 
-PICTURE = Path(__file__).parent.parent / "docs/images/flange.png"
+ROOT = Path(__file__).parent.parent
+PICTURE = ROOT / "docs/images/flange.png"
 HALF = (1000, 707)
 
 
 def main() -> None:
-    scan = FIXTURES / "iso-flange.tif"
+    scan = ROOT / "fixtures/iso-flange.tif"
     picture = Image.new("RGB", (2 * HALF[0], HALF[1]))
     with tempfile.TemporaryDirectory() as folder:
         result = Path(folder, "result.png")
