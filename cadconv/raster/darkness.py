@@ -84,7 +84,8 @@ def look_at(grey: Array, coarse: Array) -> Strokes | None:
             break
     solid = paper.fill_contrast(coarse) if best_ratio < CLEAR_OF_GRAIN else None
     if solid and (best is None or best.pen.contrast < FAINTEST_INK / 2 * solid):
-        pen = Pen(max(ENLARGED, max(grey.shape) / FINEST_OUTLINE), solid, SHARP)
+        width = max(ENLARGED, max(grey.shape) / FINEST_OUTLINE)
+        pen = Pen(width, solid, SHARP, width)
         return Strokes(pen, paper.grain(contrast), 0.0, is_bilevel, is_plain)
     return best
 
@@ -108,6 +109,8 @@ def darkness_of(grey: Array, coarse: Array, strokes: Strokes) -> tuple[Array, tu
         cv2.GaussianBlur(contrast, (0, 0), smoothing, dst=contrast)
     elif ratio > 1 and smoothing > ratio / 2:
         cv2.GaussianBlur(contrast, (0, 0), math.sqrt((smoothing / ratio) ** 2 - 1 / 12), dst=contrast)
+    if sharpening:  # blur hurts the finest strokes most, however few they are
+        pen = replace(pen, width=pen.finest)
     zoom = _enlargement(grey, pen.width * (1 - 1.5 * RECOVERED * sharpening))
     if zoom > 1:
         contrast = cv2.resize(

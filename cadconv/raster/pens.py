@@ -36,6 +36,8 @@ class Pen:
     """In the middle of a typical stroke, from 0 to 255."""
     blur: float
     """The deviation, in pixels, of the Gaussian that would make a sharp edge as soft as the strokes' are."""
+    finest: float
+    """The width of a rarer, finer pen if there is one, else `width`."""
 
 
 def thinnest_pen(contrast: Array, threshold: float, share: float = THINNER_SHARE) -> Pen | None:
@@ -53,7 +55,9 @@ def thinnest_pen(contrast: Array, threshold: float, share: float = THINNER_SHARE
     if len(widths) < max(FEWEST_CUTS, LEAST_STROKE_SHARE * min(len(points), MOST_CUTS / 2)):
         return None
     blur = float(np.median(slopes)) / GAUSSIAN_QUARTILES
-    return Pen(_thinnest(widths, peaks, share), float(np.median(peaks)), blur)
+    return Pen(
+        _thinnest(widths, peaks, share), float(np.median(peaks)), blur, _thinnest(widths, peaks, share / 3)
+    )
 
 
 def lettering_pen(darkness: Array, boxes: Array) -> Pen | None:
