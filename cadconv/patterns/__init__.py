@@ -8,6 +8,7 @@ from cadconv.model.drawing import Stroke
 from cadconv.model.patterns import Hatch, Symbol
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
+from cadconv.patterns.alternation import dashed_between
 from cadconv.patterns.hatches import around_text, hatches_of
 from cadconv.patterns.lattices import find_lattices
 from cadconv.patterns.linetypes import find_broken_lines
@@ -32,7 +33,8 @@ def find_patterns(graph: PrimitiveGraph, scan: Scan) -> Patterns:
     broken_lines = find_broken_lines(marks)
     walls.add_broken_lines(broken_lines)
     ruled = find_ruled(marks, walls)
-    return Patterns(tuple(broken_lines), tuple(hatches_of([*ruled, *lattices])))
+    dashed, broken_lines = dashed_between(marks, ruled, broken_lines)
+    return Patterns(tuple(broken_lines), tuple(hatches_of([*ruled, *dashed, *lattices])))
 
 
 def finish_patterns(found: Patterns, graph: PrimitiveGraph, scan: Scan, texts: Sequence[Textbox]) -> Patterns:

@@ -14,7 +14,7 @@ from cadconv.model.plane import Array
 from cadconv.patterns.chains import alike_pens
 from cadconv.patterns.marks import Marks, cross, dot, unit
 
-WIDEST_SPACING = 5.0
+WIDEST_SPACING = 7.0
 """In character heights."""
 UNEVEN = 0.2
 """The share by which one spacing may differ from the next."""
@@ -47,23 +47,31 @@ def mean_angle(angles: Array, weights: Array) -> float:
     return float(np.angle((weights * np.exp(2j * angles)).sum()) / 2 % np.pi)
 
 
-def parallel(marks: Marks, numbers: Array, angle: Array | float, length: Array | float = np.inf) -> Array:
-    """Whether bars lie at an angle, as far as they and a bar of `length` can show it."""
-    shorter = np.clip(marks.length[numbers], 1, length)
-    return np.abs(np.sin(marks.angle[numbers] - angle)) < 0.03 + 0.6 * marks.scan.stroke_width / shorter
+def are_parallel(one: Array, other: Array | float, length: Array, stroke: float) -> Array:
+    """Whether the angles agree, as far as bars of that length can show it."""
+    return np.abs(np.sin(one - other)) < 0.03 + 0.6 * stroke / np.maximum(length, 1)
+
+
+def parallel(marks: Marks, numbers: Array, angle: Array | float) -> Array:
+    return are_parallel(marks.angle[numbers], angle, marks.length[numbers], marks.scan.stroke_width)
 
 
 def find_families(marks: Marks, numbers: Array) -> list[Family]:
-    """The largest first. Every second bar makes a family too, for the paired lines that stand for steel.
+    """The largest first. A bar between two spacings belongs to the family of each.
 
-    A bar between two spacings belongs to the family of each.
+    Besides next neighbours, every second bar makes a family, for the paired lines that stand for steel,
+    and so do bars that run from wall to wall with dashes between them.
     """
     pairs = _parallel_pairs(marks, numbers)
-    is_next = _is_nearest(marks, pairs)
-    further = _Pairs(*(column[~is_next] for column in pairs))
-    second = _families(marks, further, _is_nearest(marks, further))
-    found = [*_families(marks, pairs, is_next), *(family for family in second if len(family.members) > 2)]
-    return sorted(found, key=lambda family: -len(family.members))
+    is_next, is_dash = _is_nearest(marks, pairs), np.zeros(len(marks.width), bool)
+    is_dash[numbers] = marks.tips(numbers).any(axis=1)
+    found = {family.members.tobytes(): family for family in _families(marks, pairs, is_next)}
+    for chosen in (~is_dash[pairs.longer] & ~is_dash[pairs.shorter], ~is_next):
+        others = _Pairs(*(column[chosen] for column in pairs))
+        for family in _families(marks, others, _is_nearest(marks, others)):
+            if len(family.members) > 2:
+                found.setdefault(family.members.tobytes(), family)
+    return sorted(found.values(), key=lambda family: -len(family.members))
 
 
 def _families(marks: Marks, pairs: _Pairs, chosen: Array) -> list[Family]:

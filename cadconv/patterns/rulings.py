@@ -114,7 +114,7 @@ def _claim(marks: Marks, walls: Walls, family: Family, *, is_known: bool) -> lis
         own = family.members[
             inside > np.minimum(0.8 * lengths, lengths - 3 * marks.scan.stroke_width).clip(1)
         ]
-        if len(own):
+        if len(own) >= (1 if is_known or around.thinner > 0.7 else FEWEST_ROWS - 2):
             marks.graph.claim(own.tolist(), Owner.HATCH)
             found.append(Patch(region, _ruling(marks, family, own), family.pen))
     return found
@@ -163,15 +163,16 @@ def _surroundings(marks: Marks, walls: Walls, family: Family) -> _Surroundings:
         for step in (-stroke, stroke)
     )
     is_square = np.abs((after - before) @ unit(family.angle)) < SQUARE * norm(after - before)
-    is_thicker = widths[wall] > THINNER * family.pen
-    chosen = (end[is_thicker | (ending[wall] > 1)], end[is_square], end[is_thicker])
+    is_thicker = (widths[wall] > THINNER * family.pen) & (walls.lengths[near][wall] > 4 * widths[wall])
+    is_long = (ending[wall] > 1) & (walls.lengths[near][wall] > family.spacing)
+    chosen = (end[is_thicker | is_long], end[is_square], end[is_thicker])
     shares = (len(np.unique(each)) / len(ends) for each in chosen)
     return _Surroundings(window, lines[is_wall], np.delete(ends, end, axis=0), *shares)
 
 
 def _is_hatching(marks: Marks, family: Family, around: _Surroundings) -> bool:
     rows = _rows(marks, family, family.members).max() + 1
-    if around.square > 0.7 * around.on_walls or around.on_walls < 0.5:
+    if around.square > 0.7 * around.on_walls or around.on_walls < 0.6:
         return False
     if not _is_oblique(family):
         return bool(rows > FEWEST_ROWS and around.thinner > 0.7 and around.square < 0.4)

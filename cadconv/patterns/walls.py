@@ -11,9 +11,9 @@ import shapely
 from cadconv.graph.contact import chords
 from cadconv.model.drawing import Stroke
 from cadconv.model.plane import Array, Point
-from cadconv.model.primitives import Fill, Primitive, Ring
+from cadconv.model.primitives import Bar, Fill, Primitive, Ring
 from cadconv.patterns.chains import alike_pens
-from cadconv.patterns.families import parallel
+from cadconv.patterns.families import are_parallel
 from cadconv.patterns.marks import Marks, unit
 
 OVERSHOOT = 1.5
@@ -31,6 +31,9 @@ class Walls:
         """Each wall's primitive; -1 for a broken line."""
         self.widths: Array = marks.width[bars]
         self.lines: Array = bar_lines(marks, bars)
+        self.angles: Array = marks.angle[bars]
+        """Of the straight walls; NaN for the others."""
+        self.lengths: Array = marks.length[bars]
         self._add([marks.graph[i] for i in others.tolist()])
 
     def add_broken_lines(self, lines: Sequence[Stroke]) -> None:
@@ -41,17 +44,16 @@ class Walls:
     def _add(self, shapes: Sequence[Primitive]) -> None:
         curves = [_centre_line(shape, self.marks.scan.stroke_width) for shape in shapes]
         self.widths = np.append(self.widths, [shape.width for shape in shapes])
+        self.angles = np.append(self.angles, [s.angle if isinstance(s, Bar) else np.nan for s in shapes])
+        self.lengths = np.append(self.lengths, [shape.length for shape in shapes])
         self.lines = np.append(self.lines, np.array(curves, dtype=object))
         self.tree = shapely.STRtree(self.lines)
 
     def around(self, window: shapely.Polygon, angle: float, pen: float) -> Array:
         """Those in a hatch's window, but for bars in its own pen and direction: they are pieces of it."""
-        near, marks = np.sort(self.tree.query(window, "intersects")), self.marks
-        numbers = self.numbers[near]
-        is_own = (
-            marks.is_bar[numbers] & parallel(marks, numbers, angle) & alike_pens(marks.width[numbers], pen)
-        )
-        return near[~is_own | (numbers < 0)]
+        near = np.sort(self.tree.query(window, "intersects"))
+        is_parallel = are_parallel(self.angles[near], angle, self.lengths[near], self.marks.scan.stroke_width)
+        return near[~(is_parallel & alike_pens(self.widths[near], pen))]
 
 
 def bar_lines(marks: Marks, bars: Array) -> Array:

@@ -72,6 +72,20 @@ def test_paired_lines_are_one_hatch_with_two_rulings():
     assert [r.spacing * found.pixel for r in hatch.rulings] == pytest.approx([4.5, 4.5], abs=0.02)
 
 
+def test_dashed_lines_between_the_solid_ones_belong_to_the_hatch():
+    sheet, band = outlined(ring := [(4, 18), (66, 18), (66, 36), (4, 36)]), shapely.box(4, 18, 66, 36)
+    sheet.hatch(ring, spacing=7)
+    for row, start in np.ndindex(10, 9):
+        dash = unit(135) * 7 * (row - 5.5) + np.outer([9 * start, 9 * start + 6], unit(45))
+        if piece := shapely.LineString(dash) & band:
+            sheet.ink(piece.coords)
+    found = patterns_on(sheet)
+    (hatch,) = found.early.hatches
+    assert found.final.broken_lines == ()
+    assert np.array(hatch.rulings[1].dashes) * found.pixel == pytest.approx((6, 3), abs=0.25)
+    assert found.loose(1.5) == 4
+
+
 def test_parts_that_meet_each_have_their_own_hatch():
     sheet = outlined(PLATE)
     sheet.line((30, 8), (30, 46))
