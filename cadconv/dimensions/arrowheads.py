@@ -45,7 +45,7 @@ class Head:
 
 
 def find_heads(sheet: Sheet) -> list[Head]:
-    pointed = _distinct([*filled_heads(sheet), *barbed_heads(sheet)], sheet)
+    pointed = _distinct([*barbed_heads(sheet), *filled_heads(sheet)], sheet)
     heads = [_on_reference(shape, tail, sheet) for shape, tail in pointed]
     lengths = [h.shape.length for h in heads if h.reference and h.shape.style == "filled"]
     if len(lengths) >= FEWEST_ALIKE:
@@ -63,11 +63,14 @@ def _resized(shape: Arrowhead, length: float) -> Arrowhead:
 
 
 def _distinct(found: list[tuple[Arrowhead, int]], sheet: Sheet) -> list[tuple[Arrowhead, int]]:
-    """A head may be seen on several primitives. The longest wire knows its direction best."""
+    """A head may be seen on several primitives. The longest wire knows its direction best.
 
-    def standing(item: tuple[Arrowhead, int]) -> float:
+    Barbs blend into a wedge near their tip, so a filled head yields to an open one in its place.
+    """
+
+    def standing(item: tuple[Arrowhead, int]) -> tuple[bool, float]:
         wire = sheet.graph[item[1]]
-        return -wire.length if isinstance(wire, Bar | Arc) else 0.0
+        return item[0].style == "filled", -wire.length if isinstance(wire, Bar | Arc) else 0.0
 
     cells: dict[tuple[int, int], list[Arrowhead]] = defaultdict(list)
     kept = []

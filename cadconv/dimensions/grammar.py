@@ -40,7 +40,7 @@ _DEVIATIONS = re.compile(
     rf"(?: ?/? ?([+-] ?{_DEVIATION})|[ /](0(?:[.,]0+)?)(?![\d.,]))?"
 )
 _LIMIT = re.compile(rf"(?: ?[-/~] ?| )(?:[ØR] ?)?({_DECIMAL})°?")
-_WORDS = re.compile(r"(?: ?\*)?(?: ?(?:[^\W\d_]{2}|\(|(?<= )\d+ ?[A-Z]{2}|(?<= )R\b).*)?")
+_WORDS = re.compile(r"(?: ?\*)?(?:(?: |(?=[A-Z]))[^\W\d_]{2}.*| ?(?:\(|(?<= )\d+ ?[A-Z]{2}|(?<= )R\b).*)?")
 _KEYWORD = re.compile(r"(?<![A-Za-z])(TYP|REF|DIA|MAX|MIN|THRU|BSC|NTS|RAD|R$)", re.IGNORECASE)
 _MEANINGS = {"DIA": "Ø", "RAD": "R", "BSC": "BASIC"}
 _LOOKALIKES = str.maketrans(

@@ -25,7 +25,7 @@ ASKEW = math.radians(5)
 MOST_SKIPPED = 2
 """Dimensions may overlap on one line, so a pair may reach past so many other heads."""
 OFF_RADIUS = math.radians(20)
-SHORTEST_SHOULDER = 0.5
+SHORTEST_SHOULDER, LONGEST_GUIDE = 0.5, 120
 """In character heights."""
 MOST_WINDING = 12
 """An arc's length over its chord: 330 degrees."""
@@ -33,6 +33,7 @@ NEAREST_HEADS = 30
 """So many around a text in degrees are tried as the ends of its arc."""
 
 NO_REFERENCE, OBLIQUE_REFERENCE, SKIPPED_HEAD, MIXED_HEADS, BACKWARD_TICK = 0.7, 0.5, 1.0, 0.8, 0.4
+LONE_LEADER = 0.5
 """Costs, in the unit of `placement`."""
 
 Guide = tuple[Point, ...]
@@ -94,6 +95,11 @@ class Span:
         return self.inked(0, self.line.length)
 
     @cached_property
+    def paper_before(self) -> Array:
+        """How many pixels of the line are missing, up to each."""
+        return np.concatenate([[0], np.cumsum(~self.drawn)])
+
+    @cached_property
     def guides(self) -> tuple[Guide, ...]:
         """Outward from each tip; for a callout, both ways from its one."""
         if self.vertex is not None:
@@ -134,7 +140,7 @@ class Span:
 
 def guide_along(axis: Axis, sheet: Sheet) -> Guide:
     """The origin, the end of the ink from there, and the end of a level shoulder if it has one."""
-    reach = sheet.reach(axis)
+    reach = sheet.reach(axis, LONGEST_GUIDE * sheet.height)
     end = axis.at(reach)
     if slant(axis.angle, 0.0) < ASKEW or reach < SHORTEST_SHOULDER * sheet.height:
         return axis.origin, end
@@ -145,7 +151,7 @@ def guide_along(axis: Axis, sheet: Sheet) -> Guide:
             near, far = sorted((bar.start, bar.end), key=lambda at: math.dist(at, knee))
             if math.dist(near, knee) < overrun + sheet.pen and bar.length > 0.3 * sheet.height:
                 return axis.origin, knee, far
-    shoulders = [sheet.reach(Axis(end, way)) for way in (0.0, math.pi)]
+    shoulders = [sheet.reach(Axis(end, way), LONGEST_GUIDE * sheet.height) for way in (0.0, math.pi)]
     if min(shoulders) < overrun < max(shoulders) - 0.2 * sheet.height:
         return (
             axis.origin,
@@ -244,7 +250,7 @@ def callouts(heads: Sequence[Head], sheet: Sheet) -> Iterator[Span]:
             arc = sheet.graph[crossing.number]
             skew = math.pi / 2 - slant(crossing.angle, head.shape.angle)
             if isinstance(arc, Arc) and skew < OFF_RADIUS:
-                cost = 0.3 + skew / OFF_RADIUS + abs(crossing.along) / error
+                cost = LONE_LEADER + skew / OFF_RADIUS + abs(crossing.along) / error
                 yield from callouts_about(arc.centre, head.axis.at(crossing.along), head, cost, sheet)
 
 

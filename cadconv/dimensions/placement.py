@@ -9,8 +9,6 @@ import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-import numpy as np
-
 from cadconv.dimensions.leaders import Guide, Span
 from cadconv.dimensions.sheet import Axis, bearing, slant
 from cadconv.dimensions.textboxes import Label
@@ -46,7 +44,7 @@ def place(label: Label, span: Span) -> Placement | None:
     options = [] if span.is_callout else [_between_tips(label.box, span)]
     for guide in span.guides:
         if option := on_guide(label.box, guide, span.sheet.height):
-            extra = 0.0 if span.is_callout else OUTSIDE + bare_cost(span, None)
+            extra = 0.0 if span.is_callout else OUTSIDE * (span.kind == "linear") + bare_cost(span, None)
             options.append(replace(option, cost=option.cost + extra))
     return min(filter(None, options), key=lambda option: option.cost, default=None)
 
@@ -114,13 +112,12 @@ def _across(
 
 def bare_cost(span: Span, stretch: tuple[float, float] | None) -> float:
     """The cost of paper between the tips that no text accounts for. Outside arrows need no line there."""
-    height, missing = span.sheet.height, ~span.drawn
+    height, length = span.sheet.height, len(span.drawn)
+    missing = span.paper_before[-1]
     if stretch:
-        places = np.arange(len(missing))
-        missing = missing & (
-            (places < stretch[0] - GAP_MARGIN * height) | (places > stretch[1] + GAP_MARGIN * height)
-        )
-    bare = max(int(missing.sum()) - 0.15 * len(missing), 0) / height
+        start, stop = (min(max(round(at), 0), length) for at in (stretch[0] - GAP_MARGIN * height, stretch[1] + GAP_MARGIN * height))
+        missing -= span.paper_before[stop] - span.paper_before[start]
+    bare = max(float(missing) - 0.15 * length, 0) / height
     if span.has_outside_heads:
-        return 0.15 * max(bare - 3, 0) + 0.02 * min(len(missing) / height, 25)
+        return 0.15 * max(bare - 3, 0) + 0.02 * min(length / height, 25)
     return 0.7 * bare

@@ -121,6 +121,7 @@ def _with_seen_point(row: Textbox, scan: Scan) -> list[tuple[str, float]]:
     ink = scan.crop(row.box.grown(0.6 * height, 0.3 * height)) >= EDGE
     _, _, stats, centres = cv2.connectedComponentsWithStats(ink.view(np.uint8))
     sizes, (x, y) = stats[1:, 2:4].max(axis=1), centres[1:].T
-    specks = x[(sizes < POINT_SIZE * height) & (np.abs(y - 1.25 * height) < 0.2 * height)]
+    is_speck = (sizes < POINT_SIZE * height) & (stats[1:, 4] > 0.5 * scan.stroke_width**2)
+    specks = x[is_speck & (np.abs(y - 1.25 * height) < 0.12 * height)]
     places = np.searchsorted(np.sort(x[stats[1:, 3] > 0.6 * height]), specks).tolist()
     return [(f"{string[:i]}.{string[i:]}", POINT_ODDS) for i in places if string[i : i + 1].isdigit()]

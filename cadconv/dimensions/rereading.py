@@ -22,6 +22,7 @@ from cadconv.dimensions.leaders import Span, readable
 from cadconv.dimensions.placement import PARALLEL, bare_cost
 from cadconv.dimensions.sheet import LETTERING, Axis, Sheet, around, bearing, runs, slant
 from cadconv.dimensions.textboxes import is_typed
+from cadconv.dimensions.stacks import split_stack
 from cadconv.model.plane import Array, Box, Point
 from cadconv.model.primitives import Arc, Bar
 from cadconv.model.text import Textbox
@@ -37,7 +38,7 @@ WORD_GAP = 0.95
 OVERHANG = 4.0
 """How far past a tip or the end of a guide text is looked for."""
 LEAST_INK = 0.85
-ROW_HEIGHT = (0.65, 1.55)
+ROW_HEIGHT = (0.45, 1.55)
 
 FIRM = 1.0
 """The most that a leader set may cost for its text to be looked for."""
@@ -77,10 +78,11 @@ def read_again(
     keys: dict[Span, list[tuple[frozenset[int], int]]] = defaultdict(list)
     for span in wanting:
         own = {number for row in sure[span].label.parts for number in row.strokes} if span in sure else set()
+        others = (taken - own) | leaders
         for slot in _slots(span):
-            for strokes in _rows(slot, (taken - own) | leaders, sheet):
+            for strokes in _new_rows(slot, own, others, sheet):
                 is_known = abs(known.get(strokes, math.inf) - slot.axis.angle) < PARALLEL / 4
-                if is_known or (own and (strokes == own or strokes.isdisjoint(own))):
+                if is_known or strokes == own:
                     continue
                 key = strokes, round(slot.axis.angle / PARALLEL)
                 row = rows.get(key) or fine_textbox(sorted(strokes), sheet.graph, slot.axis.angle)
@@ -145,7 +147,7 @@ def _slots_along(start: Point, end: Point, margin: float, *, is_closed: bool = F
 def _lettering(slot: Slot, taken: set[int], sheet: Sheet) -> tuple[Array, Array, Array]:
     """The short strokes in a slot: their numbers, their bounds along and across it, and their lengths."""
     height, (lowest, highest) = sheet.height, BASELINES[slot.mode]
-    low, high = (lowest - 0.3) * height, (highest + 1.35) * height
+    low, high = (lowest - (0.7 if slot.mode == "gap" else 0.3)) * height, (highest + 1.6) * height
     start, stop = slot.start - OVERHANG * height, slot.stop + OVERHANG * height
     band = Box(slot.axis.at(start, low), slot.axis.angle, stop - start, high - low)
     near = np.array(sheet.graph.near(around(*band.corners.tolist(), margin=0)), dtype=int)
@@ -161,8 +163,15 @@ def _lettering(slot: Slot, taken: set[int], sheet: Sheet) -> tuple[Array, Array,
     return table[:, 0].astype(int), table[:, 1:5], table[:, 5]
 
 
-def _rows(slot: Slot, taken: set[int], sheet: Sheet) -> Iterator[frozenset[int]]:
-    """Runs of strokes along the slot, on the baseline that has the most ink above it."""
+def _new_rows(slot: Slot, own: set[int], others: set[int], sheet: Sheet) -> Iterator[frozenset[int]]:
+    """A span that has its text looks only at that text and the lettering that runs on from it."""
+    for rows in _rows(slot, others, sheet):
+        if not own or any(not own.isdisjoint(row) for row in rows):
+            yield from rows
+
+
+def _rows(slot: Slot, taken: set[int], sheet: Sheet) -> Iterator[list[frozenset[int]]]:
+    """Runs of strokes along the slot, on the baseline with the most ink; and their parts, if they are stacks."""
     height = sheet.height
     numbers, bounds, lengths = _lettering(slot, taken, sheet)
     middles = (bounds[:, 0] + bounds[:, 2]) / 2
@@ -173,12 +182,18 @@ def _rows(slot: Slot, taken: set[int], sheet: Sheet) -> Iterator[frozenset[int]]
     snug = (bounds[:, 1] > baselines - 0.08 * height) & (bounds[:, 3] < baselines + 1.08 * height)
     baseline = baselines[((snug & inside) @ lengths).argmax(), 0]
     in_row = (bounds[:, 1] > baseline - 0.35 * height) & (bounds[:, 3] < baseline + 1.3 * height)
-    order = np.flatnonzero(in_row & (inside | (not slot.is_closed)))
-    order = order[np.argsort(bounds[order, 0], kind="stable")]
-    gaps = bounds[order[1:], 0] - np.maximum.accumulate(bounds[order[:-1], 2])
-    words = [
-        run for run in np.split(order, np.flatnonzero(gaps > WORD_GAP * height) + 1) if inside[run].any()
-    ]
+    words = _words(np.flatnonzero(in_row & (inside | (not slot.is_closed))), bounds, height)
+    words = [word for word in words if inside[word].any()]
     for word in sorted(words, key=lambda run: -lengths[run].sum())[:ROWS_A_SLOT]:
         if lengths[word].sum() > LEAST_INK * height:
-            yield frozenset(numbers[word].tolist())
+            yield [frozenset(numbers[word].tolist())]
+            block = (bounds[:, 1] > baseline - 1.4 * height) & (bounds[:, 3] < baseline + 2.5 * height)
+            for run in _words(np.flatnonzero(block), bounds, height):
+                if word[0] in run:
+                    yield [frozenset(numbers[run[part]].tolist()) for part in split_stack(bounds[run], height)]
+
+
+def _words(strokes: Array, bounds: Array, height: float) -> list[Array]:
+    order = strokes[np.argsort(bounds[strokes, 0], kind="stable")]
+    gaps = bounds[order[1:], 0] - np.maximum.accumulate(bounds[order[:-1], 2])
+    return np.split(order, np.flatnonzero(gaps > WORD_GAP * height) + 1)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from cadconv.dimensions.arrowheads import Head, usual_heads
 from cadconv.dimensions.assembly import Habits, Match, Offer, assemble, offers_between
 from cadconv.dimensions.guesses import guessed_spans
@@ -16,6 +18,9 @@ from cadconv.dimensions.standard import decide
 from cadconv.dimensions.textboxes import Label, logical_textboxes
 from cadconv.model.text import Textbox
 from cadconv.text import Reader
+
+WIDEST_LABEL = 10
+"""Between the middles of rows of one logical textbox, in character heights."""
 
 
 @dataclass(frozen=True)
@@ -37,8 +42,11 @@ def search(
     found = _settled(offers, Habits([], standard), sheet, standard)
     if reader:
         spans = [span for span in spans if any(map(found.habits.has_like, span.heads))]
+        centres = np.array([text.box.centre for text in texts]).reshape(-1, 2)
         for span, rows in read_again(spans, found.matches, texts, sheet, reader).items():
-            fresh = logical_textboxes([*texts, *rows], sheet, only_with=rows)
+            distances = np.abs(centres[:, None] - [row.box.centre for row in rows]).max(axis=2).min(axis=1)
+            near = [texts[i] for i in np.flatnonzero(distances < WIDEST_LABEL * sheet.height).tolist()]
+            fresh = logical_textboxes([*near, *rows], sheet, only_with=rows)
             offers += offers_between([span], fresh, is_reread=True)
         found = _settled(offers, found.habits, sheet, standard)
     if found.habits.ratios:

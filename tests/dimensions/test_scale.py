@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+
+from cadconv.dimensions.grammar import parse
+from cadconv.dimensions.scale import find_ratios, guess_units
+
+PEN = 3.0
+
+
+def test_the_scale_survives_misread_values():
+    rng = np.random.default_rng(3)
+    for _ in range(100):
+        true, lengths = 10 ** rng.uniform(-3, 1), rng.uniform(100, 2000, 12)
+        values = lengths * true
+        values[:4] *= rng.uniform(1.2, 9, 4)
+        ratio = find_ratios(values, lengths + rng.normal(0, 0.5, 12), PEN)[0]
+        assert (ratio.value_per_pixel, ratio.agreeing) == (pytest.approx(true, rel=0.002), 8)
+
+
+def test_a_detail_view_has_a_scale_of_its_own():
+    sheet, detail = find_ratios([100, 40, 65, 4, 7], [1000, 400, 650, 200, 350], PEN)
+    assert (sheet.value_per_pixel, detail.value_per_pixel) == pytest.approx((0.1, 0.02))
+
+
+def test_building_plans_mix_metres_and_centimetres():
+    values, lengths = [4.5, 12.8, 2.4, 36, 24], [900, 2560, 480, 72, 48]
+    assert len(find_ratios(values, lengths, PEN)) == 1
+    assert find_ratios(values, lengths, PEN, is_building=True)[1].value_per_pixel == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(
+    ("values", "lengths"), [([], []), ([50], [500]), ([50, 20, 7], [500, 500, 500]), ([5] * 3, [90] * 3)]
+)
+def test_too_little_agreement_is_no_scale(values, lengths):
+    assert find_ratios(values, lengths, PEN) == []
+
+
+@pytest.mark.parametrize(
+    ("texts", "notes", "standard", "building", "units"),
+    [
+        (["40", "12,5"], [], "ISO", None, "mm"),
+        (["40", "13"], [], "ANSI", None, "mm"),
+        (["2.00", ".75"], [], "ISO", None, "in"),
+        (["3.50", "10.63"], [], "ANSI", None, "in"),
+        (["3.50", "10.63"], ["DIMENSIONS ARE IN MILLIMETERS"], "ANSI", None, "mm"),
+        (["12'-6\"", "8'-0\""], [], "ISO", 2.0, "in"),
+        (["4.51", "36"], [], "ISO", 0.05, "m"),
+        (["36", "100"], [], "ISO", 1.0, "cm"),
+        (["3600", "900"], [], "ISO", 50.0, "mm"),
+    ],
+)
+def test_units(texts, notes, standard, building, units):
+    assert guess_units(texts, [parse(text) for text in texts], notes, standard, building) == units

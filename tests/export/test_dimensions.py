@@ -1,0 +1,152 @@
+"""Dimensions in the DXF and in the inspection list."""
+
+import csv
+import io
+import math
+from dataclasses import replace
+
+import ezdxf
+import numpy as np
+import pytest
+
+from cadconv.dimensions.grammar import parse
+from cadconv.export.dimensions_text import dimension_text
+from cadconv.export.dxf import dxf_bytes
+from cadconv.export.inspection import save_inspection
+from cadconv.model.dimension import Arrowhead, DimensionSet, Figure, Leader
+from cadconv.model.drawing import Drawing, Scale
+from cadconv.model.plane import Box
+from cadconv.model.primitives import Bar
+from cadconv.model.scan import Page, Scan
+from cadconv.model.text import Textbox
+
+FACTOR = 0.1
+BOX = Box((300, 410), 0, 80, 30)
+
+
+def dimension(text, measured, kind="linear", status="verified", **figure):
+    tips, value = ((100, 400), (600, 400)), parse(text)
+    figure = {
+        "tips": tips,
+        "origins": ((100, 200), (600, 250)),
+        "wires": (Bar(*tips, 3),),
+        "arrowheads": (Arrowhead(tips[0], math.pi, 30, 10), Arrowhead(tips[1], 0, 30, 10)),
+        "rows": (Textbox(BOX, string=text),),
+        "value_per_pixel": FACTOR,
+    } | figure
+    numbers = {name: getattr(value, name, None) for name in ("nominal", "upper", "lower")}
+    return DimensionSet(
+        kind=kind,
+        text=text,
+        measured=measured,
+        status=status,
+        reason="",
+        box=BOX,
+        figure=Figure(**figure),
+        **numbers,
+    )
+
+
+def drawing_of(*dimensions, source="part.tif", **more):
+    paper = np.zeros((800, 800), np.uint8)
+    scan = Scan(paper, 3.0, 30.0, 10.0, np.eye(3), np.eye(3))
+    scale = Scale(FACTOR, "mm", "dimensions")
+    return Drawing(page=Page(source, 1, paper, 254), scan=scan, scale=scale, dimensions=dimensions, **more)
+
+
+def written(drawing):
+    doc = ezdxf.read(io.StringIO(dxf_bytes(drawing, "R2010").decode(), newline=None))
+    audit = doc.audit()
+    assert not audit.errors and not audit.fixes
+    return doc
+
+
+@pytest.mark.parametrize(
+    ("printed", "measured", "kind", "text", "variables"),
+    [
+        ("50", 50.04, "linear", "<>", {"dimdec": 0}),
+        ("50,00", 50.04, "linear", "50,00", {}),
+        ("Ø50,0 H7", 50.04, "linear", "%%c<> H7", {"dimdec": 1, "dimdsep": ord(",")}),
+        ("4×Ø50", 50.04, "diameter", "4×<>", {}),
+        ("R50±0.1", 50.04, "radius", "<>%%p0.1", {}),
+        (".50 DIA", 0.5, "diameter", ".50 DIA", {}),
+        (".75", 0.751, "linear", "<>", {"dimdec": 2, "dimzin": 4}),
+        ("4'-2\"", 50.04, "linear", "<>", {"dimlunit": 4, "dimdec": 0}),
+        ("22°30'", 22.501, "angular", "<>", {"dimaunit": 1, "dimadec": 2}),
+        ("50", None, "linear", "50", {}),
+        ("{\\P}", 50, "linear", "\\{\\\\P\\}", {}),
+    ],
+)
+def test_text_is_live_only_where_cad_would_print_the_same(printed, measured, kind, text, variables):
+    found, overrides = dimension_text(dimension(printed, measured, kind), FACTOR)
+    assert found == text
+    assert variables.items() <= overrides.items()
+
+
+def test_deviations_are_stacked_and_limits_take_a_row_each():
+    def rows(*placed):
+        return tuple(Textbox(Box(at, 0, 60, height), string=string) for string, at, height in placed)
+
+    stack = rows(("50", (0, 0), 30), ("+0.2", (70, 20), 21), ("-0.1", (70, -10), 21))
+    limits = rows(("50.1", (0, 40), 30), ("49.9", (0, 0), 30))
+    assert (
+        dimension_text(dimension("50 +0.2 -0.1", 50, rows=stack), FACTOR)[0] == "<>{\\H0.70x;\\S+0.2^ -0.1;}"
+    )
+    assert dimension_text(dimension("50.1 49.9", 50, rows=limits), FACTOR)[0] == "50.1\\P49.9"
+
+
+def test_the_block_lies_where_the_scan_had_it():
+    doc = written(drawing_of(dimension("50", 50), standard="ANSI"))
+    [entity] = doc.modelspace().query("DIMENSION")
+    line, first, second, text = entity.virtual_entities()
+    assert (line.dxf.start, line.dxf.end) == ((10, 40, 0), (60, 40, 0))
+    assert (first.dxf.vtx1, second.dxf.vtx1, text.dxf.text) == ((10, 40, 0), (60, 40, 0), "50")
+    assert (entity.dxf.defpoint2, entity.dxf.text_midpoint) == ((10, 20, 0), (34, 42.5, 0))
+    assert (entity.dxf.dimstyle, entity.get_measurement()) == ("ANSI", 50)
+    assert [doc.header[name] for name in ("$DIMTXT", "$DIMASZ", "$DIMTAD", "$DIMLFAC")] == [3, 3, 0, 1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "figure", "measurement"),
+    [
+        ("aligned", {"origins": ((0, 0), (300, 400)), "angle": math.atan2(4, 3)}, 50),
+        ("radius", {"tips": ((0, 0), (60, 80))}, 10),
+        ("diameter", {"tips": ((-60, -80), (60, 80))}, 20),
+        ("angular", {"vertex": (0, 0), "tips": ((90, 0), (0, 90)), "origins": ((50, 0), (0, 50))}, 90),
+        ("angular", {"vertex": (0, 0), "tips": ((90, 0), (0, -90)), "origins": ((50, 0), (0, -50))}, 270),
+    ],
+)
+def test_cad_measures_each_kind_from_its_definition_points(kind, figure, measurement):
+    [entity] = written(drawing_of(dimension("1", None, kind, **figure))).modelspace().query("DIMENSION")
+    assert entity.get_measurement() == pytest.approx(measurement)
+
+
+def test_a_detail_view_keeps_its_value_by_a_length_factor():
+    detail = dimension("10", 10, value_per_pixel=FACTOR / 5)
+    *_, entity = written(drawing_of(dimension("50", 50), dimension("50", 50), detail)).query("DIMENSION")
+    assert (entity.dxf.text, entity.override()["dimlfac"]) == ("<>", 0.2)
+
+
+@pytest.mark.parametrize("style", ["filled", "open", "hollow", "tick", "dot"])
+def test_every_head_has_its_block_and_a_leader_its_points(style):
+    head = Arrowhead((100, 400), math.pi, 30, 10, style)
+    note = Leader(points=((100, 400), (200, 500), (260, 500)), text="A", box=BOX, arrowhead=head, width=3)
+    [entity] = written(drawing_of(dimension("50", 50, arrowheads=(head,)), leaders=(note,))).query("LEADER")
+    assert list(entity.vertices) == [(10, 40, 0), (20, 50, 0), (26, 50, 0)]
+
+
+def test_the_inspection_list_has_limits_and_no_formulas(tmp_path):
+    typed = replace(dimension("50", 50), text='=HYPERLINK("a")\n', nominal=None)
+    save_inspection(
+        [drawing_of(dimension("Ø50 +0.2 -0.1", 50.01), typed, source="@a.tif")], tmp_path / "a.csv"
+    )
+    assert (tmp_path / "a.csv").read_bytes().startswith(b"\xef\xbb\xbf")
+    with (tmp_path / "a.csv").open(encoding="utf-8-sig", newline="") as file:
+        first, second = csv.DictReader(file)
+    assert [first[key] for key in ("text", "lower", "minimum", "maximum")] == [
+        "Ø50 +0.2 -0.1",
+        "-0.1",
+        "49.9",
+        "50.2",
+    ]
+    assert (second["source"], second["text"], second["nominal"]) == ("'@a.tif", '\'=HYPERLINK("a") ', "")
