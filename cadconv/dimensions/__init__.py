@@ -72,11 +72,11 @@ def find_dimensions(
     heads = [head for head in heads if head not in used and found.habits.has_like(head)]
     spare = [label for text in texts if text.string and taken.isdisjoint((label := Label((text,))).ink)]
     findings += [
-        Finding("ordinate", *each) for each in ordinate_sets(spare, heads, found.habits.ratios, sheet)
+        Finding("ordinate", *each) for each in ordinate_sets(spare, heads, found.habits.ratios, sheet, reader)
     ]
     findings.sort(key=lambda finding: (-round(finding.label.box.centre[1]), finding.label.box.centre[0]))
 
-    texts = claim_lettering([finding.label for finding in findings], texts, sheet, reader)
+    first_texts, texts = texts, claim_lettering([finding.label for finding in findings], texts, sheet, reader)
     drawn = {head for finding in findings for head in finding.figure.arrowheads}
     leaders = notes_on_arrows([head for head in heads if head.shape not in drawn], texts, sheet)
     spared = {number for text in texts for number in text.strokes}
@@ -92,7 +92,7 @@ def find_dimensions(
     scale, ratio, notes = sheet_scale(
         findings, found.habits.ratios, texts, found.habits.standard, sheet, options, known_scale
     )
-    dimensions = tuple(dimension_set(finding, ratio, sheet) for finding in findings)
+    dimensions = tuple(dimension_set(finding, ratio, first_texts, sheet) for finding in findings)
     return Dimensioning(
         scale,
         tuple(texts),

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 
 from cadconv.dimensions.sheet import INK, Axis, Sheet, around, slant
 from cadconv.graph import Owner
 from cadconv.model.dimension import Arrowhead
-from cadconv.model.plane import Array, point
+from cadconv.model.plane import Array, Point, point
 from cadconv.model.primitives import Arc, Bar, Polyline
 
 BARB_LENGTH = (0.25, 2.0)
@@ -28,7 +28,7 @@ def barbed_heads(sheet: Sheet) -> list[tuple[Arrowhead, int]]:
         if graph[number].length > 3 * BARB_LENGTH[1] * sheet.height:
             continue
         for barb in _straight_parts(graph[number]):
-            if BARB_LENGTH[0] < barb.length / sheet.height < BARB_LENGTH[1]:
+            if BARB_LENGTH[0] < barb.length / sheet.height < 2 * BARB_LENGTH[1]:
                 found += _heads_of(barb, number, sheet)
     return found
 
@@ -54,15 +54,16 @@ def _heads_of(barb: Bar, number: int, sheet: Sheet) -> list[tuple[Arrowhead, int
             axis = Axis(tail.at(angle), angle + math.pi / 2)
         else:
             continue
-        if SPREAD[0] < slant(axis.angle, barb.angle) < SPREAD[1] and (head := _head(barb, axis, sheet)):
-            found.append((head, other))
+        if SPREAD[0] < slant(axis.angle, barb.angle) < SPREAD[1]:
+            ends = permutations((axis.local(barb.start), axis.local(barb.end)))
+            found += [(head, other) for near, far in ends if (head := _head(near, far, axis, sheet))]
     return found
 
 
-def _head(barb: Bar, tail: Axis, sheet: Sheet) -> Arrowhead | None:
+def _head(near: Point, far: Point, tail: Axis, sheet: Sheet) -> Arrowhead | None:
+    """From the ends of a barb along and aside of the tail. Where heads meet tip to tip, it runs through."""
     pen = sheet.pen
-    near, far = sorted((tail.local(barb.start), tail.local(barb.end)), key=lambda end: abs(end[1]))
-    if abs(near[1]) > 1.5 * pen or abs(far[1]) < 1.1 * pen:
+    if abs(far[1]) < 1.1 * pen or near[1] / far[1] > min(1.5 * pen / abs(far[1]), 0.8):
         return None
     tip = near[0] - near[1] * (far[0] - near[0]) / (far[1] - near[1])
     length, half = abs(far[0] - tip), abs(far[1])

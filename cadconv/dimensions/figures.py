@@ -115,7 +115,11 @@ def _beyond_tips(match: Match) -> Iterator[Bar | Arc]:
         behind = [h for h in span.heads if h.shape.points_somewhere and h.axis.local(guide[1])[0] < 0]
         tail = max((h.shape.length for h in behind if h.tip == tip or span.is_callout), default=0.0)
         longest = (
-            tail + LONGEST_STUB * height if tail else span.line.length + (LONGEST_STUB if span.kind == "diameter" else 1) * height if span.is_callout else height
+            tail + LONGEST_STUB * height
+            if tail
+            else span.line.length + (LONGEST_STUB if span.kind == "diameter" else 1) * height
+            if span.is_callout
+            else height
         )
         if (length := reach if reach < longest else 2 * tail) > 2 * span.sheet.pen:
             yield Bar(guide[0], Axis.through(*guide[:2]).at(length), span.line.width)

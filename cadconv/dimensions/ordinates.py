@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -15,6 +16,7 @@ from cadconv.dimensions.textboxes import Label, is_typed
 from cadconv.dimensions.verification import Verdict
 from cadconv.model.dimension import Figure
 from cadconv.model.primitives import Bar
+from cadconv.text import Reader, read_boxes
 
 # In character heights.
 SHORTEST_LINE, WIDEST_GAP, FARTHEST_ASIDE = 1.5, 1.5, 1.3
@@ -32,13 +34,15 @@ class Ordinate:
 
 
 def ordinate_sets(
-    labels: Sequence[Label], heads: Sequence[Head], ratios: Sequence[Ratio], sheet: Sheet
+    labels: Sequence[Label],
+    heads: Sequence[Head],
+    ratios: Sequence[Ratio],
+    sheet: Sheet,
+    reader: Reader | None,
 ) -> Iterator[tuple[Label, Verdict, Figure]]:
     """A set stands where at least two of its values agree with their distances from the zero line."""
-    single = [label for label in labels if len(label.parts) == 1]
-    if not any(set(label.rows[0].string) <= set("0Oo.,") for label in single):
-        return
-    waiting = [found for label in single if (found := _ordinate(label, sheet))]
+    waiting = [found for label in labels if (found := _ordinate(label, sheet))]
+    waiting += _missed_zeros(waiting, sheet, reader) if reader else []
     for zero in [each for each in waiting if _nominal(each.readings[0]) == 0]:
         datum = Axis(zero.line.end, squared(zero.line.angle, zero.line.length, sheet.pen))
         others = [
@@ -64,14 +68,42 @@ def ordinate_sets(
                 yield member.label, verdict, _figure(member, zero, datum, verdict, heads)
 
 
+def _missed_zeros(ordinates: Sequence[Ordinate], sheet: Sheet, reader: Reader) -> list[Ordinate]:
+    """A lone 0 looks like a hole, so the finder may pass it over. Two values in a rank tell where it is."""
+    boxes = []
+    for first in ordinates:
+        axis, value, box = (
+            Axis(first.label.box.centre, first.line.angle),
+            _nominal(first.readings[0]),
+            first.label.box,
+        )
+        rank = [
+            (_nominal(other.readings[0]), place[1])
+            for other in ordinates
+            if math.cos(other.line.angle - axis.angle) > 0.999
+            and abs((place := axis.local(other.label.box.centre))[0]) < OUT_OF_RANK * sheet.height
+        ]
+        if value and value == min(rank)[0] < (last := max(rank))[0]:
+            shift = Axis(box.origin, axis.angle).at(0, -last[1] * value / (last[0] - value))
+            boxes.append(replace(box, origin=shift).grown(0.3 * box.height, 0.0))
+    rows = [
+        row
+        for row in read_boxes(boxes, sheet.graph, sheet.scan, reader)
+        if re.fullmatch(r"[0Oo]|0?[.,]0+", row.string)
+    ]
+    return [zero for row in rows if (zero := _ordinate(Label((row,)), sheet))]
+
+
 def _nominal(reading: Reading) -> float:
     return reading.value.nominal if reading.value else 0.0
 
 
 def _ordinate(label: Label, sheet: Sheet) -> Ordinate | None:
     row = label.rows[0]
-    if row.string in "Oo" and not is_typed(row):
+    if row.string in ("O", "o") and not is_typed(row):
         label = Label((replace(row, string="0"),))
+    if not re.match(r"[\d.]", label.rows[0].string):
+        return None
     readings = readings_of(label, sheet.scan)
     value, box = readings[0].value, label.box
     if value is None or value.sign or value.is_angle:

@@ -115,7 +115,10 @@ def bare_cost(span: Span, stretch: tuple[float, float] | None) -> float:
     height, length = span.sheet.height, len(span.drawn)
     missing = span.paper_before[-1]
     if stretch:
-        start, stop = (min(max(round(at), 0), length) for at in (stretch[0] - GAP_MARGIN * height, stretch[1] + GAP_MARGIN * height))
+        start, stop = (
+            min(max(round(at), 0), length)
+            for at in (stretch[0] - GAP_MARGIN * height, stretch[1] + GAP_MARGIN * height)
+        )
         missing -= span.paper_before[stop] - span.paper_before[start]
     bare = max(float(missing) - 0.15 * length, 0) / height
     if span.has_outside_heads:

@@ -21,8 +21,8 @@ from cadconv.dimensions.claims import is_under
 from cadconv.dimensions.leaders import Span, readable
 from cadconv.dimensions.placement import PARALLEL, bare_cost
 from cadconv.dimensions.sheet import LETTERING, Axis, Sheet, around, bearing, runs, slant
-from cadconv.dimensions.textboxes import is_typed
 from cadconv.dimensions.stacks import split_stack
+from cadconv.dimensions.textboxes import is_typed
 from cadconv.model.plane import Array, Box, Point
 from cadconv.model.primitives import Arc, Bar
 from cadconv.model.text import Textbox
@@ -171,7 +171,7 @@ def _new_rows(slot: Slot, own: set[int], others: set[int], sheet: Sheet) -> Iter
 
 
 def _rows(slot: Slot, taken: set[int], sheet: Sheet) -> Iterator[list[frozenset[int]]]:
-    """Runs of strokes along the slot, on the baseline with the most ink; and their parts, if they are stacks."""
+    """Runs of strokes along the slot, on the baseline with the most ink; and the parts of stacks."""
     height = sheet.height
     numbers, bounds, lengths = _lettering(slot, taken, sheet)
     middles = (bounds[:, 0] + bounds[:, 2]) / 2
@@ -190,7 +190,9 @@ def _rows(slot: Slot, taken: set[int], sheet: Sheet) -> Iterator[list[frozenset[
             block = (bounds[:, 1] > baseline - 1.4 * height) & (bounds[:, 3] < baseline + 2.5 * height)
             for run in _words(np.flatnonzero(block), bounds, height):
                 if word[0] in run:
-                    yield [frozenset(numbers[run[part]].tolist()) for part in split_stack(bounds[run], height)]
+                    yield [
+                        frozenset(numbers[run[part]].tolist()) for part in split_stack(bounds[run], height)
+                    ]
 
 
 def _words(strokes: Array, bounds: Array, height: float) -> list[Array]:

@@ -76,8 +76,10 @@ def _units(
     return guess_units([reading.text for reading in readings], values, notes, standard, building)
 
 
-def dimension_set(finding: Finding, ratio: Ratio | None, sheet: Sheet) -> DimensionSet:
-    """`ratio` is the sheet's."""
+def dimension_set(
+    finding: Finding, ratio: Ratio | None, texts: Sequence[Textbox], sheet: Sheet
+) -> DimensionSet:
+    """`ratio` is the sheet's, and `texts` are the rows as the finder had them."""
     verdict, figure, label, kind = finding.verdict, finding.figure, finding.label, finding.kind
     value, view = verdict.reading.value, ratio
     if verdict.ratio and ratio and not _is_same(verdict.ratio, ratio):
@@ -90,7 +92,7 @@ def dimension_set(finding: Finding, ratio: Ratio | None, sheet: Sheet) -> Dimens
             verdict = replace(verdict, agrees=agreement(value, figure.extent, view, sheet.pen) is not None)
     if kind == "linear" and 1e-9 < slant(figure.angle, 0.0) < math.pi / 2 - 1e-9:
         kind = "aligned"
-    first_reading = label.spelt([row.string for row in label.rows])
+    first_reading = label.spelt([_as_first_read(row, texts) for row in label.rows])
     status, reason = outcome(verdict, measured, first_reading, view is ratio)
     return DimensionSet(
         kind=kind,
@@ -105,6 +107,17 @@ def dimension_set(finding: Finding, ratio: Ratio | None, sheet: Sheet) -> Dimens
         box=label.box,
         figure=figure,
     )
+
+
+def _as_first_read(row: Textbox, texts: Sequence[Textbox]) -> str:
+    """A row that was read again may be one that the finder had too, with much the same strokes."""
+    strokes = set(row.strokes)
+    same = (
+        text
+        for text in texts
+        if len(strokes.intersection(text.strokes)) > 0.8 * max(len(strokes), len(text.strokes))
+    )
+    return next(same, row).string
 
 
 def _is_same(ratio: Ratio, other: Ratio) -> bool:

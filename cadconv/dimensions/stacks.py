@@ -29,7 +29,12 @@ def split_stack(bounds: Array, height: float) -> list[Array]:
         bottom, top = bounds[stack, 1].min(), bounds[stack, 3].max()
         upper = stack & (bounds[:, 1] + bounds[:, 3] > bottom + top)
         lower = stack & ~upper
-        if top - bottom > LOWEST_STACK * height and upper.any() and lower.any() and _are_rows(bounds[upper], bounds[lower], height):
+        if (
+            top - bottom > LOWEST_STACK * height
+            and upper.any()
+            and lower.any()
+            and _are_rows(bounds[upper], bounds[lower], height)
+        ):
             return [mask for mask in (~stack, upper, lower) if mask.any()]
     return []
 

@@ -8,7 +8,11 @@ def parts(*strokes):
 
 
 def test_a_nominal_with_two_deviations():
-    assert parts((0, 0, 6, 10), (8, 0, 14, 10), (18, 6, 23, 13), (18, -3, 23, 4), (25, 6, 30, 13)) == [[0, 1], [2, 4], [3]]
+    assert parts((0, 0, 6, 10), (8, 0, 14, 10), (18, 6, 23, 13), (18, -3, 23, 4), (25, 6, 30, 13)) == [
+        [0, 1],
+        [2, 4],
+        [3],
+    ]
 
 
 def test_limits_that_touch():
