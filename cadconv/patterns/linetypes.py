@@ -7,6 +7,7 @@ pattern and the extent, since a mark that crosses or touches other ink is seldom
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -58,7 +59,9 @@ def find_broken_lines(marks: Marks, earlier: Sequence[Stroke] = (), *, bold: boo
     wires &= marks.length < LONGEST_MARK * marks.height
     found: list[Stroke] = []
     known, doubtful = _with_rhythms([], earlier), []
-    for row in dash_rows(marks, np.flatnonzero(wires)):
+    rows = deque(dash_rows(marks, np.flatnonzero(wires)))
+    while rows:
+        row = rows.popleft()
         wires[row] = False
         if not bold and len(row) <= FEW_GAPS and marks.beside_text(row, LETTER_GAP * marks.height).all():
             continue
@@ -66,6 +69,7 @@ def find_broken_lines(marks: Marks, earlier: Sequence[Stroke] = (), *, bold: boo
         if line and _is_evident(marks, line, bold):
             found.append(_claim(marks, line))
             known = _with_rhythms(known, found[-1:])
+            rows.extendleft(_rest_of(row, line))
         elif line:
             doubtful.append((row, line, len(known)))
     # The sheet's own linetypes explain lines that show too little to be measured.
@@ -76,6 +80,12 @@ def find_broken_lines(marks: Marks, earlier: Sequence[Stroke] = (), *, bold: boo
         if line and _is_likely(marks, line, known, bold):
             found.append(_claim(marks, line))
     return merged([*earlier, *dotted, *found], marks.scan)
+
+
+def _rest_of(row: Array, line: _Line) -> list[Array]:
+    """The marks before and after the line, where its rhythm broke off within the row."""
+    taken = np.flatnonzero(np.isin(row, line.members))
+    return [rest for rest in (row[: taken[0]], row[taken[-1] + 1 :]) if len(rest) > 1] if len(taken) else []
 
 
 def _trace(marks: Marks, row: Array, known: Known) -> _Line | None:

@@ -33,6 +33,8 @@ THINNER = 1.35
 """A wall is drawn with a thicker pen than the hatch if it is so many times as wide."""
 FEWEST_ROWS = 5
 """Fewer lines are a hatch only between thicker walls, or beside a hatch with the same ruling."""
+USUAL_SPACING = 2.0
+"""In character heights. A few lines further apart are bracing."""
 NEARBY = 8
 """In spacings."""
 
@@ -58,6 +60,8 @@ def find_ruled(marks: Marks, walls: Walls) -> list[Patch]:
     # A corner of a section may hold too few lines to show a ruling of its own.
     for patch in sorted(patches, key=lambda patch: -patch.region.area):
         ruling = patch.ruling
+        if patch.region.area < FEWEST_ROWS * ruling.spacing**2:
+            continue
         near = marks.near(patch.region.buffer(NEARBY * ruling.spacing, quad_segs=1).bounds)
         near = near[
             bars[near] & parallel(marks, near, ruling.angle) & alike_pens(marks.width[near], patch.pen)
@@ -114,7 +118,8 @@ def _claim(marks: Marks, walls: Walls, family: Family, *, is_known: bool) -> lis
         own = family.members[
             inside > np.minimum(0.8 * lengths, lengths - 3 * marks.scan.stroke_width).clip(1)
         ]
-        if len(own) >= (1 if is_known or around.thinner > 0.7 else FEWEST_ROWS - 2):
+        is_enough = len(own) >= (1 if is_known or around.thinner > 0.7 else FEWEST_ROWS - 2)
+        if is_enough and region.area > 0.8 * family.spacing**2:
             marks.graph.claim(own.tolist(), Owner.HATCH)
             found.append(Patch(region, _ruling(marks, family, own), family.pen))
     return found
@@ -176,7 +181,10 @@ def _is_hatching(marks: Marks, family: Family, around: _Surroundings) -> bool:
         return False
     if not _is_oblique(family):
         return bool(rows > FEWEST_ROWS and around.thinner > 0.7 and around.square < 0.4)
-    return bool(rows >= FEWEST_ROWS or (rows >= 2 and around.thinner > 0.7))
+    return bool(
+        rows >= FEWEST_ROWS
+        or (rows >= 2 and around.thinner > 0.7 and family.spacing < USUAL_SPACING * marks.height)
+    )
 
 
 def _rows(marks: Marks, family: Family, numbers: Array) -> Array:

@@ -122,6 +122,16 @@ def test_dashes_drawn_by_hand_need_not_be_even():
     assert_runs(found, line, (6, 15), (end, 15), within=0.5)
 
 
+def test_a_line_drawn_in_two_goes_is_one_line():
+    sheet = framed(90, 30)
+    sheet.line((6, 15), (45.5, 15), "dashed")
+    sheet.line((45.3, 15), (84.8, 15), "dashed")
+    found = patterns_on(sheet)
+    (line,) = found.early.broken_lines
+    assert_runs(found, line, (6, 15), (84.8, 15))
+    assert found.loose() == 4
+
+
 def test_text_and_dimension_lines_are_not_dashes():
     sheet = framed(90, 70)
     sheet.standard = "ANSI"
