@@ -13,13 +13,11 @@ from cadconv.text.fractions import joined, read_fractions, with_inch_marks
 from cadconv.text.reader import Reader
 from cadconv.text.reading import CLEAR, read_texts
 from cadconv.text.refine import fine_textbox, strokes_within
-from cadconv.text.verdict import select, settles, worth_reading
+from cadconv.text.rounds import read_in_rounds
+from cadconv.text.verdict import select, worth_reading
 from cadconv.text.widen import widened
 
 __all__ = ["Finder", "Reader", "find_texts", "quarter_turns", "read_boxes", "text_doubts"]
-
-ROUNDS = 4
-"""At most so many rival proposals are read for a stroke."""
 
 
 def find_texts(
@@ -31,40 +29,13 @@ def find_texts(
     texts = propose(graph, scan, finder)
     texts = [text for text in texts if worth_reading(text, graph, scan)]
     if reader:
-        texts = _read_in_turn(texts, graph, scan, reader)
+        texts = read_in_rounds(texts, graph, scan, reader)
     texts = select(texts, graph)
     if reader:
         texts = widened(texts, graph, scan, reader)
     for text in texts:
         graph.claim(text.strokes, Owner.TEXT if text.is_read else Owner.UNREAD)
     return sorted(joined(fractions, texts), key=lambda text: (-round(text.box.origin[1]), text.box.origin[0]))
-
-
-def _read_in_turn(waiting: list[Textbox], graph: PrimitiveGraph, scan: Scan, reader: Reader) -> list[Textbox]:
-    """Of proposals that share strokes, a later one is read if it adds to the first, or that is in doubt."""
-
-    def core(text: Textbox) -> frozenset[int]:
-        return frozenset(i for i in text.strokes if graph[i].length > 0.3 * text.box.height)
-
-    read: list[Textbox] = []
-    settled: dict[int, frozenset[int]] = {}
-    for _ in range(ROUNDS):
-        now, later = [], []
-        busy: set[int] = set()
-        for text, strokes in zip(waiting, map(core, waiting), strict=True):
-            if not all(settled[i] < strokes for i in strokes if i in settled):
-                continue
-            if busy.isdisjoint(strokes):
-                now.append(text)
-                busy.update(strokes)
-            else:
-                later.append(text)
-        readings = read_texts(now, graph, scan, reader, either_way=True)
-        for strokes, text in zip(map(core, now), readings, strict=True):
-            if settles(text, graph):
-                settled.update(dict.fromkeys(strokes, strokes))
-        read, waiting = read + readings, later
-    return read
 
 
 def read_boxes(boxes: Sequence[Box], graph: PrimitiveGraph, scan: Scan, reader: Reader) -> list[Textbox]:

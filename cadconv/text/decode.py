@@ -1,21 +1,18 @@
-"""From the recogniser's probabilities to a string, checked against the ink that it was shown.
-
-token   one character of the likeliest path through the slices, with the column where it was seen
-"""
+"""From the recogniser's probabilities to a string, its confidence and its alternatives."""
 
 from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-import cv2
 import numpy as np
 
-from cadconv.model.plane import Array, Box
+from cadconv.model.plane import Box
 from cadconv.text.picture import Mark, Picture
 from cadconv.text.reader import BLANK, Frames
+from cadconv.text.signs import Token, checked, mark_under, spelt
 
 TWINS = ("0OoØ", "1Il|", "xX×", ".,", "'\"", "cC", "sS", "vV", "wW", "zZ", "uU", "pP", "kK")
 """Characters that size, context or the ink tell apart: doubt between them is no doubt about the row."""
@@ -25,22 +22,10 @@ FULL_HEIGHT = re.compile(r"[A-PR-Z0-9bdhkl]")
 LEAST_RIVAL = 0.002
 """A reading less likely than this, against the best, is no alternative."""
 MOST_ALTERNATIVES = 8
-OVERRULED = 0.1
-"""The standing of the recogniser's own reading where the ink has overruled it."""
 UNREAD_MARK = 0.35
 """The factor on the probability for each character-sized mark that no character accounts for."""
 OUT_OF_LINE = 0.8
 """The factor on the confidence of a short row whose characters are not level."""
-DOT = 0.3
-"""The most that a full stop measures, in cap heights."""
-
-
-@dataclass(frozen=True)
-class Token:
-    label: str
-    column: float
-    rivals: tuple[tuple[str, float], ...] = ()
-    """Other labels, blank among them, each with its probability against this one."""
 
 
 @dataclass(frozen=True)
@@ -59,12 +44,11 @@ def decode(frames: Frames, picture: Picture) -> Reading:
         return Reading("", 0.0)
     probability = _probability(frames, [token.label for token in printed])
     probability *= UNREAD_MARK ** _unread_marks(printed, picture)
-    for check in (_with_diameter_signs, _with_points, _with_primes, _with_plus_minus):
-        tokens = check(tokens, picture)
-    string = tidied(_spelt(tokens))
+    tokens = checked(tokens, picture)
+    string = tidied(spelt(tokens))
     # One doubtful character spoils a number, but hardly a sentence.
     confidence = min(probability ** (1 / math.sqrt(len(printed))), 0.999)
-    under = (_mark_under(token, picture) for token in tokens if FULL_HEIGHT.fullmatch(token.label))
+    under = (mark_under(token, picture) for token in tokens if FULL_HEIGHT.fullmatch(token.label))
     capitals = [mark for mark in under if mark]
     if len(string) == 1 and ord(string) > 0x2E80 and _is_narrow(picture):
         confidence /= 2
@@ -84,7 +68,7 @@ def _is_narrow(picture: Picture) -> bool:
 
 def _has_small_capitals(tokens: list[Token], picture: Picture) -> bool:
     """Small Cyrillic letters are read as the Latin capitals that they are small copies of."""
-    marks = [_mark_under(token, picture) for token in tokens if token.label in "BHKMT"]
+    marks = [mark_under(token, picture) for token in tokens if token.label in "BHKMT"]
     tops = [mark.top for mark in marks if mark and abs(mark.bottom) < 0.12]
     if len(tops) < 2 or not any(token.label.islower() for token in tokens):
         return False
@@ -97,10 +81,6 @@ def _are_out_of_line(capitals: list[Mark]) -> bool:
         len(capitals) > 1
         and float(np.ptp([(mark.bottom, mark.top) for mark in capitals], axis=0).sum()) > 0.27
     )
-
-
-def _spelt(tokens: list[Token]) -> str:
-    return "".join(token.label for token in tokens)
 
 
 def _likeliest_path(frames: Frames, columns_per_slice: float) -> list[Token]:
@@ -147,141 +127,6 @@ def _unread_marks(tokens: list[Token], picture: Picture) -> int:
     return count
 
 
-def _mark_under(token: Token, picture: Picture) -> Mark | None:
-    tall = [mark for mark in picture.marks if mark.height > 0.5]
-    nearest = min(tall, key=lambda mark: abs(mark.middle - token.column), default=None)
-    if nearest is None or abs(nearest.middle - token.column) > 0.45 * picture.cap_height:
-        return None
-    return nearest if nearest.right - nearest.left < 1.3 * picture.cap_height else None
-
-
-def _is_struck_through(ink: Array) -> bool:
-    """Whether a ring has ink at its very centre."""
-    rows, columns = ink.shape
-    return bool(ink[(rows - 1) // 2 - 1 : rows // 2 + 2, (columns - 1) // 2 : columns // 2 + 1].mean() > 0.4)
-
-
-def _has_holes_abreast(ink: Array) -> bool:
-    """The two holes of a slashed ring lie upper left and lower right; those of an 8 do not."""
-    paper = np.pad(~ink, 1, constant_values=True).view(np.uint8)
-    count, _, _, centres = cv2.connectedComponentsWithStats(paper, connectivity=4)
-    if count != 4:
-        return False
-    across, down = centres[3] - centres[2]
-    return bool(across * down >= 0 and abs(across) > 0.5 * abs(down))
-
-
-def _overruled(token: Token, label: str) -> Token:
-    rivals = [(other, odds * OVERRULED) for other, odds in token.rivals if other != label]
-    return Token(label, token.column, ((token.label, OVERRULED), *rivals))
-
-
-def _with_diameter_signs(tokens: list[Token], picture: Picture) -> list[Token]:
-    """The recogniser mostly reads `Ø` as `0`. The sign stands before a number and has a stroke through it."""
-    string, result = _spelt(tokens), list(tokens)
-    if len(string) != len(tokens):
-        return result
-    for match in re.finditer(r"(?<![\d.,])[^\s.,](?= ?(\d|\.\d))|^.$", string):
-        token = tokens[match.start()]
-        if token.label == "Ø" or (mark := _mark_under(token, picture)) is None:
-            continue
-        ink = picture.ink_of(mark)
-        is_ring = token.label in "0OoQD"
-        if _has_holes_abreast(ink) if not is_ring else _is_struck_through(ink):
-            if is_ring or token.label in "869Bpg$¢%" or any(label == "Ø" for label, _ in token.rivals):
-                result[match.start()] = _overruled(token, "Ø")
-        elif is_ring and (match[1] or "").isdigit():
-            result[match.start()] = replace(token, rivals=(*token.rivals, ("Ø", OVERRULED)))
-    return result
-
-
-def _with_points(tokens: list[Token], picture: Picture) -> list[Token]:
-    """Restore a decimal point that is on the paper but was not read, and tell a point from a comma."""
-    cap, result = picture.cap_height, list(tokens)
-    for mark in picture.marks:
-        width = (mark.right - mark.left) / cap
-        if not (
-            0.06 < width < DOT and -0.35 < mark.bottom < 0.1 and 0 < mark.top < DOT and mark.height > 0.06
-        ):
-            continue
-        label = "," if mark.height > 1.6 * width and mark.bottom < -0.08 else "."
-        before = [i for i, token in enumerate(result) if token.column < mark.middle and token.label != " "]
-        after = [i for i, token in enumerate(result) if token.column >= mark.middle and token.label != " "]
-        beside = [result[i] for i in before[-1:] + after[:1]]
-        if points := [token for token in beside if token.label in ".,"]:
-            if label == ",":
-                result[result.index(points[0])] = replace(points[0], label=label)
-        elif (
-            after
-            and all(t.label.isdigit() and abs(t.column - mark.middle) < cap for t in beside)
-            and _stands_clear(mark, picture)
-        ):
-            first = before[-1] + 1 if before else 0
-            result[first : after[0]] = [Token(label, mark.middle, ((BLANK, OVERRULED),))]
-    return result
-
-
-def _stands_clear(dot: Mark, picture: Picture, columns: int = 1) -> bool:
-    """A point or a prime has a place of its own in the row, unlike dust and broken strokes."""
-    tall = [mark for mark in picture.marks if mark.height > 0.5]
-    return all(max(mark.left - dot.right, dot.left - mark.right) >= columns for mark in tall)
-
-
-def _with_primes(tokens: list[Token], picture: Picture) -> list[Token]:
-    """Feet or inches: count the ticks that follow a digit."""
-    cap, result = picture.cap_height, list(tokens)
-    groups: list[list[Mark]] = []
-    for mark in picture.marks:
-        if (
-            mark.bottom > 0.45
-            and mark.top > 0.85
-            and mark.height > max(0.2, 1.25 * (mark.right - mark.left) / cap)
-        ):
-            if not _stands_clear(mark, picture, 0):
-                continue
-            if groups and mark.left - groups[-1][-1].right < 0.4 * cap:
-                groups[-1].append(mark)
-            else:
-                groups.append([mark])
-    for ticks in groups:
-        column, label = (ticks[0].left + ticks[-1].right) / 2, "'" if len(ticks) == 1 else '"'
-        near = [t for t in result if t.label in "'\"" and abs(t.column - column) < 0.6 * cap]
-        before = [t for t in result if t.column < column and t not in near]
-        if (
-            before
-            and before[-1].label.isdigit()
-            and column - before[-1].column < 1.2 * cap
-            and len(ticks) < 3
-        ):
-            after = [t for t in result[len(before) :] if t not in near]
-            if near or not (after and after[0].label in "°*^"):
-                result = [*before, Token(label, column), *after]
-    return result
-
-
-def _with_plus_minus(tokens: list[Token], picture: Picture) -> list[Token]:
-    """A plus with a bar of its own beneath it is `±`."""
-    cap, result = picture.cap_height, list(tokens)
-    for i, token in enumerate(tokens):
-        if (
-            token.label in ("+", "士", "土")
-            and i + 1 < len(tokens)
-            and re.match(r"[\d. ]", tokens[i + 1].label)
-        ):
-            marks = [
-                m
-                for m in picture.marks
-                if m.right - m.left > 0.35 * cap and abs(m.middle - token.column) < 0.35 * cap
-            ]
-            if token.label != "+" or any(_ends_in_a_bar(picture.ink_of(m)) and m.top < 1.1 for m in marks):
-                result[i] = _overruled(token, "±")
-    return result
-
-
-def _ends_in_a_bar(ink: Array) -> bool:
-    return bool(ink[-3:].any(axis=0).mean() > 0.8)
-
-
 def tidied(string: str) -> str:
     """Settle twins by their neighbours, as a reader of drawings would."""
     string = re.sub(r"\s+", " ", re.sub("['\"]{2,}", '"', string)).strip()
@@ -290,6 +135,7 @@ def tidied(string: str) -> str:
     if not re.search("[\u3400-\u9fff]", string):
         string = re.sub(r"(?<=\d)。", "°", string)
     string = re.sub(r"(?<=\d)Ø(?! ?[\d.])", "0", string)
+    string = re.sub(r"^[-/]+(?=\d+' ?-)", "", string)  # the stub or the tick of a dimension line
     if re.fullmatch(r"[RMØ±+\-]? ?[\dOoIl|.,]+[°\"']?", string) and re.search(r"\d", string):
         string = string.translate(str.maketrans("OoIl|", "00111"))
     return string.upper() if re.fullmatch("[cosuvwxzpk]", string) else string

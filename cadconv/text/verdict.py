@@ -45,8 +45,19 @@ def _ink(text: Textbox, graph: PrimitiveGraph) -> float:
     return sum(graph[i].length for i in text.strokes)
 
 
-def _style(text: Textbox, graph: PrimitiveGraph) -> Array:
+def style_of(text: Textbox, graph: PrimitiveGraph) -> Array:
+    """The logarithms of its height and its pen."""
     return np.log([text.box.height, max(pen_of([graph[i] for i in text.strokes]), 0.1)])
+
+
+def could_be_lettered_like(text: Textbox, styles: Array, graph: PrimitiveGraph) -> bool:
+    """Whether it has about the height and the pen of some text that is sure, if there is any."""
+    if not len(styles):
+        return True
+    is_alike = (np.abs(styles - style_of(text, graph)) < (2 * SAME_SIZE, 1.4 * SAME_PEN)).all(axis=1).any()
+    return bool(is_alike) and (
+        abs(text.box.angle) < 0.05 or len(_tall(text)) > 1 or not _is_tied(text, graph)
+    )
 
 
 def _contacts(text: Textbox, graph: PrimitiveGraph) -> int:
@@ -146,6 +157,7 @@ def _oddness(text: Textbox) -> float:
     if len(string) == 1:
         if abs(box.angle) > 0.05:
             oddness += 1.5 if not string.isascii() else 0.0 if string in "2345689" else 0.5
+        oddness += 1.5 * (box.width < 0.14 * box.height and abs(box.angle) > 0.05)
         oddness += box.width > (0.95 if string.isdigit() else 1.3) * box.height
     return oddness
 
@@ -157,7 +169,7 @@ def evidence(text: Textbox, graph: PrimitiveGraph, styles: Array) -> float:
     contacts = _contacts(text, graph)
     freedom = 1.0 if contacts == 0 else -0.75 if _is_tied(text, graph) else 0.25
     freedom += 0.25 * (contacts == 0 and abs(text.box.angle) < 0.05 and text.string.isupper())
-    style = _style(text, graph)
+    style = style_of(text, graph)
     if style[1] - style[0] < math.log(LIGHTEST):
         freedom -= 1.0
     differences = np.abs(styles - style)
@@ -217,7 +229,7 @@ def _gainsays(text: Textbox, sure: Textbox) -> bool:
 def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     """The proposals that are text, read or not, with no stroke in two of them."""
     sure = [text for text in texts if settles(text, graph)]
-    styles = np.array([_style(text, graph) for text in sure]).reshape(-1, 2)
+    styles = np.array([style_of(text, graph) for text in sure]).reshape(-1, 2)
     has_chinese = any(len(CHINESE.findall(text.string)) > 1 for text in sure)
     lying = {i: text for text in sure if is_sure(text) for i in text.strokes}
     texts = [text for text in texts if not any(_gainsays(text, lying[i]) for i in text.strokes if i in lying)]

@@ -8,9 +8,9 @@ from cadconv.graph import PrimitiveGraph
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
 from cadconv.text.charboxes import QUARTER, STEP, Charboxes, Kind
+from cadconv.text.grouping import SURE, group_rows
 from cadconv.text.reading import loose_share
 from cadconv.text.refine import angle_of_characters, bars_beside, fine_textbox, readable, with_scraps
-from cadconv.text.rows import SURE, group_rows
 
 LEAST_MERIT = 0.03
 LEAST_RIVAL_MERIT = 0.12
