@@ -14,10 +14,13 @@ from cadconv.text.reader import Reader
 from cadconv.text.reading import CLEAR, read_texts
 from cadconv.text.refine import fine_textbox, strokes_within
 from cadconv.text.rounds import read_in_rounds
-from cadconv.text.verdict import select, worth_reading
+from cadconv.text.verdict import select, select_by_shape, worth_reading
 from cadconv.text.widen import widened
 
 __all__ = ["Finder", "Reader", "find_texts", "quarter_turns", "read_boxes", "text_doubts"]
+
+SYMMETRIC = "0689OINSZHX1"
+"""Characters that are characters upside down too."""
 
 
 def find_texts(
@@ -29,10 +32,9 @@ def find_texts(
     texts = propose(graph, scan, finder)
     texts = [text for text in texts if worth_reading(text, graph, scan)]
     if reader:
-        texts = read_in_rounds(texts, graph, scan, reader)
-    texts = select(texts, graph)
-    if reader:
-        texts = widened(texts, graph, scan, reader)
+        texts = widened(select(read_in_rounds(texts, graph, scan, reader), graph), graph, scan, reader)
+    else:
+        texts = select_by_shape(texts, graph, scan)
     for text in texts:
         graph.claim(text.strokes, Owner.TEXT if text.is_read else Owner.UNREAD)
     return sorted(joined(fractions, texts), key=lambda text: (-round(text.box.origin[1]), text.box.origin[0]))
@@ -59,21 +61,19 @@ def read_boxes(boxes: Sequence[Box], graph: PrimitiveGraph, scan: Scan, reader: 
 def quarter_turns(texts: Sequence[Textbox]) -> int:
     """How many anticlockwise quarter turns of the sheet would make it upright.
 
-    On an upright sheet most text reads from the bottom, some from the right, and next to none otherwise.
+    On an upright sheet words read from the bottom, dimensions also from the right, and little otherwise.
     """
-    votes = [0, 0, 0, 0]
+    level, sideways = [0.0] * 4, [0.0] * 4
     for text in texts:
         quarters = text.box.angle / (math.pi / 2)
         if text.confidence >= CLEAR and abs(quarters - round(quarters)) < 0.1:
-            votes[round(quarters) % 4] += max(
-                sum(c.isalnum() and c not in "0689OINSZHX1" for c in text.string) - 1, 0
-            )
-
-    def support(turns: int) -> float:
-        return votes[-turns % 4] + 0.6 * votes[(1 - turns) % 4]
-
-    best = max(range(4), key=support)
-    return best if support(best) > 1.25 * support(0) + 3 else 0
+            votes = max(sum(c.isalnum() and c not in SYMMETRIC for c in text.string) - 1, 0)
+            is_words = sum(map(str.isalpha, text.string)) > 3
+            level[-round(quarters) % 4] += votes
+            sideways[(1 - round(quarters)) % 4] += votes * (0.3 if is_words else 0.75)
+    support = [one + other for one, other in zip(level, sideways, strict=True)]
+    best = support.index(max(support))
+    return best if support[best] > 1.25 * support[0] + 3 else 0
 
 
 def text_doubts(texts: Sequence[Textbox]) -> list[Doubt]:

@@ -20,6 +20,8 @@ SMALLEST = 0.35
 """The lowest row, in the sheet's character heights."""
 SMALLEST_IN_PIXELS = 6
 """Nothing lower can be read, whatever the sheet."""
+LARGE = 1.8
+"""From so many character heights on, a charbox is likelier a figure than a letter."""
 WORD_GAP = 1.05
 LETTER_GAP = 0.45
 OVERHANG = 0.5
@@ -103,7 +105,7 @@ class RowGrower:
             return None
         row = Row(seed, direction, [], height, 0.0)
         row.cells = self._unbroken(self._cells(self._in_band(seed, direction, only_loose)), row, bottom)
-        row.merit = _merit(row, height > 1.8 * self.char_height) * min(
+        row.merit = _merit(row, height > LARGE * self.char_height) * min(
             height / (0.75 * self.char_height), 1.0
         )
         return row
@@ -113,6 +115,7 @@ class RowGrower:
         left, right, bottom, top = self.boxes.extent(seed, direction)
         height, baselines = top - bottom, {seed: bottom}
         found = {seed: (left / height, right / height, 0.0, 1.0)}
+        is_frame, inside = height > LARGE * self.char_height, (left, right)  # such as a balloon
         strokes, queue = set(self.boxes[seed].strokes), [seed]
         for member in queue:
             baseline = baselines[member]
@@ -124,6 +127,8 @@ class RowGrower:
                 box = self.boxes[other]
                 overhang = OVERHANG if box.kind is Kind.LOOSE or not box.is_plain else 0.25
                 if low < -overhang or high > 1 + overhang or high < 0 or low > 1 or high - low > 1.55:
+                    continue
+                if is_frame and inside[0] < start < end < inside[1] and high - low < 0.7 and not box.is_plain:
                     continue
                 if max(high - low, (end - start) / height) < SPECK and not -0.2 < low < 1 - SPECK / 2:
                     continue
@@ -169,9 +174,11 @@ class RowGrower:
             previous = cells[at]
             for cell in side:
                 gap = cell.gap_to(previous)
-                if gap > (WORD_GAP if cell.is_loose or previous.is_loose else 0.8) or _is_raised_or_sunk(
-                    cell
-                ):
+                if gap > (WORD_GAP if cell.is_loose or previous.is_loose else 0.8):
+                    break
+                if _is_raised_or_sunk(cell) or self._is_stacked(cell, row):
+                    if _is_sign_of(previous, cell) and previous is not cells[at]:
+                        run = [kept for kept in run if kept is not previous]
                     break
                 if cell.is_dash and (cell.width > 1.3 or (cell.width > 0.9 and gap > LETTER_GAP)):
                     break
@@ -179,8 +186,6 @@ class RowGrower:
                     run = [kept for kept in run if kept is not previous or row.seed in kept.members]
                     break
                 if gap > LETTER_GAP and self._is_ruled(previous, cell, row, baseline):
-                    break
-                if self._is_stacked(cell, row):
                     break
                 pending.append(cell)
                 if _may_end_row(cell, previous, cells[at].pen):
@@ -268,6 +273,12 @@ def _is_raised_or_sunk(cell: Cell) -> bool:
             cell.bottom > 0.6 and cell.top > 1.22 and (cell.is_dash or not cell.is_plain) and cell.width > 0.3
         )
     return (cell.bottom > 0.3 and cell.top > 1.05) or cell.top < 0.55
+
+
+def _is_sign_of(cell: Cell, figure: Cell) -> bool:
+    """Whether a cell holds the plus or minus of a deviation that follows it."""
+    is_small = cell.tallest < 0.5 and 0.25 < cell.width < 0.65
+    return is_small and cell.left < figure.left and cell.gap_to(figure) < 0.3
 
 
 def _may_end_row(cell: Cell, previous: Cell, pen: float) -> bool:

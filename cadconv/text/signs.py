@@ -57,8 +57,8 @@ def _is_struck_through(ink: Array) -> bool:
 def _has_holes_abreast(ink: Array) -> bool:
     """The two holes of a slashed ring lie upper left and lower right; those of an 8 do not."""
     paper = np.pad(~ink, 1, constant_values=True).view(np.uint8)
-    count, _, _, centres = cv2.connectedComponentsWithStats(paper, connectivity=4)
-    if count != 4:
+    count, _, stats, centres = cv2.connectedComponentsWithStats(paper, connectivity=4)
+    if count != 4 or stats[2:, 4].min() < 0.5 * stats[2:, 4].max():
         return False
     across, down = centres[3] - centres[2]
     return bool(across * down >= 0 and abs(across) > 0.5 * abs(down))
@@ -80,7 +80,7 @@ def _with_diameter_signs(tokens: list[Token], picture: Picture) -> list[Token]:
             continue
         ink = picture.ink_of(mark)
         is_ring = token.label in "0OoQD"
-        if _has_holes_abreast(ink) if not is_ring else _is_struck_through(ink):
+        if _is_struck_through(ink) if is_ring else len(tokens) > 1 and _has_holes_abreast(ink):
             if is_ring or token.label in "869Bpg$¢%" or any(label == "Ø" for label, _ in token.rivals):
                 result[match.start()] = _overruled(token, "Ø")
         elif is_ring and (match[1] or "").isdigit():
@@ -164,6 +164,7 @@ def _stands_clear(dot: Mark, picture: Picture, columns: int = 1) -> bool:
 def _with_primes(tokens: list[Token], picture: Picture) -> list[Token]:
     """Feet or inches: count the ticks that follow a digit."""
     cap, result = picture.cap_height, list(tokens)
+    is_imperial = any(token.label in "'\"-" for token in tokens)
     groups: list[list[Mark]] = []
     for mark in picture.marks:
         if (
@@ -188,7 +189,7 @@ def _with_primes(tokens: list[Token], picture: Picture) -> list[Token]:
             and len(ticks) < 3
         ):
             after = [t for t in result[len(before) :] if t not in near]
-            if near or not (after and after[0].label in "°*^"):
+            if near or (is_imperial and not (after and after[0].label in "°*^")):
                 result = [*before, Token(label, column), *after]
     return result
 

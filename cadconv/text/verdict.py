@@ -12,7 +12,7 @@ import numpy as np
 from cadconv.graph import PrimitiveGraph
 from cadconv.graph.contact import chords
 from cadconv.model.plane import Array, Box, Point, grown
-from cadconv.model.primitives import Fill, Primitive
+from cadconv.model.primitives import Arc, Fill, Primitive
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
 from cadconv.text.charboxes import is_plain, pen_of
@@ -107,10 +107,16 @@ def _distance(at: Point, primitive: Primitive) -> float:
     return float(np.hypot(*(starts + shares[:, None] * steps).T).min())
 
 
+def _is_rings(text: Textbox, graph: PrimitiveGraph) -> bool:
+    """Holes or rivets."""
+    rings = [arc for i in text.strokes if isinstance(arc := graph[i], Arc) and arc.sweep > 0.9 * math.tau]
+    return sum(ring.length for ring in rings) > 0.7 * _ink(text, graph)
+
+
 def looks_like_lettering(text: Textbox, graph: PrimitiveGraph) -> bool:
     """By shape alone: several characters in a row, of more ink than dashes have, mostly clear of lines."""
     tall = _tall(text)
-    if len(tall) < 2 or loose_share(text, graph) < 0.8:
+    if len(tall) < 2 or loose_share(text, graph) < 0.8 or _is_rings(text, graph):
         return False
     height = text.box.height
     in_band = [
@@ -249,6 +255,17 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     read = {i for text in _disjoint(kept, graph) if text.is_read for i in text.strokes}
     wholes = [text for text in kept if _is_unread_but_for_scraps(text, read, graph)]
     return _disjoint(wholes + kept, graph)
+
+
+def select_by_shape(texts: Sequence[Textbox], graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
+    """Without a reader: what looks like lettering, and loose characters of the sheet's usual height."""
+
+    def is_usual(text: Textbox) -> bool:
+        is_of_size = abs(math.log(text.box.height / scan.char_height)) < 2 * SAME_SIZE
+        is_upright = all(char.width < 0.9 * char.height for char in _tall(text))
+        return is_of_size and is_upright and not _contacts(text, graph) and not _is_rings(text, graph)
+
+    return _disjoint([text for text in texts if looks_like_lettering(text, graph) or is_usual(text)], graph)
 
 
 def _is_unread_but_for_scraps(text: Textbox, read: set[int], graph: PrimitiveGraph) -> bool:

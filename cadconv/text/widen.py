@@ -97,6 +97,7 @@ def _is_better(wider: Textbox, text: Textbox, other: Textbox | None) -> bool:
 
 
 def widened(texts: list[Textbox], graph: PrimitiveGraph, scan: Scan, reader: Reader) -> list[Textbox]:
+    """A text beside strokes that may be a character, but did not read as one, becomes a doubt."""
     starts = [text for text in texts if text.is_read and text.strokes]
     for _ in range(PASSES):
         trials = list(_wider(texts, starts, graph))
@@ -107,5 +108,10 @@ def widened(texts: list[Textbox], graph: PrimitiveGraph, scan: Scan, reader: Rea
             if taken.isdisjoint(wider.strokes) and _is_better(wider, text, other):
                 taken.update(wider.strokes)
                 starts.append(wider)
-        texts = [text for text in texts if taken.isdisjoint(text.strokes)] + starts
+        cut_short = {text.strokes for text, other, _ in trials if not other}
+        texts = [
+            replace(text, confidence=min(text.confidence, CONVINCING)) if text.strokes in cut_short else text
+            for text in texts
+            if taken.isdisjoint(text.strokes)
+        ] + starts
     return texts

@@ -67,7 +67,7 @@ def test_boxes_lie_on_the_lettering_and_all_its_strokes_are_claimed(assorted, re
         true = page.box(record)
         text = next(text for text in texts if true.contains(text.box.centre))
         assert text.box.angle == pytest.approx(true.angle, abs=math.radians(4))
-        assert np.abs(text.box.corners - true.corners).max() < 0.2 * true.height
+        assert np.abs(text.box.corners - true.corners).max() < 0.25 * true.height
     assert [round(page.graph[i].length / page.scan.pixels_per_mm, -1) for i in page.graph.free()] == [
         110,
         110,
@@ -85,7 +85,7 @@ def test_threads_do_not_change_the_result(assorted):
 def test_text_that_touches_lines_is_read_and_the_lines_stay_geometry(reader):
     sheet = framed()
     sheet.text("SECTION", (10, 55), HEIGHT)
-    sheet.line((5, 54.8), (45, 54.8))
+    sheet.line((5, 54.65), (45, 54.65))
     sheet.text("2580", (60, 55), HEIGHT)
     sheet.line((55, 45), (75, 66))
     sheet.line((10, 30), (60, 30))

@@ -27,6 +27,7 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
     in_rows = {
         member for row in chosen if len(row.cells) > 1 and row.merit > SURE / 2 for member in row.members
     }
+    in_rows.update(row.seed for row in chosen if _is_character(row.seed, boxes, scan))
     taken = {stroke for member in in_rows for stroke in boxes[member].strokes}
 
     groups = [(row.members, row.direction, len(row.cells)) for row in chosen]
@@ -41,9 +42,7 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
         for row in chosen
         if row.merit < SURE
         for member in row.members
-        if boxes[member].kind is Kind.LOOSE
-        and not boxes[member].is_plain
-        and boxes.sizes[member] > 0.6 * scan.char_height
+        if _is_character(member, boxes, scan)
     ]
     texts, seen = [], set()
     for members, direction, cells in groups:
@@ -55,6 +54,11 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
                 for text in _oriented(strokes, direction, cells, graph, scan.char_height)
             ]
     return texts
+
+
+def _is_character(member: int, boxes: Charboxes, scan: Scan) -> bool:
+    box = boxes[member]
+    return box.kind is Kind.LOOSE and not box.is_plain and boxes.sizes[member] > 0.6 * scan.char_height
 
 
 def _square(members: list[int], boxes: Charboxes, scan: Scan) -> list[int]:
