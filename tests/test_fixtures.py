@@ -53,12 +53,15 @@ def test_the_dxf_is_sound_and_at_true_size(out, name, standard, insunits, diamet
 
 
 @both
-def test_each_length_is_a_live_dimension_that_measures_its_value(out, name):
+def test_each_dimension_is_live_and_measures_its_value(out, name):
     truth = json.loads((FIXTURES / f"{name}.json").read_text(encoding="utf8"))
     dimensions = ezdxf.readfile(out / f"{name}.dxf").modelspace().query("DIMENSION")
-    measured = sorted(d.get_measurement() for d in dimensions if d.dimtype in (d.LINEAR, d.ALIGNED))
-    lengths = sorted(item["value"] for item in truth["dimensions"] if item["kind"] == "linear")
-    assert measured == pytest.approx(lengths, abs=0.15 * truth["units_per_mm"])
+    for angles, tolerance in (False, 0.15 * truth["units_per_mm"]), (True, 0.3):
+        measured = [
+            d.get_measurement() for d in dimensions if (d.dimtype in (d.ANGULAR, d.ANGULAR_3P)) == angles
+        ]
+        values = [item["value"] for item in truth["dimensions"] if (item["kind"] == "angular") == angles]
+        assert sorted(measured) == pytest.approx(sorted(values), abs=tolerance)
 
 
 @pytest.mark.parametrize(
