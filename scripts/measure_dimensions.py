@@ -7,14 +7,14 @@ As in the paper, each step is counted over what the step before it got right.
 
 from __future__ import annotations
 
-import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+from drafting import plot, scanned, sheet_to_pixel
+from draw_fixtures import FIXTURES
 
 from cadconv import pipeline, raster
 from cadconv.model.plane import Array, Box, transform
@@ -22,7 +22,8 @@ from cadconv.model.text import Textbox
 from cadconv.options import Options
 from cadconv.text import Reader
 
-FIXTURES = Path(__file__).parent.parent / "fixtures"
+SCANS = [("grey", 300, 0.3), ("bilevel", 300, -1.1), ("bilevel", 400, 0.7), ("faded", 300, -0.5), ("faded", 200, 1.6)]
+"""Each a kind, a resolution and a skew in degrees."""
 PLAY = 0.6
 """By which a corner of a textbox may be out, in character heights."""
 PLAIN = str.maketrans({"x": "×", "X": "×", " ": None})
@@ -46,7 +47,7 @@ def first_reading(texts: Sequence[Textbox], corners: Array, height: float) -> st
     return "".join(text.string for text in sorted(inside, key=lambda text: row.local(text.box.centre)[0]))
 
 
-def count(source: Path | Array, truth: dict[str, Any], reader: Reader) -> Counter[str]:
+def count(source: Array, truth: dict[str, Any], reader: Reader) -> Counter[str]:
     analysis = pipeline.analyse(raster.read_page(source), Options(), reader, lambda stage: None)
     drawing = pipeline.finish(analysis, Options(), reader, lambda stage: None)
     to_pixel = np.vstack([np.array(truth["sheet_to_pixel"])[:2], [0, 0, 1]])
@@ -70,9 +71,12 @@ def count(source: Path | Array, truth: dict[str, Any], reader: Reader) -> Counte
     return total
 
 
-def scans() -> Iterator[tuple[Path | Array, dict[str, Any]]]:
-    for path in sorted(FIXTURES.glob("*.tif")):
-        yield path, json.loads(path.with_suffix(".json").read_text(encoding="utf8"))
+def scans() -> Iterator[tuple[Array, dict[str, Any]]]:
+    for draw, _ in FIXTURES.values():
+        sheet = draw()
+        for seed, (kind, dpi, skew) in enumerate(SCANS):
+            truth = sheet.truth() | {"sheet_to_pixel": sheet_to_pixel(sheet, dpi, skew)}
+            yield scanned(plot(sheet, dpi, skew), kind, seed), truth
 
 
 def main() -> None:

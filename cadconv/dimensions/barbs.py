@@ -74,12 +74,13 @@ def _head(near: Point, far: Point, tail: Axis, sheet: Sheet) -> Arrowhead | None
     def darkness(along: Array, aside: Array) -> Array:
         return sheet.scan.sample(np.array([back.at(*place) for place in zip(along, aside, strict=True)]))
 
-    shares = np.array([0.5, 0.7, 0.9, 0.5, 0.7, 0.9, 0.0, 0.0])
-    sides = np.array([1, 1, 1, -1, -1, -1, 1, -1])
-    shares[-2:] = 1 + max(2.5 * pen / math.hypot(length, half), 0.3)
-    barbs = darkness(shares * length, shares * half * sides)
-    if barbs[:-2].min() < INK or barbs[-2:].max() > INK:
-        return None
+    past = 1 + max(2.5 * pen / math.hypot(length, half), 0.3)
+    outside = 0.5 * half + 1.4 * pen * math.hypot(length, half) / length
+    ink = np.array([(share * length, share * half) for share in (0.5, 0.7, 0.9)])
+    paper = np.array([(past * length, past * half), (0.5 * length, outside)])
+    for side in (1, -1):
+        if darkness(*(ink * (1, side)).T).min() < INK or darkness(*(paper * (1, side)).T).max() > INK:
+            return None
     if not sheet.inked_along(back, length, length + 0.4 * sheet.height).all():
         return None
     base, inside = darkness(

@@ -22,6 +22,8 @@ from cadconv.model.primitives import Arc, Bar
 
 ASKEW = math.radians(5)
 """The most by which a head points off the line to its partner."""
+OUT_OF_LINE, BOW = 1.8, 0.008
+"""By how many pens the two tails of a pair may miss each other, and by what share of their length."""
 MOST_SKIPPED = 2
 """Dimensions may overlap on one line, so a pair may reach past so many other heads."""
 OFF_RADIUS = math.radians(20)
@@ -169,9 +171,7 @@ def leader_pairs(heads: Sequence[Head], sheet: Sheet) -> list[Span]:
     for i, head in enumerate(heads):
         offsets, (c, s) = tips - tips[i], (math.cos(angles[i]), math.sin(angles[i]))
         along, aside = offsets @ (c, s), offsets @ (-s, c)
-        play = 1.2 * sheet.pen + np.abs(along) * (
-            ASKEW if _tail_length(head, sheet) < 3 * sheet.height else 0.008
-        )
+        play = _play(head, along, sheet)
         in_line = (np.abs(aside) < play) & (np.abs(np.sin(angles - angles[i])) < 2 * ASKEW)
         for way in (1, -1):
             others = np.flatnonzero(in_line & (way * along > 1.5 * sheet.pen))
@@ -183,9 +183,11 @@ def leader_pairs(heads: Sequence[Head], sheet: Sheet) -> list[Span]:
     return spans
 
 
-def _tail_length(head: Head, sheet: Sheet) -> float:
+def _play(head: Head, along: Array | float, sheet: Sheet) -> Array:
+    """How far aside of a head's line its partner may lie, at a distance. A long tail tells the line well."""
     tail = sheet.graph[head.tail]
-    return tail.length if isinstance(tail, Bar) else 0.0
+    is_long = isinstance(tail, Bar) and tail.length > 3 * sheet.height
+    return np.array(OUT_OF_LINE * sheet.pen + np.abs(along) * (BOW if is_long else ASKEW))
 
 
 def _are_partners(a: Head, b: Head, sheet: Sheet) -> bool:
@@ -196,9 +198,7 @@ def _are_partners(a: Head, b: Head, sheet: Sheet) -> bool:
     ):
         return False
     along, aside = b.axis.local(a.tip)
-    return abs(aside) < 1.2 * sheet.pen + abs(along) * (
-        ASKEW if _tail_length(b, sheet) < 3 * sheet.height else 0.008
-    )
+    return bool(abs(aside) < _play(b, along, sheet))
 
 
 def _pair(a: Head, b: Head, skipped: int, sheet: Sheet) -> Span:

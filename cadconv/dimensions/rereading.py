@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,7 @@ import numpy as np
 from cadconv.dimensions.arrowheads import Head
 from cadconv.dimensions.assembly import Match
 from cadconv.dimensions.claims import is_under
+from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.leaders import Span, readable
 from cadconv.dimensions.placement import PARALLEL, bare_cost
 from cadconv.dimensions.sheet import LETTERING, Axis, Sheet, around, bearing, runs, slant
@@ -74,6 +75,7 @@ def read_again(
     taken = {number for match in sure.values() for row in match.label.parts for number in row.strokes}
     taken.update(number for text in texts if is_typed(text) for number in text.strokes)
     known = {frozenset(text.strokes): text.box.angle for text in texts if text.confidence > CLEAR}
+    values = {i: text for text in texts if text.confidence > CLEAR and parse(text.string) for i in text.strokes}
     rows: dict[tuple[frozenset[int], int], Textbox] = {}
     keys: dict[Span, list[tuple[frozenset[int], int]]] = defaultdict(list)
     for span in wanting:
@@ -82,7 +84,7 @@ def read_again(
         for slot in _slots(span):
             for strokes in _new_rows(slot, own, others, sheet):
                 is_known = abs(known.get(strokes, math.inf) - slot.axis.angle) < PARALLEL / 4
-                if is_known or strokes == own:
+                if is_known or strokes == own or _is_fragment(strokes, values, span):
                     continue
                 key = strokes, round(slot.axis.angle / PARALLEL)
                 row = rows.get(key) or fine_textbox(sorted(strokes), sheet.graph, slot.axis.angle)
@@ -92,6 +94,14 @@ def read_again(
     read = read_texts(list(rows.values()), sheet.graph, sheet.scan, reader, either_way=False)
     rows = dict(zip(rows, read, strict=True))
     return {span: [rows[key] for key in found] for span, found in keys.items() if found}
+
+
+def _is_fragment(strokes: frozenset[int], values: Mapping[int, Textbox], span: Span) -> bool:
+    """Of a clearly read value. That is only cut where a reference runs through it."""
+    whole = values.get(min(strokes))
+    if whole is None or not strokes < set(whole.strokes):
+        return False
+    return not any(0 < whole.box.local(tip)[0] < whole.box.width for tip in span.tips)
 
 
 def _strokes_of(head: Head, sheet: Sheet) -> Iterator[int]:

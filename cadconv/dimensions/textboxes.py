@@ -90,6 +90,7 @@ def _with_split_stack(text: Textbox, others: list[Textbox], sheet: Sheet) -> Ite
     for other in others if found and not is_typed(text) else ():
         start, rise = box.local(other.box.origin)
         is_stacked = 0.5 * other.box.height < abs(rise) < 1.8 * box.height
+        is_stacked = is_stacked and set(other.strokes).isdisjoint(text.strokes)
         if found and is_stacked and re.match(r"[+\-0]", other.string) and 0.2 < start / box.width < 0.85:
             cut = start - 0.1 * box.height
             nominal = _part_of(text, found[1], 0.0, cut - 0.1 * box.height, sheet)
@@ -131,17 +132,20 @@ def _to_the_right(label: Label, others: list[Textbox]) -> list[Textbox]:
     """The next word, or a stack of two."""
     nominal, found = label.rows[0].box, []
     height, end = nominal.height, nominal.local(label.box.corners)[:, 0].max()
-    for other in others:
+    seen: set[int] = set()
+    for other in sorted(others, key=lambda row: -row.confidence * row.box.width):
         start, rise = nominal.local(other.box.origin)
         is_next = -0.4 * height < start - end < WORD_GAP * height and other.box.height < 1.4 * height
         if is_next and -0.35 * height < rise + other.box.height and rise < 1.8 * height:
-            found.append((start, rise, other))
+            found += [(start, rise, other)] * seen.isdisjoint(other.strokes)
+            seen.update(other.strokes)
     found.sort(key=lambda item: abs(item[1] + item[2].box.height / 2 - height / 2))
     if not found or found[0][1] > 1.2 * height:
         return []
     _, rise, nearest = found[0]
     for _, other_rise, other in found[1:]:
-        if 0.6 * min(nearest.box.height, other.box.height) < abs(other_rise - rise) < 2 * height:
+        are_figures = all(re.search(r"\d", row.string) for row in (nearest, other))
+        if are_figures and 0.6 * min(nearest.box.height, other.box.height) < abs(other_rise - rise) < 2 * height:
             return [other, nearest] if other_rise > rise else [nearest, other]
     return [nearest]
 
