@@ -22,7 +22,13 @@ from cadconv.model.text import Textbox
 from cadconv.options import Options
 from cadconv.text import Reader
 
-SCANS = [("grey", 300, 0.3), ("bilevel", 300, -1.1), ("bilevel", 400, 0.7), ("faded", 300, -0.5), ("faded", 200, 1.6)]
+SCANS = [
+    ("grey", 300, 0.3),
+    ("bilevel", 300, -1.1),
+    ("bilevel", 400, 0.7),
+    ("faded", 300, -0.5),
+    ("faded", 200, 1.6),
+]
 """Each a kind, a resolution and a skew in degrees."""
 PLAY = 0.6
 """By which a corner of a textbox may be out, in character heights."""

@@ -75,7 +75,9 @@ def read_again(
     taken = {number for match in sure.values() for row in match.label.parts for number in row.strokes}
     taken.update(number for text in texts if is_typed(text) for number in text.strokes)
     known = {frozenset(text.strokes): text.box.angle for text in texts if text.confidence > CLEAR}
-    values = {i: text for text in texts if text.confidence > CLEAR and parse(text.string) for i in text.strokes}
+    values = {
+        i: text for text in texts if text.confidence > CLEAR and parse(text.string) for i in text.strokes
+    }
     rows: dict[tuple[frozenset[int], int], Textbox] = {}
     keys: dict[Span, list[tuple[frozenset[int], int]]] = defaultdict(list)
     for span in wanting:

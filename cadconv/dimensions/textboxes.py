@@ -145,7 +145,10 @@ def _to_the_right(label: Label, others: list[Textbox]) -> list[Textbox]:
     _, rise, nearest = found[0]
     for _, other_rise, other in found[1:]:
         are_figures = all(re.search(r"\d", row.string) for row in (nearest, other))
-        if are_figures and 0.6 * min(nearest.box.height, other.box.height) < abs(other_rise - rise) < 2 * height:
+        if (
+            are_figures
+            and 0.6 * min(nearest.box.height, other.box.height) < abs(other_rise - rise) < 2 * height
+        ):
             return [other, nearest] if other_rise > rise else [nearest, other]
     return [nearest]
 
