@@ -12,7 +12,7 @@ from cadconv.model.plane import Array
 from cadconv.patterns.course import Course, fit_circle, fit_line, leeway
 from cadconv.patterns.marks import Marks, cross, delaunay_pairs, dot, norm
 
-LONGEST_GAP = 1.5
+LONGEST_GAP = 2.3
 """In character heights."""
 SHARPEST_TURN = 0.5
 """The sine of the angle between a mark's end and the gap that follows it on a small circle."""

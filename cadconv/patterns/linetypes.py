@@ -223,7 +223,8 @@ def _claim(marks: Marks, line: _Line) -> Stroke:
     """A wire that runs on beyond the line, as an extension line does from a centre line, is cut."""
     rhythm, pen, course = line.reading.rhythm, line.pen, line.course
     low, high = line.low + pen / 2, line.high - pen / 2
-    if course.radius and line.high - line.low > math.tau * course.radius - 2 * rhythm.gap:
+    between_long_marks = sum(rhythm.marks[1:]) + len(rhythm.marks) * rhythm.gap
+    if course.radius and line.high - line.low > math.tau * course.radius - between_long_marks - rhythm.gap:
         high = low + 2 * math.tau * course.radius
         marks.graph.claim(line.members.tolist(), Owner.LINETYPE)
     else:

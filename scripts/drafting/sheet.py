@@ -198,7 +198,7 @@ def _marks(points: np.ndarray, pattern: Sequence[float], closed: bool) -> list[n
     along = np.concatenate([[0], np.hypot(*np.diff(points, axis=0).T).cumsum()])
     last = 0.0 if closed else pattern[0]
     repeats = max(round((along[-1] - last) / sum(pattern)), 1)
-    stops = np.cumsum([0, *list(pattern) * repeats, last])
+    stops = np.cumsum([0.0, *list(pattern) * repeats, last])
     stops *= along[-1] / stops[-1]
     marks = []
     for start, end in stops.reshape(-1, 2)[: -1 if closed else None]:

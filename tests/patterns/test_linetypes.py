@@ -51,6 +51,15 @@ def test_a_broken_circle_is_one_circle(style, radius):
     )
 
 
+def test_the_long_gaps_of_stock_cad_linetypes_do_not_end_a_line():
+    sheet = framed(110, 30)
+    sheet.text("BASE 125", (6, 6))
+    sheet.line((6, 20), (95, 20), "dashed", pattern=(12.7, 6.35))
+    found = patterns_on(sheet)
+    (line,) = found.early.broken_lines
+    assert_runs(found, line, (6, 20), (95, 20))
+
+
 def test_a_dashed_arc_keeps_its_ends():
     sheet = framed(60, 50)
     sheet.arc((30, 15), 20, 20, 150, "dashed")
