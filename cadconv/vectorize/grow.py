@@ -112,7 +112,9 @@ def _follow(
         may_break = length > 8 * pen
         if astray > 1.3 * pen + 1 or blot > LONGEST_BLOT * grain:
             break
-        if blank > (0.6 * grain + max(grain - pen, 0)) * may_break or faint > (5 * grain if may_break else 1):
+        fading = min(astray + faint - 0.3 * pen, 0.6 * grain)  # a pen that was lifted leaves no taper
+        dropout = max(fading, 0) + max(1.2 * grain - 1.3 * pen, 0)
+        if blank > dropout * may_break or faint > (5 * grain if may_break else 1):
             break
     return edge, float(fits)
 

@@ -1,4 +1,4 @@
-"""What is left beside whole wires: dust, ink that they already draw, discs, and pairs that blend."""
+"""What is left beside whole wires: dust, ink that they already draw, and blots that are really discs."""
 
 from __future__ import annotations
 
@@ -16,14 +16,11 @@ from cadconv.model.primitives import Arc, Bar, Fill, Primitive, Wire
 from cadconv.model.scan import Scan
 from cadconv.vectorize.fit import circle_through
 from cadconv.vectorize.meeting import Plain, WireIndex
-from cadconv.vectorize.pens import OTHER_PEN
 
 SCRAP = 10
 """Stroke widths of length up to which a wire may be a scrap."""
 WEB = 0.55
 """Stroke widths by which ink fills the angle between two strokes."""
-BORDER = 120
-"""Length over width from which a broad stroke is a heavy pen's."""
 DISC_CORNERS = 24
 SPECK = 3.2
 """Stroke widths across, up to which ink that stands alone is a dot."""
@@ -83,19 +80,6 @@ def _plain_pieces(wire: Wire) -> list[Plain]:
     if isinstance(wire, Bar | Arc):
         return [wire]
     return [Bar(point(a), point(b), wire.width) for a, b in pairwise(wire.sample(3 * wire.width))]
-
-
-def as_pair(wire: Plain, stroke: float, pen: float) -> list[Plain]:
-    """A wire about twice as wide as a sheet's thick pen is two that blend, unless as long as a border."""
-    if pen < OTHER_PEN * stroke:
-        return [wire]
-    if not (1.55 * pen < wire.width < 2.4 * pen and 2 * wire.width < wire.length < BORDER * wire.width):
-        return [wire]
-    half = (wire.width - pen) / 2
-    if isinstance(wire, Arc):
-        return [replace(wire, radius=r, width=pen) for r in (wire.radius + half, wire.radius - half) if r > 0]
-    (x0, y0), (x1, y1), (c, s) = wire.start, wire.end, wire.direction
-    return [Bar((x0 - s * d, y0 + c * d), (x1 - s * d, y1 + c * d), pen) for d in (half, -half)]
 
 
 def as_disc(fill: Fill, stroke: float, pen: float) -> tuple[Arc, Fill] | None:

@@ -18,7 +18,7 @@ from cadconv.vectorize.meeting import Plain, neighbours
 from cadconv.vectorize.merge import merged
 from cadconv.vectorize.pens import pen_widths, thickest_pen
 from cadconv.vectorize.relations import align_bars, relate_arcs
-from cadconv.vectorize.scraps import SCRAP, as_disc, as_pair, drawn_by, without_dust
+from cadconv.vectorize.scraps import SCRAP, as_disc, drawn_by, without_dust
 
 
 def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
@@ -57,7 +57,7 @@ def _sorted_out(strokes: Sequence[Stroke], stroke: float) -> tuple[list[Stroke],
         elif not isinstance(shape, Bar | Arc):
             rest.append(each)
         elif shape.length > 0.1 * stroke:
-            plain += [replace(each, shape=wire) for wire in as_pair(shape, stroke, pen)]
+            plain.append(replace(each, shape=shape))
     return plain, rest
 
 

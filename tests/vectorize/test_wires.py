@@ -95,6 +95,14 @@ def test_an_edge_is_cut_where_it_runs_on_as_a_thin_line():
     assert [result.size(bar.width) for bar in (thin, thick)] == pytest.approx([0.25, 0.5], abs=0.05)
 
 
+def test_a_narrow_gap_between_full_strokes_stays():
+    sheet = Sheet(52, 30)
+    sheet.line((5, 10), (25, 10))
+    sheet.line((25.85, 10), (47, 10))
+    result = traced(sheet, "grey")
+    assert [result.size(bar.length) for bar in result.shapes] == pytest.approx([20.5, 20.5], abs=1)
+
+
 def test_a_shallow_arc_is_no_line():
     sheet = sheet_with_margin_rules()
     sheet.arc((27, -123), 150, 83, 97)
