@@ -21,10 +21,12 @@ SCRAP = 10
 """Stroke widths of length up to which a wire may be a scrap."""
 WEB = 0.55
 """Stroke widths by which ink fills the angle between two strokes."""
+BURR = 0.9
+"""Stroke widths by which a speck of dust that touches a wire stands out from it."""
 DISC_CORNERS = 24
 SPECK = 3.2
 """Stroke widths across, up to which ink that stands alone is a dot."""
-STIPPLE = 4
+STIPPLE = 3
 """So many dots within a character's height and a half of one of them are meant."""
 
 
@@ -38,7 +40,10 @@ def without_dust(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     bounds = np.array([grown(s.shape.bounds, s.shape.width / 2) for s in strokes]).reshape(-1, 4)
     sizes, centres = (bounds[:, 2:] - bounds[:, :2]).max(axis=1), (bounds[:, 2:] + bounds[:, :2]) / 2
     largest = min(SPECK * scan.stroke_width, max(0.3 * scan.char_height, 1.5 * scan.stroke_width))
-    small = np.flatnonzero(sizes < largest)
+    is_dash = np.array(
+        [isinstance(s.shape, Bar) and s.shape.length > 1.3 * s.shape.width for s in strokes], bool
+    )
+    small = np.flatnonzero((sizes < largest) & ~is_dash)
     around = Arc((0.0, 0.0), 1.0, 0.0, math.tau, 0.0).sample(0.25)
     rings = centres[small, None] + around * (0.6 * sizes[small, None, None] + 1.5)
     dots = small[scan.sample(rings).max(axis=1) < 0.5]
@@ -62,7 +67,7 @@ def drawn_by(wires: Sequence[Wire], shapes: Sequence[Primitive], scan: Scan) -> 
     ]
     owner = np.repeat(np.arange(len(shapes)), [len(points) for points in samples])
     lengths = np.array([0.0 if isinstance(s, Fill) else s.length for s in shapes])
-    reach = np.array([WEB if isinstance(s, Fill) else 0.1 for s in shapes]) * stroke
+    reach = np.where(lengths == 0, WEB, np.where(lengths < SPECK * stroke, BURR, 0.1)) * stroke
     sample, piece, _ = WireIndex([piece for piece, _ in pieces]).near(np.vstack(samples), reach[owner])
     is_drawn = np.zeros(len(owner))
     is_drawn[sample[np.array([length for _, length in pieces])[piece] > 1.001 * lengths[owner[sample]]]] = 1

@@ -90,4 +90,4 @@ def _in_pens(strokes: Sequence[Stroke]) -> list[Stroke]:
     penned = (
         replace(s, shape=replace(w, width=pen)) for (s, w), pen in zip(drawn, widths.tolist(), strict=True)
     )
-    return [*penned, *(s for s in strokes if isinstance(s.shape, Fill))]
+    return [*dict.fromkeys(penned), *(s for s in strokes if isinstance(s.shape, Fill))]
