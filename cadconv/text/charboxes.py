@@ -184,10 +184,9 @@ def _stem(primitive: Primitive) -> float:
     """Bold lettering comes as fills: their mean thickness stands for the pen."""
     if not isinstance(primitive, Fill):
         return primitive.width
-    rings = [np.array(ring) for ring in primitive.rings]
-    areas = [abs(float(r[:, 0] @ np.roll(r[:, 1], 1) - r[:, 1] @ np.roll(r[:, 0], 1))) / 2 for r in rings]
-    edge = sum(float(np.hypot(*(r - np.roll(r, 1, axis=0)).T).sum()) for r in rings)
-    return 2 * (areas[0] - sum(areas[1:])) / max(edge, 1.0)
+    rings = [np.array(ring, np.float32) for ring in primitive.rings]
+    outer, *holes = map(cv2.contourArea, rings)
+    return 2 * (outer - sum(holes)) / max(sum(cv2.arcLength(ring, True) for ring in rings), 1.0)
 
 
 def outline(primitive: Primitive) -> list[tuple[float, float]]:
@@ -199,8 +198,9 @@ def outline(primitive: Primitive) -> list[tuple[float, float]]:
     if isinstance(primitive, Fill):
         return list(primitive.rings[0])
     if isinstance(primitive, Arc):
-        count = math.ceil(primitive.sweep * 2.5) + 1
-        return [primitive.at(primitive.start_angle + primitive.sweep * k / count) for k in range(count + 1)]
+        (x, y), radius, count = primitive.centre, primitive.radius, math.ceil(primitive.sweep * 2.5) + 1
+        angles = [primitive.start_angle + primitive.sweep * k / count for k in range(count + 1)]
+        return [(x + radius * math.cos(angle), y + radius * math.sin(angle)) for angle in angles]
     return primitive.sample(primitive.length / 16 + 1).tolist()
 
 

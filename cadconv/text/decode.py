@@ -17,6 +17,7 @@ from cadconv.text.signs import Token, checked, mark_under, spelt
 TWINS = ("0OoØ", "1Il|", "xX×", ".,", "'\"", "cC", "sS", "vV", "wW", "zZ", "uU", "pP", "kK")
 """Characters that size, context or the ink tell apart: doubt between them is no doubt about the row."""
 _TWIN_OF = {twin: twins[0] for twins in TWINS for twin in twins} | {" ": BLANK}
+_WITHOUT_DUST = str.maketrans("ȦḂĊḊĖĠİȮŻċėġż", "ABCDEGIOZcegz")
 FULL_HEIGHT = re.compile(r"[A-PR-Z0-9bdhkl]")
 """Characters that reach from the baseline to the cap height."""
 LEAST_RIVAL = 0.002
@@ -131,7 +132,7 @@ def tidied(string: str) -> str:
     """Settle twins by their neighbours, as a reader of drawings would."""
     string = re.sub(r"\s+", " ", re.sub("['\"]{2,}", '"', string)).strip()
     string = re.sub(r"(?<=[0-9A-Z])一", "-", string.replace("℃", "°C"))
-    string = string.translate(str.maketrans("ȦḂĊḊĖĠİȮŻċėġż", "ABCDEGIOZcegz"))  # dust, more often than not
+    string = string.translate(_WITHOUT_DUST)
     if not re.search("[\u3400-\u9fff]", string):
         string = re.sub(r"(?<=\d)。", "°", string)
     string = re.sub(r"(?<=\d)Ø(?! ?[\d.])", "0", string)
@@ -145,7 +146,7 @@ def _alternatives(tokens: list[Token], string: str) -> tuple[tuple[str, float], 
     labels = [token.label for token in tokens]
     changes = [(odds, i, label) for i, token in enumerate(tokens) for label, odds in token.rivals]
     found: dict[str, float] = {}
-    for odds, i, label in sorted(changes, reverse=True)[: 2 * MOST_ALTERNATIVES]:
+    for odds, i, label in sorted(changes, reverse=True)[: MOST_ALTERNATIVES + 2]:
         other = tidied("".join([*labels[:i], label, *labels[i + 1 :]]))
         if other and other.replace(" ", "") != string.replace(" ", ""):
             found.setdefault(other, round(odds, 4))

@@ -5,6 +5,7 @@ They are read before the rows around them, whose band they overhang, and joined 
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -34,6 +35,8 @@ def _stacks(graph: PrimitiveGraph, scan: Scan) -> Iterator[tuple[int, Textbox, T
             continue
         if len(graph.contacts.adj[number]) > 2 or _ends_meet(number, bar, graph):
             continue
+        if abs(math.sin(2 * bar.angle)) > 0.2:  # fractions are written level or upright
+            continue
         span = Box.around([bar.start, bar.end], readable(bar.angle))
         reach = min(FIGURE_HEIGHTS[1] * size, 2.2 * bar.length) + 0.4 * size
         near = [i for i in strokes_within(span.grown(0.25 * size, reach), graph) if i != number]
@@ -54,6 +57,8 @@ def _stacks(graph: PrimitiveGraph, scan: Scan) -> Iterator[tuple[int, Textbox, T
             0.7 < over.box.height / under.box.height < 1.4
             and under.box.height > FIGURE_HEIGHTS[0] * size
             and 0.4 * bar.length < under.box.width < min(1.3 * bar.length + bar.width, 2 * under.box.height)
+            and under.box.width > 0.4 * under.box.height
+            and not any(j not in lower and j != number for i in lower for j in graph.contacts.adj[i])
             and over.box.width < 1.3 * under.box.width
             and sum(graph[i].length for i in lower) > 1.3 * under.box.height
         ):

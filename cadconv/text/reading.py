@@ -22,7 +22,7 @@ LEGIBLE = 0.6
 """Below this confidence a text keeps its strokes."""
 CLEAR = 0.9
 """From this confidence on, a text is not read again and is no doubt."""
-HOPELESS = 0.1
+HOPELESS = 0.2
 """Below this confidence no other picture of it is tried."""
 ROOMY, SQUEEZED = 0.68, 0.5
 """The width that characters are shown at, over their height. Time goes with width, and so does accuracy."""

@@ -111,9 +111,12 @@ def bars_beside(text: Textbox, graph: PrimitiveGraph) -> list[float]:
 
 def strokes_within(box: Box, graph: PrimitiveGraph, owners: Sequence[Owner | None] = (None,)) -> list[int]:
     """The strokes that lie wholly in a box."""
-    near = [i for i in graph.near(box.bounds) if graph.owner(i) in owners]
-    if not near:
-        return []
+    bounds = box.bounds
+    near = [i for i in graph.near(bounds) if graph.owner(i) in owners]
+    spare = (graph.bounds[near] - bounds) * (1, 1, -1, -1)
+    near = np.array(near, int)[(spare >= 0).all(axis=1)].tolist()
+    if not near or abs(math.sin(2 * box.angle)) < 1e-3:
+        return near
     local = extents(near, graph, box.angle) - np.tile(box.axes @ box.origin, 2)
     inside = (local[:, :2] >= 0).all(axis=1) & (local[:, 2:] <= (box.width, box.height)).all(axis=1)
     return np.array(near)[inside].tolist()

@@ -10,9 +10,9 @@ from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
 from cadconv.text.reader import Reader
 from cadconv.text.reading import loose_share, read_texts
-from cadconv.text.verdict import could_be_lettered_like, settles, style_of
+from cadconv.text.verdict import could_be_lettered_like, looks_like_lettering, settles, style_of
 
-ROUNDS = 4
+ROUNDS = 3
 """At most so many rival proposals are read for a stroke."""
 PATIENCE = 120
 LEAST_YIELD = 0.04
@@ -30,6 +30,7 @@ def read_in_rounds(
     waiting = [(text, _core(text, graph), _is_suspect(text, graph)) for text in proposals]
     results: list[Textbox] = []
     settled: dict[int, frozenset[int]] = {}
+    rows: dict[int, Textbox] = {}
     styles: list[Array] = []
     for turn in range(ROUNDS):
         known = np.reshape(styles, (-1, 2))
@@ -37,6 +38,8 @@ def read_in_rounds(
         busy: set[int] = set()
         for text, core, is_suspect in waiting:
             if not all(settled[i] < core for i in core if i in settled):
+                continue
+            if any(_is_scrap_of(text, rows[i]) for i in core if i in rows):
                 continue
             if not busy.isdisjoint(core) or (is_suspect and turn == 0):
                 later.append((text, core, is_suspect))
@@ -46,6 +49,10 @@ def read_in_rounds(
         for start in range(0, len(now), PATIENCE):
             readings = read_texts(now[start : start + PATIENCE], graph, scan, reader, either_way=True)
             results += readings
+            long = [
+                text for text in readings if len(text.charboxes) > 5 and looks_like_lettering(text, graph)
+            ]
+            rows.update((i, text) for text in long for i in text.strokes)
             sure = [text for text in readings if settles(text, graph)]
             for text in sure:
                 core = _core(text, graph)
@@ -61,6 +68,15 @@ def read_in_rounds(
 def _core(text: Textbox, graph: PrimitiveGraph) -> frozenset[int]:
     """Its strokes but for dots and scraps, which a neighbour may have picked up as well."""
     return frozenset(i for i in text.strokes if graph[i].length > 0.3 * text.box.height)
+
+
+def _is_scrap_of(text: Textbox, row: Textbox) -> bool:
+    """A letter or two of a long row: if the row cannot be read, they are not worth reading either."""
+    return (
+        text.box.width < 1.6 * text.box.height
+        and text.box.height > 0.6 * row.box.height
+        and set(text.strokes) <= set(row.strokes)
+    )
 
 
 def _is_suspect(text: Textbox, graph: PrimitiveGraph) -> bool:

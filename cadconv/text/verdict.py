@@ -12,7 +12,7 @@ import numpy as np
 from cadconv.graph import PrimitiveGraph
 from cadconv.graph.contact import chords
 from cadconv.model.plane import Array, Box, Point, grown
-from cadconv.model.primitives import Arc, Fill, Primitive
+from cadconv.model.primitives import Arc, Bar, Fill, Primitive
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
 from cadconv.text.charboxes import is_plain, pen_of
@@ -100,6 +100,16 @@ def _is_tied(text: Textbox, graph: PrimitiveGraph) -> bool:
     return tied >= 2 * len(_tall(text)) and tied > free
 
 
+def _is_ruled_like_graphics(text: Textbox, graph: PrimitiveGraph) -> bool:
+    """Whether it is all square corners, in the pen of the lines that it touches."""
+    strokes = [graph[i] for i in text.strokes]
+    marked = [stroke for stroke in strokes if stroke.length > 0.25 * text.box.height]
+    if not all(isinstance(s, Bar) and abs(math.sin(2 * (s.angle - text.box.angle))) < 0.15 for s in marked):
+        return False
+    touched = {other for i in text.strokes for other in graph.contacts.adj[i]} - set(text.strokes)
+    return any(abs(graph[other].width / pen_of(strokes) - 1) < 0.15 for other in touched)
+
+
 def _distance(at: Point, primitive: Primitive) -> float:
     starts, ends = np.reshape(chords(primitive), (-1, 2, 2)).transpose(1, 0, 2) - np.array(at)
     steps = ends - starts
@@ -174,6 +184,7 @@ def evidence(text: Textbox, graph: PrimitiveGraph, styles: Array) -> float:
         return math.inf
     contacts = _contacts(text, graph)
     freedom = 1.0 if contacts == 0 else -0.75 if _is_tied(text, graph) else 0.25
+    freedom -= 1.5 * (contacts > 0 and _is_ruled_like_graphics(text, graph))
     freedom += 0.25 * (contacts == 0 and abs(text.box.angle) < 0.05 and text.string.isupper())
     style = style_of(text, graph)
     if style[1] - style[0] < math.log(LIGHTEST):
