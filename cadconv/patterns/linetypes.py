@@ -17,11 +17,13 @@ from cadconv.graph import Owner
 from cadconv.model.drawing import Layer, Stroke
 from cadconv.model.patterns import Linetype
 from cadconv.model.plane import Array, grown
+from cadconv.model.scan import Scan
 from cadconv.patterns.chains import LONGEST_GAP, alike_pens, dash_rows, dot_rows
 from cadconv.patterns.course import Course, fit_course
 from cadconv.patterns.marks import Marks
 from cadconv.patterns.merging import merged
 from cadconv.patterns.rhythm import Reading, Rhythm, best_reading, profile_of
+from cadconv.vectorize.section import is_inked
 
 FAMILIES = {1: "DASHED", 2: "CENTER", 3: "PHANTOM"}
 """By the number of marks in a period."""
@@ -219,12 +221,20 @@ def _lone_marks(marks: Marks, numbers: Array, known: Known) -> list[Array]:
     return list(numbers[np.argsort(-marks.length[numbers], kind="stable"), None])
 
 
+def _closes(line: _Line, scan: Scan) -> bool:
+    """A broken arc is a circle if it lacks no long mark, or just one that has run into other ink."""
+    rhythm, turn = line.reading.rhythm, math.tau * line.course.radius
+    period, missing = sum(rhythm.marks) + len(rhythm.marks) * rhythm.gap, turn - (line.high - line.low)
+    if missing < period - rhythm.marks[0] + rhythm.gap:
+        return True
+    return missing < 2 * period and is_inked(line.course.wire(line.high, line.low + turn, 0.0), scan, 0.35)
+
+
 def _claim(marks: Marks, line: _Line) -> Stroke:
     """A wire that runs on beyond the line, as an extension line does from a centre line, is cut."""
     rhythm, pen, course = line.reading.rhythm, line.pen, line.course
     low, high = line.low + pen / 2, line.high - pen / 2
-    between_long_marks = sum(rhythm.marks[1:]) + len(rhythm.marks) * rhythm.gap
-    if course.radius and line.high - line.low > math.tau * course.radius - between_long_marks - rhythm.gap:
+    if course.radius and _closes(line, marks.scan):
         high = low + 2 * math.tau * course.radius
         marks.graph.claim(line.members.tolist(), Owner.LINETYPE)
     else:

@@ -63,7 +63,7 @@ class Strokes:
     """1-bit and without a border, so that all that is black is ink."""
 
 
-def look_at(grey: Array, coarse: Array) -> Strokes | None:
+def look_at(grey: Array, coarse: Array, tile: int = paper.TILE) -> Strokes | None:
     """The strokes, under the least smoothing that shows them well; None where none stand out."""
     is_bilevel = paper.is_bilevel(grey)
     is_plain = is_bilevel and paper.has_white_border(coarse)
@@ -71,7 +71,7 @@ def look_at(grey: Array, coarse: Array) -> Strokes | None:
     best, best_ratio = None, 0.0
     for smoothing in SMOOTHINGS:
         smooth = cv2.GaussianBlur(contrast, (0, 0), smoothing) if smoothing else contrast
-        grain = paper.grain(smooth)
+        grain = paper.grain(smooth, tile)
         otsu = cv2.threshold(some_rows(smooth), 0, 1, cv2.THRESH_OTSU)[0]
         pen = thinnest_pen(smooth, max(0.7 * otsu, 1.5 * grain, FAINTEST_STROKE))
         if pen and is_bilevel and not smoothing and pen.width < THINNEST:

@@ -30,7 +30,7 @@ def find_ink(page: Page) -> Scan:
         grey = cv2.bitwise_not(grey)
         notes.append("light lines on a dark ground were taken as the ink")
     coarse = paper.coarse_level(grey)
-    strokes = look_at(grey, coarse)
+    strokes = look_at(grey, coarse) or look_at(grey, coarse, paper.SMALL_TILE)
     if strokes is None:
         raise _picture(page) if paper.grain(paper.contrast(grey, coarse)) > COARSEST_GRAIN else _blank(page)
     darkness, zoom = darkness_of(grey, coarse, strokes)

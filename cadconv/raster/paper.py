@@ -29,6 +29,8 @@ LID = 0.6
 """Of the paper's level: something wide and darker than this at the border is not part of the sheet."""
 DEEPEST_SHADOW = 0.25
 """Of the bright paper's level. Below it, differences are mostly noise and are not amplified further."""
+TILE, SMALL_TILE = 12, 4
+"""Sides of the squares in which bare paper is looked for; the small ones fit between dense ruling."""
 ROUGH, ROUGH_SHARE, ROUGH_INK_SHARE = 0.12, 0.1, 0.022
 """Paper is not calm where its level changes by the first share within a hundredth of the page. In a
 photograph, the second share of the page is like that, and the third is like that and looks like ink."""
@@ -89,9 +91,9 @@ def contrast(grey: Array, level: Array) -> Array:
     return result
 
 
-def grain(contrast: Array) -> float:
+def grain(contrast: Array, tile: int = TILE) -> float:
     """The contrast that bare paper seldom exceeds, judged from the calmer half of many small tiles."""
-    side = min(12, *contrast.shape)
+    side = min(tile, *contrast.shape)
     tops, lefts = (np.linspace(0, length - side, 40).astype(int) for length in contrast.shape)
     rows, columns = (np.add.outer(starts, np.arange(side)).ravel() for starts in (tops, lefts))
     tiles = contrast[np.ix_(rows, columns)].reshape(40, side, 40, side)

@@ -150,3 +150,14 @@ def test_text_and_dimension_lines_are_not_dashes():
     found = patterns_on(sheet)
     assert found.early.broken_lines == found.early.hatches == ()
     assert found.graph.owned_by(Owner.LINETYPE) == []
+
+
+@pytest.mark.parametrize("is_inked", [True, False])
+def test_a_dashed_circle_closes_only_where_ink_stands_for_its_missing_dash(is_inked):
+    sheet = framed(60, 60)
+    sheet.arc((30, 30), 12, 18, 342, "dashed")
+    if is_inked:
+        for y in (28, 29.3, 30.6, 31.9):
+            sheet.line((39, y), (46, y), pen=0.8)
+    (arc,) = patterns_on(sheet).early.broken_lines
+    assert arc.shape.is_circle == is_inked

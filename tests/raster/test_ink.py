@@ -204,6 +204,13 @@ def test_a_page_without_a_drawing_says_so(make, message):
         Inked(make())
 
 
+def test_a_sheet_that_is_hatched_all_over_is_a_drawing():
+    sheet = Sheet(60, 40)
+    sheet.hatch([(1, 1), (59, 1), (59, 39), (1, 39)], spacing=1.5, crossed=True)
+    scan = find_ink(Page("a.png", 1, plot(sheet), 300.0))
+    assert scan.stroke_width / scan.pixels_per_mm == pytest.approx(0.25, abs=0.05)
+
+
 def test_three_sigma_drops_outliers_until_none_is_left():
     sizes = np.array([28, 30, 32] * 20 + [60, 3000])
     assert components.three_sigma(sizes) == pytest.approx((24.6, 35.4), abs=0.1)
