@@ -25,6 +25,8 @@ FURTHER_ROW, A_CHARACTER = -0.35, -0.1
 REREAD, ODD_HEADS = 0.15, 1.3
 ODD_SIZE = 2.0
 """For text of e times, or an e-th of, the height that dimensions have on the sheet."""
+LONE_DIGIT = 0.3
+"""Almost any mark reads as some digit, so one that the finder passed over must be this likely."""
 UNSURE = 1.2
 """For text that was read with no confidence at all."""
 
@@ -109,7 +111,8 @@ def assemble(offers: Iterable[Offer], habits: Habits, *, is_final: bool = False)
 def _stands_alone(offer: Offer, verdict: Verdict) -> bool:
     """Strokes that were only read because they lie by a dimension line may be anything but text."""
     nominal = offer.label.rows[0]
-    if offer.is_reread and (verdict.reading.value is None or sum(map(str.isdigit, nominal.string)) < 2):
+    is_telling = verdict.reading.value and verdict.ratio and sum(map(str.isdigit, nominal.string)) > 1
+    if offer.is_reread and not is_telling:
         return False
     return nominal.is_read and not offer.span.is_guess and verdict.reading.odds > DIGIT_ODDS
 
@@ -118,6 +121,12 @@ def _priced(offer: Offer, habits: Habits) -> Match | None:
     span, label, nominal = offer.span, offer.label, offer.label.rows[0]
     verdict = judge(offer.readings, span, habits.ratios)
     if verdict is None:
+        return None
+    if (
+        offer.is_reread
+        and len(verdict.reading.text) == 1
+        and verdict.reading.odds * nominal.confidence < LONE_DIGIT
+    ):
         return None
     cost = span.cost + offer.placement.cost + breach(offer.placement, habits.standard) + verdict.cost
     cost += FURTHER_ROW * (len(label.parts) - 1) + REREAD * offer.is_reread

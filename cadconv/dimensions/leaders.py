@@ -34,8 +34,8 @@ MOST_WINDING = 12
 NEAREST_HEADS = 30
 """So many around a text in degrees are tried as the ends of its arc."""
 
-NO_REFERENCE, OBLIQUE_REFERENCE, SKIPPED_HEAD, MIXED_HEADS, BACKWARD_TICK = 0.7, 0.5, 1.0, 0.8, 0.4
-LONE_LEADER = 0.5
+NO_REFERENCE, OBLIQUE_REFERENCE, SKIPPED_HEAD, MIXED_HEADS, BACKWARD_TICK = 0.7, 0.5, 1.0, 0.8, 0.7
+LONE_LEADER, HEAVY_LINE = 0.5, 0.3
 """Costs, in the unit of `placement`."""
 
 Guide = tuple[Point, ...]
@@ -215,6 +215,7 @@ def _pair(a: Head, b: Head, skipped: int, sheet: Sheet) -> Span:
             NO_REFERENCE if not head.reference else OBLIQUE_REFERENCE * (not _is_square(head.reference, head))
         )
         cost += BACKWARD_TICK / 2 * (head.shape.width < 0)
+    cost += HEAVY_LINE * (min(a.pen, b.pen) > 1.6 * sheet.pen)
     is_guess = a.shape.style == b.shape.style == "dot"  # as on a circuit diagram
     return Span("linear", (a, b), (a.tip, b.tip), references, cost, sheet, is_guess=is_guess)
 

@@ -41,6 +41,12 @@ class Placement:
 
 def place(label: Label, span: Span) -> Placement | None:
     """The best of the places that the span has for text."""
+    if (
+        span.is_callout
+        and label.box.contains(span.tips[0], span.sheet.pen)
+        and span.extent < 2 * span.sheet.height
+    ):
+        return None  # the arc is one of its characters
     options = [] if span.is_callout else [_between_tips(label.box, span)]
     for guide in span.guides:
         if option := on_guide(label.box, guide, span.sheet.height):
@@ -84,6 +90,8 @@ def _between_tips(box: Box, span: Span) -> Placement | None:
     if outside > (FARTHEST_BEYOND if isinstance(line, Arc) else 0.5 * (high - low) / height + 0.5):
         return None
     cost += 0.4 * min(2 * off_centre / line.length, 1) + (0.3 + 0.2 * outside if outside > 0 else 0.0)
+    if mode == "gap" and not span.has_outside_heads and outside < 0:
+        cost += min(0.5 * (max(-low, 0) + max(high - line.length, 0)) / height, 1.0)
     is_aligned = slant(box.angle, axis.angle) < PARALLEL
     return Placement(cost + bare_cost(span, (low, high)), mode, is_aligned, axis.angle, (low, high))
 

@@ -12,6 +12,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 
@@ -44,6 +45,8 @@ ROW_HEIGHT = (0.45, 1.55)
 FIRM = 1.0
 """The most that a leader set may cost for its text to be looked for."""
 ROWS_A_SLOT = 2
+HEAVIER_PEN = 1.35
+"""Strokes heavier than the lettering of the other dimensions by this factor are geometry."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,10 @@ def read_again(
     leaders = {number for head in heads for number in _strokes_of(head, sheet)}
     taken = {number for match in sure.values() for row in match.label.parts for number in row.strokes}
     taken.update(number for text in texts if is_typed(text) for number in text.strokes)
+    pens = [
+        sheet.graph[number].width for number in sorted(taken) if sheet.graph[number].length > sheet.height / 2
+    ]
+    heaviest = HEAVIER_PEN * median([*pens, sheet.pen])
     known = {frozenset(text.strokes): text.box.angle for text in texts if text.confidence > CLEAR}
     values = {
         i: text for text in texts if text.confidence > CLEAR and parse(text.string) for i in text.strokes
@@ -86,6 +93,8 @@ def read_again(
         for slot in _slots(span):
             for strokes in _new_rows(slot, own, others, sheet):
                 is_known = abs(known.get(strokes, math.inf) - slot.axis.angle) < PARALLEL / 4
+                if _pen_of(strokes, sheet) > heaviest:
+                    continue
                 if is_known or strokes == own or _is_fragment(strokes, values, span):
                     continue
                 key = strokes, round(slot.axis.angle / PARALLEL)
@@ -96,6 +105,11 @@ def read_again(
     read = read_texts(list(rows.values()), sheet.graph, sheet.scan, reader, either_way=False)
     rows = dict(zip(rows, read, strict=True))
     return {span: [rows[key] for key in found] for span, found in keys.items() if found}
+
+
+def _pen_of(strokes: frozenset[int], sheet: Sheet) -> float:
+    shapes = [sheet.graph[number] for number in sorted(strokes)]
+    return sum(shape.width * shape.length for shape in shapes) / sum(shape.length for shape in shapes)
 
 
 def _is_fragment(strokes: frozenset[int], values: Mapping[int, Textbox], span: Span) -> bool:

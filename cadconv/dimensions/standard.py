@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from cadconv.dimensions.placement import PARALLEL, Placement
 from cadconv.dimensions.sheet import slant
 
-LEVEL_LINE_VOTE, SHOULDER_VOTE = 0.2, 0.5
+LEVEL_LINE_VOTE, SHOULDER_VOTE = 0.15, 0.5
 """On a level line both standards have level text, and offices swap the gap for the line beneath freely.
 ISO allows a shoulder too, though ANSI has nothing else."""
 UNDECIDED = 0.5

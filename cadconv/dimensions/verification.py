@@ -74,7 +74,7 @@ def _verdict(reading: Reading, span: Span, ratios: Sequence[Ratio]) -> Verdict:
     misses = [abs(math.log(value.nominal / span.extent / ratio.value_per_pixel)) for ratio in ratios]
     nearest = ratios[misses.index(min(misses))] if min(misses) < NEARLY else sheet
     return Verdict(
-        reading, cost + DISAGREES * (1 + (min(misses) > NEARLY) * bool(value.words)), ratio=nearest
+        reading, cost + DISAGREES * (1 + (min(misses) > NEARLY) * (1 + bool(value.words))), ratio=nearest
     )
 
 
