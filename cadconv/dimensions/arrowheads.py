@@ -112,7 +112,10 @@ def _on_reference(shape: Arrowhead, tail: int, sheet: Sheet) -> Head:
     crossings = [
         c for c in crossings if slant(c.angle, shape.angle) > FLATTEST_REFERENCE and c.number != tail
     ]
-    if shape.points_somewhere:
+    if shape.style == "filled" and not crossings:  # a slender wedge hides most of its length in the tail
+        further = sheet.crossings(axis, error, sheet.reach(axis, shape.length) + sheet.pen, sheet.pen)
+        crossings = [c for c in further if slant(c.angle, shape.angle) > 3 * FLATTEST_REFERENCE]
+    elif shape.points_somewhere:
         paper = sheet.reach(Axis(axis.at(-error), axis.angle), 2 * error) - error
         crossings = [c for c in crossings if c.along < paper + 0.25 * shape.length] or crossings
     reference = min(crossings, key=cost, default=None)

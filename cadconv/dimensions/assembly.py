@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from cadconv.dimensions.arrowheads import Head, is_like
 from cadconv.dimensions.leaders import Span
-from cadconv.dimensions.placement import FARTHEST_BEYOND, Placement, place
-from cadconv.dimensions.readings import DIGIT_ODDS, Reading, readings_of
+from cadconv.dimensions.placement import FARTHEST_ASIDE, FARTHEST_BEYOND, Placement, place
+from cadconv.dimensions.readings import DIGIT_ODDS, TWIN_ODDS, Reading, readings_of
 from cadconv.dimensions.scale import Ratio
-from cadconv.dimensions.sheet import around
+from cadconv.dimensions.sheet import bearing
 from cadconv.dimensions.standard import breach
 from cadconv.dimensions.textboxes import Label, is_typed
 from cadconv.dimensions.verification import AGREES, Verdict, judge
 from cadconv.model.dimension import Arrowhead
+from cadconv.model.plane import Array, Box
+from cadconv.model.primitives import Arc
 
 DEAREST_MATCH = 1.9
 """In the unit of `placement`. Agreement with the measurement takes 2 off a match's cost."""
@@ -25,6 +30,9 @@ FURTHER_ROW, A_CHARACTER = -0.35, -0.1
 REREAD, ODD_HEADS = 0.15, 1.3
 ODD_SIZE = 2.0
 """For text of e times, or an e-th of, the height that dimensions have on the sheet."""
+LONGEST_NAME = 4
+PLAIN = 0.9
+"""With no scale to check against, only a pair of leaders with its text in the usual place is believed."""
 LONE_DIGIT = 0.3
 """Almost any mark reads as some digit, so one that the finder passed over must be this likely."""
 UNSURE = 1.2
@@ -64,16 +72,19 @@ class Match:
 
 
 def offers_between(spans: Iterable[Span], labels: Sequence[Label], *, is_reread: bool = False) -> list[Offer]:
+    labels = [
+        label
+        for label in labels
+        if _may_be_a_name(label) or re.search(r"\d", label.spelt([r.string for r in label.rows]))
+    ]
     if not labels:
         return []
-    bounds = np.array([label.box.bounds for label in labels])
+    centres = np.array([label.box.centre for label in labels])
+    sizes = np.array([(label.box.width + label.box.height) / 2 for label in labels])
     readings: dict[Label, list[Reading]] = {}
     offers = []
     for span in spans:
-        reach = [*(at for guide in span.guides for at in guide), span.line.bounds[:2], span.line.bounds[2:]]
-        window = around(*reach, margin=FARTHEST_BEYOND * span.sheet.height)
-        near = (bounds[:, :2] < window[2:]).all(axis=1) & (bounds[:, 2:] > window[:2]).all(axis=1)
-        for label in (labels[i] for i in np.flatnonzero(near).tolist()):
+        for label in (labels[i] for i in np.flatnonzero(_within_reach(span, centres, sizes)).tolist()):
             placement = place(label, span)
             if placement is None or span.cost + placement.cost > DEAREST_MATCH - AGREES + 0.5:
                 continue
@@ -84,10 +95,23 @@ def offers_between(spans: Iterable[Span], labels: Sequence[Label], *, is_reread:
     return offers
 
 
+def _within_reach(span: Span, centres: Array, sizes: Array) -> Array:
+    """A quick first test of which labels lie along the span's line or its guides."""
+    height, line = span.sheet.height, span.line
+    aside, beyond = sizes + FARTHEST_ASIDE * height, sizes + FARTHEST_BEYOND * height
+    if isinstance(line, Arc):
+        return np.array(np.abs(np.hypot(*(centres - line.centre).T) - line.radius) < aside)
+    near = np.zeros(len(centres), bool)
+    for start, end in [span.tips, *(leg for guide in span.guides for leg in pairwise(guide))]:
+        x, y = Box(start, bearing(start, end), 0, 0).local(centres).T
+        near |= (np.abs(y) < aside) & (x > -sizes) & (x < math.dist(start, end) + beyond)
+    return near
+
+
 def _may_be_a_name(label: Label) -> bool:
     """Tabulated parts have a letter for a value; and a person may type anything."""
     row = label.rows[0]
-    return is_typed(row) or (row.is_read and len(row.string) <= 12)
+    return is_typed(row) or (row.is_read and len(row.string) <= LONGEST_NAME)
 
 
 def assemble(offers: Iterable[Offer], habits: Habits, *, is_final: bool = False) -> list[Match]:
@@ -114,6 +138,9 @@ def _stands_alone(offer: Offer, verdict: Verdict) -> bool:
     is_telling = verdict.reading.value and verdict.ratio and sum(map(str.isdigit, nominal.string)) > 1
     if offer.is_reread and not is_telling:
         return False
+    if verdict.ratio is None and not is_typed(nominal):
+        is_plain = len(offer.span.heads) == 2 and offer.span.cost + offer.placement.cost < PLAIN
+        return is_plain and nominal.is_read and not offer.span.is_guess and verdict.reading.odds >= TWIN_ODDS
     return nominal.is_read and not offer.span.is_guess and verdict.reading.odds > DIGIT_ODDS
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from cadconv.dimensions.references import SAME_PEN
-from cadconv.dimensions.sheet import LETTERING, Axis, Sheet, around, runs
+from cadconv.dimensions.sheet import LETTERING, Axis, Sheet, around, bearing, runs, slant
 from cadconv.dimensions.textboxes import Label
 from cadconv.graph import Owner
 from cadconv.model.dimension import Arrowhead
@@ -66,12 +66,28 @@ def claim_ink(marks: Sequence[Mark], owner: Owner, spared: set[int], sheet: Shee
                 nearby[number].append(mark)
     for number in sorted(nearby):
         shape = graph[number]
+        over = [mark for mark in nearby[number] if not _is_outline(shape, mark, sheet)]
+        if not over:
+            continue
         points = shape.sample(sheet.pen)
-        covered = np.any([is_under(points, shape, mark, sheet) for mark in nearby[number]], axis=0)
+        covered = np.any([is_under(points, shape, mark, sheet) for mark in over], axis=0)
         if shape.length < 2 * sheet.height and covered.mean() >= COVERED:
             take([number], owner, sheet)
         elif isinstance(shape, Bar | Arc) and graph.owner(number) is None:
             _cut(number, shape, covered, owner, sheet)
+
+
+def _is_outline(shape: Primitive, mark: Mark, sheet: Sheet) -> bool:
+    """A wire in a heavier pen is the part's, unless it is the very body of an arrowhead."""
+    if not isinstance(mark, Arrowhead):
+        return shape.width > SAME_PEN * mark.width + 0.5
+    if (
+        not isinstance(shape, Bar | Arc)
+        or shape.width <= SAME_PEN * sheet.pen + 0.5
+        or not mark.points_somewhere
+    ):
+        return False
+    return slant(bearing(shape.start, shape.end), mark.angle) > 0.3 or shape.length > 1.2 * mark.length
 
 
 def take(numbers: Iterable[int], owner: Owner, sheet: Sheet) -> None:
@@ -97,8 +113,6 @@ def is_under(points: Array, shape: Primitive, mark: Mark, sheet: Sheet) -> Array
         return np.array(
             (along < play) & (along > -mark.length - 1.5 * play) & (np.abs(aside) < spread + play)
         )
-    if shape.width > SAME_PEN * mark.width + 0.5 and shape.length > 2 * sheet.height:
-        return np.zeros(len(points), bool)
     if isinstance(mark, Bar):
         along, aside = _local(points, Axis(mark.start, mark.angle))
     else:

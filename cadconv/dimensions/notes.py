@@ -9,15 +9,19 @@ import numpy as np
 
 from cadconv.dimensions.arrowheads import Head
 from cadconv.dimensions.figures import up_to_text
-from cadconv.dimensions.leaders import guide_along
+from cadconv.dimensions.leaders import ASKEW, guide_along
 from cadconv.dimensions.placement import FARTHEST_BEYOND, on_guide
-from cadconv.dimensions.sheet import LETTERING, Axis, Sheet, around
+from cadconv.dimensions.references import SAME_PEN
+from cadconv.dimensions.sheet import LETTERING, Axis, Sheet, around, slant
 from cadconv.model.dimension import Leader
+from cadconv.model.plane import Point, point
 from cadconv.model.primitives import Bar
 from cadconv.model.text import Textbox
 
 DEAREST_NOTE = 1.0
 """In the unit of `placement`."""
+SLIMMEST_HEAD = 2.2
+"""In widths of its tail. A lone head has no partner to tell it from a blot."""
 SHORTEST_LEADER = 1.8
 """In lengths of its head."""
 
@@ -43,11 +47,22 @@ def notes_on_arrows(heads: Sequence[Head], texts: Sequence[Textbox], sheet: Shee
         ]
         if options:
             found, text = min(options, key=lambda option: option[0].cost)
+            if found.mode != "gap" and slant(head.shape.angle, 0.0) % (math.pi / 2 - ASKEW) < ASKEW:
+                continue  # as likely a dimension line whose other head is lost
             points = up_to_text(guide, found.stretch, found.mode, sheet)
+            if len(points) > 2 and _is_heavy(points[1], points[2], head.pen, sheet):
+                points = points[:2]
             leaders.append(
                 Leader(points=points, text=text.string, box=text.box, arrowhead=head.shape, width=head.pen)
             )
     return leaders
+
+
+def _is_heavy(start: Point, end: Point, pen: float, sheet: Sheet) -> bool:
+    """An underline in a heavier pen than the leader's stays a line of its own."""
+    across = Axis(point(np.add(start, end) / 2), math.pi / 2)
+    lines = sheet.crossings(across, -sheet.pen, sheet.pen, 0.0)
+    return any(sheet.graph[line.number].width > SAME_PEN * pen + 0.5 for line in lines)
 
 
 def _starts_a_line(head: Head, sheet: Sheet) -> bool:
@@ -58,6 +73,8 @@ def _starts_a_line(head: Head, sheet: Sheet) -> bool:
         or not isinstance(tail, Bar)
         or sheet.graph.owner(head.tail) in LETTERING
     ):
+        return False
+    if head.shape.style == "filled" and head.shape.width < SLIMMEST_HEAD * tail.width:
         return False
     beyond = max(head.axis.local(tail.start)[0], head.axis.local(tail.end)[0])
     return beyond < 0.5 * head.shape.length or (head.reference is not None and beyond < 4 * sheet.height)

@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from cadconv.dimensions.arrowheads import Head
 from cadconv.dimensions.figures import squared
 from cadconv.dimensions.readings import Reading, readings_of
@@ -15,6 +17,7 @@ from cadconv.dimensions.sheet import Axis, Sheet, around, slant
 from cadconv.dimensions.textboxes import Label, is_typed
 from cadconv.dimensions.verification import Verdict
 from cadconv.model.dimension import Figure
+from cadconv.model.plane import Box
 from cadconv.model.primitives import Bar
 from cadconv.text import Reader, read_boxes
 
@@ -71,18 +74,17 @@ def ordinate_sets(
 def _missed_zeros(ordinates: Sequence[Ordinate], sheet: Sheet, reader: Reader) -> list[Ordinate]:
     """A lone 0 looks like a hole, so the finder may pass it over. Two values in a rank tell where it is."""
     boxes = []
+    centres = np.array([each.label.box.centre for each in ordinates]).reshape(-1, 2)
+    angles, values = np.array([(o.line.angle, _nominal(o.readings[0])) for o in ordinates]).reshape(-1, 2).T
     for first in ordinates:
         axis, value, box = (
             Axis(first.label.box.centre, first.line.angle),
             _nominal(first.readings[0]),
             first.label.box,
         )
-        rank = [
-            (_nominal(other.readings[0]), place[1])
-            for other in ordinates
-            if math.cos(other.line.angle - axis.angle) > 0.999
-            and abs((place := axis.local(other.label.box.centre))[0]) < OUT_OF_RANK * sheet.height
-        ]
+        along, aside = Box(axis.origin, axis.angle, 0, 0).local(centres).T
+        in_rank = (np.cos(angles - axis.angle) > 0.999) & (np.abs(along) < OUT_OF_RANK * sheet.height)
+        rank = list(zip(values[in_rank].tolist(), aside[in_rank].tolist(), strict=True))
         if value and value == min(rank)[0] < (last := max(rank))[0]:
             shift = Axis(box.origin, axis.angle).at(0, -last[1] * value / (last[0] - value))
             boxes.append(replace(box, origin=shift).grown(0.3 * box.height, 0.0))
@@ -104,11 +106,7 @@ def _ordinate(label: Label, sheet: Sheet) -> Ordinate | None:
         label = Label((replace(row, string="0"),))
     if not re.match(r"[\d.]", label.rows[0].string):
         return None
-    readings = readings_of(label, sheet.scan)
-    value, box = readings[0].value, label.box
-    if value is None or value.sign or value.is_angle:
-        return None
-    lines = []
+    box, lines = label.box, []
     for number in sheet.graph.near(around(*box.corners.tolist(), margin=WIDEST_GAP * sheet.height)):
         bar = sheet.graph[number]
         if not isinstance(bar, Bar) or sheet.graph.owner(number) or bar.length < SHORTEST_LINE * sheet.height:
@@ -123,7 +121,10 @@ def _ordinate(label: Label, sheet: Sheet) -> Ordinate | None:
             lines.append(
                 (abs(aside) + 2 * sheet.height * slant(bar.angle, box.angle), Bar(far, near, bar.width))
             )
-    return Ordinate(label, min(lines, key=lambda line: line[0])[1], readings) if lines else None
+    readings = readings_of(label, sheet.scan) if lines else []
+    if not readings or (value := readings[0].value) is None or value.sign or value.is_angle:
+        return None
+    return Ordinate(label, min(lines, key=lambda line: line[0])[1], readings)
 
 
 def _verdict(ordinate: Ordinate, extent: float, ratio: Ratio, sheet: Sheet) -> Verdict:

@@ -85,9 +85,7 @@ def readings_of(label: Label, scan: Scan) -> list[Reading]:
 
 def _is_one_dimension(value: Value, label: Label) -> bool:
     """Its words hold no second value, and limits in two textboxes stand one over the other."""
-    if len(value.words) > MOST_WORDS or (
-        re.search(r"[.,]\d|±|\d-|\d \d", value.words) and len(label.rows) > 1
-    ):
+    if len(value.words) > MOST_WORDS or re.search(r"[.,]\d|±|\d[-']|\d \d", value.words):
         return False
     if value.notation != "limits" or len(label.rows) == 1 or parse(label.rows[0].string) == value:
         return True

@@ -37,6 +37,9 @@ def sheet_scale(
     """The DXF's scale, the ratio that the sheet's dimensions are measured with, and what to tell the user."""
     ordinates = [f.verdict.ratio for f in findings if f.kind == "ordinate" and f.verdict.ratio]
     ratio, pixels_per_mm = next(iter([*ratios, *ordinates]), None), sheet.scan.pixels_per_mm
+    if ratio:
+        views = [f.verdict.ratio for f in findings if f.verdict.agrees and f.kind != "angular"]
+        ratio = replace(ratio, agreeing=sum(view is not None and _is_same(view, ratio) for view in views))
     units = options.units
     if units == "auto":
         units = known.units if known else _units(findings, texts, standard, ratio, pixels_per_mm)

@@ -17,12 +17,17 @@ MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 FEWEST_AGREEING = 3
 LEAST_SHARE = 0.3
 """Of the lengths read, that must bear a scale out."""
+CLEAR_MAJORITY = 0.7
+"""With less of them, two different values are too few: small numbers agree by chance."""
 TIP_ERROR = 0.8
 """Of the distance between two tips, in pens."""
 PLOTTED, SKETCHED = 0.005, 0.03
 """The least and the most by which a sheet's lengths stray, as a share."""
 USUAL_MAGNIFICATIONS = (2, 2.5, 4, 5, 10, 20)
 """Between views. Two dimensions bear one of these out; any other takes more."""
+MOST_VIEWS = 6
+NEARLY = 0.4
+"""A value this close to a view's scale, as a logarithm, is of that view though not drawn to scale."""
 METRE = 100
 """Building plans give lengths under a metre in centimetres, which is as if they were of another view."""
 SHORTEST_WITNESS = 8
@@ -53,7 +58,8 @@ def find_ratios(
         return []
     sheet, agrees = _peak(printed, lengths, pen)
     enough = max(min(FEWEST_AGREEING, len(printed)), LEAST_SHARE * len(printed))
-    if sheet.agreeing < enough or len(set(printed[agrees].tolist())) < 2:
+    varied = len(set(printed[agrees].tolist()))
+    if sheet.agreeing < enough or varied < (2 if agrees.mean() > CLEAR_MAJORITY else FEWEST_AGREEING):
         return []
     ratios, printed, lengths = [sheet], printed[~agrees], lengths[~agrees]
     factors = [*USUAL_MAGNIFICATIONS, *[METRE] * is_building]
@@ -63,15 +69,15 @@ def find_ratios(
         if (agrees & (lengths > SHORTEST_WITNESS * pen)).sum() >= 2:
             ratios.append(replace(view, agreeing=int(agrees.sum())))
             printed, lengths = printed[~agrees], lengths[~agrees]
-    if len(printed) > FEWEST_AGREEING:
+    for _ in range(MOST_VIEWS):
+        if len(printed) < FEWEST_AGREEING:
+            break
         view, agrees = _peak(printed, lengths, pen)
-        is_apart = abs(math.log(view.value_per_pixel / sheet.value_per_pixel)) > 5 * SKETCHED
-        if (
-            is_apart
-            and len(set(printed[agrees].tolist())) >= FEWEST_AGREEING
-            and view.spread <= 2 * sheet.spread
-        ):
+        apart = min(abs(math.log(view.value_per_pixel / other.value_per_pixel)) for other in ratios)
+        varied = len(set(printed[agrees].tolist()))
+        if apart > NEARLY and varied >= FEWEST_AGREEING and view.spread <= 2 * sheet.spread:
             ratios.append(view)
+        printed, lengths = printed[~agrees], lengths[~agrees]
     return ratios
 
 

@@ -19,6 +19,10 @@ from cadconv.dimensions.textboxes import Label, logical_textboxes
 from cadconv.model.text import Textbox
 from cadconv.text import Reader
 
+VOTER = 2.0
+"""The most that a match's leaders and placement may cost for it to vote on the scale."""
+MOST_TRIES = 20
+"""Leader sets that are read again on a sheet that shows no scale, and may well have no dimensions."""
 WIDEST_LABEL = 10
 """Between the middles of rows of one logical textbox, in character heights."""
 
@@ -42,6 +46,8 @@ def search(
     found = _settled(offers, Habits([], standard), sheet, standard)
     if reader:
         spans = [span for span in spans if any(map(found.habits.has_like, span.heads))]
+        if not found.habits.ratios:
+            spans = sorted((s for s in spans if not s.is_callout), key=lambda span: span.cost)[:MOST_TRIES]
         centres = np.array([text.box.centre for text in texts]).reshape(-1, 2)
         for span, rows in read_again(spans, found.matches, texts, sheet, reader).items():
             distances = np.abs(centres[:, None] - [row.box.centre for row in rows]).max(axis=2).min(axis=1)
@@ -72,7 +78,9 @@ def _summed_up(matches: list[Match], sheet: Sheet, standard: str | None) -> Sear
     lengths = [
         (value.nominal, match.span.extent)
         for match in matches
-        if (value := match.verdict.reading.value) and not value.is_angle
+        if (value := match.verdict.reading.value)
+        and not value.is_angle
+        and match.span.cost + match.placement.cost < VOTER
     ]
     is_building = 2 * sum(not match.span.heads[0].shape.points_somewhere for match in matches) > len(matches)
     values, extents = [value for value, _ in lengths], [extent for _, extent in lengths]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from cadconv.dimensions.grammar import Value
 from cadconv.dimensions.leaders import Span
 from cadconv.dimensions.readings import Reading
-from cadconv.dimensions.scale import TIP_ERROR, Ratio
+from cadconv.dimensions.scale import NEARLY, TIP_ERROR, Ratio
 
 ANGLE_ERROR = 1.0
 """In degrees."""
@@ -17,8 +17,6 @@ WIDEST_TOLERANCE = 0.25
 """As a share of the nominal."""
 TELLING = 15
 """A length of fewer times its error agrees with a value by chance too often to count in full."""
-NEARLY = 0.4
-"""A value this close to a view's scale, as a logarithm, is of that view though not drawn to scale."""
 CLEAR_ODDS = 0.01
 """A reading that parses is clear, and no measurement overrules it, unless a rival has at least these odds."""
 
@@ -61,8 +59,8 @@ def _verdict(reading: Reading, span: Span, ratios: Sequence[Ratio]) -> Verdict:
     cost += WIDE_TOLERANCE * has_wide_tolerance(value) + WORDY * len(value.words)
     if span.kind == "angular":
         error = ANGLE_ERROR + TIP_ERROR * span.sheet.pen * span.extent / span.line.length
-        agrees = _miss(value, span.extent) <= error
-        return Verdict(reading, cost + (AGREES if agrees else DISAGREES), agrees)
+        agrees = _miss(value, span.extent) <= error < value.nominal / 3
+        return Verdict(reading, cost + (AGREES if agrees else DISAGREES), agrees, sheet)
     verdicts = [
         Verdict(reading, cost + gain + IN_DETAIL * (ratio is not sheet), True, ratio)
         for ratio in ratios
