@@ -51,20 +51,21 @@ def decode(frames: Frames, picture: Picture) -> Reading:
     confidence = min(probability ** (1 / math.sqrt(len(printed))), 0.999)
     under = (mark_under(token, picture) for token in tokens if FULL_HEIGHT.fullmatch(token.label))
     capitals = [mark for mark in under if mark]
-    if len(string) == 1 and ord(string) > 0x2E80 and _is_narrow(picture):
+    if len(string) < 3 and max(string, default="") > "\u2e80" and _is_narrow(picture, len(string)):
         confidence /= 2
-    if _has_small_capitals(tokens, picture):
+    if _has_small_capitals(tokens, picture) or (string.isascii() and _has_two_rows(picture)):
         confidence /= 3
-    if len(printed) < 8 and _are_out_of_line(capitals):
+    signs = [mark for token in tokens if token.label == "Ø" and (mark := mark_under(token, picture))]
+    if len(printed) < 8 and _are_out_of_line(capitals, signs):
         confidence *= OUT_OF_LINE
     return Reading(string, confidence, _alternatives(tokens, string), _lettered_box(capitals, picture))
 
 
-def _is_narrow(picture: Picture) -> bool:
-    """Too narrow to be a Chinese character."""
+def _is_narrow(picture: Picture, count: int) -> bool:
+    """Too narrow for one or two characters of which one is Chinese."""
     marks = picture.marks
     ink = picture.box(marks[0].left, max(mark.right for mark in marks), 0, 1) if marks else picture.frame
-    return ink.width < 0.66 * ink.height
+    return ink.width < (0.66 if count == 1 else 1.55) * ink.height
 
 
 def _has_small_capitals(tokens: list[Token], picture: Picture) -> bool:
@@ -76,12 +77,20 @@ def _has_small_capitals(tokens: list[Token], picture: Picture) -> bool:
     return sum(top < 0.82 * max(mark.top for mark in picture.marks if mark.height > 0.5) for top in tops) > 1
 
 
-def _are_out_of_line(capitals: list[Mark]) -> bool:
-    """Digits and capitals of one row stand on one line and are of one height."""
-    return (
-        len(capitals) > 1
-        and float(np.ptp([(mark.bottom, mark.top) for mark in capitals], axis=0).sum()) > 0.27
-    )
+def _has_two_rows(picture: Picture) -> bool:
+    """Of two rows of small characters, the recogniser reads one and says nothing of the other."""
+    small = [mark for mark in picture.marks if 0.25 < mark.height < 0.55]
+    upper, lower = [m for m in small if m.bottom > 0.45], [m for m in small if m.top < 0.55]
+    return sum(any(over.left < under.middle < over.right for over in upper) for under in lower) > 1
+
+
+def _are_out_of_line(capitals: list[Mark], diameter_signs: list[Mark]) -> bool:
+    """Digits and capitals of one row are level at top and bottom; a diameter sign only at its middle."""
+    if not capitals:
+        return False
+    middles = [(mark.bottom + mark.top) / 2 for mark in capitals + diameter_signs]
+    spread = np.ptp([(mark.bottom, mark.top) for mark in capitals], axis=0).sum()
+    return bool(spread > 0.27 or np.ptp(middles) > 0.24)
 
 
 def _likeliest_path(frames: Frames, columns_per_slice: float) -> list[Token]:

@@ -10,6 +10,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from statistics import median
 
 import numpy as np
 
@@ -51,7 +52,7 @@ def group_rows(boxes: Charboxes, graph: PrimitiveGraph, scan: Scan) -> tuple[lis
         elif grower.is_free(row.seed) and (rest := grower.grow(row.seed, row.direction)):
             heapq.heappush(queue, (-rest.merit, i, rest))
 
-    certain = [row for row in chosen if row.merit > SURE and row.is_loose and len(row.cells) > 2]
+    certain = list(filter(_is_certain, chosen))
     grower.taken = {stroke for row in certain for member in row.members for stroke in boxes[member].strokes}
     for row in chosen:
         clear = [cell for cell in row.cells if cell.is_loose and cell.is_tall]
@@ -61,6 +62,12 @@ def group_rows(boxes: Charboxes, graph: PrimitiveGraph, scan: Scan) -> tuple[lis
     rivals = [row for row in rows if all(map(grower.is_free, row.members))]
     rivals += filter(None, map(_trimmed, chosen))
     return chosen, sorted(rivals, key=lambda row: -row.merit)
+
+
+def _is_certain(row: Row) -> bool:
+    """An upright row of square cells may as well be a column of short labels."""
+    is_column = row.direction != 0 and median(cell.width for cell in row.cells) > 0.75
+    return row.merit > SURE and row.is_loose and len(row.cells) > 2 and not is_column
 
 
 def _trimmed(row: Row) -> Row | None:

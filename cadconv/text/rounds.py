@@ -72,11 +72,9 @@ def _core(text: Textbox, graph: PrimitiveGraph) -> frozenset[int]:
 
 def _is_scrap_of(text: Textbox, row: Textbox) -> bool:
     """A letter or two of a long row: if the row cannot be read, they are not worth reading either."""
-    return (
-        text.box.width < 1.6 * text.box.height
-        and text.box.height > 0.6 * row.box.height
-        and set(text.strokes) <= set(row.strokes)
-    )
+    is_in_line = len(text.charboxes) == 1 or abs(text.box.angle - row.box.angle) < 0.2
+    is_short = text.box.width < 1.6 * text.box.height and text.box.height > 0.6 * row.box.height
+    return is_in_line and is_short and set(text.strokes) <= set(row.strokes)
 
 
 def _is_suspect(text: Textbox, graph: PrimitiveGraph) -> bool:

@@ -181,7 +181,8 @@ def _with_primes(tokens: list[Token], picture: Picture) -> list[Token]:
     for ticks in groups:
         column, label = (ticks[0].left + ticks[-1].right) / 2, "'" if len(ticks) == 1 else '"'
         near = [t for t in result if t.label in "'\"" and abs(t.column - column) < 0.6 * cap]
-        before = [t for t in result if t.column < column and t not in near]
+        cut = near[0].column if near else column
+        before = [t for t in result if t.column < cut and t not in near]
         if (
             before
             and before[-1].label.isdigit()
@@ -190,7 +191,7 @@ def _with_primes(tokens: list[Token], picture: Picture) -> list[Token]:
         ):
             after = [t for t in result[len(before) :] if t not in near]
             if near or (is_imperial and not (after and after[0].label in "°*^")):
-                result = [*before, Token(label, column), *after]
+                result = [*before, Token(label, cut), *after]
     return result
 
 

@@ -77,8 +77,11 @@ def worth_reading(text: Textbox, graph: PrimitiveGraph, scan: Scan) -> bool:
     tall, contacts = _tall(text), _contacts(text, graph)
     if len(tall) > 1:
         is_straight = all(is_plain([stroke], stroke.length) for stroke in strokes)
-        is_dashes = is_straight and _ink(text, graph) < 0.95 * sum(box.height for box in tall)
+        is_ruled = len(strokes) == len(tall) > 2
+        is_dashes = is_straight and (is_ruled or _ink(text, graph) < 0.95 * sum(box.height for box in tall))
     elif height < 0.45 * scan.char_height or (contacts > 4 and text.box.width < 1.2 * height):
+        return False
+    elif _is_rings(text, graph) and max(stroke.length for stroke in strokes) > 0.85 * _ink(text, graph):
         return False
     else:
         is_dashes = is_plain(strokes, height)
@@ -224,7 +227,12 @@ def _standing(text: Textbox, graph: PrimitiveGraph) -> float:
     if not text.is_read:
         return -1 / _ink(text, graph)
     upright = 1.0 if abs(text.box.angle) < 0.1 else 0.9 if 0 < text.box.angle < 0.6 * math.pi else 0.85
-    return _ink(text, graph) * text.confidence**2 * upright * 0.7 ** _oddness(text)
+    return (
+        _ink(text, graph)
+        * text.confidence ** (2 if len(text.string) < 7 else 1)
+        * upright
+        * 0.7 ** _oddness(text)
+    )
 
 
 def _disjoint(texts: list[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
