@@ -15,7 +15,7 @@ from cadconv.text.reading import CLEAR, read_texts
 from cadconv.text.refine import fine_textbox, strokes_within
 from cadconv.text.rounds import read_in_rounds
 from cadconv.text.verdict import select, select_by_shape, worth_reading
-from cadconv.text.widen import widened
+from cadconv.text.widen import rejoined, widened
 
 __all__ = ["Finder", "Reader", "find_texts", "quarter_turns", "read_boxes", "text_doubts"]
 
@@ -32,7 +32,8 @@ def find_texts(
     texts = propose(graph, scan, finder)
     texts = [text for text in texts if worth_reading(text, graph, scan)]
     if reader:
-        texts = widened(select(read_in_rounds(texts, graph, scan, reader), graph), graph, scan, reader)
+        texts = select(read_in_rounds(texts, graph, scan, reader), graph)
+        texts = widened(rejoined(texts, graph, scan, reader), graph, scan, reader)
     else:
         texts = select_by_shape(texts, graph, scan)
     for text in texts:

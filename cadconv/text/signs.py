@@ -181,17 +181,17 @@ def _with_primes(tokens: list[Token], picture: Picture) -> list[Token]:
     for ticks in groups:
         column, label = (ticks[0].left + ticks[-1].right) / 2, "'" if len(ticks) == 1 else '"'
         near = [t for t in result if t.label in "'\"" and abs(t.column - column) < 0.6 * cap]
-        cut = near[0].column if near else column
-        before = [t for t in result if t.column < cut and t not in near]
+        lag = 0.25 * cap  # a narrow digit is seen a little after its ink
+        before = [t for t in result if t.column < column + lag * t.label.isdigit() and t not in near]
         if (
             before
             and before[-1].label.isdigit()
             and column - before[-1].column < 1.2 * cap
             and len(ticks) < 3
         ):
-            after = [t for t in result[len(before) :] if t not in near]
+            after = [t for t in result if t not in near and t not in before]
             if near or (is_imperial and not (after and after[0].label in "°*^")):
-                result = [*before, Token(label, cut), *after]
+                result = [*before, Token(label, column), *after]
     return result
 
 

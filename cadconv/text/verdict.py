@@ -79,11 +79,10 @@ def worth_reading(text: Textbox, graph: PrimitiveGraph, scan: Scan) -> bool:
         is_straight = all(is_plain([stroke], stroke.length) for stroke in strokes)
         is_ruled = len(strokes) == len(tall) > 2
         is_dashes = is_straight and (is_ruled or _ink(text, graph) < 0.95 * sum(box.height for box in tall))
-    elif height < 0.45 * scan.char_height or (contacts > 4 and text.box.width < 1.2 * height):
-        return False
-    elif _is_rings(text, graph) and max(stroke.length for stroke in strokes) > 0.85 * _ink(text, graph):
-        return False
     else:
+        is_hole = _is_rings(text, graph) and max(s.length for s in strokes) > 0.85 * _ink(text, graph)
+        if is_hole or height < 0.45 * scan.char_height or (contacts > 4 and text.box.width < 1.2 * height):
+            return False
         is_dashes = is_plain(strokes, height)
     are_stems = not contacts and all(char.width < 0.35 * char.height for char in tall)
     return not is_dashes or (are_stems and all(_has_flag(char, scan) for char in tall))
@@ -176,7 +175,7 @@ def _oddness(text: Textbox) -> float:
     if len(string) == 1:
         if abs(box.angle) > 0.05:
             oddness += 1.5 if not string.isascii() else 0.0 if string in "2345689" else 0.5
-        oddness += 1.5 * (box.width < 0.14 * box.height and abs(box.angle) > 0.05)
+        oddness += 1.5 * (box.width < 0.14 * box.height)
         oddness += box.width > (0.95 if string.isdigit() else 1.3) * box.height
     return oddness
 

@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.plane import Box, point
+from cadconv.model.plane import Box, grown, point
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
 from cadconv.text.charboxes import is_plain, is_threaded, pen_of
+from cadconv.text.links import linked
 from cadconv.text.reader import Reader
 from cadconv.text.reading import read_texts
 from cadconv.text.refine import extents, fine_textbox, strokes_within
@@ -94,6 +95,53 @@ def _is_better(wider: Textbox, text: Textbox, other: Textbox | None) -> bool:
         added.isalnum() and added not in "KEQ" and (added == "0" or not BLANK_FIGURES.intersection(added))
     )
     return old in new and len(added) == 1 and is_character
+
+
+def _follows(text: Textbox, other: Textbox) -> bool:
+    """Whether `other` carries on a row of small letters, which ascenders and descenders cut into pieces."""
+    box, height = text.box, max(text.box.height, other.box.height)
+    if abs(box.angle - other.box.angle) > 0.15 or not (text.is_read and other.is_read):
+        return False
+    if (
+        not any(c.islower() for c in text.string + other.string)
+        or min(box.height, other.box.height) < 0.45 * height
+    ):
+        return False
+    (left, bottom), (right, top) = np.sort(box.local(other.box.corners), axis=0)[[0, -1]].tolist()
+    overlap = min(top, box.height) - max(bottom, 0)
+    is_level = overlap > 0.7 * min(box.height, other.box.height)
+    return is_level and right > box.width and -0.6 * height < left - box.width < 0.8 * height and left > 0
+
+
+def _sentences(texts: list[Textbox], graph: PrimitiveGraph) -> Iterator[list[Textbox]]:
+    owners = {i: n for n, text in enumerate(texts) for i in text.strokes}
+    links: dict[int, list[int]] = {n: [] for n in range(len(texts))}
+    for n, text in enumerate(texts):
+        x, y = text.box.corners[1:3].mean(axis=0)
+        near = {owners[i] for i in graph.near(grown((x, y, x, y), 1.3 * text.box.height)) if i in owners}
+        for m in sorted(near - {n}):
+            if _follows(text, texts[m]):
+                links[n].append(m)
+                links[m].append(n)
+    return ([texts[n] for n in chain] for chain in linked(links, links) if len(chain) > 1)
+
+
+def rejoined(texts: list[Textbox], graph: PrimitiveGraph, scan: Scan, reader: Reader) -> list[Textbox]:
+    """The pieces of a row in small letters become one text, if that reads as well as they do."""
+    chains, wholes = list(_sentences(texts, graph)), []
+    for chain in chains:
+        angle = max(chain, key=lambda text: text.box.width).box.angle
+        whole = fine_textbox([i for text in chain for i in text.strokes], graph, angle)
+        tallest = max(char.height for char in whole.charboxes)
+        wholes.append(replace(whole, box=replace(whole.box, height=max(whole.box.height, 0.85 * tallest))))
+    readings = read_texts(wholes, graph, scan, reader, either_way=False)
+    kept = [
+        whole
+        for whole, chain in zip(readings, chains, strict=True)
+        if whole.is_read and whole.confidence > 0.75 * min(text.confidence for text in chain)
+    ]
+    taken = {i for whole in kept for i in whole.strokes}
+    return [text for text in texts if taken.isdisjoint(text.strokes)] + kept
 
 
 def widened(texts: list[Textbox], graph: PrimitiveGraph, scan: Scan, reader: Reader) -> list[Textbox]:
