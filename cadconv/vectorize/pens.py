@@ -27,7 +27,10 @@ def thickest_pen(widths: Array, lengths: Array, stroke: float) -> float:
 
 
 def pen_widths(widths: Array, lengths: Array) -> Array:
-    """For each stroke the width of its pen: the nearest peak of the widths, weighted by length."""
+    """For each stroke the width of its pen: the nearest peak of the widths, weighted by length.
+
+    A stroke that is far broader than that, and too rare to make a peak, keeps its breadth in whole steps.
+    """
     girths = np.log(np.maximum(widths, 0.1))
     order = np.argsort(girths, kind="stable")
     rising, weights = girths[order], lengths[order].astype(float)
@@ -43,4 +46,6 @@ def pen_widths(widths: Array, lengths: Array) -> Array:
         weights[np.abs(rising - pens[-1]) < 1.6 * SPREAD] = 0
     if not pens:
         return widths
-    return np.exp(pens)[np.abs(girths[:, None] - pens).argmin(axis=1)]
+    nearest = np.array(pens)[np.abs(girths[:, None] - pens).argmin(axis=1)]
+    steps = np.round((girths - nearest) / (2 * SPREAD))
+    return np.exp(nearest + np.where(steps >= 2, steps * 2 * SPREAD, 0))

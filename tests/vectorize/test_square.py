@@ -166,6 +166,10 @@ def test_widths_cluster_into_pens():
     assert widths == pytest.approx([3, 3, 3, 5.95, 5.95, 5.95], abs=0.01)
 
 
+def test_a_rare_broad_stroke_stays_broad():
+    assert pen_widths(np.array([3.0, 6.0, 23.0]), np.array([5000, 5000, 50]))[2] == pytest.approx(23, rel=0.1)
+
+
 def test_nothing_in_nothing_out():
     assert squared() == []
 
