@@ -31,6 +31,8 @@ REREAD, ODD_HEADS = 0.15, 1.3
 ODD_SIZE = 2.0
 """For text of e times, or an e-th of, the height that dimensions have on the sheet."""
 LONGEST_NAME = 4
+WIDEST_GAP = 20
+"""In character heights."""
 PLAIN = 0.9
 """With no scale to check against, only a pair of leaders with its text in the usual place is believed."""
 LONE_DIGIT = 0.3
@@ -84,6 +86,8 @@ def offers_between(spans: Iterable[Span], labels: Sequence[Label], *, is_reread:
     readings: dict[Label, list[Reading]] = {}
     offers = []
     for span in spans:
+        if _is_hopeless(span):
+            continue
         for label in (labels[i] for i in np.flatnonzero(_within_reach(span, centres, sizes)).tolist()):
             placement = place(label, span)
             if placement is None or span.cost + placement.cost > DEAREST_MATCH - AGREES + 0.5:
@@ -93,6 +97,13 @@ def offers_between(spans: Iterable[Span], labels: Sequence[Label], *, is_reread:
             if readings[label][0].value or (len(label.parts) == 1 and _may_be_a_name(label)):
                 offers.append(Offer(span, label, placement, readings[label], is_reread))
     return offers
+
+
+def _is_hopeless(span: Span) -> bool:
+    """Too much of its line is missing for any text to stand in the gap."""
+    if span.is_callout or span.has_outside_heads:
+        return False
+    return bool(span.paper_before[-1] > 0.15 * span.line.length + WIDEST_GAP * span.sheet.height)
 
 
 def _within_reach(span: Span, centres: Array, sizes: Array) -> Array:

@@ -41,6 +41,7 @@ _DEVIATIONS = re.compile(
 )
 _LIMIT = re.compile(rf"(?: ?[-/~] ?| )(?:[ØR] ?)?({_DECIMAL})°?")
 _WORDS = re.compile(r"(?: ?\*)?(?:(?: |(?=[A-Z]))[^\W\d_]{2}.*| ?(?:\(|(?<= )\d+ ?[A-Z]{2}|(?<= )R\b).*)?")
+_BEFORE_TOLERANCE = re.compile(r" ?(?:\*|TYP\.?|DIA\.?)(?= ?[±+])")
 _KEYWORD = re.compile(r"(?<![A-Za-z])(TYP|REF|DIA|MAX|MIN|THRU|BSC|NTS|RAD|R$)", re.IGNORECASE)
 _MEANINGS = {"DIA": "Ø", "RAD": "R", "BSC": "BASIC"}
 _LOOKALIKES = str.maketrans(
@@ -124,17 +125,22 @@ def parse(text: str) -> Value | None:
             modifiers.append("×" + found[1].replace(" ", ""))
         if found := cursor.take(_FITS):
             modifiers.append("/".join(fit.replace(" ", "") for fit in found.groups() if fit))
-    upper, lower = None, None
+    upper, lower, remark = None, None, cursor.take(_BEFORE_TOLERANCE)
     if other := _second_limit(cursor, nominal):
         upper = round(abs(nominal - other) / 2, 9)
         nominal, notation, lower = round((nominal + other) / 2, 9), "limits", -upper
     elif deviations := _deviations(cursor):
+        if not is_angle and re.search(r"[+\-±] ?\d+'", cursor.text[place[1] : cursor.at]):
+            return None  # a second length in feet, not minutes of arc
         upper, lower = deviations
     unit = _unit(cursor) or unit
     words = cursor.text[cursor.at :]
     if not _WORDS.fullmatch(cursor.text, cursor.at):
         return None
-    keywords = [_MEANINGS.get(word.upper(), word.upper()) for word in _KEYWORD.findall(words)]
+    keywords = [
+        _MEANINGS.get(word.upper(), word.upper())
+        for word in _KEYWORD.findall(f"{remark[0] if remark else ''} {words}")
+    ]
     sign = sign or next((word for word in keywords if word in "ØR"), "")
     modifiers = [*modifiers[: bool(count)], sign, *modifiers[bool(count) :], *keywords, "REF" * is_bracketed]
     return Value(

@@ -20,22 +20,21 @@ from cadconv.model.primitives import Arc
 LOST_HEAD, LOST_ARC = 2.6, 1.1
 """Costs, in the unit of `placement`."""
 FARTHEST_TEXT = 30
-"""From its leader's tip, in character heights."""
+"""From the tip of its leader on an arc, in character heights."""
 ARC_SEEN = math.radians(60)
 
 
 def guessed_spans(label: Label, heads: Sequence[Head], ratio: Ratio, sheet: Sheet) -> Iterator[Span]:
     """For a head whose partner is lost in other ink, and for an arc too small to have been fitted well."""
-    values = {r.value.nominal: r.value for r in readings_of(label, sheet.scan)[2::-1] if r.value}
     tips = np.array([head.tip for head in heads]).reshape(-1, 2)
+    values = {r.value.nominal: r.value for r in readings_of(label, sheet.scan)[2::-1] if r.value}
     distances = np.hypot(*(tips - label.box.centre).T)
     for value in values.values():
         length = value.nominal / ratio.value_per_pixel
         if value.is_angle or length < 2 * sheet.pen:
             continue
-        for head in (
-            heads[i] for i in np.flatnonzero(distances < length + FARTHEST_TEXT * sheet.height).tolist()
-        ):
+        reach = length + label.box.width + (FARTHEST_TEXT if value.sign else FARTHEST_ASIDE) * sheet.height
+        for head in (heads[i] for i in np.flatnonzero(distances < reach).tolist()):
             if abs(head.axis.local(label.box.centre)[1]) < FARTHEST_ASIDE * sheet.height + label.box.width:
                 yield from _to_a_reference(head, length, ratio, sheet)
                 yield from _on_inked_arc(head, value, length, sheet)

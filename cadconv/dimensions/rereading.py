@@ -90,7 +90,7 @@ def read_again(
     for span in wanting:
         own = {number for row in sure[span].label.parts for number in row.strokes} if span in sure else set()
         others = (taken - own) | leaders
-        for slot in _slots(span):
+        for slot in [_slot_of(sure[span])] if own else _slots(span):
             for strokes in _new_rows(slot, own, others, sheet):
                 is_known = abs(known.get(strokes, math.inf) - slot.axis.angle) < PARALLEL / 4
                 if _pen_of(strokes, sheet) > heaviest:
@@ -134,6 +134,12 @@ def _strokes_of(head: Head, sheet: Sheet) -> Iterator[int]:
 def _is_drawn(span: Span) -> bool:
     middle, half = span.line.length / 2, 3 * span.sheet.height
     return span.is_callout or bare_cost(span, (middle - half, middle + half)) < FIRM
+
+
+def _slot_of(match: Match) -> Slot:
+    """The row of a text that is already found."""
+    box = match.label.rows[0].box
+    return Slot(Axis(Axis(box.origin, box.angle).at(0, box.height / 2), box.angle), 0.0, box.width, "gap")
 
 
 def _slots(span: Span) -> Iterator[Slot]:
@@ -190,9 +196,13 @@ def _lettering(slot: Slot, taken: set[int], sheet: Sheet) -> tuple[Array, Array,
 
 
 def _new_rows(slot: Slot, own: set[int], others: set[int], sheet: Sheet) -> Iterator[frozenset[int]]:
-    """A span that has its text looks only at that text and the lettering that runs on from it."""
+    """A span that has its text looks only for lettering that runs on from it, or for a stack in it."""
     for rows in _rows(slot, others, sheet):
-        if not own or any(not own.isdisjoint(row) for row in rows):
+        strokes = frozenset().union(*rows)
+        more = sum(sheet.graph[number].length for number in sorted(strokes - own))
+        if not own or (
+            not own.isdisjoint(strokes) and (len(rows) > 1 or more > LEAST_INK * sheet.height / 2)
+        ):
             yield from rows
 
 

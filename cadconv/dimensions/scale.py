@@ -75,7 +75,8 @@ def find_ratios(
         view, agrees = _peak(printed, lengths, pen)
         apart = min(abs(math.log(view.value_per_pixel / other.value_per_pixel)) for other in ratios)
         varied = len(set(printed[agrees].tolist()))
-        if apart > NEARLY and varied >= FEWEST_AGREEING and view.spread <= 2 * sheet.spread:
+        is_tight = view.spread <= 3 * (sheet.spread if sheet.spread < SKETCHED / 2 else PLOTTED)
+        if apart > NEARLY and varied >= FEWEST_AGREEING and is_tight:
             ratios.append(view)
         printed, lengths = printed[~agrees], lengths[~agrees]
     return ratios

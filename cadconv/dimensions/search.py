@@ -11,7 +11,7 @@ from cadconv.dimensions.arrowheads import Head, usual_heads
 from cadconv.dimensions.assembly import Habits, Match, Offer, assemble, offers_between
 from cadconv.dimensions.guesses import guessed_spans
 from cadconv.dimensions.leaders import arc_pairs, callouts, leader_pairs
-from cadconv.dimensions.rereading import read_again
+from cadconv.dimensions.rereading import ROW_HEIGHT, read_again
 from cadconv.dimensions.scale import find_ratios
 from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.standard import decide
@@ -59,9 +59,17 @@ def search(
         sure = {ink for match in found.matches if match.verdict.agrees for ink in match.label.ink}
         usual = [head for head in heads if found.habits.has_like(head)]
         for label in labels:
-            if sure.isdisjoint(label.ink):
-                offers += offers_between(guessed_spans(label, usual, found.habits.ratios[0], sheet), [label])
+            if sure.isdisjoint(label.ink) and _is_digit_sized(label, sheet):
+                guesses = list(guessed_spans(label, usual, found.habits.ratios[0], sheet))
+                offers += offers_between(guesses, [label]) if guesses else []
     return _summed_up(assemble(offers, found.habits, is_final=True), sheet, standard)
+
+
+def _is_digit_sized(label: Label, sheet: Sheet) -> bool:
+    nominal = label.rows[0]
+    return ROW_HEIGHT[0] < nominal.box.height / sheet.height < ROW_HEIGHT[1] and any(
+        map(str.isdigit, nominal.string[:4])
+    )
 
 
 def _may_be_angle(label: Label) -> bool:

@@ -20,7 +20,7 @@ TELLING = 15
 CLEAR_ODDS = 0.01
 """A reading that parses is clear, and no measurement overrules it, unless a rival has at least these odds."""
 
-AGREES, IN_DETAIL, AGREES_ROUNDED, DISAGREES = -2.0, 0.4, -0.6, 0.6
+AGREES, IN_DETAIL, AGREES_ROUNDED, DISAGREES = -2.0, 0.4, -0.3, 0.6
 NO_VALUE, WIDE_TOLERANCE, WORDY, PER_DECADE_OF_ODDS = 1.6, 0.6, 0.02, 0.55
 """Costs, in the unit of `placement`."""
 
@@ -82,7 +82,7 @@ def agreement(value: Value, extent: float, ratio: Ratio, pen: float) -> float | 
     if miss <= error:
         sharpness = math.log(max(extent * ratio.value_per_pixel / error, 2)) / math.log(TELLING)
         return AGREES * min(sharpness, 1) + 0.3 * miss / error
-    return AGREES_ROUNDED if miss <= min(value.step, value.nominal / 3) / 2 + error / 2 else None
+    return AGREES_ROUNDED if miss <= min(value.step, value.nominal / 10) / 2 + error / 2 else None
 
 
 def _miss(value: Value, measured: float) -> float:

@@ -42,6 +42,7 @@ from cadconv.dimensions.grammar import parse, tidy
         ("(25)", 25, None, None, ("REF",)),
         (".125 TYP.", 0.125, None, None, ("TYP",)),
         ("3.50 ROD DIA.", 3.5, None, None, ("Ø",)),
+        (".625 TYP ±.007", 0.625, 0.007, -0.007, ("TYP",)),
         (".25 R", 0.25, None, None, ("R",)),
         ("2.312 * (SINGLE HGT.)", 2.312, None, None, ()),
     ],
@@ -53,7 +54,7 @@ def test_meaning(text, nominal, upper, lower, modifiers):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "A", "Ø", "017", "1.2.3", "12 99", "400°", "R45°", "3'-14\"", "1:2", "5e"]
+    "text", ["", "A", "Ø", "017", "1.2.3", "12 99", "400°", "R45°", "3'-14\"", "1:2", "2'-8\"-2'-8\"", "5e"]
 )
 def test_other_text_is_no_dimension(text):
     assert parse(text) is None
