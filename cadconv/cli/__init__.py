@@ -1,8 +1,10 @@
 """The command. Only here do errors become messages and exit codes."""
 
+import _thread
 import os
 import signal
 import sys
+import threading
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -31,7 +33,16 @@ def run(arguments: Sequence[str]) -> int:
     return code or ExitCode.OK
 
 
+def _repeat_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops an exception raised in a finaliser, and Ctrl-C can fall into one."""
+    if issubclass(lost.exc_type, KeyboardInterrupt):
+        threading.Timer(0.05, _thread.interrupt_main).start()
+    else:
+        sys.__unraisablehook__(lost)
+
+
 def main() -> NoReturn:
+    sys.unraisablehook = _repeat_lost_interrupt
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     machine.collect_garbage_rarely()
     code = run(sys.argv[1:])

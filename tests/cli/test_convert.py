@@ -209,3 +209,20 @@ def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing_half_written(tmp_pa
     assert process.wait() == ExitCode.INTERRUPTED
     assert b"0:00:0" in shown and b"interrupted" in shown and b"Traceback" not in shown
     assert {width_of(tmp_path / name) for name in files_in(tmp_path) if name != "[b].tif"} == {40}
+
+
+def test_ctrl_c_that_falls_into_a_finaliser_still_stops_the_command():
+    program = """
+import signal, time, weakref, cadconv.cli as cli
+
+def work(*arguments, **more):
+    weakref.finalize(set(), signal.raise_signal, signal.SIGINT)
+    for _ in range(1000):
+        time.sleep(0.01)
+
+cli.app = work
+cli.main()
+"""
+    ended = subprocess.run([COMMAND[0], "-c", program], env=ENVIRONMENT, capture_output=True, text=True)
+    assert ended.returncode == ExitCode.INTERRUPTED
+    assert ended.stderr == "cadconv: interrupted; no file was left half written\n"
