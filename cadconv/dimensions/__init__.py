@@ -56,7 +56,7 @@ def find_dimensions(
 ) -> Dimensioning:
     """Claim the strokes of each dimension set and leader. A person typed a textbox with confidence 1."""
     sheet = Sheet(graph, scan, _digit_height(texts, scan))
-    heads = find_heads(sheet) if reader or any(text.string for text in texts) else []
+    heads = find_heads(sheet, texts) if reader or any(text.string for text in texts) else []
     found = search(
         heads, texts, sheet, reader, None if options.standard == "auto" else options.standard.upper()
     )

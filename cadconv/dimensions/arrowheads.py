@@ -6,7 +6,10 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from statistics import median
+
+import numpy as np
 
 from cadconv.dimensions.barbs import barbed_heads
 from cadconv.dimensions.sheet import Axis, Crossing, Sheet, slant, turn
@@ -16,6 +19,8 @@ from cadconv.graph import Owner
 from cadconv.model.dimension import Arrowhead
 from cadconv.model.plane import Point
 from cadconv.model.primitives import Arc, Bar
+from cadconv.model.text import Textbox
+from cadconv.text.verdict import is_sure
 
 TIP_ERROR = 0.42
 """How far a reference may lie from where the wedge puts the tip, in head lengths."""
@@ -44,8 +49,8 @@ class Head:
         return Axis(self.shape.tip, self.shape.angle)
 
 
-def find_heads(sheet: Sheet) -> list[Head]:
-    pointed = _distinct([*barbed_heads(sheet), *filled_heads(sheet)], sheet)
+def find_heads(sheet: Sheet, texts: Sequence[Textbox]) -> list[Head]:
+    pointed = _clear_of(texts, _distinct([*barbed_heads(sheet), *filled_heads(sheet)], sheet))
     heads = [_on_reference(shape, tail, sheet) for shape, tail in pointed]
     lengths = [h.shape.length for h in heads if h.reference and h.shape.style == "filled"]
     if len(lengths) >= FEWEST_ALIKE:
@@ -53,6 +58,15 @@ def find_heads(sheet: Sheet) -> list[Head]:
         heads = [_on_reference(_resized(shape, usual), tail, sheet) for shape, tail in pointed]
     marks = _distinct(ticks_and_dots(sheet), sheet)
     return heads + [_on_reference(shape, tail, sheet) for shape, tail in marks]
+
+
+def _clear_of(texts: Sequence[Textbox], found: list[tuple[Arrowhead, int]]) -> list[tuple[Arrowhead, int]]:
+    """Where the strokes of a letter meet, the ink swells as it does in a head."""
+    middles = np.reshape([Axis(s.tip, s.angle).at(-s.length / 2) for s, _ in found], (-1, 2))
+    is_lettering = np.zeros(len(found), bool)
+    for text in filter(is_sure, texts):
+        is_lettering |= text.box.contains(middles)
+    return list(compress(found, ~is_lettering))
 
 
 def _resized(shape: Arrowhead, length: float) -> Arrowhead:

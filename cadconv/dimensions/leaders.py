@@ -31,6 +31,8 @@ SHORTEST_SHOULDER, LONGEST_GUIDE = 0.5, 120
 """In character heights."""
 MOST_WINDING = 12
 """An arc's length over its chord: 330 degrees."""
+CRAMPED, WIDEST_ARC_GAP = 6, 12
+"""How much of an angle's arc may be left out, in character heights: between outside heads, and for its text."""
 NEAREST_HEADS = 30
 """So many around a text in degrees are tried as the ends of its arc."""
 
@@ -299,4 +301,7 @@ def _arc_pair(a: Head, b: Head, sheet: Sheet) -> Span | None:
         not is_like(a.shape, b.shape)
     )
     span = Span("angular", (a, b), (a.tip, b.tip), (a.reference, b.reference), cost, sheet, vertex)
-    return span if span.line.length < MOST_WINDING * math.dist(a.tip, b.tip) else None
+    if span.line.length > MOST_WINDING * math.dist(a.tip, b.tip):
+        return None
+    widest = (CRAMPED if span.has_outside_heads else WIDEST_ARC_GAP) * sheet.height
+    return span if span.paper_before[-1] < 0.15 * span.line.length + widest else None

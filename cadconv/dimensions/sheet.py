@@ -10,6 +10,7 @@ import numpy as np
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.plane import Array, Bounds, Point, grown
 from cadconv.model.primitives import Arc, Bar
+from cadconv.model.sampling import darkest_across
 from cadconv.model.scan import Scan
 
 INK = 0.4
@@ -76,7 +77,9 @@ def around(*points: Point, margin: float) -> Bounds:
 
 def runs(flags: Array) -> Array:
     """(n, 2): where each run of true values starts and stops."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(flags) + 2, bool)
+    padded[1:-1] = flags
+    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2)
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,15 +111,16 @@ class Sheet:
 
     def inked_along(self, axis: Axis, start: float, stop: float) -> Array:
         """A flag for each pixel of the way. A line may stray from the axis by its own width."""
-        aside = np.array([-0.6, 0, 0.6]) * self.pen
-        return self.inked(axis.grid(np.arange(start, stop), aside))
+        (x, y), count, scan = axis.at(start), max(math.ceil(stop - start), 0), self.scan
+        angle, aside = float(axis.angle), 0.6 * self.pen
+        return darkest_across(scan.darkness, scan.sheet_to_image, x, y, angle, count, aside) > INK
 
     def reach(self, axis: Axis, limit: float = math.inf) -> float:
         """How far the ink runs on from the origin, over breaks no wider than a stroke."""
         start, stride = 0, math.ceil(min(8 * self.height, limit))
         while start < limit:
             blanks = runs(~self.inked_along(axis, start, start + stride + 2 * self.pen + 2))
-            ends = blanks[np.diff(blanks)[:, 0] > self.pen + 1]
+            ends = blanks[blanks[:, 1] - blanks[:, 0] > self.pen + 1]
             if len(ends):
                 return max(start + float(ends[0, 0]) - self.pen / 2, 0.0)
             start, stride = start + stride, 2 * stride

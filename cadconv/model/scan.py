@@ -8,7 +8,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array, Box, transform
+from cadconv.model.plane import Array, Box
 
 EDGE = 128
 """The darkness at which paper ends and ink begins."""
@@ -60,15 +60,10 @@ class Scan:
 
     def sample(self, points: Array) -> Array:
         """Darkness from 0 to 1 at sheet points of any shape (..., 2), interpolated; 0 off the page."""
-        at = transform(self.sheet_to_image, points) - 0.5
-        corner = np.floor(at)
-        fx, fy = np.moveaxis(at - corner, -1, 0)
-        rows, columns = self.darkness.shape
-        x = np.clip(corner[..., 0], 0, columns - 2).astype(np.intp)
-        y = np.clip(corner[..., 1], 0, rows - 2).astype(np.intp)
-        d = self.darkness
-        upper, lower = d[y, x] * (1 - fx) + d[y, x + 1] * fx, d[y + 1, x] * (1 - fx) + d[y + 1, x + 1] * fx
-        return (upper * (1 - fy) + lower * fy) * ((x == corner[..., 0]) & (y == corner[..., 1])) / 255
+        from cadconv.model.sampling import darkness_at  # numba is slow to import
+
+        flat = np.array(points, dtype=float, order="C").reshape(-1, 2)
+        return np.reshape(darkness_at(self.darkness, self.sheet_to_image, flat), np.shape(points)[:-1])
 
     def crop(self, box: Box, zoom: float = 1.0) -> Array:
         """The darkness in a box, upright (row 0 is the box's top), `zoom` pixels for each of the sheet's."""

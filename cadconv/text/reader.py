@@ -17,8 +17,8 @@ BLANK = ""
 """What the recogniser says between characters."""
 USUAL_HEIGHT = 48
 """Rows of the input, for a model that does not fix them."""
-KEPT_LABELS = 96
-"""So many of the likeliest characters are kept for a row; the alphabet has thousands."""
+LEAST_PEAK = 2e-4
+"""A character that is nowhere in a row this likely is dropped; the alphabet has thousands."""
 SPELLINGS = {
     "Ø": "Øø⌀∅φΦϕ⊘",
     "°": "°º˚",
@@ -80,14 +80,13 @@ class Reader:
             raise OptionError(f"{path}: not an ONNX model; {advice}") from error
         picture, result = self._session.get_inputs()[0], self._session.get_outputs()[0]
         alphabet = self._session.get_modelmeta().custom_metadata_map.get("character", "").rstrip("\n")
-        self._labels = [BLANK, *map(plain, alphabet.split("\n")), " "]
+        labels = [BLANK, *map(plain, alphabet.split("\n")), " "]
         fits = len(picture.shape) == 4 and len(result.shape) == 3
-        if not (alphabet and fits) or (
-            isinstance(result.shape[2], int) and result.shape[2] > len(self._labels)
-        ):
+        if not (alphabet and fits) or (isinstance(result.shape[2], int) and result.shape[2] > len(labels)):
             raise OptionError(f"{path}: not a text recogniser; {advice}")
         self._input = picture.name
-        self._always = [0, *(i for i, label in enumerate(self._labels) if label in ("Ø", "°", "."))]
+        self._labels, self._label_of = np.unique(labels, return_inverse=True)
+        self._always = [0, *(i for i, label in enumerate(labels) if label in ("Ø", "°", "."))]
         self.threads = threads or cv2.getNumThreads()
         """How many pictures may be read at once."""
         self.height: int = picture.shape[2] if isinstance(picture.shape[2], int) else USUAL_HEIGHT
@@ -98,10 +97,11 @@ class Reader:
         brightness = 1 - picture.astype(np.float32) / 127.5
         output = self._session.run(None, {self._input: np.stack([brightness] * 3)[None]})[0][0]
         peaks = output.max(axis=0)
-        kept = min(KEPT_LABELS, len(peaks))
-        likeliest = np.argpartition(peaks, -kept)[-kept:].tolist()
-        columns = sorted({*self._always, *likeliest, *output.argmax(axis=1).tolist()})
-        labels, merged = np.unique([self._labels[column] for column in columns], return_inverse=True)
-        probabilities = np.zeros((len(labels), len(output)), np.float32)
-        np.add.at(probabilities, merged, output[:, columns].T)
-        return Frames(tuple(labels.tolist()), probabilities.T)
+        is_kept = peaks > LEAST_PEAK
+        is_kept[self._always] = True
+        columns = np.flatnonzero(is_kept)
+        columns = columns[np.argsort(self._label_of[columns], kind="stable")]
+        labels, starts = np.unique(self._label_of[columns], return_index=True)
+        return Frames(
+            tuple(self._labels[labels].tolist()), np.add.reduceat(output[:, columns], starts, axis=1)
+        )
