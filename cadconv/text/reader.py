@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import unicodedata
 from dataclasses import dataclass
-from importlib.util import find_spec
 from pathlib import Path
 
 import cv2
@@ -12,6 +11,7 @@ import numpy as np
 
 from cadconv.errors import OptionError
 from cadconv.model.plane import Array
+from cadconv.text.bundled import bundled_model, quick_model
 
 BLANK = ""
 """What the recogniser says between characters."""
@@ -42,18 +42,6 @@ class Frames:
     """(slices, labels)."""
 
 
-def bundled_model() -> Path:
-    """The recogniser in RapidOCR's wheel, found without the cost of importing that package."""
-    spec = find_spec("rapidocr")
-    folders = spec.submodule_search_locations if spec else None
-    models = sorted(path for folder in folders or () for path in Path(folder).glob("models/*_rec_*.onnx"))
-    if not models:
-        raise OptionError(
-            "no text recogniser is installed: reinstall rapidocr, or use --ocr-model or --no-ocr"
-        )
-    return models[-1]
-
-
 def plain(character: str) -> str:
     if character in _SPELLING_OF:
         return _SPELLING_OF[character]
@@ -74,8 +62,11 @@ class Reader:
         settings = onnxruntime.SessionOptions()
         settings.intra_op_num_threads = 1
         settings.log_severity_level = 4
+        network = path if model else quick_model()
         try:
-            self._session = onnxruntime.InferenceSession(path, settings, providers=["CPUExecutionProvider"])
+            self._session = onnxruntime.InferenceSession(
+                network, settings, providers=["CPUExecutionProvider"]
+            )
         except Exception as error:  # onnxruntime's errors share no narrower base
             raise OptionError(f"{path}: not an ONNX model; {advice}") from error
         picture, result = self._session.get_inputs()[0], self._session.get_outputs()[0]
