@@ -84,7 +84,7 @@ def convert(
     if options.threads:
         cv2.setNumThreads(options.threads)
     given = source if isinstance(source, np.ndarray) else Path(source)
-    with _importing("cadconv.corrections"):
+    with _meanwhile(_load_pipeline):
         progress("reading the page")
         read = raster.read_page(given, page, dpi=options.dpi)
         progress("finding the ink")
@@ -92,7 +92,7 @@ def convert(
     from cadconv import corrections, pipeline
 
     edits = corrections.load_page(given, page) if isinstance(given, Path) else []
-    with _importing("cadconv.export.dxf"), compiling.announced(progress):
+    with _meanwhile(lambda: import_module("cadconv.export.dxf")), compiling.announced(progress):
         reader = _reader(options.ocr_model, options.threads) if options.ocr else None
         analysis = pipeline.analyse(read, options, reader, progress, scan)
         if edits:
@@ -122,8 +122,13 @@ def _reader(model: Path | None, threads: int | None) -> Reader:
     return Reader(model, threads)
 
 
+def _load_pipeline() -> None:
+    import_module("cadconv.corrections")
+    compiling.load_numba()
+
+
 @contextmanager
-def _importing(module: str) -> Iterator[None]:
+def _meanwhile(load: Callable[[], object]) -> Iterator[None]:
     """Import on another core while the block, which spends its time outside the interpreter, runs.
 
     Importing numba, networkx and ezdxf takes as long as converting a small sheet.
@@ -131,7 +136,7 @@ def _importing(module: str) -> Iterator[None]:
 
     def attempt() -> None:
         with suppress(Exception):  # the import that needs the module raises it again
-            import_module(module)
+            load()
 
     thread = Thread(target=attempt)
     thread.start()

@@ -43,6 +43,13 @@ def _private_folder() -> Path:
     return Path(tempfile.mkdtemp(prefix="cadconv-cache-"))
 
 
+def load_numba() -> None:
+    """Do now the half second of importing that numba does when its first function is called."""
+    from numba.core.registry import cpu_target
+
+    cpu_target.target_context.refresh()
+
+
 def announced(progress: Callable[[str], None]) -> AbstractContextManager[object]:
     """Within it, `progress` hears `COMPILING` once if numba finds a function missing from its cache."""
     from numba.core import event

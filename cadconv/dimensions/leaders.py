@@ -32,7 +32,7 @@ SHORTEST_SHOULDER, LONGEST_GUIDE = 0.5, 120
 MOST_WINDING = 12
 """An arc's length over its chord: 330 degrees."""
 CRAMPED, WIDEST_ARC_GAP = 6, 12
-"""How much of an angle's arc may be left out, in character heights: between outside heads, and for its text."""
+"""In character heights, the most of an arc that is left out: between outside heads, and for text."""
 NEAREST_HEADS = 30
 """So many around a text in degrees are tried as the ends of its arc."""
 

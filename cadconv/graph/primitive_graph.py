@@ -7,9 +7,9 @@ from enum import Enum, auto
 
 import networkx as nx
 import numpy as np
-from rtree.index import Index
 
-from cadconv.graph.contact import touching_pairs
+from cadconv.graph.contact import chords, touching_pairs
+from cadconv.graph.index import index_of
 from cadconv.model.plane import Array, Bounds, grown
 from cadconv.model.primitives import Primitive
 
@@ -37,7 +37,8 @@ class PrimitiveGraph:
         self.contacts.add_nodes_from(range(len(primitives)))
         self.contacts.add_edges_from(touching_pairs(primitives).tolist())
         self._owners: dict[int, Owner] = {}
-        self._index = _index_of(self.bounds)
+        self._chords: dict[int, Array] = {}
+        self._index = index_of(self.bounds)
 
     def __len__(self) -> int:
         return len(self.primitives)
@@ -50,7 +51,7 @@ class PrimitiveGraph:
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
-        self._index = _index_of(self.bounds)
+        self._index = index_of(self.bounds)
 
     def copy(self) -> PrimitiveGraph:
         """A graph whose claims and additions leave this one as it is."""
@@ -59,13 +60,21 @@ class PrimitiveGraph:
             "primitives": [*self.primitives],
             "contacts": self.contacts.copy(),
             "_owners": {**self._owners},
+            "_chords": {},
         }
         twin.__setstate__(self.__getstate__() | own)
         return twin
 
     def near(self, bounds: Bounds) -> list[int]:
         """In rising order, the primitives whose bounds meet these, whoever owns them."""
-        return sorted(i for i in self._index.intersection(bounds) if self.owner(i) is not Owner.REPLACED)
+        owner, replaced = self._owners.get, Owner.REPLACED
+        return sorted([i for i in self._index.intersection(bounds) if owner(i) is not replaced])
+
+    def chords(self, number: int) -> Array:
+        """(n, 2, 2): straight pieces that follow the primitive."""
+        if number not in self._chords:
+            self._chords[number] = np.array(chords(self[number])).reshape(-1, 2, 2)
+        return self._chords[number]
 
     def touching(self, number: int) -> list[int]:
         return sorted(self.contacts[number])
@@ -106,9 +115,3 @@ class PrimitiveGraph:
         self.contacts.add_node(number)
         self.contacts.add_edges_from((number, others[j - 1]) for i, j in pairs.tolist() if i == 0)
         return number
-
-
-def _index_of(bounds: Array) -> Index:
-    if not len(bounds):
-        return Index()
-    return Index((np.arange(len(bounds)), bounds[:, :2].copy(), bounds[:, 2:].copy()))

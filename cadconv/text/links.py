@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from rtree.index import Index
 
 from cadconv.graph import PrimitiveGraph
+from cadconv.graph.index import index_of
 from cadconv.model.plane import Array
 from cadconv.model.primitives import Arc, Bar, Primitive
 from cadconv.model.scan import Scan
@@ -28,9 +28,8 @@ SAMPLES = 7
 def meeting_pairs(bounds: Array, margins: Array) -> tuple[Array, Array]:
     """Every pair of numbers, both ways round and sorted, where the grown bounds of one meet the other's."""
     count = len(bounds)
-    low, high = bounds[:, :2].astype(float), bounds[:, 2:].astype(float)
-    index = Index((np.arange(count), low, high))
-    found, counts = index.intersection_v(low - margins[:, None], high + margins[:, None])
+    low, high = bounds[:, :2] - margins[:, None], bounds[:, 2:] + margins[:, None]
+    found, counts = index_of(bounds).intersection_v(low.astype(float), high.astype(float))
     asked = np.repeat(np.arange(count), counts.astype(np.intp))
     return np.divmod(np.unique(np.concatenate([asked * count + found, found * count + asked])), count)
 

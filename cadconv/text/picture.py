@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +12,6 @@ import cv2
 import numpy as np
 
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.graph.contact import chords
 from cadconv.model.plane import Array, Box, point
 from cadconv.model.primitives import Fill
 from cadconv.model.scan import EDGE, Scan
@@ -148,12 +148,15 @@ def _ink_mask(
     zoom = shape[0] / frame.height
     linear = frame.axes.T * (zoom, -zoom) * 2**SUBPIXEL_BITS
     shift = np.array([-0.5, shape[0] - 0.5]) * 2**SUBPIXEL_BITS - frame.origin @ linear
+    by_thickness: dict[int, list[Array]] = defaultdict(list)
     for number in numbers:
         primitive = graph[number]
         if isinstance(primitive, Fill):
             rings = [(np.array(ring) @ linear + shift).astype(np.int32) for ring in primitive.rings]
             cv2.fillPoly(mask, rings, 1, shift=SUBPIXEL_BITS)
-        pieces = (np.reshape(chords(primitive), (-1, 2, 2)) @ linear + shift).astype(np.int32)
         thickness = max(round((primitive.width + 2 * fringe) * zoom) - 1, 1)  # OpenCV adds a pixel
+        by_thickness[thickness].append(graph.chords(number))
+    for thickness, chords in by_thickness.items():
+        pieces = (np.concatenate(chords).reshape(-1, 2) @ linear + shift).astype(np.int32).reshape(-1, 2, 2)
         cv2.polylines(mask, list(pieces), False, 1, thickness, shift=SUBPIXEL_BITS)
     return mask.view(bool)

@@ -10,9 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from cadconv.graph import PrimitiveGraph
-from cadconv.graph.contact import chords
 from cadconv.model.plane import Array, Box, Point, grown
-from cadconv.model.primitives import Arc, Bar, Fill, Primitive
+from cadconv.model.primitives import Arc, Bar, Fill
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
 from cadconv.text.charboxes import is_plain, pen_of
@@ -96,7 +95,11 @@ def _is_tied(text: Textbox, graph: PrimitiveGraph) -> bool:
             continue
         for end in (stroke.start, stroke.end):
             near = graph.near(grown((*end, *end), 1.5 * stroke.width))
-            met = {j for j in near if j != i and _distance(end, graph[j]) < stroke.width + graph[j].width / 2}
+            met = {
+                j
+                for j in near
+                if j != i and _distance(end, graph.chords(j)) < stroke.width + graph[j].width / 2
+            }
             tied += bool(met) and met.isdisjoint(own)
             free += not met
     return tied >= 2 * len(_tall(text)) and tied > free
@@ -112,8 +115,8 @@ def _is_ruled_like_graphics(text: Textbox, graph: PrimitiveGraph) -> bool:
     return any(abs(graph[other].width / pen_of(strokes) - 1) < 0.15 for other in touched)
 
 
-def _distance(at: Point, primitive: Primitive) -> float:
-    starts, ends = np.reshape(chords(primitive), (-1, 2, 2)).transpose(1, 0, 2) - np.array(at)
+def _distance(at: Point, chords: Array) -> float:
+    starts, ends = chords.transpose(1, 0, 2) - np.array(at)
     steps = ends - starts
     shares = np.clip(-(starts * steps).sum(axis=1) / ((steps**2).sum(axis=1) + 1e-9), 0, 1)
     return float(np.hypot(*(starts + shares[:, None] * steps).T).min())

@@ -9,8 +9,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from rtree.index import Index
 
+from cadconv.graph.index import index_of
 from cadconv.model.plane import Array, Point
 from cadconv.model.primitives import Arc, Bar
 
@@ -101,9 +101,7 @@ class WireIndex:
             [(*w.centre, w.radius, w.start_angle, w.sweep) if isinstance(w, Arc) else (0,) * 5 for w in wires]
         ).reshape(-1, 5)
         bounds = np.array([w.bounds for w in wires]).reshape(-1, 4)
-        half = self.widths[:, None] / 2
-        stream = np.arange(len(wires)), bounds[:, :2] - half, bounds[:, 2:] + half
-        self._tree = Index(stream) if len(wires) else Index()
+        self._tree = index_of(bounds + self.widths[:, None] / 2 * (-1, -1, 1, 1))
 
     def near(self, points: Array, reach: Array | float) -> tuple[Array, Array, Array]:
         """For each point within `reach` of a wire's ink: its number, the wire's, and the paper between."""

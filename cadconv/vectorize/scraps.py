@@ -8,8 +8,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from rtree.index import Index
 
+from cadconv.graph.index import index_of
 from cadconv.model.drawing import Stroke
 from cadconv.model.plane import Array, Point, grown, point
 from cadconv.model.primitives import Arc, Bar, Fill, Primitive, Wire
@@ -50,7 +50,7 @@ def without_dust(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     if not len(dots):
         return list(strokes)
     at, reach = centres[dots], 1.5 * scan.char_height
-    found, company = Index((np.arange(len(dots)), at, at.copy())).intersection_v(at - reach, at + reach)
+    found, company = index_of(np.hstack([at, at])).intersection_v(at - reach, at + reach)
     meant = dots[np.unique(found[np.repeat(company >= STIPPLE, company.astype(np.intp))])]
     stipple = (replace(strokes[n], shape=_regular(point(centres[n]), sizes[n] / 2, 8)) for n in meant)
     return [*(strokes[n] for n in np.setdiff1d(np.arange(len(strokes)), dots)), *stipple]
