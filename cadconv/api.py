@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager, suppress
 from dataclasses import fields
 from functools import lru_cache
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from threading import Thread
 from typing import TYPE_CHECKING
 
 import cv2
@@ -21,6 +19,7 @@ from cadconv.job import check_not_input
 from cadconv.model import drawing as model
 from cadconv.model.plane import Array
 from cadconv.options import Options
+from cadconv.raster.bands import meanwhile
 
 if TYPE_CHECKING:
     from cadconv.text import Reader
@@ -84,7 +83,7 @@ def convert(
     if options.threads:
         cv2.setNumThreads(options.threads)
     given = source if isinstance(source, np.ndarray) else Path(source)
-    with _meanwhile(_load_pipeline):
+    with meanwhile(_load_pipeline):
         progress("reading the page")
         read = raster.read_page(given, page, dpi=options.dpi)
         progress("finding the ink")
@@ -92,7 +91,7 @@ def convert(
     from cadconv import corrections, pipeline
 
     edits = corrections.load_page(given, page) if isinstance(given, Path) else []
-    with _meanwhile(lambda: import_module("cadconv.export.dxf")), compiling.announced(progress):
+    with meanwhile(lambda: import_module("cadconv.export.dxf")), compiling.announced(progress):
         reader = _reader(options.ocr_model, options.threads) if options.ocr else None
         analysis = pipeline.analyse(read, options, reader, progress, scan)
         if edits:
@@ -123,24 +122,6 @@ def _reader(model: Path | None, threads: int | None) -> Reader:
 
 
 def _load_pipeline() -> None:
+    """It takes as long as converting a small sheet. A failure recurs where the module is needed."""
     import_module("cadconv.corrections")
     compiling.load_numba()
-
-
-@contextmanager
-def _meanwhile(load: Callable[[], object]) -> Iterator[None]:
-    """Import on another core while the block, which spends its time outside the interpreter, runs.
-
-    Importing numba, networkx and ezdxf takes as long as converting a small sheet.
-    """
-
-    def attempt() -> None:
-        with suppress(Exception):  # the import that needs the module raises it again
-            load()
-
-    thread = Thread(target=attempt)
-    thread.start()
-    try:
-        yield
-    finally:
-        thread.join()

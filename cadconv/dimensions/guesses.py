@@ -26,18 +26,19 @@ ARC_SEEN = math.radians(60)
 
 def guessed_spans(label: Label, heads: Sequence[Head], ratio: Ratio, sheet: Sheet) -> Iterator[Span]:
     """For a head whose partner is lost in other ink, and for an arc too small to have been fitted well."""
-    tips = np.array([head.tip for head in heads]).reshape(-1, 2)
+    box = label.box
+    dx, dy = (np.reshape([head.tip for head in heads], (-1, 2)) - box.centre).T
+    angles, distances = np.array([head.shape.angle for head in heads]), np.hypot(dx, dy)
+    is_in_line = np.abs(dy * np.cos(angles) - dx * np.sin(angles)) < FARTHEST_ASIDE * sheet.height + box.width
     values = {r.value.nominal: r.value for r in readings_of(label, sheet.scan)[2::-1] if r.value}
-    distances = np.hypot(*(tips - label.box.centre).T)
     for value in values.values():
         length = value.nominal / ratio.value_per_pixel
         if value.is_angle or length < 2 * sheet.pen:
             continue
-        reach = length + label.box.width + (FARTHEST_TEXT if value.sign else FARTHEST_ASIDE) * sheet.height
-        for head in (heads[i] for i in np.flatnonzero(distances < reach).tolist()):
-            if abs(head.axis.local(label.box.centre)[1]) < FARTHEST_ASIDE * sheet.height + label.box.width:
-                yield from _to_a_reference(head, length, ratio, sheet)
-                yield from _on_inked_arc(head, value, length, sheet)
+        reach = length + box.width + (FARTHEST_TEXT if value.sign else FARTHEST_ASIDE) * sheet.height
+        for head in (heads[i] for i in np.flatnonzero(is_in_line & (distances < reach)).tolist()):
+            yield from _to_a_reference(head, length, ratio, sheet)
+            yield from _on_inked_arc(head, value, length, sheet)
 
 
 def _to_a_reference(head: Head, length: float, ratio: Ratio, sheet: Sheet) -> Iterator[Span]:

@@ -10,7 +10,7 @@ import numpy as np
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.plane import Array, Bounds, Point, grown
 from cadconv.model.primitives import Arc, Bar
-from cadconv.model.sampling import darkest_across
+from cadconv.model.sampling import darkest_along
 from cadconv.model.scan import Scan
 
 INK = 0.4
@@ -113,7 +113,7 @@ class Sheet:
         """A flag for each pixel of the way. A line may stray from the axis by its own width."""
         (x, y), count, scan = axis.at(start), max(math.ceil(stop - start), 0), self.scan
         angle, aside = float(axis.angle), 0.6 * self.pen
-        return darkest_across(scan.darkness, scan.sheet_to_image, x, y, angle, count, aside) > INK
+        return darkest_along(scan.darkness, scan.sheet_to_image, x, y, angle, count, aside) > INK
 
     def reach(self, axis: Axis, limit: float = math.inf) -> float:
         """How far the ink runs on from the origin, over breaks no wider than a stroke."""

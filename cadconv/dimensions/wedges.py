@@ -17,6 +17,7 @@ from cadconv.graph import Owner
 from cadconv.model.dimension import Arrowhead
 from cadconv.model.plane import Array, point
 from cadconv.model.primitives import Arc, Bar, Fill
+from cadconv.model.sampling import ink_depths
 
 # In character heights.
 SHORTEST_WIRE = 0.35
@@ -118,16 +119,13 @@ def _profiles(swellings: Array, sheet: Sheet) -> tuple[Array, Array, Array]:
     along = np.linspace(-1, 1, PROFILE_PLACES) * PROFILE_REACH * sheet.height
     points, headings = _moved(swellings[:, None], along)
     side = min(PROFILE_SIDE * sheet.height, WIDEST_SIDE * sheet.pen)
-    step = side / PROFILE_DEPTH
-    aside = np.outer([1, -1], np.arange(PROFILE_DEPTH) + 0.5) * step
-    dark = sheet.scan.sample(
-        points[:, :, None, None] + _left_of(headings)[:, :, None, None] * aside[..., None]
-    )
-    sides = np.minimum.accumulate(np.clip(2 * dark - 0.5, 0, 1), axis=-1).sum(axis=-1) * step
-    half = np.minimum(sides.mean(axis=-1), sides.min(axis=-1) + 0.3 * sheet.pen)
-    crossed = sides.min(axis=-1) > 0.9 * side
+    scan, places = sheet.scan, (points.reshape(-1, 2), _left_of(headings).reshape(-1, 2))
+    depths = ink_depths(scan.darkness, scan.sheet_to_image, *places, side / PROFILE_DEPTH, PROFILE_DEPTH)
+    left, right = depths.T.reshape(2, *headings.shape)
+    half = np.minimum((left + right) / 2, np.minimum(left, right) + 0.3 * sheet.pen)
+    crossed = np.minimum(left, right) > 0.9 * side
     crossed |= np.roll(crossed, 1, axis=1) | np.roll(crossed, -1, axis=1)
-    even = (np.ptp(sides, axis=-1) < 0.4 * sheet.pen + 0.25 * half) & (half > 0.15 * sheet.pen)
+    even = (np.abs(left - right) < 0.4 * sheet.pen + 0.25 * half) & (half > 0.15 * sheet.pen)
     return np.maximum(half - swellings[:, PEN, None] / 2, 0), ~crossed, even
 
 

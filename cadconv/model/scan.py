@@ -65,6 +65,13 @@ class Scan:
         flat = np.array(points, dtype=float, order="C").reshape(-1, 2)
         return np.reshape(darkness_at(self.darkness, self.sheet_to_image, flat), np.shape(points)[:-1])
 
+    def sample_across(self, points: Array, ways: Array, offsets: Array) -> Array:
+        """As `sample`, for each of n points at these distances along its unit vector: (n, offsets)."""
+        from cadconv.model.sampling import darkness_across
+
+        points, ways, offsets = (np.array(each, dtype=float, order="C") for each in (points, ways, offsets))
+        return darkness_across(self.darkness, self.sheet_to_image, points, ways, offsets)
+
     def crop(self, box: Box, zoom: float = 1.0) -> Array:
         """The darkness in a box, upright (row 0 is the box's top), `zoom` pixels for each of the sheet's."""
         along, up = box.axes / zoom

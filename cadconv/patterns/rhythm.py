@@ -19,10 +19,9 @@ from dataclasses import dataclass
 from itertools import chain, product, takewhile
 from statistics import median
 
-import cv2
 import numpy as np
 
-from cadconv.model.plane import Array, transform
+from cadconv.model.plane import Array
 from cadconv.model.scan import Scan
 from cadconv.patterns.course import Course
 
@@ -36,8 +35,6 @@ MOST_HIDDEN = 8
 """So many gaps in a row may lie under other ink; one that looks just like the line counts three times."""
 FAMILIAR = 0.7
 """The start, in gaps explained, that a rhythm has if other lines of the sheet have it."""
-MOST_STATIONS = 8000
-"""Sampled at a time: OpenCV remaps nothing wider than 32,767 pixels."""
 
 
 @dataclass(frozen=True)
@@ -100,18 +97,9 @@ def profile_of(scan: Scan, course: Course, along: Array, aside: Array, pen: floa
 
 
 def _sections(scan: Scan, course: Course, along: Array, aside: Array, offsets: Array) -> Array:
-    """As `Scan.sample` at each station and offset, which takes ten times as long."""
-    middle, left = (transform(scan.sheet_to_image, course.place(along, aside + k)) - 0.5 for k in (0, 1))
-    x, y = (middle.T[..., None] + (left - middle).T[..., None] * offsets).astype(np.float32)
-    parts = []
-    for first in range(0, len(along), MOST_STATIONS):
-        xs, ys = x[first : first + MOST_STATIONS], y[first : first + MOST_STATIONS]
-        column, row = max(int(xs.min()), 0), max(int(ys.min()), 0)
-        patch = scan.darkness[row : row + 2 * MOST_STATIONS, column : column + 2 * MOST_STATIONS]
-        parts.append(
-            cv2.remap(patch, xs - column, ys - row, cv2.INTER_LINEAR) if patch.size else np.zeros_like(xs)
-        )
-    return np.vstack(parts) / np.float32(255)
+    """The darkness at each station and offset."""
+    middle, left = (course.place(along, aside + k) for k in (0, 1))
+    return scan.sample_across(middle, left - middle, offsets)
 
 
 def best_reading(

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 import cv2
@@ -21,6 +22,13 @@ def on_all_cores(work: Callable[[int], Result], tops: range) -> list[Result]:
     """OpenCV's simple filters use one core each, and let other threads run meanwhile."""
     with ThreadPoolExecutor(max(min(cv2.getNumThreads(), MOST_THREADS), 1)) as pool:
         return list(pool.map(work, tops))
+
+
+@contextmanager
+def meanwhile(work: Callable[[], Result]) -> Iterator[Future[Result]]:
+    """Work on another core while the block, which spends its time outside the interpreter, runs."""
+    with ThreadPoolExecutor(1) as pool:
+        yield pool.submit(work)
 
 
 def in_bands(image: Array, operation: Callable[[Array], Array], reach: int) -> Array:

@@ -179,7 +179,7 @@ def _grey_band(band: Image.Image) -> Array:
     if band.has_transparency_data:
         band = Image.alpha_composite(Image.new("RGBA", band.size, "white"), band.convert("RGBA"))
     if band.mode in ("1", "L"):
-        return np.asarray(band.convert("L"))
+        return np.frombuffer(band.tobytes("raw", "L"), np.uint8).reshape(band.height, band.width)
     if band.mode == "LAB":
         return np.asarray(band.getchannel("L"))
     return grey_of_colour(np.asarray(band.convert("RGB")))

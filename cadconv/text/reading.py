@@ -87,6 +87,11 @@ def _read(picture: Picture, copies: int, reader: Reader) -> Reading:
     )
 
 
+def _is_figure(reading: Reading) -> bool:
+    """Only a bend or a corner reads as neither a letter nor a digit, however it is shown."""
+    return not any(map(str.isalnum, reading.string))
+
+
 def read_texts(
     texts: Sequence[Textbox], graph: PrimitiveGraph, scan: Scan, reader: Reader, *, either_way: bool
 ) -> list[Textbox]:
@@ -96,7 +101,7 @@ def read_texts(
         best = Reading("", 0.0)
         for picture, copies in _pictures(text, graphics, graph, scan, reader.height):
             best = max(_read(picture, copies, reader), best, key=lambda reading: reading.confidence)
-            if not HOPELESS < best.confidence < CLEAR:
+            if not HOPELESS < best.confidence < CLEAR or _is_figure(best):
                 break
         may_be_upside_down = best.confidence < 1 - SECOND_THOUGHTS and len(text.charboxes) > 1
         if either_way and may_be_upside_down and loose_share(text, graph) > 0.7:

@@ -11,7 +11,7 @@ import numpy as np
 
 from cadconv.graph import PrimitiveGraph
 from cadconv.model.plane import Array, Box, Point, grown
-from cadconv.model.primitives import Arc, Bar, Fill
+from cadconv.model.primitives import Arc, Bar, Fill, Primitive
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
 from cadconv.text.charboxes import is_plain, pen_of
@@ -83,8 +83,16 @@ def worth_reading(text: Textbox, graph: PrimitiveGraph, scan: Scan) -> bool:
         if is_hole or height < 0.45 * scan.char_height or (contacts > 4 and text.box.width < 1.2 * height):
             return False
         is_dashes = is_plain(strokes, height)
+        if not is_dashes and _is_bend(strokes, height):
+            return False
     are_stems = not contacts and all(char.width < 0.35 * char.height for char in tall)
     return not is_dashes or (are_stems and all(_has_flag(char, scan) for char in tall))
+
+
+def _is_bend(strokes: list[Primitive], height: float) -> bool:
+    """One arc, such as a fillet, that turns less than a `C` does."""
+    marked = [stroke for stroke in strokes if stroke.length > 0.3 * height]
+    return len(marked) == 1 and isinstance(marked[0], Arc) and marked[0].sweep < 0.8 * math.pi
 
 
 def _is_tied(text: Textbox, graph: PrimitiveGraph) -> bool:

@@ -12,7 +12,7 @@ from cadconv.model.plane import Array
 from cadconv.vectorize.grow import stamp
 from cadconv.vectorize.section import WIDTH, X, Y
 from cadconv.vectorize.segment import corners
-from cadconv.vectorize.skeleton import indices, neighbour_steps
+from cadconv.vectorize.skeleton import neighbour_steps
 
 SEEN, BLOT = 2, 255
 """Marks in `drawn`, beside 0 for nothing and 1 for a wire's ink."""
@@ -110,12 +110,12 @@ def _holds_paper(contour: Array, is_ink: Array) -> bool:
     return not is_ink[y : y + height, x : x + width][inside > 0].all()
 
 
-def fills(drawn: Array, is_ink: Array, stroke: float, grain: float, pen: float) -> list[list[Array]]:
-    """The rings of each blot and dot outside `drawn`, which is overwritten."""
+def fills(
+    drawn: Array, is_ink: Array, ink: Array, stroke: float, grain: float, pen: float
+) -> list[list[Array]]:
+    """The rings of each blot and dot outside `drawn`, which is overwritten. `ink` indexes `is_ink`."""
     reach = math.ceil(pen / 2 + 0.3 * grain)
-    dots = _mark_blots(
-        drawn.reshape(-1), is_ink.reshape(-1), indices(is_ink), drawn.shape[1], stroke, grain, reach
-    )
+    dots = _mark_blots(drawn.reshape(-1), is_ink.reshape(-1), ink, drawn.shape[1], stroke, grain, reach)
     turn = np.arange(DOT_CORNERS) * math.tau / DOT_CORNERS
     circle = np.column_stack([np.cos(turn), np.sin(turn)]) / math.sqrt(DOT_CORNERS * math.sin(turn[1]) / 2)
     found = [[circle * math.sqrt(area) + (x, y)] for x, y, area in dots.tolist()]

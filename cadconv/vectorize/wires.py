@@ -11,6 +11,7 @@ from cadconv.errors import LimitError
 from cadconv.model.plane import Array, Point, transform
 from cadconv.model.primitives import Arc, Bar, Fill, Polyline, Primitive
 from cadconv.model.scan import Scan
+from cadconv.raster.bands import meanwhile
 from cadconv.vectorize.grow import grow_wires
 from cadconv.vectorize.level import skew_of, turning
 from cadconv.vectorize.pens import SLENDER, thickest_pen
@@ -44,9 +45,10 @@ def vectorize(scan: Scan, source: str) -> tuple[list[Primitive], Scan]:
     _check_count(len(found), source)
     pen = thickest_pen(found[:, PEN], found[:, SUPPORT], stroke)
     drawn.reshape(-1)[pixels] = 0
-    wires = grow_wires(darkness, drawn, table, _in_growing_order(found, pen), grain)
-    loose = loose_strokes(drawn, table, offsets, grain, 1.3 * pen)
-    regions = fills(drawn, ink_mask(darkness), stroke, grain, pen)
+    with meanwhile(lambda: (mask := ink_mask(darkness), indices(mask))) as ink:
+        wires = grow_wires(darkness, drawn, table, _in_growing_order(found, pen), grain)
+        loose = loose_strokes(drawn, table, offsets, grain, 1.3 * pen)
+    regions = fills(drawn, *ink.result(), stroke, grain, pen)
 
     lengths = wires[:, 5] - wires[:, 4]
     sags = np.abs(wires[:, 3]) * lengths**2 / 8
