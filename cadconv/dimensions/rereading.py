@@ -82,6 +82,7 @@ def read_again(
     ]
     heaviest = HEAVIER_PEN * median([*pens, sheet.pen])
     known = {frozenset(text.strokes): text.box.angle for text in texts if text.confidence > CLEAR}
+    words = {frozenset(text.strokes) for text in texts if text.confidence > CLEAR and len(text.string) > 1}
     values = {
         i: text for text in texts if text.confidence > CLEAR and parse(text.string) for i in text.strokes
     }
@@ -96,6 +97,8 @@ def read_again(
                 if _pen_of(strokes, sheet) > heaviest:
                     continue
                 if is_known or strokes == own or _is_fragment(strokes, values, span):
+                    continue
+                if strokes in words and slant(known[strokes], slot.axis.angle) > math.pi / 4:
                     continue
                 key = strokes, round(slot.axis.angle / PARALLEL)
                 row = rows.get(key) or fine_textbox(sorted(strokes), sheet.graph, slot.axis.angle)

@@ -187,7 +187,8 @@ def _oddness(text: Textbox) -> float:
         if abs(box.angle) > 0.05:
             oddness += 1.5 if not string.isascii() else 0.0 if string in "2345689" else 0.5
         oddness += 1.5 * (box.width < 0.14 * box.height)
-        oddness += box.width > (0.95 if string.isdigit() else 1.3) * box.height
+    if len(string) == 1 or string.isdigit():
+        oddness += box.width > (0.95 if string.isdigit() else 1.3) * len(string) * box.height
     return oddness
 
 
@@ -195,9 +196,11 @@ def evidence(text: Textbox, graph: PrimitiveGraph, styles: Array) -> float:
     """That a reading is text: from its characters, its certainty, its freedom and its likeness to others."""
     if is_sure(text):
         return math.inf
-    contacts = _contacts(text, graph)
-    freedom = 1.0 if contacts == 0 else -0.75 if _is_tied(text, graph) else 0.25
-    freedom -= 1.5 * (contacts > 0 and _is_ruled_like_graphics(text, graph))
+    contacts, is_short = _contacts(text, graph), len(text.string.replace(" ", "")) < 3
+    touching = -0.25 if re.fullmatch("[A-Za-z]", text.string) else 0.25
+    freedom = 1.0 if contacts == 0 else -0.75 if _is_tied(text, graph) else touching
+    if contacts:  # some part of a figure always looks like a letter, or roughly like a word
+        freedom -= 1.5 * (_is_ruled_like_graphics(text, graph) or (is_short and text.confidence < 0.75))
     freedom += 0.25 * (contacts == 0 and abs(text.box.angle) < 0.05 and text.string.isupper())
     style = style_of(text, graph)
     if style[1] - style[0] < math.log(LIGHTEST):
@@ -264,7 +267,8 @@ def _gainsays(text: Textbox, sure: Textbox) -> bool:
 def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     """The proposals that are text, read or not, with no stroke in two of them."""
     sure = [text for text in texts if settles(text, graph)]
-    styles = np.array([style_of(text, graph) for text in sure]).reshape(-1, 2)
+    # Lone characters set no style, or a figure that repeats would vouch for itself.
+    styles = np.reshape([style_of(text, graph) for text in sure if len(text.string) > 1], (-1, 2))
     has_chinese = any(len(CHINESE.findall(text.string)) > 1 for text in sure)
     lying = {i: text for text in sure if is_sure(text) for i in text.strokes}
     texts = [text for text in texts if not any(_gainsays(text, lying[i]) for i in text.strokes if i in lying)]

@@ -68,11 +68,7 @@ def _wider(
                 is_lesser = (len(other.string), other.strokes) < (len(text.string), text.strokes)
                 if not (is_lesser and -0.35 < heights.min() < 0.25 and 0.75 < heights.max() < 1.35):
                     continue
-            elif (
-                not strokes
-                or is_plain([graph[i] for i in strokes], height)
-                or not 0.75 < np.ptp(extents(strokes, graph, text.box.angle)[:, [1, 3]]) / height < 1.35
-            ):
+            elif not strokes or not _may_carry_on(text, side, strokes, graph):
                 continue
             whole = fine_textbox(
                 [*text.strokes, *strokes, *(other.strokes if other else ())], graph, text.box.angle
@@ -80,6 +76,15 @@ def _wider(
             along = text.box.local(whole.box.origin)[0]
             origin = point(along * text.box.axes[0] + text.box.origin)
             yield text, other, replace(whole, box=replace(text.box, origin=origin, width=whole.box.width))
+
+
+def _may_carry_on(text: Textbox, side: int, strokes: list[int], graph: PrimitiveGraph) -> bool:
+    """Whether the strokes have the size of a character, or of the second tick of an inch mark."""
+    height = text.box.height
+    size = np.ptp(extents(strokes, graph, text.box.angle)[:, [1, 3]]) / height
+    if is_plain([graph[i] for i in strokes], height):
+        return side > 0 and text.string.endswith("'") and bool(0.2 < size < 0.5)
+    return bool(0.75 < size < 1.35)
 
 
 def _is_better(wider: Textbox, text: Textbox, other: Textbox | None) -> bool:
@@ -90,6 +95,8 @@ def _is_better(wider: Textbox, text: Textbox, other: Textbox | None) -> bool:
         return len(new) >= len(old) + len(other.string.replace(" ", "")) * other.is_read and (
             old[1:] in new or old[:-1] in new
         )
+    if old.endswith("'") and new == f'{old[:-1]}"':
+        return True
     added = new.replace(old, "", 1)
     is_character = (
         added.isalnum() and added not in "KEQ" and (added == "0" or not BLANK_FIGURES.intersection(added))
