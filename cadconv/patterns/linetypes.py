@@ -163,6 +163,9 @@ def _is_plausible(marks: Marks, line: _Line, bold: bool) -> bool:
 def _may_be_text(marks: Marks, line: _Line) -> bool:
     """A column of `1`s or hyphens stands beside characters; a dimension line has them in its gap."""
     close = marks.beside_text(line.members, LETTER_GAP * marks.height)
+    short = marks.length[line.members] < 1.2 * marks.height
+    if short.any() and (close | marks.is_letter[line.members])[short].all():
+        return True
     if close.any() and line.reading.gaps <= FEW_GAPS * (1 + 2 * close.mean()):
         return True
     return bool(marks.beside_text(line.members, WORD_GAP * marks.height, level=True).mean() > 0.5)
