@@ -14,8 +14,8 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from cadconv import export, raster
+from cadconv.atomic import check_replaceable
 from cadconv.errors import CadconvError, LimitError, OptionError, OutputError, writing
-from cadconv.export.atomic import check_replaceable
 from cadconv.export.inspection import save_inspection
 from cadconv.model.drawing import Drawing
 from cadconv.options import Options

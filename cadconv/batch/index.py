@@ -9,9 +9,9 @@ from itertools import count
 from pathlib import Path
 from urllib.parse import quote
 
+from cadconv.atomic import write_atomic
 from cadconv.batch.record import Entry, Record
 from cadconv.errors import writing
-from cadconv.export.atomic import write_atomic
 from cadconv.export.text import printable
 from cadconv.wording import describe_counts, describe_scale, plural
 

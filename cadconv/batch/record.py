@@ -16,8 +16,8 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from cadconv.atomic import write_atomic
 from cadconv.errors import OutputError, writing
-from cadconv.export.atomic import write_atomic
 
 FORMAT_VERSION = 1
 FOLDER = "cadconv-batch"

@@ -19,12 +19,12 @@ from time import sleep
 from typing import Any, Protocol
 
 from cadconv import __version__, corrections, job, raster
+from cadconv.atomic import check_replaceable
 from cadconv.batch import index, walk
 from cadconv.batch.isolation import Progress, WorkerLost
 from cadconv.batch.record import FOLDER, Entry, Record, opened, stamp
 from cadconv.batch.workers import Workers
 from cadconv.errors import CadconvError, ClusterError, InputError, OptionError, OutputError
-from cadconv.export.atomic import check_replaceable
 from cadconv.job import Job, Request
 
 WAITING = "waiting for workers to join the cluster"

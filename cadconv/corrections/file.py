@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from cadconv.atomic import write_atomic
 from cadconv.errors import InputError
-from cadconv.export.atomic import write_atomic
 from cadconv.model.plane import Point
 from cadconv.raster import select_pages
 

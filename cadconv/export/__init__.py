@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
+from cadconv.atomic import check_replaceable, write_atomic
 from cadconv.errors import OptionError, OutputError
-from cadconv.export.atomic import check_replaceable, write_atomic
 from cadconv.export.backdrop import Backdrop, png, sheet_bounds
 from cadconv.export.layers import is_empty, only, parse_layers
 from cadconv.export.report import report_bytes

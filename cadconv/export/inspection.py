@@ -7,7 +7,7 @@ import io
 from collections.abc import Iterable
 from pathlib import Path
 
-from cadconv.export.atomic import write_atomic
+from cadconv.atomic import write_atomic
 from cadconv.export.dimensions_data import DECIMALS, dimension_record
 from cadconv.export.text import printable
 from cadconv.model.drawing import Drawing

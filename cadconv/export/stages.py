@@ -9,7 +9,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from cadconv.export.atomic import write_atomic
+from cadconv.atomic import write_atomic
 from cadconv.export.backdrop import fade, png
 from cadconv.export.layers import LOOKS
 from cadconv.graph import Owner, PrimitiveGraph

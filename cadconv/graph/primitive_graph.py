@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 
 from cadconv.graph.contact import chords, touching_pairs
-from cadconv.graph.index import index_of
+from cadconv.model.index import index_of
 from cadconv.model.plane import Array, Bounds, grown
 from cadconv.model.primitives import Primitive
 

@@ -12,7 +12,7 @@ from cadconv.text.finders import Finder, propose
 from cadconv.text.fractions import joined, read_fractions, with_inch_marks
 from cadconv.text.reader import Reader
 from cadconv.text.reading import CLEAR, read_texts
-from cadconv.text.refine import fine_textbox, strokes_within
+from cadconv.text.refine import fine_textbox, strokes_within, without_strays
 from cadconv.text.rounds import read_in_rounds
 from cadconv.text.verdict import select, select_by_shape, worth_reading
 from cadconv.text.widen import rejoined, widened
@@ -34,6 +34,7 @@ def find_texts(
     if reader:
         texts = select(read_in_rounds(texts, graph, scan, reader), graph)
         texts = widened(rejoined(texts, graph, scan, reader), graph, scan, reader)
+        texts = [without_strays(text, graph) for text in texts]
     else:
         texts = select_by_shape(texts, graph, scan)
     for text in texts:

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import cv2
 
+from cadconv.atomic import write_atomic
 from cadconv.errors import OptionError, OutputError
-from cadconv.export.atomic import write_atomic
 
 
 def bundled_model() -> Path:

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from cadconv.graph import PrimitiveGraph
-from cadconv.graph.index import index_of
+from cadconv.model.index import index_of
 from cadconv.model.plane import Array
 from cadconv.model.primitives import Arc, Bar, Primitive
 from cadconv.model.scan import Scan

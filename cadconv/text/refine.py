@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -160,3 +161,17 @@ def with_scraps(text: Textbox, graph: PrimitiveGraph, taken: set[int]) -> Textbo
     return replace(
         text, box=replace(box, height=height * room), strokes=tuple(sorted([*text.strokes, *scraps, *kept]))
     )
+
+
+def without_strays(text: Textbox, graph: PrimitiveGraph) -> Textbox:
+    """Give back strokes over or under a read row that none of its characters accounts for."""
+    if not (text.is_read and text.strokes and re.fullmatch(r"[A-Z0-9 .+\-]+", text.string)):
+        return text
+    box = text.box
+    spans = (extents(text.strokes, graph, box.angle)[:, [1, 3]] - box.axes[1] @ box.origin) / box.height
+    own = [
+        number
+        for number, (bottom, top) in zip(text.strokes, spans.tolist(), strict=True)
+        if (bottom < 1.05 and top > -0.05) or graph[number].length < 0.25 * box.height
+    ]
+    return replace(text, strokes=tuple(own))

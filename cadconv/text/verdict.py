@@ -19,7 +19,7 @@ from cadconv.text.reading import CLEAR, loose_share
 
 BLANK_FIGURES = set("IlOo0iL一二三十丨口囗曰回丁工上下土川八人入厂卜乙中匚又")
 """Characters that a dash, a hole, a corner or a frame is often read as."""
-FIGURES = set("TVvXxYCcUuDJØ日田王山丰")
+FIGURES = set("TVvXxYCcUuDJØ日田王山丰米")
 """Characters that graphics are now and then read as."""
 CHINESE = re.compile("[\u3040-\u30ff\u3400-\u9fff]")
 """With the Japanese syllabaries. One alone, on a sheet with no word of them, is a misread figure."""

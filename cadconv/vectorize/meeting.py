@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cadconv.graph.index import index_of
+from cadconv.model.index import index_of
 from cadconv.model.plane import Array, Point
 from cadconv.model.primitives import Arc, Bar
 

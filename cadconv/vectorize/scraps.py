@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from cadconv.graph.index import index_of
 from cadconv.model.drawing import Stroke
+from cadconv.model.index import index_of
 from cadconv.model.plane import Array, Point, grown, point
 from cadconv.model.primitives import Arc, Bar, Fill, Primitive, Wire
 from cadconv.model.scan import Scan

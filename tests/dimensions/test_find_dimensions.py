@@ -8,7 +8,11 @@ import pytest
 from drafting import Label, Sheet, angular, diameter, leader, linear, ordinate, plot, radius, scanned
 
 from cadconv import Options, pipeline, raster
+from cadconv.dimensions.arrowheads import find_heads
+from cadconv.dimensions.sheet import Sheet as SearchSheet
+from cadconv.model.plane import Box
 from cadconv.model.primitives import Arc, Bar
+from cadconv.model.text import Textbox
 from cadconv.text import Reader
 
 DPI = 300
@@ -189,3 +193,11 @@ def test_numbers_by_plain_lines_are_no_dimensions():
         sheet.text(number, (x + 10, 12))
     drawing = finished(analysed(sheet))
     assert (drawing.dimensions, drawing.standard, len(drawing.texts)) == ((), None, 3)
+
+
+@pytest.mark.parametrize(("confidence", "left"), [(0.99, 0), (0.7, 8)])
+def test_a_wedge_within_a_sure_text_is_no_arrowhead(iso_plate, confidence, left):
+    rows, columns = iso_plate.scan.darkness.shape
+    over_all = Textbox(Box((0, 0), 0, columns, rows), string="MARK 25", confidence=confidence, is_read=True)
+    heads = find_heads(SearchSheet(iso_plate.graph, iso_plate.scan, iso_plate.scan.char_height), [over_all])
+    assert sum(head.shape.points_somewhere for head in heads) == left

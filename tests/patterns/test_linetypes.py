@@ -161,3 +161,11 @@ def test_a_dashed_circle_closes_only_where_ink_stands_for_its_missing_dash(is_in
             sheet.line((39, y), (46, y), pen=0.8)
     (arc,) = patterns_on(sheet).early.broken_lines
     assert arc.shape.is_circle == is_inked
+
+
+def test_the_hyphens_in_a_chain_of_dimensions_are_not_the_short_dashes_of_a_centre_line():
+    sheet = framed(190, 30)
+    sheet.standard = "ANSI"
+    for start in range(10, 150, 28):
+        linear(sheet, (start, 22), (start + 28, 22), -10, "7'-7\"")
+    assert patterns_on(sheet).early.broken_lines == ()

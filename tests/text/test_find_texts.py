@@ -1,6 +1,7 @@
 """From a drawn sheet to its strings."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from cadconv.model.scan import Page
 from cadconv.model.text import Textbox
 from cadconv.raster import find_ink
 from cadconv.text import Reader, find_texts, quarter_turns, read_boxes, text_doubts
+from cadconv.text.verdict import select
 from cadconv.vectorize import turn_sheet, vectorize
 
 HEIGHT = 3.5
@@ -226,3 +228,22 @@ def test_an_empty_graph_has_no_text(assorted, reader):
 def test_an_unknown_finder_is_refused(assorted):
     with pytest.raises(OptionError, match="no text finder 'guess'"):
         find_texts(PrimitiveGraph([]), traced(assorted, 100).scan, None, "guess")
+
+
+@pytest.mark.parametrize(("confidence", "expected"), [(0.7, []), (0.95, ["24"])])
+def test_two_characters_on_a_line_are_believed_only_if_they_read_well(reader, confidence, expected):
+    sheet = framed()
+    sheet.text("24", (30, 40), HEIGHT)
+    sheet.line((10, 41.7), (100, 41.7), pen=0.25)
+    page, texts = found_on(sheet, reader)
+    readings = [replace(text, confidence=confidence) if text.string == "24" else text for text in texts]
+    assert strings(select(readings, page.graph)) == [*expected, "STEELFLANGE"]
+
+
+def test_a_mark_over_a_row_that_is_no_accent_stays_geometry(reader):
+    sheet = framed()
+    sheet.text("PLATE 47", (20, 30), HEIGHT)
+    sheet.line((24, 34.6), (25.6, 34.6), pen=0.25)
+    page, texts = found_on(sheet, reader)
+    assert strings(texts) == ["PLATE47", "STEELFLANGE"]
+    assert len(page.graph.free()) == 5

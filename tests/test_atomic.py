@@ -3,8 +3,8 @@ import os
 
 import pytest
 
+from cadconv.atomic import write_atomic
 from cadconv.errors import OutputError
-from cadconv.export.atomic import write_atomic
 
 
 def test_a_file_is_replaced_only_by_force(tmp_path):
