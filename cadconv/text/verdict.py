@@ -267,15 +267,17 @@ def _gainsays(text: Textbox, sure: Textbox) -> bool:
 def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     """The proposals that are text, read or not, with no stroke in two of them."""
     sure = [text for text in texts if settles(text, graph)]
-    # Lone characters set no style, or a figure that repeats would vouch for itself.
-    styles = np.reshape([style_of(text, graph) for text in sure if len(text.string) > 1], (-1, 2))
+    styles = np.array([style_of(text, graph) for text in sure]).reshape(-1, 2)
+    # A figure that repeats must not vouch for itself.
+    lone = np.array([text.string if len(text.string) == 1 else "" for text in sure], str)
     has_chinese = any(len(CHINESE.findall(text.string)) > 1 for text in sure)
     lying = {i: text for text in sure if is_sure(text) for i in text.strokes}
     texts = [text for text in texts if not any(_gainsays(text, lying[i]) for i in text.strokes if i in lying)]
     if not has_chinese:
         texts = [replace(text, is_read=False) if CHINESE.search(text.string) else text for text in texts]
     weights = [
-        evidence(text, graph, styles) if text.is_read and _telling(text.string) else 0 for text in texts
+        evidence(text, graph, styles[lone != text.string]) if text.is_read and _telling(text.string) else 0
+        for text in texts
     ]
     peers = [text for text, weight in zip(texts, weights, strict=True) if weight >= ENOUGH]
     kept = []
