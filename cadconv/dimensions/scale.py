@@ -76,7 +76,8 @@ def find_ratios(
         apart = min(abs(math.log(view.value_per_pixel / other.value_per_pixel)) for other in ratios)
         varied = len(set(printed[agrees].tolist()))
         is_tight = view.spread <= 3 * (sheet.spread if sheet.spread < SKETCHED / 2 else PLOTTED)
-        if apart > NEARLY and varied >= FEWEST_AGREEING and is_tight:
+        needed = FEWEST_AGREEING if apart > NEARLY else 2 * FEWEST_AGREEING
+        if apart > 3 * SKETCHED and varied >= needed and is_tight:
             ratios.append(view)
         printed, lengths = printed[~agrees], lengths[~agrees]
     return ratios

@@ -22,6 +22,13 @@ def test_a_detail_view_has_a_scale_of_its_own():
     assert (sheet.value_per_pixel, detail.value_per_pixel) == pytest.approx((0.1, 0.02))
 
 
+@pytest.mark.parametrize(("count", "scales"), [(3, [0.1]), (6, [0.1, 0.141])])
+def test_a_view_at_nearly_the_same_scale_needs_many_dimensions(count, scales):
+    main, view = np.arange(3, 12) * 100.0, np.arange(count) * 130.0 + 250
+    ratios = find_ratios([*main * 0.1, *view * 0.141], [*main, *view], PEN)
+    assert [ratio.value_per_pixel for ratio in ratios] == pytest.approx(scales)
+
+
 def test_building_plans_mix_metres_and_centimetres():
     values, lengths = [4.5, 12.8, 2.4, 36, 24], [900, 2560, 480, 72, 48]
     assert len(find_ratios(values, lengths, PEN)) == 1
