@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -28,7 +28,10 @@ def on_all_cores(work: Callable[[int], Result], tops: range) -> list[Result]:
 def meanwhile(work: Callable[[], Result]) -> Iterator[Future[Result]]:
     """Work on another core while the block, which spends its time outside the interpreter, runs."""
     with ThreadPoolExecutor(1) as pool:
-        yield pool.submit(work)
+        future = pool.submit(work)
+        if cv2.getNumThreads() == 1:  # no other core is ours
+            wait([future])
+        yield future
 
 
 def in_bands(image: Array, operation: Callable[[Array], Array], reach: int) -> Array:
