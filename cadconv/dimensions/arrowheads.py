@@ -13,6 +13,7 @@ import numpy as np
 
 from cadconv.dimensions.barbs import barbed_heads
 from cadconv.dimensions.sheet import Axis, Crossing, Sheet, slant, turn
+from cadconv.dimensions.textboxes import is_typed
 from cadconv.dimensions.ticks import ticks_and_dots
 from cadconv.dimensions.wedges import filled_heads
 from cadconv.graph import Owner
@@ -64,8 +65,9 @@ def _clear_of(texts: Sequence[Textbox], found: list[tuple[Arrowhead, int]]) -> l
     """Where the strokes of a letter meet, the ink swells as it does in a head."""
     middles = np.reshape([Axis(s.tip, s.angle).at(-s.length / 2) for s, _ in found], (-1, 2))
     is_lettering = np.zeros(len(found), bool)
-    for text in filter(is_sure, texts):
-        is_lettering |= text.box.contains(middles)
+    for text in texts:
+        if is_sure(text) and not is_typed(text):  # a person types what an arrowhead had hidden
+            is_lettering |= text.box.contains(middles)
     return list(compress(found, ~is_lettering))
 
 

@@ -195,8 +195,8 @@ def test_numbers_by_plain_lines_are_no_dimensions():
     assert (drawing.dimensions, drawing.standard, len(drawing.texts)) == ((), None, 3)
 
 
-@pytest.mark.parametrize(("confidence", "left"), [(0.99, 0), (0.7, 8)])
-def test_a_wedge_within_a_sure_text_is_no_arrowhead(iso_plate, confidence, left):
+@pytest.mark.parametrize(("confidence", "left"), [(0.99, 0), (0.7, 8), (1.0, 8)])
+def test_a_wedge_within_a_surely_read_text_is_no_arrowhead(iso_plate, confidence, left):
     rows, columns = iso_plate.scan.darkness.shape
     over_all = Textbox(Box((0, 0), 0, columns, rows), string="MARK 25", confidence=confidence, is_read=True)
     heads = find_heads(SearchSheet(iso_plate.graph, iso_plate.scan, iso_plate.scan.char_height), [over_all])
