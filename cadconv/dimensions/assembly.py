@@ -101,9 +101,7 @@ def offers_between(spans: Iterable[Span], labels: Sequence[Label], *, is_reread:
 
 def _is_hopeless(span: Span) -> bool:
     """Too much of its line is missing for any text to stand in the gap."""
-    if span.is_callout or span.has_outside_heads:
-        return False
-    return bool(span.paper_before[-1] > 0.15 * span.line.length + WIDEST_GAP * span.sheet.height)
+    return not (span.is_callout or span.has_outside_heads) and span.lacks(WIDEST_GAP)
 
 
 def _within_reach(span: Span, centres: Array, sizes: Array) -> Array:

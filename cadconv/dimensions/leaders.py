@@ -103,6 +103,10 @@ class Span:
         """How many pixels of the line are missing, up to each."""
         return np.concatenate([[0], np.cumsum(~self.drawn)])
 
+    def lacks(self, heights: float) -> bool:
+        """Whether more of the line is missing than fading and a gap of so many character heights explain."""
+        return bool(self.paper_before[-1] > 0.15 * self.line.length + heights * self.sheet.height)
+
     @cached_property
     def guides(self) -> tuple[Guide, ...]:
         """Outward from each tip; for a callout, both ways from its one."""
@@ -303,5 +307,4 @@ def _arc_pair(a: Head, b: Head, sheet: Sheet) -> Span | None:
     span = Span("angular", (a, b), (a.tip, b.tip), (a.reference, b.reference), cost, sheet, vertex)
     if span.line.length > MOST_WINDING * math.dist(a.tip, b.tip):
         return None
-    widest = (CRAMPED if span.has_outside_heads else WIDEST_ARC_GAP) * sheet.height
-    return span if span.paper_before[-1] < 0.15 * span.line.length + widest else None
+    return None if span.lacks(CRAMPED if span.has_outside_heads else WIDEST_ARC_GAP) else span

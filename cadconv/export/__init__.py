@@ -37,10 +37,6 @@ def check_output(
         raise OptionError(f"{path}: only a DXF of R2000 or later can hold --underlay. Leave one of them out.")
 
 
-def check_preview(path: str | Path) -> None:
-    _suffix(path, PREVIEW_FORMATS)
-
-
 def _suffix(path: str | Path, known: tuple[str, ...]) -> str:
     suffix = Path(path).suffix.lower()
     if suffix not in known:

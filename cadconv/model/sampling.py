@@ -1,4 +1,4 @@
-"""The scan's darkness between its pixels, at points of the sheet."""
+"""The scan's darkness between its pixels."""
 
 from __future__ import annotations
 
@@ -10,34 +10,29 @@ from numba import njit
 from cadconv.model.plane import Array
 
 
+@njit(cache=True, nogil=True, fastmath=True)
+def darkness_at(darkness: Array, x: float, y: float) -> float:
+    """From 0 to 255, at a column and a row; 0 off the page."""
+    if not (0 <= x < darkness.shape[1] - 1 and 0 <= y < darkness.shape[0] - 1):
+        return 0.0
+    column, row = int(x), int(y)
+    fx, fy = x - column, y - row
+    upper = darkness[row, column] * (1 - fx) + darkness[row, column + 1] * fx
+    return upper * (1 - fy) + (darkness[row + 1, column] * (1 - fx) + darkness[row + 1, column + 1] * fx) * fy
+
+
 @njit(cache=True, nogil=True, inline="always")
 def _darkness(image: Array, to_image: Array, x: float, y: float) -> float:
     u = to_image[0, 0] * x + to_image[0, 1] * y + to_image[0, 2] - 0.5
     v = to_image[1, 0] * x + to_image[1, 1] * y + to_image[1, 2] - 0.5
-    if not (0 <= u < image.shape[1] - 1 and 0 <= v < image.shape[0] - 1):
-        return 0.0
-    column, row = int(u), int(v)
-    u, v = u - column, v - row
-    upper = image[row, column] * (1 - u) + image[row, column + 1] * u
-    lower = image[row + 1, column] * (1 - u) + image[row + 1, column + 1] * u
-    return float(upper * (1 - v) + lower * v) / 255
+    return darkness_at(image, u, v) / 255
 
 
 @njit(cache=True, nogil=True)
-def darkness_at(image: Array, to_image: Array, points: Array) -> Array:
+def sample(image: Array, to_image: Array, points: Array) -> Array:
     found = np.empty(len(points))
     for i in range(len(points)):
         found[i] = _darkness(image, to_image, points[i, 0], points[i, 1])
-    return found
-
-
-@njit(cache=True, nogil=True)
-def darkness_across(image: Array, to_image: Array, points: Array, ways: Array, offsets: Array) -> Array:
-    found = np.empty((len(points), len(offsets)))
-    for i in range(len(points)):
-        for k, off in enumerate(offsets):
-            x, y = points[i, 0] + off * ways[i, 0], points[i, 1] + off * ways[i, 1]
-            found[i, k] = _darkness(image, to_image, x, y)
     return found
 
 

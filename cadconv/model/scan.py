@@ -60,17 +60,10 @@ class Scan:
 
     def sample(self, points: Array) -> Array:
         """Darkness from 0 to 1 at sheet points of any shape (..., 2), interpolated; 0 off the page."""
-        from cadconv.model.sampling import darkness_at  # numba is slow to import
+        from cadconv.model.sampling import sample  # numba is slow to import
 
         flat = np.array(points, dtype=float, order="C").reshape(-1, 2)
-        return np.reshape(darkness_at(self.darkness, self.sheet_to_image, flat), np.shape(points)[:-1])
-
-    def sample_across(self, points: Array, ways: Array, offsets: Array) -> Array:
-        """As `sample`, for each of n points at these distances along its unit vector: (n, offsets)."""
-        from cadconv.model.sampling import darkness_across
-
-        points, ways, offsets = (np.array(each, dtype=float, order="C") for each in (points, ways, offsets))
-        return darkness_across(self.darkness, self.sheet_to_image, points, ways, offsets)
+        return np.reshape(sample(self.darkness, self.sheet_to_image, flat), np.shape(points)[:-1])
 
     def crop(self, box: Box, zoom: float = 1.0) -> Array:
         """The darkness in a box, upright (row 0 is the box's top), `zoom` pixels for each of the sheet's."""

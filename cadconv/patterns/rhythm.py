@@ -99,7 +99,7 @@ def profile_of(scan: Scan, course: Course, along: Array, aside: Array, pen: floa
 def _sections(scan: Scan, course: Course, along: Array, aside: Array, offsets: Array) -> Array:
     """The darkness at each station and offset."""
     middle, left = (course.place(along, aside + k) for k in (0, 1))
-    return scan.sample_across(middle, left - middle, offsets)
+    return scan.sample(middle[:, None] + (left - middle)[:, None] * offsets[:, None])
 
 
 def best_reading(

@@ -14,6 +14,7 @@ from numba import njit
 
 from cadconv.model.plane import Array
 from cadconv.model.primitives import Wire
+from cadconv.model.sampling import darkness_at
 from cadconv.model.scan import EDGE, Scan
 
 X, Y, WIDTH, STEADY = range(4)
@@ -22,16 +23,6 @@ STRIDE = 2
 """Skeleton pixels from one section to the next."""
 FAINT_INK = 0.45 * EDGE
 FAIR_WAVER, ROUGHEST = 0.14, 3.0
-
-
-@njit(cache=True, nogil=True, fastmath=True)
-def darkness_at(darkness: Array, x: float, y: float) -> float:
-    if not (0 <= x < darkness.shape[1] - 1 and 0 <= y < darkness.shape[0] - 1):
-        return 0.0
-    column, row = int(x), int(y)
-    fx, fy = x - column, y - row
-    upper = darkness[row, column] * (1 - fx) + darkness[row, column + 1] * fx
-    return upper * (1 - fy) + (darkness[row + 1, column] * (1 - fx) + darkness[row + 1, column + 1] * fx) * fy
 
 
 @njit(cache=True, nogil=True, fastmath=True)
