@@ -4,7 +4,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 DEMO_SCAN := fixtures/iso-flange.tif
 
-.PHONY: demo test lint bench install clean
+SHARDS ?= 220
+
+.PHONY: demo test lint bench evaluate calibrate fonts sheets segmenter recogniser install clean
 
 demo: $(VENV)/.installed
 	$(BIN)/cadconv convert $(DEMO_SCAN) -o out/demo.dxf --report out/demo.json --preview out/demo.png --force
@@ -19,6 +21,26 @@ lint: install
 
 bench: install
 	$(BIN)/python scripts/bench.py
+
+evaluate: install fonts
+	$(BIN)/python -m training.evaluate
+
+calibrate: install fonts
+	$(BIN)/python -m training.spelling
+	$(BIN)/python -m training.calibrate text
+	$(BIN)/python -m training.calibrate dimensions
+
+# The generator's fonts and word lists are Debian packages.
+fonts:
+	training/install-fonts
+
+sheets: install fonts
+	$(BIN)/python -m training.shards out/sheets/validation 0 1
+	seq 0 20 $$(($(SHARDS) - 1)) | xargs -P 2 -I N sh -c '$(BIN)/python -m training.shards out/sheets/train N $$((N + 19))'
+
+# Each goes on from its checkpoint in out/, and writes its weights into cadconv/networks/.
+segmenter recogniser: sheets $(VENV)/.installed-training
+	$(BIN)/python -m training.$@
 
 install: $(VENV)/.installed-dev
 
@@ -37,3 +59,7 @@ $(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[cluster,dev]'
 	$(BIN)/python -m compileall -q cadconv
 	touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-training: $(VENV)/.installed-dev
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[training]'
+	touch $@

@@ -23,7 +23,7 @@ from cadconv.options import Options
 if TYPE_CHECKING:
     from cadconv.api import Drawing, convert, convert_pages
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "CadconvError",
     "Drawing",

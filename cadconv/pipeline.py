@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cadconv import dimensions, patterns, raster, text, vectorize
 from cadconv.export.stages import StagePictures
@@ -11,7 +11,9 @@ from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.drawing import Drawing, Layer, Scale, Stroke
 from cadconv.model.scan import Page, Scan
 from cadconv.model.text import Textbox
+from cadconv.networks.segmenter import segment
 from cadconv.options import Options
+from cadconv.raster.bands import meanwhile
 
 Progress = Callable[[str], None]
 """Told the name of each stage as it starts."""
@@ -30,6 +32,16 @@ class Analysis:
     """What a person has said is no text; it has left the graph."""
 
 
+def traced(scan: Scan, source: str) -> tuple[PrimitiveGraph, Scan]:
+    """The ink as primitives with the segmenter's evidence on them, level and upright."""
+    with meanwhile(lambda: segment(scan)) as segmentation:
+        primitives, level = vectorize.vectorize(scan, source)
+    level = replace(level, segmentation=segmentation.result())
+    if turns := text.quarter_turns(level.marks.rows):
+        primitives, level = vectorize.turn_sheet(primitives, level, turns)
+    return PrimitiveGraph(primitives, level.marks), level
+
+
 def analyse(
     page: Page, options: Options, reader: text.Reader | None, progress: Progress, scan: Scan | None = None
 ) -> Analysis:
@@ -40,19 +52,13 @@ def analyse(
         scan = raster.find_ink(page)
     debug.ink("1-ink", scan)
     progress("vectorising")
-    primitives, scan = vectorize.vectorize(scan, page.source)
-    debug.primitives("2-vectors", primitives, scan)
+    graph, scan = traced(scan, page.source)
+    debug.primitives("2-vectors", graph.primitives, scan)
     progress("reading text")
-    graph = PrimitiveGraph(primitives)
+    texts = text.find_texts(graph, scan, reader, options.text_finder)
+    debug.owners("4-text", graph, scan, texts)
     found = patterns.find_patterns(graph, scan)
     debug.owners("3-patterns", graph, scan)
-    texts = text.find_texts(graph, scan, reader, options.text_finder)
-    if turns := text.quarter_turns(texts):
-        primitives, scan = vectorize.turn_sheet(primitives, scan, turns)
-        graph = PrimitiveGraph(primitives)
-        found = patterns.find_patterns(graph, scan)
-        texts = text.find_texts(graph, scan, reader, options.text_finder)
-    debug.owners("4-text", graph, scan, texts)
     StagePictures(options.split, page).split(graph, scan)
     return Analysis(page, scan, graph, found, tuple(texts))
 
@@ -67,27 +73,28 @@ def finish(
     """Claims more of the analysis's graph: to finish twice, pass a copy."""
     graph, scan = analysis.graph, analysis.scan
     progress("assembling dimensions")
-    measured = dimensions.find_dimensions(graph, scan, analysis.texts, reader, options, known_scale)
+    measured = dimensions.find_dimensions(graph, scan, analysis.texts, options, known_scale)
     StagePictures(options.debug, analysis.page).owners("5-dimensions", graph, scan)
     progress("squaring up")
     found = patterns.finish_patterns(analysis.patterns, graph, scan, analysis.texts)
     strokes = vectorize.square_up(
         [*(Stroke(graph[i]) for i in graph.free()), *found.broken_lines, *analysis.graphics], scan
     )
-    measured = dimensions.anchored(measured, strokes, scan)
+    dimension_sets, doubts = dimensions.verified(measured, strokes)
+    conventions = measured.assembly.conventions
     lettering = Layer.UNREAD if reader else Layer.TEXT
     return Drawing(
         page=analysis.page,
         scan=scan,
-        scale=measured.scale,
-        standard=measured.standard,
-        standard_confidence=measured.standard_confidence,
+        scale=measured.size.scale,
+        standard=conventions.standard,
+        standard_confidence=conventions.standard_confidence,
         strokes=(*strokes, *(Stroke(graph[i], lettering) for i in graph.owned_by(Owner.UNREAD))),
         hatches=found.hatches,
         symbols=found.symbols,
         texts=tuple(t for t in measured.texts if t.is_read),
-        dimensions=measured.dimensions,
+        dimensions=dimension_sets,
         leaders=measured.leaders,
-        doubts=(*measured.doubts, *(text.text_doubts(measured.texts) if reader else ())),
-        notes=(*scan.notes, *measured.notes),
+        doubts=(*doubts, *(text.text_doubts(measured.texts) if reader else ())),
+        notes=(*scan.notes, *measured.size.notes),
     )

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from drafting import Sheet, plot, scanned, sheet_to_pixel
 
+from cadconv import pipeline
 from cadconv.graph import PrimitiveGraph
 from cadconv.model.plane import Box, transform
 from cadconv.model.scan import Page, Scan
 from cadconv.raster import find_ink
-from cadconv.vectorize import vectorize
 
 
 @dataclass
@@ -29,6 +29,6 @@ class Traced:
 
 def traced(sheet: Sheet, dpi: float = 300, kind: str | None = None, seed: int = 0) -> Traced:
     grey = scanned(plot(sheet, dpi), kind, seed) if kind else plot(sheet, dpi)
-    primitives, scan = vectorize(find_ink(Page("drawn", 1, grey, dpi)), "drawn")
+    graph, scan = pipeline.traced(find_ink(Page("drawn", 1, grey, dpi)), "drawn")
     matrix = scan.image_to_sheet @ scan.input_to_image @ sheet_to_pixel(sheet, dpi)
-    return Traced(PrimitiveGraph(primitives), scan, matrix)
+    return Traced(graph, scan, matrix)

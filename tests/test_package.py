@@ -11,7 +11,18 @@ from packaging.utils import canonicalize_name
 from plates import ROOT
 
 PACKAGE = ROOT / "cadconv"
-ORDER = ["model", "raster", "vectorize", "graph", "patterns", "text", "dimensions", "export", "review"]
+ORDER = [
+    "model",
+    "raster",
+    "networks",
+    "vectorize",
+    "graph",
+    "patterns",
+    "text",
+    "dimensions",
+    "export",
+    "review",
+]
 
 
 def imports(path):

@@ -8,7 +8,7 @@ from cadconv.corrections.file import Correction
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.drawing import Stroke
 from cadconv.model.plane import Box
-from cadconv.model.text import Textbox
+from cadconv.model.text import Source, Textbox
 from cadconv.pipeline import Analysis
 from cadconv.text import Reader, read_boxes
 from cadconv.text.refine import fine_textbox, strokes_within
@@ -42,7 +42,9 @@ class TextEditor:
         for stroke in strokes:
             self._not_text.pop(stroke, None)
         found = fine_textbox(sorted(strokes), self._graph, box.angle)
-        self._add(replace(found, box=box, string=correction.text, confidence=1.0, is_read=True))
+        self._add(
+            replace(found, box=box, string=correction.text, confidence=1.0, is_read=True, source=Source.TYPED)
+        )
         return True
 
     def result(self) -> Analysis:
@@ -78,7 +80,7 @@ class TextEditor:
     def _read(self, text: Textbox) -> Textbox:
         if not self._reader:
             return text
-        (read,) = read_boxes([text.box], self._graph, self._analysis.scan, self._reader)
+        (read,) = read_boxes([text.box], self._graph, self._analysis.scan, self._reader, self._texts)
         return replace(read, strokes=text.strokes)
 
     def _add(self, text: Textbox) -> None:

@@ -5,22 +5,27 @@ After Dori and Velkovitch (1998), on the recognition of dimensioning text in eng
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from statistics import median
 
+import numpy as np
+
 from cadconv.dimensions.anchoring import Geometry, anchor
-from cadconv.dimensions.arrowheads import find_heads
+from cadconv.dimensions.assemble import Assembly, assemble
 from cadconv.dimensions.claims import claim_ink, claim_lettering
 from cadconv.dimensions.figures import figure_of, frame_around
 from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.notes import notes_on_arrows
 from cadconv.dimensions.ordinates import ordinate_sets
 from cadconv.dimensions.references import extension_lines
-from cadconv.dimensions.results import Finding, dimension_set, doubt_about, sheet_scale
-from cadconv.dimensions.search import search
+from cadconv.dimensions.results import Accepted, SheetScale, dimension_set, doubt_about, sheet_scale
 from cadconv.dimensions.sheet import Sheet
-from cadconv.dimensions.textboxes import Label
+from cadconv.dimensions.terminators import find_terminators
+from cadconv.dimensions.textboxes import LogicalTextbox
+from cadconv.dimensions.verify import sureness, verdicts
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.dimension import DimensionSet, Leader
 from cadconv.model.drawing import Doubt, Scale, Stroke
@@ -28,81 +33,71 @@ from cadconv.model.primitives import Bar
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
 from cadconv.options import Options
-from cadconv.text import Reader
 
-__all__ = ["Dimensioning", "anchored", "find_dimensions"]
+__all__ = ["Dimensioning", "find_dimensions", "verified"]
+
+AGAINST = 0.9
+"""Figures within so many heights of a dimension's text may be a part of it."""
 
 
 @dataclass(frozen=True)
 class Dimensioning:
-    scale: Scale
+    sheet: Sheet
+    assembly: Assembly
+    accepted: tuple[Accepted, ...]
+    size: SheetScale
     texts: tuple[Textbox, ...]
     """The sheet's textboxes, read or not, that no dimension took."""
-    dimensions: tuple[DimensionSet, ...] = ()
-    leaders: tuple[Leader, ...] = ()
-    doubts: tuple[Doubt, ...] = ()
-    standard: str | None = None
-    standard_confidence: float = 0.0
-    notes: tuple[str, ...] = ()
+    leaders: tuple[Leader, ...]
 
 
 def find_dimensions(
     graph: PrimitiveGraph,
     scan: Scan,
     texts: Sequence[Textbox],
-    reader: Reader | None,
     options: Options,
     known_scale: Scale | None = None,
 ) -> Dimensioning:
-    """Claim the strokes of each dimension set and leader. A person typed a textbox with confidence 1."""
+    """Claim the strokes of each dimension set and leader."""
     sheet = Sheet(graph, scan, _digit_height(texts, scan))
-    heads = find_heads(sheet, texts) if reader or any(text.string for text in texts) else []
-    found = search(
-        heads, texts, sheet, reader, None if options.standard == "auto" else options.standard.upper()
-    )
+    ends = find_terminators(sheet) if any(text.string for text in texts) else []
+    assembly = assemble(ends, texts, sheet, None if options.standard == "auto" else options.standard.upper())
+    accepted = _with_figures(assembly, sheet)
+    taken = {row for each in accepted for row in each.textbox.ink}
+    used = {end for each in assembly.accepted for end in each.candidate.leaders.terminators}
+    ends = [end for end in ends if end not in used]
+    spare = [text for text in texts if text.string and text.box not in taken]
+    accepted += ordinate_sets(spare, ends, assembly.conventions.ratios, sheet)
+    accepted.sort(key=lambda each: (-round(each.textbox.box.centre[1]), each.textbox.box.centre[0]))
 
-    extensions = extension_lines((match.span for match in found.matches), sheet)
-    findings = []
-    for match in found.matches:
-        frame = frame_around(match.label.box, sheet)
-        figure = figure_of(match, extensions, frame)
-        findings.append(Finding(match.span.kind, match.label, match.verdict, figure, is_basic=bool(frame)))
-    taken = {ink for finding in findings for ink in finding.label.ink}
-    used = {head for match in found.matches for head in match.span.heads}
-    heads = [head for head in heads if head not in used and found.habits.has_like(head)]
-    spare = [label for text in texts if text.string and taken.isdisjoint((label := Label((text,))).ink)]
-    findings += [
-        Finding("ordinate", *each) for each in ordinate_sets(spare, heads, found.habits.ratios, sheet, reader)
-    ]
-    findings.sort(key=lambda finding: (-round(finding.label.box.centre[1]), finding.label.box.centre[0]))
-
-    first_texts, texts = texts, claim_lettering([finding.label for finding in findings], texts, sheet, reader)
-    drawn = {head for finding in findings for head in finding.figure.arrowheads}
-    leaders = notes_on_arrows([head for head in heads if head.shape not in drawn], texts, sheet)
+    texts = claim_lettering([each.textbox for each in accepted], texts, sheet)
+    drawn = {head for each in accepted for head in each.figure.arrowheads}
+    leaders = notes_on_arrows([end for end in ends if end.shape not in drawn], texts, sheet)
     spared = {number for text in texts for number in text.strokes}
-    marks = [mark for finding in findings for mark in (*finding.figure.wires, *finding.figure.arrowheads)]
+    marks = [mark for each in accepted for mark in (*each.figure.wires, *each.figure.arrowheads)]
     claim_ink(marks, Owner.DIMENSION, spared, sheet)
     for leader in leaders:
-        tail = [
-            Bar(start, end, leader.width)
-            for start, end in zip(leader.points, leader.points[1:], strict=False)
-        ]
+        tail = [Bar(start, end, leader.width) for start, end in pairwise(leader.points)]
         claim_ink([leader.arrowhead, *tail], Owner.LEADER, spared, sheet)
 
-    scale, ratio, notes = sheet_scale(
-        findings, found.habits.ratios, texts, found.habits.standard, sheet, options, known_scale
-    )
-    dimensions = tuple(dimension_set(finding, ratio, first_texts, sheet) for finding in findings)
-    return Dimensioning(
-        scale,
-        tuple(texts),
-        dimensions,
-        tuple(leaders),
-        tuple(doubt_about(dimension) for dimension in dimensions if dimension.status == "doubtful"),
-        found.habits.standard,
-        found.confidence,
-        notes,
-    )
+    accepted = [replace(each, is_whole=_is_whole(each.textbox, texts)) for each in accepted]
+    size = sheet_scale(accepted, assembly.conventions, texts, sheet, options, known_scale)
+    return Dimensioning(sheet, assembly, tuple(accepted), size, tuple(texts), tuple(leaders))
+
+
+def _with_figures(assembly: Assembly, sheet: Sheet) -> list[Accepted]:
+    conventions, found = assembly.conventions, []
+    extensions = extension_lines((each.candidate.leaders for each in assembly.accepted), sheet)
+    for each in assembly.accepted:
+        leaders, textbox = each.candidate.leaders, each.candidate.textbox
+        frame = frame_around(textbox.box, sheet)
+        rivals = list(verdicts(each.candidate.readings, leaders, conventions.ratios))
+        sure = sureness(each.verdict, rivals, conventions.to_scale)
+        figure = figure_of(each, extensions, frame)
+        found.append(
+            Accepted(leaders.kind, textbox, each.verdict, figure, sure, bool(frame), leaders.is_measured)
+        )
+    return found
 
 
 def _digit_height(texts: Sequence[Textbox], scan: Scan) -> float:
@@ -110,12 +105,35 @@ def _digit_height(texts: Sequence[Textbox], scan: Scan) -> float:
     heights = [
         text.box.height for text in texts if text.is_read and len(text.string) > 1 and parse(text.string)
     ]
-    return median(heights) if len(heights) >= 3 else scan.char_height
+    return (
+        median(heights) if len(heights) >= 3 else median([t.box.height for t in texts] or [scan.char_height])
+    )
 
 
-def anchored(found: Dimensioning, strokes: Sequence[Stroke], scan: Scan) -> Dimensioning:
-    """Put definition points on the finished geometry, whose ends have moved by a fraction of a stroke."""
-    if not found.dimensions:
-        return found
-    geometry = Geometry(strokes, scan)
-    return replace(found, dimensions=tuple(anchor(dimension, geometry) for dimension in found.dimensions))
+def _is_whole(textbox: LogicalTextbox, others: Sequence[Textbox]) -> bool:
+    """Whether no loose ink, no unread row and no stray figure lies against it."""
+    if all(row.is_typed for row in textbox.rows):
+        return True
+    reach = AGAINST * textbox.rows[0].box.height
+    stray = [t for t in others if t.box not in textbox.ink and not t.is_typed]
+    stray = [t for t in stray if not t.is_read or re.fullmatch(r"[\d\W_ØR]+", t.string)]
+    around = textbox.box.grown(reach, reach)
+    corners = np.reshape(
+        [[*text.box.corners, text.box.centre] for text in stray if text.box.bounds[0] < around.bounds[2]],
+        (-1, 2),
+    )
+    return not (any(row.has_loose_ink for row in textbox.rows) or around.contains(corners).any())
+
+
+def verified(found: Dimensioning, strokes: Sequence[Stroke]) -> tuple[tuple[DimensionSet, ...], list[Doubt]]:
+    """Put definition points on the finished geometry, measure there, and say what is in doubt."""
+    geometry = Geometry(strokes, found.sheet.scan)
+    anchored = [replace(each, figure=anchor(each.figure, each.kind, geometry)) for each in found.accepted]
+    dimensions = tuple(dimension_set(each, found.size.ratio, found.sheet) for each in anchored)
+    doubts = [doubt_about(dimension) for dimension in dimensions if dimension.status == "doubtful"]
+    if found.size.unit_doubt:
+        largest = max(
+            dimensions, key=lambda dimension: (dimension.measured or 0) * (dimension.kind != "angular")
+        )
+        doubts.append(Doubt("dimension", largest.box, found.size.unit_doubt, 0.8, largest.text))
+    return dimensions, doubts

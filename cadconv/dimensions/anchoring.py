@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from cadconv.dimensions.sheet import Axis, bearing
-from cadconv.model.dimension import DimensionSet, Figure
+from cadconv.model.dimension import Figure
 from cadconv.model.drawing import Stroke
 from cadconv.model.plane import Array, Point, point
 from cadconv.model.primitives import Arc, Bar
@@ -68,15 +68,10 @@ def _local(points: Array, axis: Axis) -> tuple[Array, Array]:
     return (points - axis.origin) @ (c, s), (points - axis.origin) @ (-s, c)
 
 
-def anchor(dimension: DimensionSet, geometry: Geometry) -> DimensionSet:
-    figure = dimension.figure
-    if dimension.kind in ("radius", "diameter"):
-        figure = _on_circle(figure, dimension.kind == "radius", geometry)
-    elif dimension.kind != "angular":
-        figure = _on_features(figure, geometry)
-    if figure.value_per_pixel is None:
-        return replace(dimension, figure=figure)
-    return replace(dimension, figure=figure, measured=figure.extent * figure.value_per_pixel)
+def anchor(figure: Figure, kind: str, geometry: Geometry) -> Figure:
+    if kind in ("radius", "diameter"):
+        return _on_circle(figure, kind == "radius", geometry)
+    return figure if kind == "angular" else _on_features(figure, geometry)
 
 
 def _on_circle(figure: Figure, is_radius: bool, geometry: Geometry) -> Figure:

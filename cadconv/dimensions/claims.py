@@ -11,13 +11,12 @@ import numpy as np
 
 from cadconv.dimensions.references import SAME_PEN
 from cadconv.dimensions.sheet import LETTERING, Axis, Sheet, around, bearing, runs, slant
-from cadconv.dimensions.textboxes import Label
+from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.graph import Owner
 from cadconv.model.dimension import Arrowhead
-from cadconv.model.plane import Array, Box, grown, point
+from cadconv.model.plane import Array, grown, point
 from cadconv.model.primitives import Arc, Bar, Primitive
 from cadconv.model.text import Textbox
-from cadconv.text import Reader, read_boxes
 
 SCRAP = 0.7
 """What is left of a wire is dropped if it is shorter than so many character heights."""
@@ -28,32 +27,17 @@ Mark = Bar | Arc | Arrowhead
 
 
 def claim_lettering(
-    labels: Sequence[Label], texts: Sequence[Textbox], sheet: Sheet, reader: Reader | None
+    textboxes: Sequence[LogicalTextbox], texts: Sequence[Textbox], sheet: Sheet
 ) -> list[Textbox]:
-    """Returns the texts that remain. One that has lost some of its strokes is read again from the rest."""
-    rows = [row for label in labels for row in label.rows]
-    raised = [replace(label.raised, is_read=True) for label in labels if label.raised]
-    boxes = {row.box for row in (*rows, *raised)}
-    strokes = {number for row in (*rows, *raised) for number in row.strokes}
+    """Returns the texts that remain, among them raised digits."""
+    rows = [row for textbox in textboxes for row in textbox.rows]
+    raised = [textbox.raised for textbox in textboxes if textbox.raised]
     take([number for row in rows for number in row.strokes], Owner.DIMENSION, sheet)
     take([number for row in raised for number in row.strokes], Owner.TEXT, sheet)
-    remaining = []
-    for text in texts:
-        rest = [number for number in text.strokes if number not in strokes]
-        if len(rest) == len(text.strokes) and text.box not in boxes:
-            remaining.append(text)
-            continue
-        sheet.graph.release(rest)
-        if reader and rest:
-            box = Box.around(
-                np.vstack([sheet.graph[number].sample(sheet.pen) for number in rest]), text.box.angle
-            )
-            if box.height > 0.5 * text.box.height:
-                [again] = read_boxes([box], sheet.graph, sheet.scan, reader)
-                if again.is_read and set(again.strokes) <= set(rest):
-                    take(again.strokes, Owner.TEXT, sheet)
-                    remaining.append(again)
-    return [*remaining, *raised]
+    taken = {row.box for row in rows}
+    return [
+        replace(text, is_read=True) if text in raised else text for text in texts if text.box not in taken
+    ]
 
 
 def claim_ink(marks: Sequence[Mark], owner: Owner, spared: set[int], sheet: Sheet) -> None:
@@ -107,7 +91,7 @@ def is_under(points: Array, shape: Primitive, mark: Mark, sheet: Sheet) -> Array
             return np.array(
                 (np.abs(along - lean * aside) < 2 * play) & (np.abs(along) < mark.length / 2 + play)
             )
-        if mark.style == "dot":
+        if mark.style in ("dot", "circle"):
             return np.array(np.hypot(along, aside) < mark.width / 2 + play)
         spread = np.clip(-along / mark.length, 0, 1) * mark.width / 2
         return np.array(

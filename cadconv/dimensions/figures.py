@@ -1,4 +1,4 @@
-"""The lines of a matched dimension set, as they lie on the scan."""
+"""The lines of an accepted dimension set, as they lie on the scan."""
 
 from __future__ import annotations
 
@@ -9,16 +9,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from cadconv.dimensions.assembly import Match
-from cadconv.dimensions.leaders import Guide, Span
-from cadconv.dimensions.sheet import INK, Axis, Sheet, runs
+from cadconv.dimensions.leaders import Guide, LeaderSet
+from cadconv.dimensions.score import ScoredCandidate
+from cadconv.dimensions.sheet import INK, WIDEST_BREAK, Axis, Sheet, runs
 from cadconv.model.dimension import Arrowhead, Figure
 from cadconv.model.plane import Box, Point, point
 from cadconv.model.primitives import Arc, Bar
 
 # In character heights.
-WIDEST_BREAK = 0.4
-"""A line that is missing for less than this has only faded."""
 LONGEST_STUB = 3.5
 """Of a line that runs on past its tip without leading to the text."""
 FRAME_MARGIN = 1.1
@@ -27,44 +25,46 @@ OFF_SQUARE = 0.6
 """A line that strays from level or plumb by less than so many pens was meant to be."""
 
 
-def figure_of(match: Match, extensions: Mapping[int, Bar], frame: tuple[Bar, ...]) -> Figure:
-    span = match.span
+def figure_of(match: ScoredCandidate, extensions: Mapping[int, Bar], frame: tuple[Bar, ...]) -> Figure:
+    leaders = match.candidate.leaders
     wires = [*_between_tips(match), *_beyond_tips(match), *frame]
     origins, extended = [], []
-    for tip, reference in zip(span.tips, span.references, strict=True):
+    for tip, reference in zip(leaders.tips, leaders.references, strict=True):
         line = extensions.get(reference.number) if reference else None
         if line:
             axis = Axis.through(tip, line.start)
             overshoot = math.dist(tip, line.end)
             end = (
-                line.end if overshoot < LONGEST_STUB * span.sheet.height else axis.at(-span.sheet.height / 2)
+                line.end
+                if overshoot < LONGEST_STUB * leaders.sheet.height
+                else axis.at(-leaders.sheet.height / 2)
             )
             wires.append(replace(line, end=end))
         origins.append(line.start if line else tip)
         extended.append(line is not None)
-    rows = zip(match.label.rows, match.verdict.reading.strings, strict=True)
+    rows = zip(match.candidate.textbox.rows, match.verdict.reading.strings, strict=True)
     return Figure(
-        tips=span.tips,
+        tips=leaders.tips,
         origins=(origins[0], origins[1]),
-        angle=squared(span.axis.angle, max(span.line.length, span.sheet.height), span.sheet.pen),
-        vertex=span.vertex,
+        angle=squared(leaders.axis.angle, max(leaders.line.length, leaders.sheet.height), leaders.sheet.pen),
+        vertex=leaders.vertex,
         extended=(extended[0], extended[1]),
         wires=tuple(wires),
-        arrowheads=(*(head.shape for head in span.heads), *_lost_head(span)),
+        arrowheads=(*(head.shape for head in leaders.terminators), *_lost_head(leaders)),
         rows=tuple(replace(row, string=string, is_read=True) for row, string in rows),
     )
 
 
-def _lost_head(span: Span) -> list[Arrowhead]:
+def _lost_head(leaders: LeaderSet) -> list[Arrowhead]:
     """A lone head's twin at the other tip, where there is ink all over it."""
-    if len(span.heads) > 1:
+    if len(leaders.terminators) != 1 or not leaders.is_measured:
         return []
-    shape = span.heads[0].shape
-    tip = max(span.tips, key=lambda tip: math.dist(tip, shape.tip))
+    shape = leaders.terminators[0].shape
+    tip = max(leaders.tips, key=lambda tip: math.dist(tip, shape.tip))
     twin = replace(shape, tip=tip, angle=shape.angle + math.pi)
     outline = np.array(twin.outline)
     inner = (3 * outline + outline.mean(axis=0)) / 4 if twin.filled else outline * 0.6 + np.multiply(tip, 0.4)
-    return [twin] if span.kind != "radius" and span.sheet.scan.sample(inner).min() > INK else []
+    return [twin] if leaders.kind != "radius" and leaders.sheet.scan.sample(inner).min() > INK else []
 
 
 def squared(angle: float, length: float, pen: float) -> float:
@@ -72,57 +72,63 @@ def squared(angle: float, length: float, pen: float) -> float:
     return quarter if abs(angle - quarter) < max(OFF_SQUARE * pen / length, 0.005) else angle
 
 
-def _piece(span: Span, start: float, stop: float) -> Bar | Arc:
-    line = span.line
+def _piece(leaders: LeaderSet, start: float, stop: float) -> Bar | Arc:
+    line = leaders.line
     if isinstance(line, Arc):
         return replace(
             line, start_angle=line.start_angle + start / line.radius, sweep=(stop - start) / line.radius
         )
-    return Bar(span.axis.at(start), span.axis.at(stop), line.width)
+    return Bar(leaders.axis.at(start), leaders.axis.at(stop), line.width)
 
 
-def _between_tips(match: Match) -> Iterator[Bar | Arc]:
-    span, placement = match.span, match.placement
-    if span.is_callout:
+def _between_tips(match: ScoredCandidate) -> Iterator[Bar | Arc]:
+    leaders, placement = match.candidate.leaders, match.candidate.placement
+    if leaders.is_callout:
         return
-    height, length = span.sheet.height, span.line.length
-    drawn = span.drawn.copy()
-    for start, stop in runs(~drawn).tolist():
-        drawn[start:stop] = stop - start < WIDEST_BREAK * height
+    height, length = leaders.sheet.height, leaders.line.length
+    drawn = leaders.drawn.copy()
     if placement.mode == "gap" and not placement.guide:
         drawn[
-            max(int(placement.stretch[0] - span.sheet.pen), 0) : max(
-                int(placement.stretch[1] + span.sheet.pen), 0
+            max(int(placement.stretch[0] - leaders.sheet.pen), 0) : max(
+                int(placement.stretch[1] + leaders.sheet.pen), 0
             )
         ] = False
     for start, stop in runs(drawn).tolist():
         if stop - start > WIDEST_BREAK * height and (
             start == 0 or stop == len(drawn) or stop - start > 2 * height
         ):
-            yield _piece(span, start, min(stop, length))
+            yield _piece(leaders, start, min(stop, length))
 
 
-def _beyond_tips(match: Match) -> Iterator[Bar | Arc]:
-    span, placement, height = match.span, match.placement, match.span.sheet.height
-    if isinstance(span.line, Arc):
+def _beyond_tips(match: ScoredCandidate) -> Iterator[Bar | Arc]:
+    leaders, placement, height = (
+        match.candidate.leaders,
+        match.candidate.placement,
+        match.candidate.leaders.sheet.height,
+    )
+    if isinstance(leaders.line, Arc) and not placement.guide:
         yield from _arc_stubs(match)
-    for guide, tip in zip(span.guides, span.tips, strict=False):
+        return
+    for guide, tip in zip(leaders.guides, leaders.tips, strict=False):
         if placement.guide and guide[:2] == placement.guide[:2]:
-            points = up_to_text(placement.guide, placement.stretch, placement.mode, span.sheet)
-            yield from (Bar(start, end, span.line.width) for start, end in pairwise(points))
+            points = up_to_text(placement.guide, placement.stretch, placement.mode, leaders.sheet)
+            yield from (Bar(start, end, leaders.line.width) for start, end in pairwise(points))
             continue
-        reach = math.dist(*guide[:2])
-        behind = [h for h in span.heads if h.shape.points_somewhere and h.axis.local(guide[1])[0] < 0]
-        tail = max((h.shape.length for h in behind if h.tip == tip or span.is_callout), default=0.0)
+        guide = guide[0], guide[1 if len(guide) < 4 else 2]
+        reach = math.dist(*guide)
+        behind = [
+            h for h in leaders.terminators if h.shape.points_somewhere and h.axis.local(guide[1])[0] < 0
+        ]
+        tail = max((h.shape.length for h in behind if h.tip == tip or leaders.is_callout), default=0.0)
         longest = (
             tail + LONGEST_STUB * height
             if tail
-            else span.line.length + (LONGEST_STUB if span.kind == "diameter" else 1) * height
-            if span.is_callout
+            else leaders.line.length + (LONGEST_STUB if leaders.kind == "diameter" else 1) * height
+            if leaders.is_callout
             else height
         )
-        if (length := reach if reach < longest else 2 * tail) > 2 * span.sheet.pen:
-            yield Bar(guide[0], Axis.through(*guide[:2]).at(length), span.line.width)
+        if (length := reach if reach < longest else 2 * tail) > 2 * leaders.sheet.pen:
+            yield Bar(guide[0], Axis.through(*guide[:2]).at(length), leaders.line.width)
 
 
 def up_to_text(guide: Guide, stretch: tuple[float, float], mode: str, sheet: Sheet) -> Guide:
@@ -135,14 +141,17 @@ def up_to_text(guide: Guide, stretch: tuple[float, float], mode: str, sheet: She
     return *guide[:-1], Axis.through(*guide[-2:]).at(length)
 
 
-def _arc_stubs(match: Match) -> Iterator[Bar | Arc]:
-    span, (low, high) = match.span, match.placement.stretch
-    length, stub = span.line.length, LONGEST_STUB * span.sheet.height
-    before, after = span.inked(min(low, 0) - stub, 0)[::-1], span.inked(length, max(high, length) + stub)
+def _arc_stubs(match: ScoredCandidate) -> Iterator[Bar | Arc]:
+    leaders, (low, high) = match.candidate.leaders, match.candidate.placement.stretch
+    length, stub = leaders.line.length, LONGEST_STUB * leaders.sheet.height
+    before, after = (
+        leaders.inked(min(low, 0) - stub, 0)[::-1],
+        leaders.inked(length, max(high, length) + stub),
+    )
     for flags, is_wanted, start, way in ((before, low < 0, 0.0, -1), (after, high > length, length, 1)):
         reach = int(np.minimum.accumulate(flags).sum())
-        if (is_wanted or span.has_outside_heads) and reach > 2 * span.sheet.pen:
-            yield _piece(span, *sorted((start, start + way * reach)))
+        if (is_wanted or leaders.has_outside_heads) and reach > 2 * leaders.sheet.pen:
+            yield _piece(leaders, *sorted((start, start + way * reach)))
 
 
 def frame_around(box: Box, sheet: Sheet) -> tuple[Bar, ...]:

@@ -1,6 +1,6 @@
 """What a dimension's text means.
 
-    text       [count] [sign] number [unit] [chamfer | pitch] [fit] [tolerance] [words]
+    text       [count | spaces =] [sign] number [unit] [chamfer | pitch] [fit] [tolerance] [words]
     number     25 | 25.4 | 25,4 | .75 | 36⁵ | 3/8 | 3 1/2 | 6'-10 1/2" | 45° | 22°30'
     tolerance  ±0.1 | +0.2 -0.1 | 0 -0.05 | a second limit
 
@@ -25,6 +25,7 @@ _GRADE = r"(?:1[0-8]|[1-9])(?!\d)"
 _FIT = rf"(?:JS|js|Z[ABC]|z[abc]|[A-HJKMNPR-Va-hjkmnpr-v]) ?{_GRADE}"
 
 _COUNT = re.compile(r"([1-9]\d{0,2}) ?(?:[-×xX*] ?(?=S?[ØRM□])|[×xX] ?(?=[\d.])(?![\d.,]+ ?°)|[×xX] )")
+_EQUAL_SPACES = re.compile(r"(?:[\d.,/ '\"×xX-]+(?:[A-Z]{3} ?)?)?= ?")
 _SIGN = re.compile(r"(S?Ø|S?R|M|□|C(?=\d)) ?")
 _ANGULAR = re.compile(_ANGLE)
 _FEET = re.compile(r"(\d+) ?'(?: ?-? ?(?=\d))?")
@@ -40,16 +41,18 @@ _DEVIATIONS = re.compile(
     rf"(?: ?/? ?([+-] ?{_DEVIATION})|[ /](0(?:[.,]0+)?)(?![\d.,]))?"
 )
 _LIMIT = re.compile(rf"(?: ?[-/~] ?| )(?:[ØR] ?)?({_DECIMAL})°?")
-_WORDS = re.compile(r"(?: ?\*)?(?:(?: |(?=[A-Z]))[^\W\d_]{2}.*| ?(?:\(|(?<= )\d+ ?[A-Z]{2}|(?<= )R\b).*)?")
-_BEFORE_TOLERANCE = re.compile(r" ?(?:\*|TYP\.?|DIA\.?)(?= ?[±+])")
-_KEYWORD = re.compile(r"(?<![A-Za-z])(TYP|REF|DIA|MAX|MIN|THRU|BSC|NTS|RAD|R$)", re.IGNORECASE)
-_MEANINGS = {"DIA": "Ø", "RAD": "R", "BSC": "BASIC"}
+_WORDS = re.compile(r"(?: ?\*)?(?:(?: |(?=[A-Z]))[^\W\d_]{2}.*| ?(?:\(|(?<= )\d+ ?[A-Z]{2}|[RD]\b).*)?")
+_BEFORE_TOLERANCE = re.compile(r" ?(?:\*|TYP\.?|DIA\.?|R)(?= ?[±+])")
+_KEYWORD = re.compile(r"(?<![A-Za-z])(TYP|REF|DIA|MAX|MIN|THRU|BSC|NTS|RAD|[RD]\b(?!\.\w))", re.IGNORECASE)
+_MEANINGS = {"DIA": "Ø", "D": "Ø", "RAD": "R", "BSC": "BASIC"}
 _LOOKALIKES = str.maketrans(
     {**dict.fromkeys("ø⌀∅φΦϕ", "Ø"), "º": "°", "′": "'", "’": "'", "″": '"', "”": '"', "−": "-", "–": "-"}
 )
 
 CLOSEST_LIMITS = 0.85
 """The smaller of two limits is at least this share of the larger; other pairs of numbers are no limits."""
+FINE_LIMITS = 0.035
+"""Small sizes in inches may have limits this far apart, whatever share of them that is."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,9 +110,11 @@ def parse(text: str) -> Value | None:
     is_bracketed = text[:1] == "(" and text[-1:] == ")"
     cursor = _Cursor(text[:-1].rstrip() if is_bracketed else text)
     cursor.at = len(text) - len(text[1:].lstrip()) if is_bracketed else 0
-    if count := cursor.take(_COUNT):
+    if spaces := cursor.take(_EQUAL_SPACES):
+        modifiers.append(spaces[0].replace(" ", ""))
+    elif count := cursor.take(_COUNT):
         modifiers.append(f"{count[1]}×")
-    sign = found[1] if (found := cursor.take(_SIGN)) else ""
+    before, sign = len(modifiers), found[1] if (found := cursor.take(_SIGN)) else ""
     start = cursor.at
     number = _number(cursor)
     if number is None:
@@ -134,6 +139,8 @@ def parse(text: str) -> Value | None:
             return None  # a second length in feet, not minutes of arc
         upper, lower = deviations
     unit = _unit(cursor) or unit
+    if notation == "limits" and (found := cursor.take(_CHAMFER)):
+        modifiers.append("×" + found[1].replace(" ", ""))
     words = cursor.text[cursor.at :]
     if not _WORDS.fullmatch(cursor.text, cursor.at):
         return None
@@ -142,7 +149,7 @@ def parse(text: str) -> Value | None:
         for word in _KEYWORD.findall(f"{remark[0] if remark else ''} {words}")
     ]
     sign = sign or next((word for word in keywords if word in "ØR"), "")
-    modifiers = [*modifiers[: bool(count)], sign, *modifiers[bool(count) :], *keywords, "REF" * is_bracketed]
+    modifiers = [*modifiers[:before], sign, *modifiers[before:], *keywords, "REF" * is_bracketed]
     return Value(
         nominal=nominal,
         notation=notation,
@@ -196,7 +203,9 @@ def _unit(cursor: _Cursor) -> str:
 def _second_limit(cursor: _Cursor, first: float) -> float | None:
     found = _LIMIT.match(cursor.text, cursor.at)
     second = number_of(found[1]) if found else 0.0
-    if not found or not CLOSEST_LIMITS * max(first, second) <= min(first, second) < max(first, second):
+    low, high = sorted((first, second))
+    is_fine = found and found[1][0] == "." and high - low < FINE_LIMITS
+    if not found or not 0 < low < high or not (low >= CLOSEST_LIMITS * high or is_fine):
         return None
     cursor.at = found.end()
     return second

@@ -4,29 +4,31 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from cadconv.dimensions.arrowheads import Head
 from cadconv.dimensions.figures import up_to_text
-from cadconv.dimensions.leaders import ASKEW, guide_along
+from cadconv.dimensions.leaders import ASKEW, guide_behind
 from cadconv.dimensions.placement import FARTHEST_BEYOND, on_guide
 from cadconv.dimensions.references import SAME_PEN
-from cadconv.dimensions.sheet import LETTERING, Axis, Sheet, around, slant
+from cadconv.dimensions.score import weighed
+from cadconv.dimensions.sheet import Axis, Sheet, around, slant
+from cadconv.dimensions.terminators import Terminator
 from cadconv.model.dimension import Leader
 from cadconv.model.plane import Point, point
 from cadconv.model.primitives import Bar
 from cadconv.model.text import Textbox
 
-DEAREST_NOTE = 1.0
-"""In the unit of `placement`."""
-SLIMMEST_HEAD = 2.2
-"""In widths of its tail. A lone head has no partner to tell it from a blot."""
+WORST_PLACE = -2.5
+"""As `score` weighs a placement."""
+FAINTEST_HEAD = 0.35
+"""A lone head has no partner to tell it from a blot."""
 SHORTEST_LEADER = 1.8
 """In lengths of its head."""
 
 
-def notes_on_arrows(heads: Sequence[Head], texts: Sequence[Textbox], sheet: Sheet) -> list[Leader]:
+def notes_on_arrows(heads: Sequence[Terminator], texts: Sequence[Textbox], sheet: Sheet) -> list[Leader]:
     """For heads that no dimension took: those whose tail starts at the tip and ends at a text."""
     texts = [text for text in texts if text.is_read]
     bounds = np.array([text.box.bounds for text in texts]).reshape(-1, 4)
@@ -34,23 +36,28 @@ def notes_on_arrows(heads: Sequence[Head], texts: Sequence[Textbox], sheet: Shee
     for head in heads:
         if not _starts_a_line(head, sheet):
             continue
-        guide = guide_along(Axis(head.tip, head.shape.angle + math.pi), sheet)
-        if math.dist(*guide[:2]) < SHORTEST_LEADER * head.shape.length:
+        guide = guide_behind(head, sheet)
+        if not head.shape.points_somewhere and math.dist(*guide[:2]) < sheet.height:
+            head = replace(head, shape=replace(head.shape, angle=head.shape.angle + math.pi))
+            guide = guide_behind(head, sheet)
+        if math.dist(guide[0], guide[-1]) < SHORTEST_LEADER * head.shape.length:
             continue
         window = around(guide[-1], margin=FARTHEST_BEYOND * sheet.height)
         near = np.flatnonzero(
             (bounds[:, :2] < window[2:]).all(axis=1) & (bounds[:, 2:] > window[:2]).all(axis=1)
         )
-        options = [(found, texts[i]) for i in near if (found := on_guide(texts[i].box, guide, sheet.height))]
         options = [
-            (found, text) for found, text in options if found.guide == guide and found.cost < DEAREST_NOTE
+            (found, texts[i])
+            for i in near
+            for found in on_guide(texts[i].box, guide, sheet.height)
+            if found.guide == guide and weighed(found.features) > WORST_PLACE
         ]
         if options:
-            found, text = min(options, key=lambda option: option[0].cost)
+            found, text = max(options, key=lambda option: weighed(option[0].features))
             if found.mode != "gap" and slant(head.shape.angle, 0.0) % (math.pi / 2 - ASKEW) < ASKEW:
                 continue  # as likely a dimension line whose other head is lost
             points = up_to_text(guide, found.stretch, found.mode, sheet)
-            if len(points) > 2 and _is_heavy(points[1], points[2], head.pen, sheet):
+            if len(points) == 3 and _is_heavy(points[1], points[2], head.pen, sheet):
                 points = points[:2]
             leaders.append(
                 Leader(points=points, text=text.string, box=text.box, arrowhead=head.shape, width=head.pen)
@@ -65,16 +72,10 @@ def _is_heavy(start: Point, end: Point, pen: float, sheet: Sheet) -> bool:
     return any(sheet.graph[line.number].width > SAME_PEN * pen + 0.5 for line in lines)
 
 
-def _starts_a_line(head: Head, sheet: Sheet) -> bool:
+def _starts_a_line(head: Terminator, sheet: Sheet) -> bool:
     """An arrow in the run of a line shows a direction, as of a current or a view."""
+    if head.tail is None or head.score < FAINTEST_HEAD or head.shape.style in ("tick", "circle"):
+        return False
     tail = sheet.graph[head.tail]
-    if (
-        not head.shape.points_somewhere
-        or not isinstance(tail, Bar)
-        or sheet.graph.owner(head.tail) in LETTERING
-    ):
-        return False
-    if head.shape.style == "filled" and head.shape.width < SLIMMEST_HEAD * tail.width:
-        return False
-    beyond = max(head.axis.local(tail.start)[0], head.axis.local(tail.end)[0])
+    beyond = max(head.axis.local(end)[0] for end in (tail.start, tail.end)) if isinstance(tail, Bar) else 0.0
     return beyond < 0.5 * head.shape.length or (head.reference is not None and beyond < 4 * sheet.height)

@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from cadconv.dimensions.arrowheads import Head
 from cadconv.dimensions.figures import squared
 from cadconv.dimensions.readings import Reading, readings_of
+from cadconv.dimensions.results import Accepted
 from cadconv.dimensions.scale import Ratio, find_ratios
 from cadconv.dimensions.sheet import Axis, Sheet, around, slant
-from cadconv.dimensions.textboxes import Label, is_typed
-from cadconv.dimensions.verification import Verdict
+from cadconv.dimensions.terminators import Terminator
+from cadconv.dimensions.textboxes import LogicalTextbox
+from cadconv.dimensions.verify import Verdict, against_scale, sureness
 from cadconv.model.dimension import Figure
-from cadconv.model.plane import Box
 from cadconv.model.primitives import Bar
-from cadconv.text import Reader, read_boxes
+from cadconv.model.text import Textbox
 
 # In character heights.
 SHORTEST_LINE, WIDEST_GAP, FARTHEST_ASIDE = 1.5, 1.5, 1.3
@@ -30,22 +27,20 @@ FEWEST_AGREEING = 2
 
 @dataclass(frozen=True)
 class Ordinate:
-    label: Label
+    textbox: LogicalTextbox
     line: Bar
     """From the feature to the text."""
     readings: Sequence[Reading]
 
 
 def ordinate_sets(
-    labels: Sequence[Label],
-    heads: Sequence[Head],
+    texts: Sequence[Textbox],
+    heads: Sequence[Terminator],
     ratios: Sequence[Ratio],
     sheet: Sheet,
-    reader: Reader | None,
-) -> Iterator[tuple[Label, Verdict, Figure]]:
+) -> Iterator[Accepted]:
     """A set stands where at least two of its values agree with their distances from the zero line."""
-    waiting = [found for label in labels if (found := _ordinate(label, sheet))]
-    waiting += _missed_zeros(waiting, sheet, reader) if reader else []
+    waiting = [found for text in texts if (found := _ordinate(LogicalTextbox((text,)), sheet))]
     for zero in [each for each in waiting if _nominal(each.readings[0]) == 0]:
         datum = Axis(zero.line.end, squared(zero.line.angle, zero.line.length, sheet.pen))
         others = [
@@ -65,48 +60,23 @@ def ordinate_sets(
         ):
             continue
         members = [(o, v) for (o, v), is_ranked in zip(members, ranked, strict=True) if v.agrees or is_ranked]
-        for member, verdict in [(zero, Verdict(zero.readings[0], 0.0, True, ratio)), *members]:
-            if verdict.agrees or member.label.rows[0].is_read:
+        for member, verdict in [(zero, Verdict(zero.readings[0], True, ratio)), *members]:
+            if verdict.agrees or member.textbox.rows[0].is_read:
                 waiting.remove(member)
-                yield member.label, verdict, _figure(member, zero, datum, verdict, heads)
-
-
-def _missed_zeros(ordinates: Sequence[Ordinate], sheet: Sheet, reader: Reader) -> list[Ordinate]:
-    """A lone 0 looks like a hole, so the finder may pass it over. Two values in a rank tell where it is."""
-    boxes = []
-    centres = np.array([each.label.box.centre for each in ordinates]).reshape(-1, 2)
-    angles, values = np.array([(o.line.angle, _nominal(o.readings[0])) for o in ordinates]).reshape(-1, 2).T
-    for first in ordinates:
-        axis, value, box = (
-            Axis(first.label.box.centre, first.line.angle),
-            _nominal(first.readings[0]),
-            first.label.box,
-        )
-        along, aside = Box(axis.origin, axis.angle, 0, 0).local(centres).T
-        in_rank = (np.cos(angles - axis.angle) > 0.999) & (np.abs(along) < OUT_OF_RANK * sheet.height)
-        rank = list(zip(values[in_rank].tolist(), aside[in_rank].tolist(), strict=True))
-        if value and value == min(rank)[0] < (last := max(rank))[0]:
-            shift = Axis(box.origin, axis.angle).at(0, -last[1] * value / (last[0] - value))
-            boxes.append(replace(box, origin=shift).grown(0.3 * box.height, 0.0))
-    rows = [
-        row
-        for row in read_boxes(boxes, sheet.graph, sheet.scan, reader)
-        if re.fullmatch(r"[0Oo]|0?[.,]0+", row.string)
-    ]
-    return [zero for row in rows if (zero := _ordinate(Label((row,)), sheet))]
+                figure = _figure(member, zero, datum, verdict, heads)
+                sure = 1.0 if member is zero else sureness(verdict, [], 0.9)
+                yield Accepted("ordinate", member.textbox, verdict, figure, sure)
 
 
 def _nominal(reading: Reading) -> float:
     return reading.value.nominal if reading.value else 0.0
 
 
-def _ordinate(label: Label, sheet: Sheet) -> Ordinate | None:
-    row = label.rows[0]
-    if row.string in ("O", "o") and not is_typed(row):
-        label = Label((replace(row, string="0"),))
-    if not re.match(r"[\d.]", label.rows[0].string):
+def _ordinate(textbox: LogicalTextbox, sheet: Sheet) -> Ordinate | None:
+    readings = readings_of(textbox)
+    if (value := readings[0].value) is None or value.sign or value.is_angle:
         return None
-    box, lines = label.box, []
+    box, lines = textbox.box, []
     for number in sheet.graph.near(around(*box.corners.tolist(), margin=WIDEST_GAP * sheet.height)):
         bar = sheet.graph[number]
         if not isinstance(bar, Bar) or sheet.graph.owner(number) or bar.length < SHORTEST_LINE * sheet.height:
@@ -121,20 +91,17 @@ def _ordinate(label: Label, sheet: Sheet) -> Ordinate | None:
             lines.append(
                 (abs(aside) + 2 * sheet.height * slant(bar.angle, box.angle), Bar(far, near, bar.width))
             )
-    readings = readings_of(label, sheet.scan) if lines else []
-    if not readings or (value := readings[0].value) is None or value.sign or value.is_angle:
-        return None
-    return Ordinate(label, min(lines, key=lambda line: line[0])[1], readings)
+    return Ordinate(textbox, min(lines, key=lambda line: line[0])[1], readings) if lines else None
 
 
 def _verdict(ordinate: Ordinate, extent: float, ratio: Ratio, sheet: Sheet) -> Verdict:
-    for reading in ordinate.readings:
-        if abs(_nominal(reading) - extent * ratio.value_per_pixel) <= ratio.error(extent, sheet.pen):
-            return Verdict(reading, 0.0, True, ratio)
-    return Verdict(ordinate.readings[0], 0.0, False, ratio)
+    verdicts = [against_scale(reading, extent, [ratio], sheet.pen) for reading in ordinate.readings]
+    return next((verdict for verdict in verdicts if verdict.agrees), verdicts[0])
 
 
-def _figure(member: Ordinate, zero: Ordinate, datum: Axis, verdict: Verdict, heads: Sequence[Head]) -> Figure:
+def _figure(
+    member: Ordinate, zero: Ordinate, datum: Axis, verdict: Verdict, heads: Sequence[Terminator]
+) -> Figure:
     """A running dimension also has an arrow onto its line, with a tail from the zero line."""
     line, own = member.line, Axis(member.line.start, datum.angle)
     arrows = [
@@ -153,5 +120,5 @@ def _figure(member: Ordinate, zero: Ordinate, datum: Axis, verdict: Verdict, hea
         extended=(False, True),
         wires=(line, *(Bar(datum.foot(arrow.tip), arrow.tip, line.width) for arrow in arrows)),
         arrowheads=tuple(arrows),
-        rows=(replace(member.label.rows[0], string=verdict.reading.strings[0], is_read=True),),
+        rows=(replace(member.textbox.rows[0], string=verdict.reading.strings[0], is_read=True),),
     )

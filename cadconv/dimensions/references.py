@@ -6,8 +6,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 
-from cadconv.dimensions.leaders import Span
-from cadconv.dimensions.sheet import Axis, Sheet, slant
+from cadconv.dimensions.leaders import LeaderSet
+from cadconv.dimensions.sheet import Axis, Sheet, bearing, slant
 from cadconv.graph import Owner
 from cadconv.model.plane import Point
 from cadconv.model.primitives import Arc, Bar
@@ -18,17 +18,17 @@ SAME_PEN = 1.4
 """The most by which widths of one pen differ, as a factor."""
 
 
-def extension_lines(spans: Iterable[Span], sheet: Sheet) -> dict[int, Bar]:
+def extension_lines(sets: Iterable[LeaderSet], sheet: Sheet) -> dict[int, Bar]:
     """By the number of the bar that it is, or is the end of. Each runs from the geometry to its free end."""
     tips: dict[int, list[Point]] = defaultdict(list)
     pens: dict[int, float] = {}
     tails: set[int] = set()
-    for span in spans:
-        tails.update(head.tail for head in span.heads)
-        for tip, reference in zip(span.tips, span.references, strict=True):
-            if reference and span.kind in ("linear", "angular"):
+    for leaders in sets:
+        tails.update(end.tail for end in leaders.terminators if end.tail is not None)
+        for tip, reference in zip(leaders.tips, leaders.references, strict=True):
+            if reference and leaders.kind in ("linear", "angular"):
                 tips[reference.number].append(tip)
-                pens[reference.number] = span.line.width
+                pens[reference.number] = leaders.line.width
     found = {}
     for number, places in tips.items():
         bar = sheet.graph[number]
@@ -47,12 +47,28 @@ def _extension(number: int, bar: Bar, tips: list[Point], annotation: set[int], s
     places = [axis.local(tip)[0] for tip in tips]
     if min(places) > LONGEST_OVERSHOOT * sheet.height:
         return None
+    if _ends_on_an_edge(number, free, annotation, sheet):
+        return None
     corners = sorted(_corners(number, axis, annotation, sheet))
     if any(corner < min(places) + 2 * sheet.pen for corner in corners):
         return None
     reach = min([bar.length, *(corner for corner in corners if corner > max(places))])
     start = far if reach > bar.length - 2 * sheet.pen else axis.at(reach)
     return Bar(start, axis.at(min(0.0, *places)), bar.width)
+
+
+def _ends_on_an_edge(number: int, end: Point, annotation: set[int], sheet: Sheet) -> bool:
+    """An extension line runs out into the open. A bar that ends on another line is an edge of the part."""
+    bar = sheet.graph[number]
+    axis = Axis(end, bearing(bar.start, bar.end)) if isinstance(bar, Bar) else Axis(end, 0.0)
+    return any(
+        crossing.number not in annotation
+        and sheet.graph.owner(crossing.number) is None
+        and sheet.graph.evidence[crossing.number, 1] < 0.3
+        and sheet.graph[crossing.number].length > 1.5 * sheet.height
+        and slant(crossing.angle, axis.angle) > 0.3
+        for crossing in sheet.crossings(axis, -sheet.pen, sheet.pen, sheet.pen)
+    )
 
 
 def _corners(number: int, axis: Axis, annotation: set[int], sheet: Sheet) -> Iterable[float]:

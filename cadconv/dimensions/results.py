@@ -1,4 +1,4 @@
-"""What the search has found, as the drawing's dimensions, doubts and scale."""
+"""What the assembly has accepted, as the drawing's dimensions, doubts and scale."""
 
 from __future__ import annotations
 
@@ -6,121 +6,161 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from cadconv.dimensions.scale import MILLIMETRES, SKETCHED, Ratio, guess_units
+from cadconv.dimensions.scale import SKETCHED, Ratio
+from cadconv.dimensions.score import Conventions
 from cadconv.dimensions.sheet import Sheet, slant
-from cadconv.dimensions.textboxes import Label
-from cadconv.dimensions.verification import Verdict, agreement, outcome
+from cadconv.dimensions.textboxes import LogicalTextbox
+from cadconv.dimensions.units import MILLIMETRES, guess_units
+from cadconv.dimensions.verify import Verdict, against_scale, has_wide_tolerance
 from cadconv.model.dimension import DimensionSet, Figure
 from cadconv.model.drawing import Doubt, Scale
 from cadconv.model.text import Textbox
 from cadconv.options import Options
+from cadconv.text.doubt import CLEAR
 
 
 @dataclass(frozen=True)
-class Finding:
+class Accepted:
     kind: str
-    label: Label
+    textbox: LogicalTextbox
     verdict: Verdict
     figure: Figure
+    sureness: float
+    """The probability that its whole text is right."""
     is_basic: bool = False
+    is_measured: bool = True
+    is_whole: bool = True
+    """False where lettering that may be a part of it lies against it."""
+
+
+@dataclass(frozen=True)
+class SheetScale:
+    scale: Scale
+    """The DXF's."""
+    ratio: Ratio | None
+    """What the sheet's dimensions are measured with."""
+    notes: tuple[str, ...] = ()
+    unit_doubt: str = ""
 
 
 def sheet_scale(
-    findings: Sequence[Finding],
-    ratios: Sequence[Ratio],
+    accepted: Sequence[Accepted],
+    conventions: Conventions,
     texts: Sequence[Textbox],
-    standard: str | None,
     sheet: Sheet,
     options: Options,
     known: Scale | None,
-) -> tuple[Scale, Ratio | None, tuple[str, ...]]:
-    """The DXF's scale, the ratio that the sheet's dimensions are measured with, and what to tell the user."""
-    ordinates = [f.verdict.ratio for f in findings if f.kind == "ordinate" and f.verdict.ratio]
-    ratio, pixels_per_mm = next(iter([*ratios, *ordinates]), None), sheet.scan.pixels_per_mm
+) -> SheetScale:
+    ordinates = [each.verdict.ratio for each in accepted if each.kind == "ordinate" and each.verdict.ratio]
+    ratio, pixels_per_mm = next(iter([*conventions.ratios, *ordinates]), None), sheet.scan.pixels_per_mm
     if ratio:
-        views = [f.verdict.ratio for f in findings if f.verdict.agrees and f.kind != "angular"]
+        views = [each.verdict.ratio for each in accepted if each.verdict.agrees and each.kind != "angular"]
         ratio = replace(ratio, agreeing=sum(view is not None and _is_same(view, ratio) for view in views))
-    units = options.units
-    if units == "auto":
-        units = known.units if known else _units(findings, texts, standard, ratio, pixels_per_mm)
+    units, doubt = options.units, ""
+    if units == "auto" and known:
+        units = known.units
+    elif units == "auto":
+        units, is_settled = _units(accepted, texts, conventions.standard, ratio, pixels_per_mm)
+        other = "mm" if units == "in" else "in"
+        doubt = f"the sheet does not state its unit, and {units} was assumed; if not, use --units {other}"
+        doubt *= not is_settled
     if options.part_per_paper is not None:
         known = Scale(options.part_per_paper / pixels_per_mm / MILLIMETRES[units], units, "option")
     if known is None and ratio is None:
         units = "mm" if options.units == "auto" else units
-        notes = ("Too few dimensions agree on a scale, so the drawing is at paper size.",) if findings else ()
-        return Scale(1 / pixels_per_mm / MILLIMETRES[units], units, "paper"), None, notes
+        notes = ("Too few dimensions agree on a scale, so the drawing is at paper size.",) if accepted else ()
+        return SheetScale(Scale(1 / pixels_per_mm / MILLIMETRES[units], units, "paper"), None, notes)
     if ratio is None:
         assert known is not None
-        return known, Ratio(known.factor, SKETCHED / 2, 0), ()
+        return SheetScale(known, Ratio(known.factor, SKETCHED / 2, 0))
     if known is None:
-        return Scale(ratio.value_per_pixel, units, "dimensions", ratio.agreeing), ratio, ()
+        notes = (f"{doubt[0].upper()}{doubt[1:]}.",) if doubt else ()
+        return SheetScale(
+            Scale(ratio.value_per_pixel, units, "dimensions", ratio.agreeing), ratio, notes, doubt
+        )
     times = known.factor / ratio.value_per_pixel
     if abs(times - 1) < SKETCHED:
-        return replace(known, agreeing=ratio.agreeing), ratio, ()
-    return (
-        known,
-        ratio,
-        (f"At the scale given, the part is {times:.3g} times as large as its dimensions say.",),
+        return SheetScale(replace(known, agreeing=ratio.agreeing), ratio)
+    return SheetScale(
+        known, ratio, (f"At the scale given, the part is {times:.3g} times as large as its dimensions say.",)
     )
 
 
 def _units(
-    findings: Sequence[Finding],
+    accepted: Sequence[Accepted],
     texts: Sequence[Textbox],
     standard: str | None,
     ratio: Ratio | None,
     pixels_per_mm: float,
-) -> str:
-    readings = [f.verdict.reading for f in findings if f.verdict.reading.value and f.kind != "angular"]
-    ticked = sum(any(not head.points_somewhere for head in f.figure.arrowheads) for f in findings)
-    building = ratio.value_per_pixel * pixels_per_mm if ratio and 2 * ticked > len(findings) else None
-    values = [reading.value for reading in readings if reading.value]
-    notes = [text.string for text in texts if text.is_read]
-    return guess_units([reading.text for reading in readings], values, notes, standard, building)
+) -> tuple[str, bool]:
+    readings = [
+        each.verdict.reading for each in accepted if each.verdict.reading.value and each.kind != "angular"
+    ]
+    ticked = sum(any(not head.points_somewhere for head in each.figure.arrowheads) for each in accepted)
+    building = ratio.value_per_pixel * pixels_per_mm if ratio and 2 * ticked > len(accepted) else None
+    return guess_units(readings, [text.string for text in texts if text.is_read], standard, building)
 
 
-def dimension_set(
-    finding: Finding, ratio: Ratio | None, texts: Sequence[Textbox], sheet: Sheet
-) -> DimensionSet:
-    """`ratio` is the sheet's, and `texts` are the rows as the finder had them."""
-    verdict, figure, label, kind = finding.verdict, finding.figure, finding.label, finding.kind
-    value, view = verdict.reading.value, ratio
-    if verdict.ratio and ratio and not _is_same(verdict.ratio, ratio):
-        view = verdict.ratio
+def dimension_set(accepted: Accepted, ratio: Ratio | None, sheet: Sheet) -> DimensionSet:
+    """`ratio` is the sheet's. The figure is measured here, once, where it has been put on the geometry."""
+    verdict, figure, kind = accepted.verdict, accepted.figure, accepted.kind
+    value = verdict.reading.value
+    view = verdict.ratio if verdict.ratio and ratio and not _is_same(verdict.ratio, ratio) else ratio
     measured: float | None = figure.extent
     if kind != "angular":
         figure = replace(figure, value_per_pixel=view.value_per_pixel if view else None)
-        measured = figure.extent * view.value_per_pixel if view else None
-        if value and view:
-            verdict = replace(verdict, agrees=agreement(value, figure.extent, view, sheet.pen) is not None)
+        measured = figure.extent * view.value_per_pixel if view and accepted.is_measured else None
+        if value and value.nominal and view and not verdict.agrees:
+            verdict = against_scale(verdict.reading, figure.extent, [view], sheet.pen)
     if kind == "linear" and 1e-9 < slant(figure.angle, 0.0) < math.pi / 2 - 1e-9:
         kind = "aligned"
-    first_reading = label.spelt([_as_first_read(row, texts) for row in label.rows])
-    status, reason = outcome(verdict, measured, first_reading, view is ratio)
+    status, reason = _outcome(replace(accepted, verdict=verdict), measured, view is ratio)
     return DimensionSet(
         kind=kind,
         text=verdict.reading.text,
         nominal=value.nominal if value else None,
         upper=value.upper if value else None,
         lower=value.lower if value else None,
-        modifiers=tuple(dict.fromkeys([*(value.modifiers if value else ()), *["BASIC"] * finding.is_basic])),
+        modifiers=tuple(dict.fromkeys([*(value.modifiers if value else ()), *["BASIC"] * accepted.is_basic])),
         measured=measured,
         status=status,
         reason=reason,
-        box=label.box,
+        box=accepted.textbox.box,
         figure=figure,
     )
 
 
-def _as_first_read(row: Textbox, texts: Sequence[Textbox]) -> str:
-    """A row that was read again may be one that the finder had too, with much the same strokes."""
-    strokes = set(row.strokes)
-    same = (
-        text
-        for text in texts
-        if len(strokes.intersection(text.strokes)) > 0.8 * max(len(strokes), len(text.strokes))
-    )
-    return next(same, row).string
+def _outcome(accepted: Accepted, measured: float | None, is_main_view: bool) -> tuple[str, str]:
+    """The status and its reason. Only what vouches for the whole text is more than doubtful."""
+    reading, textbox = accepted.verdict.reading, accepted.textbox
+    if (value := reading.value) is None:
+        return "doubtful", "its text is not a dimension value"
+    if not accepted.is_measured:
+        return "doubtful", "its arc cannot be made out, so it could not be checked"
+    if measured is None:
+        return "doubtful", "too few dimensions agree on a scale to check it against"
+    if not accepted.verdict.agrees:
+        return (
+            "doubtful",
+            f"reads {value.nominal:g} but measures {measured:.4g}: misread, or not drawn to scale",
+        )
+    if has_wide_tolerance(value):
+        return "doubtful", "its tolerance is not small against its nominal"
+    if not accepted.is_whole:
+        return (
+            "doubtful",
+            "its value agrees, but lettering beside it may be a tolerance, a limit or a sign of it",
+        )
+    if accepted.sureness < CLEAR:
+        return (
+            "doubtful",
+            f"its value agrees, but its whole text has a confidence of only {accepted.sureness:.2f}",
+        )
+    where = "" if is_main_view else " at the scale of its own view"
+    if reading.odds < 1:
+        first = textbox.spelt([row.string for row in textbox.rows])
+        return "corrected", f"first read as {first}; the ink also allows this, which agrees{where}"
+    return "verified", f"agrees with the measurement{where}"
 
 
 def _is_same(ratio: Ratio, other: Ratio) -> bool:

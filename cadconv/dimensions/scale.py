@@ -3,17 +3,13 @@
 from __future__ import annotations
 
 import math
-import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cadconv.dimensions.grammar import Value
 from cadconv.model.plane import Array
 
-MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 FEWEST_AGREEING = 3
 LEAST_SHARE = 0.3
 """Of the lengths read, that must bear a scale out."""
@@ -99,33 +95,3 @@ def _peak(values: Array, lengths: Array, pen: float) -> tuple[Ratio, Array]:
         strays = np.maximum(np.abs(logs - peak) - tips / 2, 0)[np.abs(logs - peak) <= tips + SKETCHED]
         spread = float(np.clip(3 * np.quantile(strays, 0.7), PLOTTED, SKETCHED)) if len(strays) else spread
     return Ratio(math.exp(peak), spread, int(agrees.sum())), agrees
-
-
-def guess_units(
-    texts: Sequence[str],
-    values: Sequence[Value],
-    notes: Sequence[str],
-    standard: str | None,
-    building: float | None,
-) -> str:
-    """What the dimensions are written in. `building` is the value for a millimetre of paper, where the
-    dimension lines end in ticks: a plan at 1:50 has 50 in millimetres, 5 in centimetres and 0.05 in metres.
-    """
-    marked = Counter(value.unit or "in" * (value.notation == "fraction") for value in values)
-    if (
-        marked
-        and (unit := max(MILLIMETRES, key=lambda name: marked[name]))
-        and 3 * marked[unit] > len(values)
-    ):
-        return unit
-    if 6 * sum(bool(re.search(r"(?<![\d])\.\d", text)) for text in texts) > len(texts):
-        return "in"
-    said = " ".join(notes).upper()
-    in_inches, in_millimetres = (bool(re.search(words, said)) for words in (r"\bINCH", r"MILLIMET|\bIN MM\b"))
-    if in_inches != in_millimetres:
-        return "in" if in_inches else "mm"
-    if building is not None:
-        return "m" if building < 0.3 else "cm" if building < 3 else "mm"
-    with_decimals = sum(bool(re.search(r"\.\d\d", text)) for text in texts)
-    is_small = bool(values) and float(np.median([value.nominal for value in values])) < 12
-    return "in" if standard == "ANSI" and is_small and 2 * with_decimals > len(texts) else "mm"

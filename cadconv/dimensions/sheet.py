@@ -15,6 +15,8 @@ from cadconv.model.scan import Scan
 
 INK = 0.4
 """The darkness from which a faded line still counts as drawn."""
+WIDEST_BREAK = 0.45
+"""A line that is missing for fewer character heights has only faded, or is dashed."""
 LETTERING = (Owner.TEXT, Owner.UNREAD)
 
 
@@ -115,12 +117,24 @@ class Sheet:
         angle, aside = float(axis.angle), 0.6 * self.pen
         return darkest_along(scan.darkness, scan.sheet_to_image, x, y, angle, count, aside) > INK
 
+    def bridged(self, inked: Array) -> Array:
+        """The flags of a line, with its faded spots and the gaps between its dashes filled."""
+        inked = inked.copy()
+        for start, stop in runs(~inked).tolist():
+            inked[start:stop] = stop - start < WIDEST_BREAK * self.height
+        return inked
+
+    def is_line(self, number: int) -> bool:
+        """Whether a primitive is free, or a dash, so that it may be a dimension's."""
+        return self.graph.owner(number) in (None, Owner.LINETYPE)
+
     def reach(self, axis: Axis, limit: float = math.inf) -> float:
-        """How far the ink runs on from the origin, over breaks no wider than a stroke."""
+        """How far the ink runs on from the origin, over small breaks."""
         start, stride = 0, math.ceil(min(8 * self.height, limit))
+        widest = max(self.pen + 1, WIDEST_BREAK * self.height / 2)
         while start < limit:
-            blanks = runs(~self.inked_along(axis, start, start + stride + 2 * self.pen + 2))
-            ends = blanks[blanks[:, 1] - blanks[:, 0] > self.pen + 1]
+            blanks = runs(~self.inked_along(axis, start, start + stride + 2 * widest))
+            ends = blanks[blanks[:, 1] - blanks[:, 0] > widest]
             if len(ends):
                 return max(start + float(ends[0, 0]) - self.pen / 2, 0.0)
             start, stride = start + stride, 2 * stride

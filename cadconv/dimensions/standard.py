@@ -35,6 +35,6 @@ def decide(placements: Iterable[Placement]) -> tuple[str | None, float]:
 
 
 def breach(placement: Placement, standard: str | None) -> float:
-    """The cost of a placement that belongs to the other standard. It is small, since sheets mix them."""
+    """How much a placement belongs to the other standard, from 0 to 1."""
     name, weight = vote(placement)
-    return 0.0 if standard in (None, name) else 0.2 + 0.4 * weight
+    return 0.0 if standard in (None, name) else weight

@@ -18,11 +18,12 @@ from ezdxf.render.arrows import ARROWS
 
 from cadconv.export.dimensions_text import Variables, dimension_text
 from cadconv.export.entities import Plotter, lineweight
-from cadconv.export.text import LATIN_STYLE
+from cadconv.export.text import LATIN_STYLE, mtext_of
 from cadconv.model.dimension import Arrowhead, DimensionSet, Leader
 from cadconv.model.drawing import Drawing, Layer
 from cadconv.model.plane import Point
-from cadconv.model.primitives import Polyline
+from cadconv.model.primitives import Arc, Polyline
+from cadconv.model.text import Textbox
 
 TYPES = {
     "linear": Dimension.LINEAR,
@@ -42,6 +43,7 @@ ARROW_BLOCKS = {
     "hollow": ARROWS.closed_blank,
     "tick": ARROWS.oblique,
     "dot": ARROWS.dot,
+    "circle": ARROWS.dot_blank,
 }
 STANDARDS: dict[str, Variables] = {
     "ISO": {"dimtad": 1, "dimtih": 0, "dimtoh": 0, "dimtofl": 1, "dimdsep": ord(",")},
@@ -206,9 +208,19 @@ def _draw(block: Plotter, dimension: DimensionSet) -> None:
     for head in figure.arrowheads:
         _draw_head(block, head, figure.wires[0].width if figure.wires else 1.0)
     for row in figure.rows:
-        block.add_text(row)
+        if row.is_stacked:
+            _draw_stacked(block, row)
+        else:
+            block.add_text(row)
     for entity in block.layout:
         entity.dxf.layer = "0"
+
+
+def _draw_stacked(block: Plotter, row: Textbox) -> None:
+    """Only an MTEXT can stack a fraction."""
+    look = {"style": LATIN_STYLE, "char_height": row.box.height * block.factor}
+    entity = block.layout.add_mtext(mtext_of(row), look)
+    entity.set_location(block.xy(row.box.centre), math.degrees(row.box.angle) % 360, attachment_point=5)
 
 
 def _draw_head(block: Plotter, head: Arrowhead, pen: float) -> None:
@@ -219,6 +231,8 @@ def _draw_head(block: Plotter, head: Arrowhead, pen: float) -> None:
         half = head.width * block.factor / 4
         ring = [(x - half, y, 1.0), (x + half, y, 1.0)]
         block.layout.add_lwpolyline(ring, "xyb", close=True, dxfattribs={"const_width": 2 * half})
+    elif head.style == "circle":
+        block.add_shape(Arc(head.tip, head.width / 2, 0.0, math.tau, pen), "0")
     else:
         block.add_shape(Polyline(head.outline, pen), "0")
 

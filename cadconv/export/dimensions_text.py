@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from cadconv.dimensions.grammar import Value, decimals_of, parse, tidy
-from cadconv.export.text import escape_mtext
+from cadconv.export.text import escape_mtext, mtext_of
 from cadconv.model.dimension import DimensionSet
 from cadconv.model.text import Textbox
 
@@ -22,13 +23,13 @@ def dimension_text(dimension: DimensionSet, factor: float) -> tuple[str, Variabl
     """`factor` is drawing units for a pixel."""
     rows = dimension.figure.rows
     first, rest = tidy(rows[0].string), _further_rows(rows)
-    value = parse(dimension.text)
+    value, printed = parse(dimension.text), mtext_of(replace(rows[0], string=first)) + rest
     if value is None or not _rounds_to_nominal(dimension, value) or value.place[1] > len(first):
-        return escape_mtext(first) + rest, {}
+        return printed, {}
     before, number, after = first[: value.place[0]], first[slice(*value.place)], first[value.place[1] :]
     sign = OWN_SIGN.get(dimension.kind, "")
     if not before.rstrip().endswith(sign) or value.notation == "limits":
-        return escape_mtext(first) + rest, {}
+        return printed, {}
     before = before.rstrip().removesuffix(sign) if sign else before
     variables = number_format(value, number)
     if not value.is_angle and dimension.figure.value_per_pixel:
@@ -62,11 +63,11 @@ def _further_rows(rows: tuple[Textbox, ...]) -> str:
     while waiting:
         row = waiting.pop(0)
         if not _is_beside(row, rows[0]):
-            text += "\\P" + escape_mtext(row.string)
+            text += "\\P" + mtext_of(row)
         elif waiting and _is_beside(waiting[0], rows[0]) and not _is_beside(waiting[0], row):
             text += _stack(row, waiting.pop(0), rows[0])
         else:
-            text += " " + escape_mtext(row.string)
+            text += " " + mtext_of(row)
     return text
 
 

@@ -13,7 +13,7 @@ import ezdxf
 import numpy as np
 from ezdxf.document import Drawing as Document
 
-from cadconv.dimensions.scale import MILLIMETRES
+from cadconv.dimensions.units import MILLIMETRES
 from cadconv.export.backdrop import Backdrop, corners_of, sheet_bounds
 from cadconv.export.dimensions import add_dimensions
 from cadconv.export.entities import Plotter

@@ -10,7 +10,7 @@ from html import escape
 import cv2
 import numpy as np
 
-from cadconv.dimensions.scale import MILLIMETRES
+from cadconv.dimensions.units import MILLIMETRES
 from cadconv.export.backdrop import Backdrop, fade, sheet_bounds
 from cadconv.export.layers import LOOKS
 from cadconv.export.marks import Label, Marks, Path, marks_of

@@ -6,6 +6,7 @@ import re
 import unicodedata
 
 from cadconv.model.plane import Box, point
+from cadconv.model.text import Textbox
 
 LATIN_STYLE, CHINESE_STYLE = "UNICODE", "CHINESE"
 """LibreCAD chooses a font by the style's name, and its `unicode` has accents, Greek and Cyrillic."""
@@ -41,6 +42,7 @@ _DIGIT_ADVANCE, _WIDE_ADVANCE = 0.78, 1.4
 _SIGNS = str.maketrans({"Ø": "%%c", "⌀": "%%c", "°": "%%d", "±": "%%p", "^": "^ "})
 _MTEXT_CODES = str.maketrans({"\\": "\\\\", "{": "\\{", "}": "\\}"})
 _CODE_START = re.compile(r"%(?=[%Ø⌀°±<])|\\(?=[UuMm]\+)|<(?=>)")
+_FRACTION = re.compile(r"(?:(?<=\d) )?(\d+)/(\d+)")
 _NON_JOINER = "\u200c"
 
 
@@ -63,6 +65,12 @@ def escape_text(string: str) -> str:
 def escape_mtext(string: str) -> str:
     """As the content of an MTEXT, or as part of a DIMENSION's text."""
     return escape_text(string).translate(_MTEXT_CODES)
+
+
+def mtext_of(text: Textbox) -> str:
+    """As `escape_mtext`, with fractions stacked where they are on the scan."""
+    content = escape_mtext(text.string)
+    return _FRACTION.sub(r"{\\H0.7x;\\S\1/\2;}", content) if text.is_stacked else content
 
 
 def is_wide(char: str) -> bool:

@@ -9,9 +9,11 @@ import networkx as nx
 import numpy as np
 
 from cadconv.graph.contact import chords, touching_pairs
+from cadconv.graph.evidence import evidence_on
 from cadconv.model.index import index_of
 from cadconv.model.plane import Array, Bounds, grown
 from cadconv.model.primitives import Primitive
+from cadconv.model.segmentation import Segmentation
 
 
 class Owner(Enum):
@@ -29,8 +31,10 @@ class Owner(Enum):
 class PrimitiveGraph:
     """Primitives are known by a number that never changes. What has no owner is exported as geometry."""
 
-    def __init__(self, primitives: Sequence[Primitive]) -> None:
+    def __init__(self, primitives: Sequence[Primitive], marks: Segmentation | None = None) -> None:
         self.primitives = list(primitives)
+        self.evidence: Array = evidence_on(primitives, marks) if marks else np.zeros((len(primitives), 3))
+        """(n, 3): the probabilities that each primitive is lettering, a terminator and dirt."""
         self.bounds: Array = np.array([grown(p.bounds, p.width / 2) for p in primitives]).reshape(-1, 4)
         """(n, 4): the extent of each primitive's ink."""
         self.contacts = nx.Graph()
@@ -111,6 +115,7 @@ class PrimitiveGraph:
         pairs = touching_pairs([primitive, *(self[i] for i in others)], within=grown(bounds, 1.0))
         self.primitives.append(primitive)
         self.bounds = np.vstack([self.bounds, bounds])
+        self.evidence = np.vstack([self.evidence, np.zeros(3)])
         self._index.insert(number, bounds)
         self.contacts.add_node(number)
         self.contacts.add_edges_from((number, others[j - 1]) for i, j in pairs.tolist() if i == 0)

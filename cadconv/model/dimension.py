@@ -23,7 +23,7 @@ class Arrowhead:
     width: float
     """Across the line; negative for a tick that leans the unusual way, as a backslash does."""
     style: str = "filled"
-    """`filled`, `open`, `hollow`, `tick` or `dot`."""
+    """`filled`, `open`, `hollow`, `tick`, `dot` or `circle`."""
 
     @property
     def filled(self) -> bool:
@@ -31,14 +31,14 @@ class Arrowhead:
 
     @property
     def points_somewhere(self) -> bool:
-        return self.style not in ("tick", "dot")
+        return self.style not in ("tick", "dot", "circle")
 
     @property
     def outline(self) -> tuple[Point, ...]:
         """The polygon to fill, or the chain of strokes to draw."""
         back, side = -self.length, self.width / 2
-        if self.style == "dot":
-            local = [(side * math.cos(a), side * math.sin(a)) for a in np.arange(16) * math.tau / 16]
+        if self.style in ("dot", "circle"):
+            local = [(side * math.cos(a), side * math.sin(a)) for a in np.arange(17) * math.tau / 16]
         elif self.style == "tick":
             local = [(back / 2, -side), (-back / 2, side)]
         else:

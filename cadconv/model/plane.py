@@ -81,6 +81,12 @@ class Box:
         within = (local >= -margin) & (local <= (self.width + margin, self.height + margin))
         return np.asarray(within.all(axis=-1))
 
+    def turned_over(self) -> Box:
+        """The same rectangle, for text that reads the opposite way."""
+        return Box(
+            point(self.corners[2]), math.remainder(self.angle + math.pi, math.tau), self.width, self.height
+        )
+
     def grown(self, along: float, up: float) -> Box:
         origin = point(np.array([-along, -up]) @ self.axes + self.origin)
         return Box(origin, self.angle, self.width + 2 * along, self.height + 2 * up)

@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from cadconv.model.plane import Array, Box
+from cadconv.model.segmentation import Segmentation
 
 EDGE = 128
 """The darkness at which paper ends and ink begins."""
@@ -48,15 +49,31 @@ class Scan:
 
     roughness: float = 1.0
     """How many times more ragged the strokes are than on a fair scan of a plot, once vectorised."""
+    unsmoothed: Array | None = field(repr=False, default=None)
+    """Where the darkness was smoothed hard to make crumbling lines whole, the same without that."""
+    segmentation: Segmentation = field(repr=False, default_factory=Segmentation)
+    """In the image's pixels, with y up from its lower edge."""
 
     @property
     def grain(self) -> float:
         """The length that errors of place are multiples of: the stroke width, or more on a rough sheet."""
         return self.stroke_width * self.roughness
 
+    @property
+    def lettering(self) -> Array:
+        """The darkness to read from: smoothing clogs small letters."""
+        return self.darkness if self.unsmoothed is None else self.unsmoothed
+
     @cached_property
     def sheet_to_image(self) -> Array:
         return np.linalg.inv(self.image_to_sheet)
+
+    @cached_property
+    def marks(self) -> Segmentation:
+        """The segmentation in the sheet's frame."""
+        return self.segmentation.moved(
+            self.image_to_sheet @ [[1, 0, 0], [0, -1, len(self.darkness)], [0, 0, 1]]
+        )
 
     def sample(self, points: Array) -> Array:
         """Darkness from 0 to 1 at sheet points of any shape (..., 2), interpolated; 0 off the page."""

@@ -3,8 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import Enum, auto
 
 from cadconv.model.plane import Box
+
+
+class Source(Enum):
+    """Where a text's string comes from."""
+
+    READ = auto()
+    TYPED = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +27,21 @@ class Textbox:
     string: str = ""
     """The likeliest reading, as plain Unicode with `Ø` for the diameter sign."""
     confidence: float = 0.0
+    """The probability that `string` is right."""
     is_read: bool = False
     """False where the reading is too doubtful to replace the strokes."""
     alternatives: tuple[tuple[str, float], ...] = ()
     """Other readings that the ink supports, each with its probability relative to `string`."""
+    source: Source = Source.READ
+    likeness: float = 0.0
+    """How much it looks like a row of lettering, from 0 to 1."""
+    facing: float = 0.0
+    """How sure it is, before it is read, that it is not upside down."""
+    is_stacked: bool = False
+    """Whether its fractions are stacked."""
+    has_loose_ink: bool = False
+    """Whether lettering that no text accounts for lies against it."""
+
+    @property
+    def is_typed(self) -> bool:
+        return self.source is Source.TYPED

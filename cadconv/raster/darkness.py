@@ -38,6 +38,8 @@ CRUMBS = 0.05, 0.1
 """The shares of its outline that crumbly ink loses: from the first to the second, calming doubles."""
 SMOOTHINGS = 0.0, 0.65, 1.2, 2.0
 """In pixels. The second hides the steps of a 1-bit scan."""
+HARMLESS = 0.85
+"""In pixels: so much smoothing does no harm to the smallest lettering that can be read."""
 SHARP = 0.62
 """The blur that is measured on a sharp image, in pixels."""
 SHARPENED_BELOW = 4.2
@@ -120,8 +122,22 @@ def darkness_of(grey: Array, coarse: Array, strokes: Strokes) -> tuple[Array, tu
         )
     faintest = FAINTEST_BILEVEL / (1 + crumbly / 2) if strokes.is_bilevel else FAINTEST_INK
     floor = min(max(faintest * pen.contrast, 2 * strokes.grain), pen.contrast)
-    darkness = _normalised(contrast, pen.width * zoom, round(floor), pen.blur * zoom, sharpening)
+    darkness = normalised(contrast, pen.width * zoom, round(floor), pen.blur * zoom, sharpening)
     return darkness, (darkness.shape[1] / grey.shape[1] / ratio, darkness.shape[0] / grey.shape[0] / ratio)
+
+
+def unsmoothed(grey: Array, strokes: Strokes, darkness: Array) -> Array | None:
+    """A 1-bit page as darkness of the same size, if it is one that is smoothed enough to clog small letters."""
+    if not strokes.is_bilevel:
+        return None
+    ink = cv2.bitwise_not(grey)
+    if _filters(strokes, _crumbliness(ink))[0] <= HARMLESS:
+        return None
+    ratio = _reduction(grey, strokes.pen.width)
+    whole = ink[: len(ink) // ratio * ratio, : ink.shape[1] // ratio * ratio]
+    return cv2.resize(
+        whole, darkness.shape[::-1], interpolation=cv2.INTER_AREA if ratio > 1 else cv2.INTER_LINEAR
+    )
 
 
 def _crumbliness(contrast: Array) -> float:
@@ -156,7 +172,7 @@ def _enlargement(grey: Array, pen: float) -> float:
     return zoom if pen < THINNEST and zoom > 1.1 else 1.0
 
 
-def _normalised(contrast: Array, pen: float, floor: int, blur: float, sharpening: float) -> Array:
+def normalised(contrast: Array, pen: float, floor: int, blur: float, sharpening: float) -> Array:
     """Sharpening opens the gaps between close lines and inside small characters. It is capped at the
     level of the ink nearby, so that it makes no ink of grain."""
     reach = math.ceil(0.8 * pen)

@@ -9,7 +9,7 @@ from cadconv.errors import NoDrawingError
 from cadconv.model.scan import EDGE, Page, Scan
 from cadconv.raster import components, paper, perspective
 from cadconv.raster.bands import some_rows
-from cadconv.raster.darkness import darkness_of, look_at
+from cadconv.raster.darkness import darkness_of, look_at, unsmoothed
 from cadconv.raster.dust import remove_dust
 from cadconv.raster.pens import lettering_pen, thinnest_pen
 from cadconv.raster.resolution import MM_PER_INCH, resolution
@@ -40,8 +40,10 @@ def find_ink(page: Page) -> Scan:
         perspective.clear_outside(darkness, edge)
     if np.mean(some_rows(darkness) >= EDGE) > MOST_INK or paper.is_picture(coarse, darkness):
         raise _picture(page)
+    sharp = unsmoothed(grey, strokes, darkness) if edge is None else None
     if upright := perspective.rectified(darkness, edge):
         darkness, input_to_image = upright[0], upright[1] @ input_to_image
+        sharp = None
         notes.append("the photograph's perspective was corrected, so proportions are approximate")
 
     measured = thinnest_pen(darkness, EDGE)
@@ -56,7 +58,16 @@ def find_ink(page: Page) -> Scan:
     dpi, assumed = resolution(page, lettering and lettering / zoom[0])
     flip = np.array([[1.0, 0, 0], [0, -1, len(darkness)], [0, 0, 1]])
     notes += [assumed] if assumed else []
-    return Scan(darkness, pen, height, float(dpi * zoom[0] / MM_PER_INCH), input_to_image, flip, tuple(notes))
+    return Scan(
+        darkness,
+        pen,
+        height,
+        float(dpi * zoom[0] / MM_PER_INCH),
+        input_to_image,
+        flip,
+        tuple(notes),
+        unsmoothed=sharp,
+    )
 
 
 def _blank(page: Page) -> NoDrawingError:

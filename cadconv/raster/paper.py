@@ -29,6 +29,10 @@ LID = 0.6
 """Of the paper's level: something wide and darker than this at the border is not part of the sheet."""
 DEEPEST_SHADOW = 0.25
 """Of the bright paper's level. Below it, differences are mostly noise and are not amplified further."""
+NOISE, STRAY_GREY = 40, 0.03
+"""A 1-bit scan has hardly a pixel this far from both black and white: at most this share of its ink."""
+WRITTEN, WRITTEN_SHARE = 0.1, 0.003
+"""Grey paper is no fill: this share of it is darker again, by a tenth of the light."""
 TILE, SMALL_TILE = 12, 4
 """Sides of the squares in which bare paper is looked for; the small ones fit between dense ruling."""
 ROUGH, ROUGH_SHARE, ROUGH_INK_SHARE = 0.12, 0.1, 0.022
@@ -37,7 +41,10 @@ photograph, the second share of the page is like that, and the third is like tha
 
 
 def is_bilevel(grey: Array) -> bool:
-    return bool(cv2.countNonZero(cv2.inRange(some_rows(grey), np.array(1), np.array(254))) == 0)
+    """Also a 1-bit scan that was saved as a JPEG, or that has a grey stamp on it."""
+    counts = np.bincount(some_rows(grey).ravel(), minlength=256)
+    dark, middle, light = (int(part.sum()) for part in np.split(counts, [NOISE, 256 - NOISE]))
+    return middle <= STRAY_GREY * min(dark, light)
 
 
 def is_negative(grey: Array) -> bool:
@@ -62,9 +69,10 @@ def has_white_border(level: Array) -> bool:
 def fine_level(grey: Array, coarse: Array, pen: float, ink: float) -> Array:
     """The paper's level, for a pen this many pixels wide and strokes of this contrast, from 0 to 255."""
     step = max(round(pen), 2)
-    near = _closed(reduced(grey, step), WIDEST_STROKE * pen / step)
+    small = reduced(grey, step)
+    near = _closed(small, WIDEST_STROKE * pen / step)
     far = _across_fills(coarse, near.shape)
-    np.copyto(near, far, where=_fills(cv2.divide(near, far, scale=255), ink))
+    np.copyto(near, far, where=_fills(cv2.divide(near, far, scale=255), ink, cv2.subtract(near, small)))
     return near
 
 
@@ -125,7 +133,7 @@ def reduced(image: Array, step: int) -> Array:
     return cv2.resize(image, (columns, rows), interpolation=cv2.INTER_AREA)
 
 
-def _fills(lightness: Array, ink: float) -> Array:
+def _fills(lightness: Array, ink: float, strokes: Array | None = None) -> Array:
     """Where the fills and their rims are, given the wide features' lightness against the paper around."""
     dark = lightness < 255 - FILL_CONTRAST * ink
     if not dark.any():
@@ -136,6 +144,10 @@ def _fills(lightness: Array, ink: float) -> Array:
     meets_paper = cv2.dilate(lightness, _square(5))[rim] > 255 - FILL_CONTRAST * ink / 2
     is_fill = np.bincount(labels[rim], meets_paper, count) > np.bincount(labels[rim], minlength=count) / 2
     is_fill[_border(labels)] = False
+    if strokes is not None:
+        inner = cv2.erode(dark.view(np.uint8), _square(9)).view(bool)
+        is_written = (strokes[inner] > WRITTEN * 255) & (lightness[inner] > DEEPEST_SHADOW * 255)
+        is_fill &= np.bincount(labels[inner], is_written - WRITTEN_SHARE, count) <= 0
     dark[dark] = is_fill[labels[dark]]
     return cv2.dilate(dark.view(np.uint8), _square(7)).view(bool)
 

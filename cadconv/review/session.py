@@ -149,6 +149,6 @@ class Session:
             rows = [fine_textbox(strokes, analysis.graph, angle) for angle in angles]
             if reader:
                 boxes = [Box.around(points, row.box.angle) for row in rows]
-                readings = read_boxes(boxes, analysis.graph, analysis.scan, reader)
+                readings = read_boxes(boxes, analysis.graph, analysis.scan, reader, analysis.texts)
                 rows = [read if read.strokes else row for read, row in zip(readings, rows, strict=True)]
             return max(rows, key=lambda row: (round(row.confidence, 1), row.box.width / row.box.height))

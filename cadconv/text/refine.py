@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,16 +10,18 @@ import numpy as np
 
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.plane import Array, Box, point
-from cadconv.model.primitives import Bar, Fill
+from cadconv.model.primitives import Arc, Bar, Fill, Polyline, Primitive
 from cadconv.model.text import Textbox
-from cadconv.text.charboxes import outline
 
 ASPECT = 1.5
 """A character's height over its width, by ISO and ANSI."""
 WIDEST = 1.35
 """A wider charbox, in heights, holds characters that touch."""
-ACCENT_ZONE = 0.45
-"""How far above the capitals an accent reaches, in heights."""
+SQUARE, DRIFT = math.radians(7), 0.3
+"""A row that is off an axis by less than this angle, and by so many heights from end to end, was meant to be
+on it."""
+SAME_HEIGHT = 0.22
+SURELY_LETTERING = 0.65
 STEEPEST = math.radians(100)
 """Text reads from the bottom or from the right of the sheet: its angle is within half a turn below this."""
 
@@ -28,6 +29,33 @@ STEEPEST = math.radians(100)
 def readable(angle: float) -> float:
     """Of an angle and its opposite, the one that drafters write at."""
     return STEEPEST - (STEEPEST - angle) % math.pi if not STEEPEST - math.pi < angle <= STEEPEST else angle
+
+
+def is_readable(angle: float) -> bool:
+    return math.cos(readable(angle) - angle) > 0
+
+
+def squared(row: Box) -> Box:
+    axis = round(row.angle / (math.pi / 2)) * math.pi / 2
+    if abs(row.angle - axis) > min(SQUARE * (1 + (row.width < row.height)), DRIFT * row.height / row.width):
+        return row
+    level = replace(row, origin=(0.0, 0.0), angle=axis)
+    return replace(level, origin=point(np.subtract(row.centre, level.centre)))
+
+
+def outline(primitive: Primitive) -> list[tuple[float, float]]:
+    """Points that span the primitive's centre line."""
+    if isinstance(primitive, Bar):
+        return [primitive.start, primitive.end]
+    if isinstance(primitive, Polyline):
+        return list(primitive.points)
+    if isinstance(primitive, Fill):
+        return list(primitive.rings[0])
+    if isinstance(primitive, Arc):
+        (x, y), radius, count = primitive.centre, primitive.radius, math.ceil(primitive.sweep * 2.5) + 1
+        angles = [primitive.start_angle + primitive.sweep * k / count for k in range(count + 1)]
+        return [(x + radius * math.cos(angle), y + radius * math.sin(angle)) for angle in angles]
+    return primitive.sample(primitive.length / 16 + 1).tolist()
 
 
 def extents(strokes: Sequence[int], graph: PrimitiveGraph, angle: float) -> Array:
@@ -78,38 +106,6 @@ def fine_textbox(strokes: Sequence[int], graph: PrimitiveGraph, angle: float) ->
     return Textbox(box, tuple(sorted(strokes)), tuple(charboxes))
 
 
-def angle_of_characters(strokes: Sequence[int], graph: PrimitiveGraph, angle: float) -> float:
-    """The slope of the baseline through a long row's characters; `angle` where they do not depart from it."""
-    tall = _tall(_normal_charboxes(extents(strokes, graph, angle)))
-    if len(tall) < 4:
-        return angle
-    half = len(tall) // 2
-    steps = tall[-half:] - tall[:half]
-    slope = float(np.median(steps[:, [1, 3]] / steps[:, [0, 2]].mean(axis=1, keepdims=True)))
-    drift = abs(slope) * (tall[-1, 2] - tall[0, 0]) / np.median(tall[:, 3] - tall[:, 1])
-    return angle + math.atan(slope) if drift > 0.25 else angle
-
-
-def bars_beside(text: Textbox, graph: PrimitiveGraph) -> list[float]:
-    """The angles of the bars that run just beneath or above the text, the nearest first."""
-    box, found = text.box, []
-    size = max(box.height, min(box.width, 2 * box.height))
-    x, y = box.centre
-    for number in graph.near(box.grown(0, size).bounds):
-        bar = graph[number]
-        if not isinstance(bar, Bar) or number in text.strokes or graph.owner(number) is Owner.HATCH:
-            continue
-        (c, s), dx, dy = bar.direction, x - bar.start[0], y - bar.start[1]
-        along, away = dx * c + dy * s, abs(dy * c - dx * s)
-        if (
-            bar.length > max(size, 0.8 * box.width)
-            and 0 < along < bar.length
-            and 0.35 * box.height < away < 1.3 * size
-        ):
-            found.append((away, readable(bar.angle)))
-    return [angle for _, angle in sorted(found)]
-
-
 def strokes_within(box: Box, graph: PrimitiveGraph, owners: Sequence[Owner | None] = (None,)) -> list[int]:
     """The strokes that lie wholly in a box."""
     bounds = box.bounds
@@ -123,55 +119,31 @@ def strokes_within(box: Box, graph: PrimitiveGraph, owners: Sequence[Owner | Non
     return np.array(near)[inside].tolist()
 
 
-def with_scraps(text: Textbox, graph: PrimitiveGraph, taken: set[int]) -> Textbox:
-    """Add the free strokes in the box, parts of characters that touch graphics, and the accents over it."""
-    box, height = text.box, text.box.height
-    near = (
-        set(strokes_within(box.grown(0.25 * height, ACCENT_ZONE * height), graph)) - taken - set(text.strokes)
-    )
-    if not near:
+def lengthened(text: Textbox, graph: PrimitiveGraph) -> Textbox:
+    """Out to the ends of its lettering: the segmenter's row may stop short of a point or an inch mark."""
+    box, sure = text.box, [stroke for stroke in text.strokes if graph.evidence[stroke, 0] > SURELY_LETTERING]
+    if not sure:
         return text
-    scraps, accents = [], {}
-    local = (extents(sorted(near), graph, box.angle) - np.tile(box.axes @ box.origin, 2)) / height
-    for number, (left, bottom, right, top) in zip(sorted(near), local.tolist(), strict=True):
-        if bottom > -0.15 and top < 1.15 and left > -0.1 and right < box.width / height + 0.1:
-            scraps.append(number)
-        elif (
-            bottom > 0.75
-            and top - bottom < 0.3
-            and right - left < 0.6
-            and near.issuperset(graph.touching(number))
-        ):
-            accents[number] = (
-                left,
-                top,
-                isinstance(graph[number], Fill) or graph[number].length < 0.1 * height,
-            )
-
-    def is_dust(number: int) -> bool:
-        """Over a capital, dots come in pairs."""
-        x, y, is_dot = accents[number]
-        return (
-            is_dot
-            and sum(abs(left - x) < 0.45 and abs(top - y) < 0.08 for left, top, _ in accents.values()) < 2
-        )
-
-    kept = [number for number in accents if not is_dust(number)]
-    room = max([1.0, *(accents[number][1] / 1.22 for number in kept)])  # so that the reader sees them whole
-    return replace(
-        text, box=replace(box, height=height * room), strokes=tuple(sorted([*text.strokes, *scraps, *kept]))
-    )
+    spans = extents(sure, graph, box.angle)[:, ::2] - box.axes[0] @ box.origin
+    left, right = min(float(spans.min()), 0.0), max(float(spans.max()), box.width)
+    return replace(text, box=replace(box, origin=point(box.origin + left * box.axes[0]), width=right - left))
 
 
-def without_strays(text: Textbox, graph: PrimitiveGraph) -> Textbox:
-    """Give back strokes over or under a read row that none of its characters accounts for."""
-    if not (text.is_read and text.strokes and re.fullmatch(r"[A-Z0-9 .+\-]+", text.string)):
+def refined(text: Textbox, graph: PrimitiveGraph) -> Textbox:
+    """With its charboxes, and its box tight about them. A row whose strokes are lost in lines stays as it
+    is."""
+    if not text.strokes:
         return text
-    box = text.box
-    spans = (extents(text.strokes, graph, box.angle)[:, [1, 3]] - box.axes[1] @ box.origin) / box.height
-    own = [
-        number
-        for number, (bottom, top) in zip(text.strokes, spans.tolist(), strict=True)
-        if (bottom < 1.05 and top > -0.05) or graph[number].length < 0.25 * box.height
-    ]
-    return replace(text, strokes=tuple(own))
+    row, fine = text.box, fine_textbox(text.strokes, graph, text.box.angle)
+    left, bottom = row.local(fine.box.origin)
+    right, height = left + fine.box.width, fine.box.height
+    if max(abs(bottom), abs(bottom + height - row.height)) > SAME_HEIGHT * row.height:
+        bottom, height = 0.0, row.height
+    left, right = (
+        (0.0 if left > row.height / 2 else left),
+        (row.width if right < row.width - row.height / 2 else right),
+    )
+    box = Box(
+        point(np.array([left, bottom]) @ row.axes + row.origin), row.angle, float(right - left), float(height)
+    )
+    return replace(text, box=box, charboxes=fine.charboxes)

@@ -8,11 +8,8 @@ import pytest
 from drafting import Label, Sheet, angular, diameter, leader, linear, ordinate, plot, radius, scanned
 
 from cadconv import Options, pipeline, raster
-from cadconv.dimensions.arrowheads import find_heads
-from cadconv.dimensions.sheet import Sheet as SearchSheet
-from cadconv.model.plane import Box
 from cadconv.model.primitives import Arc, Bar
-from cadconv.model.text import Textbox
+from cadconv.model.text import Source
 from cadconv.text import Reader
 
 DPI = 300
@@ -88,22 +85,17 @@ def retyped(analysis, old, **fields):
 
 
 def test_the_measurement_chooses_among_readings_that_the_ink_supports(iso_plate):
-    unsure = retyped(iso_plate, "120", string="128", confidence=0.95, alternatives=(("120", 0.4),))
+    unsure = retyped(iso_plate, "120", string="128", confidence=0.65, alternatives=(("120", 0.4),))
     dimension = by_text(finished(unsure))["120"]
     assert dimension.status == "corrected" and "128" in dimension.reason
 
 
 @pytest.mark.parametrize(("typed", "nominal"), [("128", 128), ("L", None)])
 def test_typed_text_is_taken_as_it_is_and_verified_again(iso_plate, typed, nominal):
-    drawing = finished(retyped(iso_plate, "120", string=typed, confidence=1.0, alternatives=(("120", 0.9),)))
+    drawing = finished(
+        retyped(iso_plate, "120", string=typed, source=Source.TYPED, alternatives=(("120", 0.9),))
+    )
     assert (by_text(drawing)[typed].nominal, by_text(drawing)[typed].status) == (nominal, "doubtful")
-
-
-def test_text_that_the_finder_missed_is_read_on_its_dimension_line(iso_plate):
-    graph, [lost] = iso_plate.graph.copy(), [text for text in iso_plate.texts if text.string == "70"]
-    graph.release(lost.strokes)
-    without = replace(iso_plate, graph=graph, texts=tuple(t for t in iso_plate.texts if t is not lost))
-    assert by_text(finished(without))["70"].status == "verified"
 
 
 def test_a_clear_reading_that_is_not_to_scale_stays_and_is_doubted():
@@ -127,7 +119,9 @@ def test_ansi_text_in_gaps_with_limits_and_a_lost_point():
     linear(sheet, (35, 25), (35, 55), 16, Label("1.50", boxed=True))
     linear(sheet, (35, 25), (50, 25), -12, ".75")
     linear(sheet, (50, 25), (95, 25), -12, "2.25±.01")
-    drawing = finished(retyped(analysed(sheet), ".75", string="75", alternatives=()))
+    drawing = finished(
+        retyped(analysed(sheet), ".75", string="75", confidence=0.6, alternatives=((".75", 0.5),))
+    )
     assert (drawing.standard, drawing.scale.units) == ("ANSI", "in")
     found = by_text(drawing)
     assert (found["3.0052.995"].nominal, found["3.0052.995"].upper) == (3, 0.005)
@@ -193,11 +187,3 @@ def test_numbers_by_plain_lines_are_no_dimensions():
         sheet.text(number, (x + 10, 12))
     drawing = finished(analysed(sheet))
     assert (drawing.dimensions, drawing.standard, len(drawing.texts)) == ((), None, 3)
-
-
-@pytest.mark.parametrize(("confidence", "left"), [(0.99, 0), (0.7, 8), (1.0, 8)])
-def test_a_wedge_within_a_surely_read_text_is_no_arrowhead(iso_plate, confidence, left):
-    rows, columns = iso_plate.scan.darkness.shape
-    over_all = Textbox(Box((0, 0), 0, columns, rows), string="MARK 25", confidence=confidence, is_read=True)
-    heads = find_heads(SearchSheet(iso_plate.graph, iso_plate.scan, iso_plate.scan.char_height), [over_all])
-    assert sum(head.shape.points_somewhere for head in heads) == left

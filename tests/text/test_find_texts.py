@@ -1,23 +1,21 @@
 """From a drawn sheet to its strings."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
-from drafting import Label, Sheet, arrowhead, linear
+from drafting import Label, Sheet, arrowhead, linear, plot
 from lettered import traced
 from PIL import Image, ImageDraw, ImageFont
 
+from cadconv import pipeline
 from cadconv.errors import OptionError
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.plane import Box
 from cadconv.model.scan import Page
-from cadconv.model.text import Textbox
+from cadconv.model.segmentation import MarkedRow
 from cadconv.raster import find_ink
-from cadconv.text import Reader, find_texts, quarter_turns, read_boxes, text_doubts
-from cadconv.text.verdict import select
-from cadconv.vectorize import turn_sheet, vectorize
+from cadconv.text import Reader, find_texts, quarter_turns, read_boxes
 
 HEIGHT = 3.5
 
@@ -150,8 +148,8 @@ def test_bold_filled_lettering_is_read(reader):
     draw.rectangle((10, 10, 890, 390), outline=0, width=3)
     draw.text((60, 60), "GEAR BOX", font=ImageFont.load_default(120), fill=0, stroke_width=3, stroke_fill=0)
     draw.text((60, 280), "Material: cast iron 250", font=ImageFont.load_default(44), fill=0)
-    primitives, scan = vectorize(find_ink(Page("a", 1, np.asarray(image), 300)), "a")
-    assert strings(find_texts(PrimitiveGraph(primitives), scan, reader)) == [
+    graph, scan = pipeline.traced(find_ink(Page("a", 1, np.asarray(image), 300)), "a")
+    assert strings(find_texts(graph, scan, reader)) == [
         "GEARBOX",
         "Material:castiron250",
     ]
@@ -175,17 +173,14 @@ def test_chinese_characters_of_several_parts_are_read(reader):
     assert strings(found_on(sheet, reader)[1]) == ["STEELFLANGE", "大小三半工"]
 
 
-def test_cyrillic_keeps_its_strokes_and_is_reported(reader):
+def test_one_cyrillic_word_on_an_english_sheet_is_read(reader):
     sheet = framed()
     sha, i, pe = "0,10 0,0 7,0 7,10; 3.5,10 3.5,0", "0,10 0,0 6,10 6,0", "0,0 0,10 6,10 6,0"
     en, de = "0,0 0,10; 6,0 6,10; 0,5 6,5", "0,-1 0,1 7,1 7,-1; 1,1 2.5,10 6,10 6,1"
     zhe = "3.5,0 3.5,10; 0,0 3.5,5 0,10; 7,0 3.5,5 7,10"
     ink_glyphs(sheet, [sha, pe, i, en, de, i, zhe], (20, 40), HEIGHT, 3.3)
     page, texts = found_on(sheet, reader)
-    assert strings(texts) == ["STEELFLANGE"]
-    (doubt,) = text_doubts(texts)
-    assert "UNREAD" in doubt.reason
-    assert doubt.box.width == pytest.approx(22.5 * page.scan.pixels_per_mm, rel=0.05)
+    assert strings(texts) == ["STEELFLANGE", "ШПИНДИЖ"]
     assert len(page.graph.free()) == 4
 
 
@@ -198,17 +193,16 @@ def test_without_a_reader_rows_are_claimed_unread(assorted):
 
 
 @pytest.mark.parametrize("turns", range(4))
-def test_a_sheet_fed_any_way_round_is_turned_back(assorted, reader, turns):
-    page = traced(assorted, 200)
-    primitives, scan = turn_sheet(page.graph.primitives, page.scan, turns)
-    assert quarter_turns(find_texts(PrimitiveGraph(primitives), scan, reader)) == -turns % 4
+def test_a_sheet_fed_any_way_round_is_turned_back_before_it_is_read(assorted, turns):
+    grey = np.ascontiguousarray(np.rot90(plot(assorted, 200), turns))
+    _, scan = pipeline.traced(find_ink(Page("a", 1, grey, 200)), "a")
+    title = min(scan.marks.rows, key=lambda row: row.box.centre[1]).box
+    assert (title.angle, title.origin[1] / scan.pixels_per_mm) == pytest.approx((0, 5), abs=0.5)
 
 
 def test_dimensions_that_read_from_the_right_do_not_turn_a_sheet():
-    def text(string, angle):
-        return Textbox(Box((0, 0), angle, 9, 3), string=string, confidence=0.99, is_read=True)
-
-    assert quarter_turns([text("Ø245.75", math.pi / 2)] * 6 + [text("FLANGE", 0)] * 2) == 0
+    dimension, note = (MarkedRow(Box((0, 0), angle, 12, 3), 0.99, 0.9) for angle in (math.pi / 2, 0))
+    assert quarter_turns([dimension] * 6 + [note] * 2) == 0
 
 
 def test_a_loose_box_is_read_and_tightened_and_an_empty_one_is_not(assorted, reader):
@@ -228,16 +222,6 @@ def test_an_empty_graph_has_no_text(assorted, reader):
 def test_an_unknown_finder_is_refused(assorted):
     with pytest.raises(OptionError, match="no text finder 'guess'"):
         find_texts(PrimitiveGraph([]), traced(assorted, 100).scan, None, "guess")
-
-
-@pytest.mark.parametrize(("confidence", "expected"), [(0.7, []), (0.95, ["24"])])
-def test_two_characters_on_a_line_are_believed_only_if_they_read_well(reader, confidence, expected):
-    sheet = framed()
-    sheet.text("24", (30, 40), HEIGHT)
-    sheet.line((10, 41.7), (100, 41.7), pen=0.25)
-    page, texts = found_on(sheet, reader)
-    readings = [replace(text, confidence=confidence) if text.string == "24" else text for text in texts]
-    assert strings(select(readings, page.graph)) == [*expected, "STEELFLANGE"]
 
 
 def test_a_mark_over_a_row_that_is_no_accent_stays_geometry(reader):

@@ -1,7 +1,10 @@
 """The ways of finding text. Each is a module of this package with `find(graph, scan)`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
+
+import numpy as np
 
 from cadconv.errors import OptionError
 from cadconv.graph import PrimitiveGraph
@@ -27,4 +30,13 @@ def propose(graph: PrimitiveGraph, scan: Scan, finder: str = "auto") -> list[Tex
     texts = find(graph, scan)
     if finder in ("auto", "vector"):
         return texts
-    return [fine_textbox(text.strokes, graph, readable(text.box.angle)) for text in texts if text.strokes]
+    return [
+        replace(fine_textbox(text.strokes, graph, readable(text.box.angle)), likeness=_likeness(text, graph))
+        for text in texts
+        if text.strokes
+    ]
+
+
+def _likeness(text: Textbox, graph: PrimitiveGraph) -> float:
+    lengths = [graph[stroke].length + 1e-9 for stroke in text.strokes]
+    return float(np.average(graph.evidence[list(text.strokes), 0], weights=lengths))

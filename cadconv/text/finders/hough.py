@@ -19,9 +19,8 @@ from cadconv.model.plane import Array
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
 from cadconv.raster.components import character_sizes
-from cadconv.text.charboxes import outline
 from cadconv.text.finders.regions_rows import clusters
-from cadconv.text.refine import fine_textbox, readable, strokes_within
+from cadconv.text.refine import fine_textbox, outline, readable, strokes_within
 
 ANGLES = np.radians(np.arange(180))
 RESOLUTION = 0.3

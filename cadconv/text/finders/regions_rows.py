@@ -13,8 +13,7 @@ import shapely
 from cadconv.graph import PrimitiveGraph
 from cadconv.model.plane import Array
 from cadconv.model.text import Textbox
-from cadconv.text.charboxes import outline
-from cadconv.text.refine import extents, fine_textbox, readable
+from cadconv.text.refine import extents, fine_textbox, outline, readable
 
 TILTED = 0.7
 """A region is tilted if a turned rectangle holds it in this share of the area of a level one."""

@@ -1,0 +1,207 @@
+"""Pair leader sets with logical textboxes, and choose the best set of pairings in which no ink is used
+twice."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from cadconv.dimensions import candidates as propose
+from cadconv.dimensions.bare_lines import bare_sets
+from cadconv.dimensions.leaders import LeaderSet
+from cadconv.dimensions.packing import best_packing
+from cadconv.dimensions.placement import FARTHEST_ASIDE, FARTHEST_BEYOND, placements
+from cadconv.dimensions.readings import readings_of
+from cadconv.dimensions.scale import find_ratios
+from cadconv.dimensions.score import Candidate, Conventions, ScoredCandidate, scored, weighed
+from cadconv.dimensions.sheet import Sheet, bearing
+from cadconv.dimensions.standard import decide
+from cadconv.dimensions.terminators import Terminator
+from cadconv.dimensions.textboxes import LogicalTextbox, logical_textboxes
+from cadconv.dimensions.verify import verdicts
+from cadconv.model.plane import Array, Box
+from cadconv.model.primitives import Arc
+from cadconv.model.text import Textbox
+
+LEAST_SCORE = -0.5
+"""A pairing is accepted from this logarithm of its odds on."""
+VOTER = -2.0
+"""While the scale is not known, a pairing of this score may vote on it."""
+HOPELESS = -11.0
+"""Leaders and a placement that cost this much are not worth scoring."""
+LONGEST_NAME = 3
+"""Tabulated parts have a letter or two for a value."""
+
+
+@dataclass(frozen=True)
+class Assembly:
+    accepted: list[ScoredCandidate]
+    considered: list[ScoredCandidate]
+    conventions: Conventions
+
+
+class Textboxes:
+    """Those of a sheet that could be a dimension's, with their readings."""
+
+    def __init__(self, texts: Sequence[Textbox], sheet: Sheet) -> None:
+        every = ((textbox, readings_of(textbox)) for textbox in logical_textboxes(texts, sheet))
+        self.readings = {box: found for box, found in every if found[0].value or _may_be_a_name(box)}
+        self.all = list(self.readings)
+        self._centres = np.array([textbox.box.centre for textbox in self.all]).reshape(-1, 2)
+        self._sizes = np.array([(textbox.box.width + textbox.box.height) / 2 for textbox in self.all])
+        self._holding: dict[Box, list[LogicalTextbox]] = defaultdict(list)
+        for textbox in self.all:
+            for row in textbox.ink:
+                self._holding[row].append(textbox)
+
+    def holding(self, row: Textbox) -> list[LogicalTextbox]:
+        return self._holding[row.box]
+
+    def rows_left(self, textbox: LogicalTextbox) -> int:
+        longer = [
+            o for o in self.holding(textbox.rows[0]) if textbox.ink < o.ink and self.readings[o][0].odds == 1
+        ]
+        return max((len(other.ink - textbox.ink) for other in longer), default=0)
+
+    def paired(
+        self, leaders: LeaderSet, among: Sequence[LogicalTextbox] | None = None
+    ) -> Iterator[Candidate]:
+        if among is None:
+            among = [self.all[i] for i in np.flatnonzero(_within_reach(leaders, self._centres, self._sizes))]
+        for textbox in among:
+            value = self.readings[textbox][0].value
+            if leaders.is_callout and not value:
+                continue
+            boxes = {textbox.box, textbox.rows[0].box} if value and value.words else {textbox.box}
+            options = [
+                option
+                for box in sorted(boxes, key=lambda box: box.height)
+                for option in placements(box, leaders)
+            ]
+            best = max(options, key=lambda option: weighed(option.features), default=None)
+            if best and weighed(best.features | leaders.features) > HOPELESS:
+                yield Candidate(leaders, textbox, best, self.readings[textbox], self.rows_left(textbox))
+
+
+def assemble(
+    ends: Sequence[Terminator], texts: Sequence[Textbox], sheet: Sheet, standard: str | None
+) -> Assembly:
+    """Pairs of terminators show the sheet's conventions. Those sharpen the score, and size the other sets."""
+    textboxes = Textboxes(texts, sheet)
+    if not textboxes.all:
+        return Assembly([], [], Conventions(standard=standard, standard_confidence=float(bool(standard))))
+    in_degrees = [
+        t.box.centre for t, found in textboxes.readings.items() if found[0].value and found[0].value.is_angle
+    ]
+    sets = [
+        *propose.pairs(ends, sheet),
+        *propose.callouts(ends, sheet),
+        *propose.angles(ends, in_degrees, sheet),
+    ]
+    found = [candidate for leaders in sets for candidate in textboxes.paired(leaders)]
+    conventions = _conventions(
+        _chosen(_scored(found, Conventions(standard=standard)), VOTER), sheet, standard
+    )
+    settled = {
+        row
+        for each in _chosen(_scored(found, conventions), 1.0)
+        if each.verdict.agrees or not conventions.ratios
+        for row in each.candidate.textbox.ink
+    }
+    for text in texts:
+        wanting = [t for t in textboxes.holding(text) if t.rows[0] is text and textboxes.readings[t][0].value]
+        if wanting and text.box not in settled:
+            for leaders in bare_sets(text.box, ends, sheet):
+                found += textboxes.paired(leaders, wanting)
+    conventions = _conventions(_chosen(_scored(found, conventions), VOTER), sheet, standard)
+    considered = _scored(found, conventions)
+    return Assembly(_chosen(considered, LEAST_SCORE), considered, conventions)
+
+
+def _may_be_a_name(textbox: LogicalTextbox) -> bool:
+    """A person may type anything."""
+    row = textbox.rows[0]
+    is_short = row.is_read and len(row.string) <= LONGEST_NAME and row.string[0].isalpha()
+    return len(textbox.parts) == 1 and (row.is_typed or is_short)
+
+
+def _within_reach(leaders: LeaderSet, centres: Array, sizes: Array) -> Array:
+    """A quick first test of which texts lie along the line or its guides."""
+    height, line = leaders.sheet.height, leaders.line
+    aside, beyond = sizes + FARTHEST_ASIDE * height / 2, sizes + FARTHEST_BEYOND * height
+    near = np.zeros(len(centres), bool)
+    legs = [leg for guide in leaders.guides for leg in pairwise(guide)]
+    if isinstance(line, Arc):
+        near |= np.abs(np.hypot(*(centres - line.centre).T) - line.radius) < aside
+    elif not leaders.is_callout:
+        legs.append(leaders.tips)
+    for start, end in legs:
+        x, y = Box(start, bearing(start, end), 0, 0).local(centres).T
+        near |= (np.abs(y) < aside) & (x > -sizes) & (x < math.dist(start, end) + beyond)
+    return near
+
+
+def _scored(candidates: Iterable[Candidate], conventions: Conventions) -> list[ScoredCandidate]:
+    """Each with its best reading."""
+    found = []
+    for candidate in filter(None, (_with_size(candidate, conventions) for candidate in candidates)):
+        judged = verdicts(candidate.readings, candidate.leaders, conventions.ratios)
+        options = [scored(candidate, verdict, conventions) for verdict in judged]
+        found += [max(options, key=lambda option: option.score)] if options else []
+    return found
+
+
+def _with_size(candidate: Candidate, conventions: Conventions) -> Candidate | None:
+    """A callout on an arc that was not fitted takes its size from its text."""
+    if candidate.leaders.kind != "callout":
+        return candidate
+    value = candidate.readings[0].value
+    kind = {"R": "radius", "Ø": "diameter"}.get(value.sign.lstrip("S")) if value else None
+    if not (value and value.nominal and kind and conventions.ratios):
+        return None
+    length = value.nominal / conventions.ratios[0].value_per_pixel
+    if length > 2 * max(candidate.leaders.sheet.scan.darkness.shape):
+        return None
+    return replace(candidate, leaders=propose.sized(candidate.leaders, kind, length))
+
+
+def _chosen(options: Sequence[ScoredCandidate], least: float) -> list[ScoredCandidate]:
+    """A pairing gains its probability, so that two likely ones outweigh a surer one that excludes both."""
+    options = [option for option in options if option.score > least]
+
+    def needs(leaders: LeaderSet, textbox: LogicalTextbox) -> set[object]:
+        cell = leaders.sheet.height / 2
+        return {*textbox.ink, *leaders.sides, tuple(round(at / cell) for tip in leaders.tips for at in tip)}
+
+    gains = [
+        (math.log1p(option.score - least)) * (1 + 0.6 * (len(option.candidate.textbox.parts) - 1))
+        for option in options
+    ]
+    return [
+        options[i]
+        for i in best_packing([needs(o.candidate.leaders, o.candidate.textbox) for o in options], gains)
+    ]
+
+
+def _conventions(accepted: Sequence[ScoredCandidate], sheet: Sheet, standard: str | None) -> Conventions:
+    voters = [
+        (value.nominal, each.candidate.leaders.extent)
+        for each in accepted
+        if (value := each.verdict.reading.value)
+        and not value.is_angle
+        and not each.features.get("unfitted_arc")
+        and (each.score > LEAST_SCORE or each.features["missing_terminators"] == 2)
+    ]
+    ends = [end for each in accepted for end in each.candidate.leaders.terminators]
+    is_building = 2 * sum(not end.shape.points_somewhere for end in ends) > len(ends)
+    ratios = find_ratios([v for v, _ in voters], [e for _, e in voters], sheet.pen, is_building=is_building)
+    sure = [each.candidate.placement for each in accepted if each.score > LEAST_SCORE]
+    decided, confidence = (standard, 1.0) if standard else decide(sure)
+    return Conventions(
+        ratios, decided, confidence, sum(ratio.agreeing for ratio in ratios) / (len(voters) + 1)
+    )

@@ -1,0 +1,130 @@
+"""Leader sets that lack a terminator or both: a line by a number, between the references that cross it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from cadconv.dimensions.candidates import end_features
+from cadconv.dimensions.leaders import ASKEW, LONGEST_GUIDE, LeaderSet
+from cadconv.dimensions.sheet import Axis, Crossing, Sheet, slant
+from cadconv.dimensions.terminators import Terminator
+from cadconv.graph import Owner
+from cadconv.model.plane import Box
+from cadconv.model.primitives import Bar
+from cadconv.text.refine import readable
+
+NEAR = 1.6
+"""A dimension line comes this close to its text, in character heights."""
+MOST_STATIONS = 4
+"""On each side of the text, beside the line's end."""
+
+
+@dataclass(frozen=True)
+class Station:
+    """A place on a line where a dimension may end."""
+
+    along: float
+    terminator: Terminator | None
+    reference: Crossing | None
+    is_crossed: bool = False
+    """Whether the reference runs on at both sides of the line, as an extension line does."""
+
+
+def bare_sets(box: Box, ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:
+    """For one text. Sets with two terminators are not among them."""
+    tips = np.array([end.tip for end in ends]).reshape(-1, 2)
+    for axis in _lines_by(box, sheet):
+        half = float(np.abs(Box(axis.origin, axis.angle, 0, 0).local(box.corners)[:, 0]).max())
+        low, high = (-_run(Axis(axis.origin, axis.angle + math.pi), half, sheet), _run(axis, half, sheet))
+        along, aside = Box(axis.origin, axis.angle, 0, 0).local(tips).T
+        on_line = (np.abs(aside) < sheet.pen + 0.2 * sheet.height) & (along > low) & (along < high)
+        stations = _stations(axis, low, high, [ends[i] for i in np.flatnonzero(on_line).tolist()], sheet)
+        before, after = [s for s in stations if s.along < 0], [s for s in stations if s.along >= 0]
+        kept = [
+            *before[:-MOST_STATIONS][:1],
+            *before[-MOST_STATIONS:],
+            *after[:MOST_STATIONS],
+            *after[MOST_STATIONS:][-1:],
+        ]
+        for first, second in combinations(kept, 2):
+            count = bool(first.terminator) + bool(second.terminator)
+            spans_text = first.along < 0 <= second.along
+            if (count == 1 or (not count and spans_text and first.is_crossed and second.is_crossed)) and (
+                second.along - first.along > 2 * sheet.pen
+            ):
+                between = [station for station in stations if first.along < station.along < second.along]
+                yield _between(first, second, between, axis, (low, high), sheet)
+
+
+def _lines_by(box: Box, sheet: Sheet) -> list[Axis]:
+    """Lines under, over or through a text. Each starts abreast of its middle."""
+    found: list[Axis] = []
+    reach = NEAR * sheet.height
+    bars = [sheet.graph[i] for i in sheet.graph.near(box.grown(reach, reach).bounds) if sheet.is_line(i)]
+    for bar in sorted((bar for bar in bars if isinstance(bar, Bar)), key=lambda bar: -bar.length):
+        own = Axis(bar.start, bar.angle)
+        along, aside = own.local(box.centre)
+        is_parallel = slant(bar.angle, box.angle) < 2 * ASKEW
+        is_by = abs(aside) < (box.height / 2 + reach if is_parallel else box.width / 2)
+        is_by = is_by and (is_parallel or (slant(box.angle, 0.0) < 2 * ASKEW and not 0 < along < bar.length))
+        axis = Axis(own.at(along), readable(bar.angle))
+        is_new = all(
+            slant(axis.angle, o.angle) > ASKEW or abs(o.local(axis.origin)[1]) > 2 * sheet.pen for o in found
+        )
+        if is_by and is_new and bar.length > 0.7 * sheet.height:
+            found.append(axis)
+    return found[:3]
+
+
+def _run(axis: Axis, half: float, sheet: Sheet) -> float:
+    """How far the line goes from the text's middle, past the gap for the text and a little further."""
+    inked = sheet.inked_along(axis, half + 0.2 * sheet.height, half + 2.2 * sheet.height)
+    start = half + 0.2 * sheet.height + float(inked.argmax())
+    return (
+        start
+        + sheet.reach(Axis(axis.at(start), axis.angle), LONGEST_GUIDE * sheet.height)
+        + 0.5 * sheet.height
+    )
+
+
+def _stations(axis: Axis, low: float, high: float, ends: Sequence[Terminator], sheet: Sheet) -> list[Station]:
+    ends = [end for end in ends if slant(end.shape.angle, axis.angle) < 3 * ASKEW]
+    stations = [Station(axis.local(end.tip)[0], end, end.reference) for end in ends]
+    for crossing in sheet.crossings(axis, low, high, 0.3 * sheet.height):
+        is_square = slant(crossing.angle, axis.angle) > math.pi / 2 - 2 * ASKEW
+        is_line = sheet.graph.owner(crossing.number) in (None, Owner.LINETYPE)
+        is_new = all(abs(station.along - crossing.along) > 1.5 * sheet.pen for station in stations)
+        if is_square and is_line and is_new and sheet.graph[crossing.number].length > 0.5 * sheet.height:
+            across = axis.grid(
+                np.array([crossing.along]), np.array([-1, 1]) * (1.5 * sheet.pen + 0.05 * sheet.height)
+            )
+            stations.append(
+                Station(crossing.along, None, crossing, bool(sheet.scan.sample(across).min() > 0.4))
+            )
+    return sorted(stations, key=lambda station: station.along)
+
+
+def _between(
+    first: Station,
+    second: Station,
+    between: list[Station],
+    axis: Axis,
+    run: tuple[float, float],
+    sheet: Sheet,
+) -> LeaderSet:
+    ends, references = (first.terminator, second.terminator), (first.reference, second.reference)
+    bare = [
+        (s, abs(s.along - limit)) for s, limit in zip((first, second), run, strict=True) if not s.terminator
+    ]
+    features = end_features(ends, references, axis.angle) | {
+        "skipped_terminators": min(sum(s.terminator.score for s in between if s.terminator), 2),
+        "skipped_references": min(sum(not s.terminator for s in between), 3),
+        "line_runs_on": sum(beyond > 1.3 * sheet.height for _, beyond in bare),
+    }
+    tips = axis.at(first.along), axis.at(second.along)
+    return LeaderSet("linear", ends, tips, references, features, sheet, angle=axis.angle)

@@ -1,0 +1,204 @@
+"""Propose leader sets, before any text has chosen among them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+
+from cadconv.dimensions.leaders import ASKEW, Features, LeaderSet
+from cadconv.dimensions.sheet import Axis, Crossing, Sheet, around, bearing, slant, turn
+from cadconv.dimensions.terminators import TIP_ERROR, Terminator
+from cadconv.model.plane import Array, Point, point
+from cadconv.model.primitives import Arc, Bar
+from cadconv.text.refine import is_readable
+
+OUT_OF_LINE, BOW = 0.2, 0.012
+"""By how many character heights, beside a pen, two tails of a pair may miss each other, and by what share of
+their distance."""
+MOST_SKIPPED = 2
+"""Dimensions may overlap on one line, so a pair may reach past so many other terminators."""
+OFF_RADIUS = math.radians(25)
+MOST_WINDING = 12
+"""An arc's length over its chord: 330 degrees."""
+CRAMPED, WIDEST_GAP, LARGEST_RADIUS = 6, 20, 400
+"""In character heights: the most of a line that is left out between outside heads, and for text; an angle's
+arc."""
+NEAREST = 12
+"""So many terminators around a text in degrees are tried as the ends of its arc."""
+ARC_SEEN = math.radians(50)
+SMALLEST_ARC = 5
+"""In pens. The ink shows nothing of a smaller radius."""
+
+
+def end_features(
+    ends: Sequence[Terminator | None], references: Sequence[Crossing | None], way: float
+) -> Features:
+    scores = [end.score for end in ends if end]
+    skews = [math.pi / 2 - slant(reference.angle, way) for reference in references if reference]
+    return {
+        "faint_terminators": sum(max(0.6 - score, 0) for score in scores),
+        "missing_terminators": len(ends) - len(scores),
+        "mixed_terminators": len({end.shape.points_somewhere for end in ends if end}) > 1,
+        "missing_references": len(references) - len(skews),
+        "oblique_references": sum(skew > 2 * ASKEW for skew in skews),
+    }
+
+
+def pairs(ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:
+    """Heads on one line that point apart or at each other; ticks and dots pair with anything."""
+    tips = np.array([end.tip for end in ends]).reshape(-1, 2)
+    angles, scores = np.array([(end.shape.angle, end.score) for end in ends]).reshape(-1, 2).T
+    for i, end in enumerate(ends):
+        offsets, (c, s) = tips - tips[i], (math.cos(angles[i]), math.sin(angles[i]))
+        along, aside = offsets @ (c, s), offsets @ (-s, c)
+        in_line = (np.abs(aside) < _play(end, along, sheet)) & (
+            np.abs(np.sin(angles - angles[i])) < 3 * ASKEW
+        )
+        for way in (1, -1):
+            others = np.flatnonzero(in_line & (way * along > 1.5 * sheet.pen))
+            others = others[np.argsort(way * along[others], kind="stable")][: 2 * MOST_SKIPPED + 2]
+            for j in others.tolist():
+                between = others[way * along[others] < way * along[j] - 1.5 * sheet.pen]
+                if j > i and _are_partners(end, ends[j], sheet):
+                    found = _pair(end, ends[j], min(float(scores[between].sum()), MOST_SKIPPED), sheet)
+                    if found.has_outside_heads or not found.lacks(WIDEST_GAP):
+                        yield found
+
+
+def _play(end: Terminator, along: Array | float, sheet: Sheet) -> Array:
+    """How far aside of a head's line its partner may lie, at a distance. A long tail tells the line well."""
+    spread = BOW if end.straight > 3 * sheet.height else ASKEW
+    return np.array(sheet.pen + OUT_OF_LINE * sheet.height + np.abs(along) * spread)
+
+
+def _are_partners(a: Terminator, b: Terminator, sheet: Sheet) -> bool:
+    if (
+        a.shape.points_somewhere
+        and b.shape.points_somewhere
+        and turn(a.shape.angle, b.shape.angle) < math.pi / 2
+    ):
+        return False
+    along, aside = b.axis.local(a.tip)
+    return bool(abs(aside) < _play(b, along, sheet))
+
+
+def _pair(a: Terminator, b: Terminator, skipped: float, sheet: Sheet) -> LeaderSet:
+    if not is_readable(bearing(a.tip, b.tip)):
+        a, b = b, a
+    references, way = (a.reference, b.reference), max(a, b, key=lambda end: end.straight).shape.angle
+    features = end_features((a, b), references, way) | {"skipped_terminators": skipped}
+    features["heavy_line"] = min(a.pen, b.pen) > 1.6 * sheet.pen
+    features["dots"] = {a.shape.style, b.shape.style} <= {"dot", "circle"}  # as on a circuit diagram
+    is_straight = not (features["missing_references"] or features["oblique_references"])
+    is_straight = is_straight and all(r and isinstance(sheet.graph[r.number], Bar) for r in references)
+    middle = point(np.add(a.tip, b.tip) / 2)
+    is_round = not is_straight and any(_has_circle(middle, end.tip, sheet) for end in (a, b))
+    if is_round:
+        features |= {"missing_references": 0, "oblique_references": 0}
+    return LeaderSet(
+        "diameter" if is_round else "linear", (a, b), (a.tip, b.tip), references, features, sheet, angle=way
+    )
+
+
+def _has_circle(centre: Point, tip: Point, sheet: Sheet) -> bool:
+    radius = math.dist(centre, tip)
+    play = sheet.pen + 0.03 * radius
+    arcs = (sheet.graph[i] for i in sheet.graph.near(around(tip, margin=sheet.pen)))
+    return any(
+        isinstance(arc, Arc)
+        and math.dist(arc.centre, centre) < 1.5 * play
+        and abs(arc.radius - radius) < play
+        for arc in arcs
+    )
+
+
+def callouts(ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:
+    """Single leaders: on each arc that they meet squarely, and on an arc that has not been fitted."""
+    error = TIP_ERROR * sheet.height + sheet.pen
+    for head in (end for end in ends if end.shape.points_somewhere or end.shape.style == "dot"):
+        features = end_features([head], [], 0.0) | {"callout": 1.0}
+        blank = LeaderSet(
+            "callout", (None, head), (head.tip, head.tip), (None, None), features, sheet, is_callout=True
+        )
+        yield blank
+        for crossing in sheet.crossings(head.axis, -error, error, sheet.pen):
+            arc = sheet.graph[crossing.number]
+            skew = math.pi / 2 - slant(crossing.angle, head.shape.angle)
+            if isinstance(arc, Arc) and skew < OFF_RADIUS:
+                more = {"off_radius": skew / OFF_RADIUS + abs(crossing.along) / error}
+                for kind in "radius", "diameter":
+                    yield _about(blank, kind, arc.centre, head.axis.at(crossing.along), more)
+
+
+def _about(callout: LeaderSet, kind: str, centre: Point, tip: Point, more: Features) -> LeaderSet:
+    start = centre if kind == "radius" else (2 * centre[0] - tip[0], 2 * centre[1] - tip[1])
+    return replace(callout, kind=kind, tips=(start, tip), features=callout.features | more)
+
+
+def sized(callout: LeaderSet, kind: str, length: float) -> LeaderSet:
+    """On an arc of the size that its text states, on the side where the ink shows one best.
+
+    The ink is looked at in a fixed number of places, whatever that size is.
+    """
+    head, sheet = callout.terminators[0], callout.sheet
+    radius, options = length if kind == "radius" else length / 2, []
+    for way in 1, -1:
+        centre = head.axis.at(way * radius)
+        angles = head.shape.angle + math.pi * (way > 0) + np.linspace(-1, 1, 17) * ARC_SEEN
+        rays = np.column_stack([np.cos(angles), np.sin(angles)])
+        darkness = sheet.scan.sample(
+            rays[:, None] * (radius + np.array([[-0.4], [0], [0.4]]) * sheet.pen) + centre
+        )
+        inked = darkness.max(axis=1)
+        options.append((max(float(inked[k : k + 9].min()) for k in range(9)), float(inked.mean()), centre))
+    unbroken, seen, centre = max(options, key=lambda option: option[0] + option[1])
+    is_measured = unbroken > 0.5 and radius > SMALLEST_ARC * sheet.pen
+    more = {"unfitted_arc": 1.0, "unseen_arc": 1 - seen}
+    return replace(_about(callout, kind, centre, head.tip, more), is_measured=is_measured)
+
+
+def angles(ends: Sequence[Terminator], places: Sequence[Point], sheet: Sheet) -> Iterator[LeaderSet]:
+    """Pairs with an arc for a tail, near the places where degrees were read."""
+    tips = np.array([end.tip for end in ends]).reshape(-1, 2)
+    near: set[tuple[int, int]] = set()
+    for place in places:
+        near.update(
+            permutations(np.argsort(np.hypot(*(tips - place).T), kind="stable")[:NEAREST].tolist(), 2)
+        )
+    return filter(None, (_angle(ends[i], ends[j], sheet) for i, j in sorted(near)))
+
+
+def _radius_through(end: Terminator, sheet: Sheet) -> Axis:
+    """The line on which the vertex lies: the reference, or else the normal of the head."""
+    if end.reference and isinstance(sheet.graph[end.reference.number], Bar):
+        return Axis(end.tip, end.reference.angle)
+    if end.tail is not None and isinstance(tail := sheet.graph[end.tail], Arc):
+        return Axis.through(end.tip, tail.centre)
+    return Axis(end.axis.at(-end.shape.length / 2), end.shape.angle + math.pi / 2)
+
+
+def _angle(a: Terminator, b: Terminator, sheet: Sheet) -> LeaderSet | None:
+    """From `a` anticlockwise to `b`."""
+    first = _radius_through(a, sheet)
+    if (along := first.meets(_radius_through(b, sheet))) is None:
+        return None
+    vertex = first.at(along)
+    radii = [math.dist(vertex, end.tip) for end in (a, b)]
+    if (
+        not 1 < min(radii) / sheet.height < LARGEST_RADIUS
+        or abs(radii[0] - radii[1]) > 3 * sheet.pen + 0.1 * radii[0]
+    ):
+        return None
+    ways = [math.cos(end.shape.angle - bearing(vertex, end.tip) - math.pi / 2) for end in (a, b)]
+    if min(map(abs, ways)) < math.cos(OFF_RADIUS) or (ways[0] * ways[1] > 0 and a.shape.points_somewhere):
+        return None
+    references = a.reference, b.reference
+    features = end_features((a, b), references, 0.0) | {"oblique_references": 0.0, "angle": 1.0}
+    found = LeaderSet("angular", (a, b), (a.tip, b.tip), references, features, sheet, vertex)
+    if found.line.length > MOST_WINDING * math.dist(a.tip, b.tip):
+        return None
+    return None if found.lacks(CRAMPED if found.has_outside_heads else WIDEST_GAP / 2) else found

@@ -1,0 +1,113 @@
+"""The one score of a pairing of leaders, text and reading: the logarithm of the odds that it is right.
+
+It is a weighted sum of features. The weights are fitted on generated sheets by `training/calibrate.py`.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+from cadconv.dimensions.leaders import Features, LeaderSet
+from cadconv.dimensions.placement import Placement
+from cadconv.dimensions.readings import Reading
+from cadconv.dimensions.scale import Ratio
+from cadconv.dimensions.standard import breach
+from cadconv.dimensions.textboxes import LogicalTextbox
+from cadconv.dimensions.verify import Verdict, has_wide_tolerance
+
+WEIGHTS = Path(__file__).with_name("weights.json")
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """How the sheet is dimensioned, as far as is known."""
+
+    ratios: Sequence[Ratio] = ()
+    standard: str | None = None
+    standard_confidence: float = 0.0
+    to_scale: float = 0.0
+    """The share of its lengths that agree with a scale."""
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A logical textbox that lies where a leader set could have it."""
+
+    leaders: LeaderSet
+    textbox: LogicalTextbox
+    placement: Placement
+    readings: Sequence[Reading]
+    rows_left: int
+    """How many more rows the longest textbox has that holds this one and makes sense."""
+
+
+@dataclass(frozen=True, eq=False)
+class ScoredCandidate:
+    candidate: Candidate
+    verdict: Verdict
+    score: float
+    features: Features = field(repr=False)
+
+
+@cache
+def weights() -> dict[str, float]:
+    return dict(json.loads(WEIGHTS.read_text("utf8")))
+
+
+def weighed(features: Features) -> float:
+    known = weights()
+    return sum(known[name] * value for name, value in features.items())
+
+
+def scored(candidate: Candidate, verdict: Verdict, conventions: Conventions) -> ScoredCandidate:
+    features = {
+        "constant": 1.0,
+        **candidate.leaders.features,
+        **candidate.placement.features,
+        "other_standard": breach(candidate.placement, conventions.standard),
+        **_of_text(candidate, verdict.reading),
+        **_of_measurement(candidate, verdict, conventions),
+    }
+    return ScoredCandidate(candidate, verdict, weighed(features), features)
+
+
+def _of_text(candidate: Candidate, reading: Reading) -> Features:
+    textbox, leaders, value = candidate.textbox, candidate.leaders, reading.value
+    nominal = textbox.rows[0]
+    is_round = leaders.kind in ("radius", "diameter", "callout")
+    features = {
+        "no_value": float(value is None and not nominal.is_typed),
+        "further_rows": len(textbox.parts) - 1.0,
+        "rows_left": float(min(candidate.rows_left, 2)),
+        "ruled_off": float(textbox.is_ruled_off and not (value and value.notation == "limits")),
+        "words": math.log1p(len(reading.words)) * bool(value),
+        "wide_tolerance": float(bool(value and has_wide_tolerance(value))),
+        "unsigned_round": float(is_round and not (value and value.sign)),
+        "radius_between_lines": float(not is_round and bool(value and "R" in value.sign)),
+    }
+    if nominal.is_typed:
+        return features
+    return features | {
+        "rival_reading": -math.log10(reading.odds),
+        "unsure_reading": 1 - nominal.confidence,
+        "lone_character": float(len(reading.text) == 1),
+        "odd_size": max(abs(math.log(nominal.box.height / leaders.sheet.height)) - 0.15, 0),
+    }
+
+
+def _of_measurement(candidate: Candidate, verdict: Verdict, conventions: Conventions) -> Features:
+    if verdict.agrees:
+        is_detail = bool(verdict.ratio and verdict.ratio is not conventions.ratios[0])
+        return {"agrees": verdict.sharpness, "miss": verdict.miss or 0.0, "in_a_detail": float(is_detail)}
+    if verdict.miss is None:
+        return {"unchecked_bare_line": candidate.leaders.features["missing_terminators"]}
+    return {
+        "disagrees": conventions.to_scale,
+        "far_from_scale": conventions.to_scale * min(verdict.miss, 1),
+        "unchecked_bare_line": candidate.leaders.features["missing_terminators"],
+    }

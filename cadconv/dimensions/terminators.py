@@ -1,0 +1,160 @@
+"""The terminators that the segmenter has marked, each set on its tail and with its tip on its reference."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass, replace
+from statistics import median
+
+import numpy as np
+
+from cadconv.dimensions.sheet import INK, LETTERING, Axis, Crossing, Sheet, around, bearing, slant
+from cadconv.graph import Owner
+from cadconv.model.dimension import Arrowhead
+from cadconv.model.plane import Point, point
+from cadconv.model.primitives import Arc, Bar, Polyline
+from cadconv.model.segmentation import MarkedTerminator
+
+TIP_ERROR = 0.25
+"""How far the segmenter may put a tip from its true place, in character heights."""
+OFF_TAIL = math.radians(22)
+FLATTEST_REFERENCE = math.radians(25)
+SURE = 0.5
+"""Terminators of this score show the sheet's habits."""
+RARE = 0.2
+"""A kind with less than this share of the commonest is taken for that."""
+
+
+@dataclass(frozen=True, eq=False)
+class Terminator:
+    shape: Arrowhead
+    score: float
+    tail: int | None
+    """The primitive that it sits on."""
+    straight: float
+    """The length of that, if it is a bar: the longer, the better the direction is known."""
+    pen: float
+    reference: Crossing | None
+
+    @property
+    def tip(self) -> Point:
+        return self.shape.tip
+
+    @property
+    def axis(self) -> Axis:
+        """From the tip, the way it points."""
+        return Axis(self.shape.tip, self.shape.angle)
+
+
+def find_terminators(sheet: Sheet) -> list[Terminator]:
+    """A drafter draws all heads of a kind alike, so each takes the median size of its kind."""
+    marks = [mark for mark in sheet.scan.marks.terminators if mark.kind != "finish"]
+    found = [_on_reference(_on_tail(mark, sheet), sheet) for mark in marks]
+    sure = [end.shape for end in found if end.score > SURE] or [end.shape for end in found]
+    counts = Counter(shape.style for shape in sure)
+    usual = {}
+    for style in counts:
+        shapes = [shape for shape in sure if shape.style == style][:40]
+        usual[style] = median(shape.length for shape in shapes), median(_width(s, sheet) for s in shapes)
+
+    def alike(shape: Arrowhead) -> Arrowhead:
+        peers = [
+            style
+            for style in counts
+            if replace(shape, style=style).points_somewhere == shape.points_somewhere
+        ]
+        commonest = max(peers, key=counts.__getitem__, default=None)
+        if commonest is None:
+            return replace(shape, width=_width(shape, sheet))
+        style = shape.style if counts[shape.style] > RARE * counts[commonest] else commonest
+        length, width = usual[style]
+        return replace(shape, style=style, length=length, width=width)
+
+    return [replace(end, shape=alike(end.shape)) for end in found]
+
+
+def _width(shape: Arrowhead, sheet: Sheet) -> float:
+    """Across the ink near an arrowhead's base."""
+    if not shape.points_somewhere:
+        return shape.length
+    aside = np.linspace(-0.6, 0.6, 49) * shape.length
+    grid = Axis(shape.tip, shape.angle).grid(np.array([-0.75 * shape.length]), aside)
+    inked = aside[sheet.scan.sample(grid)[0] > INK]
+    width = (np.ptp(inked) - sheet.pen * (not shape.filled)) / 0.75 if len(inked) else 0.0
+    return float(np.clip(width, 0.15 * shape.length, 1.1 * shape.length))
+
+
+def _on_tail(mark: MarkedTerminator, sheet: Sheet) -> Terminator:
+    shape = Arrowhead(mark.tip, mark.angle, mark.length, 0.0, mark.kind)
+    base = Axis(mark.tip, mark.angle).at(-mark.length * shape.points_somewhere)
+    play, options = TIP_ERROR * sheet.height, []
+    for number in sheet.graph.near(around(base, margin=mark.length + play)):
+        wire = sheet.graph[number]
+        if sheet.graph.owner(number) in LETTERING or not isinstance(wire, Bar | Arc | Polyline):
+            continue
+        axis, shortfall = _tangent(wire, base)
+        skew, aside = slant(axis.angle, mark.angle), abs(axis.local(mark.tip)[1])
+        if skew < OFF_TAIL and aside < play + 0.15 * mark.length and shortfall < mark.length + play:
+            cost = skew / OFF_TAIL + aside / play + shortfall / (mark.length + play)
+            options.append((cost - 1.5 * min(wire.length / (3 * sheet.height), 1), number, axis))
+    if (
+        not options
+        or sheet.graph[(best := min(options, key=lambda option: option[0]))[1]].length < mark.length
+    ):
+        quarter = round(mark.angle / (math.pi / 2)) * math.pi / 2
+        angle = quarter if abs(mark.angle - quarter) < OFF_TAIL / 2 else mark.angle
+        return Terminator(replace(shape, angle=angle), mark.score, None, 0.0, sheet.pen, None)
+    _, tail, axis = best
+    wire = sheet.graph[tail]
+    if isinstance(wire, Arc):
+        axis = Axis.through(_tangent(wire, mark.tip)[0].origin, axis.origin) if base != mark.tip else axis
+    angle = mark.angle + math.remainder(axis.angle - mark.angle, math.pi)
+    shape = replace(shape, tip=axis.foot(mark.tip), angle=angle)
+    pen = wire.width if wire.length > 3 * sheet.height else sheet.pen
+    return Terminator(shape, mark.score, tail, wire.length * isinstance(wire, Bar), pen, None)
+
+
+def _tangent(wire: Bar | Arc | Polyline, near: Point) -> tuple[Axis, float]:
+    """The wire's line at its place nearest to a point, and by how much the wire stops short of that place."""
+    if isinstance(wire, Arc):
+        angle = bearing(wire.centre, near)
+        past = (angle - wire.start_angle) % math.tau
+        return Axis(wire.at(angle), angle + math.pi / 2), max(
+            min(past - wire.sweep, math.tau - past), 0
+        ) * wire.radius
+    if isinstance(wire, Polyline):
+        points = np.array(wire.points)
+        k = int(np.hypot(*((points[1:] + points[:-1]) / 2 - near).T).argmin())
+        wire = Bar(point(points[k]), point(points[k + 1]), wire.width)
+    axis = Axis(wire.start, wire.angle)
+    along = axis.local(near)[0]
+    return axis, max(-along, along - wire.length, 0.0)
+
+
+def _on_reference(end: Terminator, sheet: Sheet) -> Terminator:
+    error = TIP_ERROR * sheet.height + sheet.pen
+
+    def cost(crossing: Crossing) -> float:
+        skew = math.pi / 2 - slant(crossing.angle, end.shape.angle)
+        is_hatching = sheet.graph.owner(crossing.number) is Owner.HATCH
+        is_scrap = sheet.graph[crossing.number].length < 0.5 * sheet.height
+        return (
+            abs(crossing.along) / error
+            + skew
+            + 2 * crossing.shortfall / sheet.height
+            + is_hatching
+            + is_scrap / 2
+        )
+
+    crossings = [
+        crossing
+        for crossing in sheet.crossings(end.axis, -error, 1.5 * error, 0.6 * sheet.height)
+        if slant(crossing.angle, end.shape.angle) > FLATTEST_REFERENCE
+        and crossing.number != end.tail
+        and sheet.graph.evidence[crossing.number, 1] < 0.5
+    ]
+    if not crossings:
+        return end
+    reference = min(crossings, key=cost)
+    return replace(end, shape=replace(end.shape, tip=end.axis.at(reference.along)), reference=reference)

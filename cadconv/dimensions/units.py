@@ -1,0 +1,57 @@
+"""What a sheet's dimensions are written in."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from statistics import median
+
+from cadconv.dimensions.readings import Reading
+
+MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+SETTLED = 2.5
+"""With less evidence than this either way, as the logarithm of the odds, the unit is a doubt."""
+TYPICAL = 18.0
+"""A median value of this size speaks for neither unit."""
+IN_VALUES = {
+    r"(?<!\d)\.\d": 5.0,
+    r"\d\.\d{3}": 2.5,
+    r"\.\d*0(?!\d)": 1.0,
+    r"\d,\d": -5.0,
+    r"^M\d|\d ?[Hhgfk]\d": -3.0,
+}
+"""What speaks for inches if a sixth of the values have it, and how strongly; below 0, for millimetres."""
+IN_NOTES = {
+    r"\bINCH": 4.0,
+    r"\bUN[CF]\b": 1.5,
+    r"MILLIMET|(?<![A-Z])MM\b": -4.0,
+    "[\u0400-\u04ff\u2e80-\u9fff]{2}": -4.0,
+}
+
+
+def guess_units(
+    readings: Sequence[Reading], notes: Sequence[str], standard: str | None, building: float | None
+) -> tuple[str, bool]:
+    """The unit, and whether the sheet settles it.
+
+    `building` is the value for a millimetre of paper, where the dimension lines end in ticks: a plan at 1:50
+    has 50 in millimetres, 5 in centimetres and 0.05 in metres.
+    """
+    values = [reading.value for reading in readings if reading.value]
+    marked = Counter(value.unit or "in" * (value.notation == "fraction") for value in values)
+    if 3 * marked[unit := max(MILLIMETRES, key=marked.__getitem__)] > len(values):
+        return unit, True
+    said = " ".join(notes).upper()
+    evidence = sum(weight for words, weight in IN_NOTES.items() if re.search(words, said))
+    for pattern, weight in IN_VALUES.items():
+        evidence += weight * (6 * sum(bool(re.search(pattern, r.text)) for r in readings) > len(readings))
+    if building is not None and evidence < SETTLED + 1:
+        return "m" if building < 0.3 else "cm" if building < 3 else "mm", True
+    evidence += {"ANSI": 1.0, "ISO": -2.0}.get(standard or "", 0.0)
+    if values:
+        evidence += max(
+            min(1.2 * math.log(TYPICAL / max(median(v.nominal for v in values), 1e-3)), 2.0), -2.5
+        )
+    return "in" if evidence > 0 else "mm", abs(evidence) >= SETTLED

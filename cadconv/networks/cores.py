@@ -1,0 +1,63 @@
+"""From the cells that the segmenter puts in the cores of rows to the rows' boxes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+
+from cadconv.model.plane import Array, Box, point
+from cadconv.model.segmentation import MarkedRow
+from cadconv.networks import maps
+
+FEWEST_CELLS = 2
+TWO_ROWS = 0.2
+"""Where the cells put the middle line further apart than this deviation, in heights, cores have run
+together."""
+LONG = 2.5
+"""A core of so many heights shows its own direction better than the network tells it."""
+
+
+def rows_of(cells: Array, said: Array) -> list[MarkedRow]:
+    """`cells` are rows and columns, and `said` the channels there. Boxes are in cells, with y up."""
+    if not len(cells):
+        return []
+    mask = np.zeros(cells.max(axis=0) + 1, np.uint8)
+    mask[*cells.T] = 1
+    labels = np.asarray(cv2.connectedComponents(mask, connectivity=4)[1])[*cells.T]
+    places = (cells[:, ::-1] + 0.5) * (1, -1)
+    order = np.argsort(labels, kind="stable")
+    cores = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+    return [row for core in cores for row in _rows(places[core], said[core].astype(float))]
+
+
+def _rows(places: Array, said: Array) -> Iterator[MarkedRow]:
+    if len(places) < FEWEST_CELLS:
+        return
+    weights = maps.probability(said[:, maps.CORE])
+    mean = weights**2 @ said / (weights**2).sum()
+    height = math.exp(mean[maps.HEIGHT]) * maps.LETTER_HEIGHT / maps.CELL
+    middles = places + said[:, maps.TO_MIDDLE] * height
+    centre = weights @ middles / weights.sum()
+    angle = math.atan2(*mean[maps.AXIS][::-1]) / 2
+    along, up = Box(point(centre), angle, 0, 0).local(middles).T
+    if np.ptp(along) > LONG * height:
+        angle += math.atan((weights * along) @ up / ((weights * along) @ along))
+        along, up = Box(point(centre), angle, 0, 0).local(middles).T
+    if up.std() > TWO_ROWS * height:
+        for side in up > up.mean(), up <= up.mean():
+            yield from _rows(places[side], said[side])
+        return
+    facing = float(mean[maps.DIRECTION] @ (math.cos(angle), math.sin(angle)))
+    margin = 0.4 + maps.CORE_INSET * height
+    box = Box(point(centre), angle, 0, 0)
+    box = Box(
+        point(centre + (along.min() - margin, -height / 2) @ box.axes),
+        angle,
+        np.ptp(along) + 2 * margin,
+        height,
+    )
+    score = float(np.quantile(weights, 0.7))
+    yield MarkedRow(box if facing >= 0 else box.turned_over(), score, min(abs(facing), 1.0))

@@ -1,0 +1,106 @@
+"""The recognisers: the picture of a row in, the probabilities of characters along it out."""
+
+from __future__ import annotations
+
+import math
+import unicodedata
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+from cadconv.errors import OptionError
+from cadconv.model.plane import Array, Box
+from cadconv.model.scan import Scan
+from cadconv.networks.alphabet import ALPHABET
+from cadconv.networks.crop import columns_for, crop, frame_of
+from cadconv.networks.runtime import load, own
+
+BLANK = ""
+"""What a recogniser says between characters."""
+USUAL_HEIGHT = 48
+"""Rows of the input, for a PP-OCR model that does not fix them."""
+LEAST_PEAK = 1e-5
+"""A character that is nowhere in a row this likely is dropped; a general alphabet has thousands."""
+SPELLINGS = {
+    "Ø": "Øø⌀∅φΦϕ⊘",
+    "°": "°º˚",
+    "-": "-−–—―‐",
+    "'": "'′’‘´`",
+    '"': '"″“”',
+    "×": "×✕╳",
+    "~": "~∼〜",
+    **{latin: latin + greek for latin, greek in zip("ABEZHIKMNOPTYXo", "ΑΒΕΖΗΙΚΜΝΟΡΤΥΧο", strict=True)},
+}
+"""Characters that a pen draws alike share their probability, under the spelling that drawings use."""
+_SPELLING_OF = {variant: plain for plain, variants in SPELLINGS.items() for variant in variants}
+_OWN_LABELS = BLANK, *ALPHABET
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """What a recogniser sees in equal slices of a picture, from left to right."""
+
+    labels: tuple[str, ...]
+    """The first is `BLANK`."""
+    probabilities: Array
+    """(slices, labels)."""
+
+
+def lettering_frames(scan: Scan, row: Box, stretch: float = 1.0) -> Frames:
+    """By our own recogniser of drawing lettering."""
+    frame = frame_of(row)
+    picture = crop(scan.lettering, scan.sheet_to_image, frame, columns_for(frame, stretch))
+    logs = own("recogniser").run(None, {"darkness": picture[None, None].astype(np.float32) / 255})[0][0]
+    return Frames(_OWN_LABELS, np.exp(logs))
+
+
+def plain(character: str) -> str:
+    if character in _SPELLING_OF:
+        return _SPELLING_OF[character]
+    is_wide_form = "！" <= character <= "～" or character.isspace()
+    return unicodedata.normalize("NFKC", character) if is_wide_form else character
+
+
+def stock_model() -> Path:
+    """The recogniser in RapidOCR's wheel, found without the cost of importing that package."""
+    spec = find_spec("rapidocr")
+    folders = spec.submodule_search_locations if spec else None
+    models = sorted(path for folder in folders or () for path in Path(folder).glob("models/*_rec_*.onnx"))
+    if not models:
+        raise OptionError(
+            "no text recogniser is installed: reinstall rapidocr, or use --ocr-model or --no-ocr"
+        )
+    return models[-1]
+
+
+class GeneralRecogniser:
+    """A PP-OCR model. The stock one knows Chinese, Japanese and print, and no fractions or Cyrillic."""
+
+    def __init__(self, path: Path) -> None:
+        advice = "give --ocr-model a PP-OCR recognition model in ONNX form, with its alphabet in the metadata"
+        self._session = load(path, advice)
+        picture, result = self._session.get_inputs()[0], self._session.get_outputs()[0]
+        alphabet = self._session.get_modelmeta().custom_metadata_map.get("character", "").rstrip("\n")
+        labels = [BLANK, *map(plain, alphabet.split("\n")), " "]
+        fits = len(picture.shape) == 4 and len(result.shape) == 3
+        if not (alphabet and fits) or (isinstance(result.shape[2], int) and result.shape[2] > len(labels)):
+            raise OptionError(f"{path}: not a text recogniser; {advice}")
+        self._input = picture.name
+        self._labels, self._label_of = np.unique(labels, return_inverse=True)
+        self._rows: int = picture.shape[2] if isinstance(picture.shape[2], int) else USUAL_HEIGHT
+
+    def frames(self, scan: Scan, row: Box) -> Frames:
+        """It was trained on tight crops, with nothing of the neighbours in them."""
+        frame = row.grown(0.2 * row.height, 0.27 * row.height)
+        columns = math.ceil(0.9 * frame.width / frame.height * self._rows / 8) * 8
+        picture = np.pad(
+            crop(scan.lettering, scan.sheet_to_image, frame, columns, self._rows), ((0, 0), (4, 4))
+        )
+        brightness = 1 - picture.astype(np.float32) / 127.5
+        output = self._session.run(None, {self._input: np.stack([brightness] * 3)[None]})[0][0]
+        kept = np.union1d(np.flatnonzero(output.max(axis=0) > LEAST_PEAK), [0])
+        kept = kept[np.argsort(self._label_of[kept], kind="stable")]
+        labels, starts = np.unique(self._label_of[kept], return_index=True)
+        return Frames(tuple(self._labels[labels].tolist()), np.add.reduceat(output[:, kept], starts, axis=1))

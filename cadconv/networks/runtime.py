@@ -1,0 +1,33 @@
+"""Load ONNX networks so that they give the same numbers however many threads use them."""
+
+from __future__ import annotations
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from cadconv.errors import OptionError
+
+HERE = Path(__file__).parent
+
+
+def load(path: Path, advice: str) -> Any:
+    """Each run stays on its caller's thread. `advice` ends the error for a file that is no model."""
+    import onnxruntime
+
+    if not path.is_file():
+        raise OptionError(f"{path}: no such file; {advice}")
+    settings = onnxruntime.SessionOptions()
+    settings.intra_op_num_threads = 1
+    settings.log_severity_level = 4
+    settings.enable_cpu_mem_arena = False  # it would keep the largest input's memory for good
+    try:
+        return onnxruntime.InferenceSession(path, settings, providers=["CPUExecutionProvider"])
+    except Exception as error:  # onnxruntime's errors share no narrower base
+        raise OptionError(f"{path}: not an ONNX model; {advice}") from error
+
+
+@cache
+def own(name: str) -> Any:
+    """One of the networks that come with cadconv."""
+    return load(HERE / f"{name}.onnx", "reinstall cadconv")

@@ -1,0 +1,155 @@
+"""Run the segmenter over a sheet's inked tiles, at the size of lettering that it was trained on."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from cadconv.model.plane import Array, transform
+from cadconv.model.scan import Scan
+from cadconv.model.segmentation import MarkedRow, MarkedTerminator, Segmentation
+from cadconv.networks import maps
+from cadconv.networks.cores import rows_of
+from cadconv.networks.runtime import own
+from cadconv.raster.bands import on_all_cores
+
+TILE, CONTEXT = 704, 32
+"""In pixels of the input: a tile's side, and what the network sees around it."""
+FAINTEST = 40
+"""A tile that is nowhere darker is blank."""
+LEAST_CORE, LEAST_TIP = 0.4, 0.15
+MOST_TRIES = 3
+ABOUT_RIGHT = 0.78, 1.4
+"""Rows between these multiples of `maps.LETTER_HEIGHT` need no other zoom."""
+LARGE, COARSER = 2.2, 3
+"""Rows of more than the first times the usual height are looked for again, the second times smaller."""
+MOST_PIXELS = 40_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Tile:
+    cells: Array
+    """(n, 2): the row and column of each cell in a core."""
+    said: Array
+    """(n, channels) at those cells."""
+    terminators: list[MarkedTerminator]
+
+
+def segment(scan: Scan) -> Segmentation:
+    """In the image's pixels, with y up from its lower edge."""
+    height = scan.char_height
+    for _ in range(MOST_TRIES):  # the sizes of components mislead on a dirty sheet, or where letters touch
+        image, usual = _zoomed(scan.lettering, height), height
+        fine = _segmented(image, scan.darkness.shape)
+        ratio = _usual_height(fine) / height
+        if not ratio or ABOUT_RIGHT[0] < ratio < ABOUT_RIGHT[1]:
+            break
+        height *= ratio * (0.92 if ratio < 1 else 1)  # it takes small letters for larger than they are
+    small = cv2.resize(
+        image, [max(side // COARSER, 1) for side in image.shape[::-1]], interpolation=cv2.INTER_AREA
+    )
+    return _with_large_rows(fine, _segmented(small, scan.darkness.shape), LARGE * usual)
+
+
+def _usual_height(found: Segmentation) -> float:
+    """Of its characters, leaning to the smaller ones; 0 without any."""
+    rows = [row for row in found.rows if row.score > 0.6]
+    weights = [min(row.box.width / row.box.height, 6) * row.score**2 for row in rows]
+    heights = [row.box.height for row in rows]
+    return float(np.quantile(heights, 0.4, weights=weights, method="inverted_cdf")) if rows else 0.0
+
+
+def _zoomed(darkness: Array, height: float) -> Array:
+    zoom = min(maps.LETTER_HEIGHT / height, math.sqrt(MOST_PIXELS / darkness.size))
+    size = [max(round(side * zoom), 1) for side in darkness.shape[::-1]]
+    while darkness.shape[1] > 2.4 * size[0]:  # halving is several times quicker than any other ratio
+        rows, columns = darkness.shape[0] // 2, darkness.shape[1] // 2
+        darkness = cv2.resize(
+            darkness[: 2 * rows, : 2 * columns], (columns, max(rows, 1)), interpolation=cv2.INTER_AREA
+        )
+    return cv2.resize(darkness, size, interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_LINEAR)
+
+
+def _segmented(image: Array, shape: tuple[int, ...]) -> Segmentation:
+    """`shape` is that of the image before it was zoomed."""
+    rows, columns = (math.ceil(side / maps.MULTIPLE) * maps.MULTIPLE for side in image.shape)
+    padded = np.pad(image, ((0, rows - image.shape[0]), (0, columns - image.shape[1])))
+    inks = np.zeros((rows // maps.CELL, columns // maps.CELL, len(maps.INKS)), np.uint8)
+    tall, wide = (
+        math.ceil(side / math.ceil(side / TILE) / maps.MULTIPLE) * maps.MULTIPLE for side in (rows, columns)
+    )
+    windows = [
+        np.s_[y : y + tall, x : x + wide] for y in range(0, rows, tall) for x in range(0, columns, wide)
+    ]
+    tiles = [
+        tile for tile in on_all_cores(lambda n: _tile(padded, windows[n], inks), range(len(windows))) if tile
+    ]
+    found: list[MarkedRow] = []
+    if tiles:
+        found = rows_of(np.vstack([tile.cells for tile in tiles]), np.vstack([tile.said for tile in tiles]))
+    terminators = tuple(end for tile in tiles for end in tile.terminators)
+    marked = Segmentation(tuple(found), terminators, inks, np.diag([1, -1, 1.0]))
+    down, across = np.divide(shape, image.shape) * maps.CELL
+    return marked.moved(np.array([[across, 0, 0], [0, down, shape[0]], [0, 0, 1]]))
+
+
+def _tile(image: Array, window: tuple[slice, slice], inks: Array) -> _Tile | None:
+    """Fills its part of `inks`. Places are in cells, with y up from the image's upper edge."""
+    x, y, width, height = cv2.boundingRect((image[window] > FAINTEST).view(np.uint8))
+    if not width:
+        return None
+    start = np.array([window[0].start, window[1].start])
+    low = start + np.array([y, x]) // maps.MULTIPLE * maps.MULTIPLE
+    high = start - np.array([-y - height, -x - width]) // maps.MULTIPLE * maps.MULTIPLE
+    first, last = np.maximum(low - CONTEXT, 0), np.minimum(high + CONTEXT, image.shape)
+    picture = image[first[0] : last[0], first[1] : last[1]].astype(np.float32) / 255
+    said = own("segmenter").run(None, {"darkness": picture[None, None]})[0][0]
+    (top, left), (bottom, right) = (low - first) // maps.CELL, (high - first) // maps.CELL
+    peaks = (said[maps.TIP] == cv2.dilate(said[maps.TIP], np.ones((3, 3), np.uint8)))[top:bottom, left:right]
+    said, corner = said[:, top:bottom, left:right], low // maps.CELL
+    part = inks[corner[0] : corner[0] + said.shape[1], corner[1] : corner[1] + said.shape[2]]
+    part[:] = np.moveaxis(255.9 * maps.probability(said[maps.INK]), 0, -1)
+    cells = np.argwhere(said[maps.CORE] > maps.logit(LEAST_CORE))
+    tips = np.argwhere(peaks & (said[maps.TIP] > maps.logit(LEAST_TIP)))
+    return _Tile(cells + corner, said[:, *cells.T].T, [_terminator(said, cell, corner) for cell in tips])
+
+
+def _terminator(said: Array, cell: Array, corner: Array) -> MarkedTerminator:
+    top, left = np.maximum(cell - 1, 0)
+    around = said[:, top : cell[0] + 2, left : cell[1] + 2]
+    weights = maps.probability(around[maps.TIP]) ** 2
+    y, x = (np.indices(weights.shape) * weights).sum(axis=(1, 2)) / weights.sum() + (top, left) + corner + 0.5
+    mean = (around * weights).sum(axis=(1, 2)) / weights.sum()
+    kind, (c, s) = maps.KINDS[mean[maps.KIND].argmax()], mean[maps.POINTING]
+    angle = math.atan2(s, c) / (2 if kind in maps.TWO_WAY else 1)
+    ahead = maps.TIP_SETBACK / maps.CELL * (kind in maps.ARROWHEADS)
+    tip = float(x + ahead * math.cos(angle)), float(ahead * math.sin(angle) - y)
+    length = math.exp(mean[maps.LENGTH]) * maps.LETTER_HEIGHT / maps.CELL
+    return MarkedTerminator(kind, tip, angle, length, float(np.sqrt(weights.max())))
+
+
+def _with_large_rows(fine: Segmentation, coarse: Segmentation, least: float) -> Segmentation:
+    """A large row stands in place of whatever was seen of it close up, unless that was rows of usual size."""
+    rows, inks = list(fine.rows), fine.inks
+    for large in (row for row in coarse.rows if row.box.height > least and row.score > 0.7):
+        centres = np.reshape([row.box.centre for row in rows], (-1, 2))
+        inside = [row for row, flag in zip(rows, large.box.contains(centres), strict=True) if flag]
+        small = [row.box for row in inside if row.box.height < 0.55 * large.box.height and row.score > 0.85]
+        if sum(box.width for box in small) > 0.6 * large.box.width:
+            continue
+        rows = [*(row for row in rows if row not in inside), large]
+        corners = transform(
+            fine.to_inks, large.box.grown(0.2 * large.box.height, 0.35 * large.box.height).corners
+        )
+        (left, top), (right, bottom) = (
+            corners.min(axis=0).astype(int).clip(0),
+            corners.max(axis=0).astype(int) + 1,
+        )
+        part = inks[top:bottom, left:right]
+        y, x = np.indices(part.shape[:2]).reshape(2, -1)
+        points = transform(np.linalg.inv(fine.to_inks), np.column_stack([x + left, y + top]) + 0.5)
+        part[:] = (255 * coarse.inks_at(points)).reshape(part.shape)
+    return replace(fine, rows=tuple(rows))

@@ -1,0 +1,81 @@
+"""How likely a reading is to be right, and what the user is told where that is not likely enough."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from cadconv.model.drawing import Doubt
+from cadconv.model.text import Textbox
+from cadconv.networks.maps import logit, probability
+from cadconv.text.reading import Reading
+
+CALIBRATION = Path(__file__).with_name("calibration.json")
+LEGIBLE = 0.2
+"""Below this confidence, for every few characters, a text keeps its strokes."""
+CLEAR = 0.9
+"""Below this confidence a text is a doubt."""
+LIKE_TEXT = 0.8
+"""What cannot be read is reported if it looks this much like a row. Anything else stays geometry."""
+
+
+def features(reading: Reading, text: Textbox) -> dict[str, float]:
+    """What the confidence is calibrated on."""
+    length = len(reading.string.replace(" ", ""))
+    odds = logit(min(max(reading.probability, 1e-3), 0.9995))
+    return {
+        "constant": 1.0,
+        "odds": odds,
+        "length": math.log(max(length, 1)),
+        "likeness": logit(min(max(text.likeness, 0.4), 0.99)),
+        "unmarked": float(not text.likeness),
+        "unmarked_fraction": float(not text.likeness and reading.is_stacked),
+        "only_signs": float(not any(map(str.isalnum, reading.string))),
+        "no_strokes": float(not text.strokes),
+        "loose_ink": float(text.has_loose_ink),
+    }
+
+
+@cache
+def _weights() -> dict[str, float]:
+    return dict(json.loads(CALIBRATION.read_text("utf8")))
+
+
+def confidence(reading: Reading, text: Textbox) -> float:
+    if not reading.string:
+        return 0.0
+    score = sum(_weights()[name] * value for name, value in features(reading, text).items())
+    return min(float(probability(np.array(score))), 0.999)
+
+
+def is_legible(string: str, sure: float) -> bool:
+    """One wrong character spoils a number, but a sentence is still worth having."""
+    return bool(sure ** min(4 / max(len(string), 1), 1) >= LEGIBLE)
+
+
+def is_doubtful(text: Textbox) -> bool:
+    return not text.is_typed and (text.confidence < CLEAR or text.has_loose_ink)
+
+
+def reason_to_doubt(text: Textbox) -> str:
+    if text.confidence >= CLEAR:
+        return "ink that was not read lies against it, such as a point, a sign or a 1"
+    rival = f"; it may be {text.alternatives[0][0]}" if text.alternatives else ""
+    return f"read with a confidence of {text.confidence:.2f}{rival}"
+
+
+def text_doubts(texts: Sequence[Textbox]) -> list[Doubt]:
+    doubts = []
+    for text in texts:
+        if not text.is_read:
+            reason = "could not be read with confidence; its strokes are on the UNREAD layer"
+            doubts.append(Doubt("text", text.box, reason, 0.7, text.string))
+        elif is_doubtful(text):
+            severity = round(1 - min(text.confidence, CLEAR), 3)
+            doubts.append(Doubt("text", text.box, reason_to_doubt(text), severity, text.string))
+    return doubts

@@ -1,0 +1,73 @@
+"""Which scripts a sheet is lettered in, and how a reading is spelt in them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cadconv.networks.alphabet import CYRILLIC, CYRILLIC_TWINS, IDEOGRAPH, LATIN_TWINS, is_ideograph
+from cadconv.networks.recognisers import Frames
+
+FEWEST_LETTERS, LEAST_SHARE = 4, 0.12
+"""Of the letters in words that only one script has, so many and this share show that Cyrillic is in use."""
+FEWEST_IDEOGRAPHS = 3
+FORGIVEN = 0.9
+"""A letter of a script that is not in use was most likely a look-alike: this share of its chance is shared
+out."""
+
+_WORD = re.compile(r"[^\W\d_]+")
+ONLY_CYRILLIC = re.compile(f"[{CYRILLIC}]")
+ONLY_LATIN = re.compile(f"(?![{LATIN_TWINS}Ø])[A-Za-zÀ-ÖÙ-öù-ž]")
+_AS_CYRILLIC = str.maketrans(LATIN_TWINS, CYRILLIC_TWINS)
+
+
+@dataclass(frozen=True)
+class Scripts:
+    """Latin letters are on every drawing."""
+
+    cyrillic: bool = False
+    ideographs: bool = False
+
+
+def scripts_in(strings: Iterable[str]) -> Scripts:
+    """From readings that are fairly sure."""
+    text = " ".join(strings)
+    words = [word for word in _WORD.findall(text) if len(word) > 2]
+    cyrillic = sum(len(ONLY_CYRILLIC.findall(word)) for word in words if not ONLY_LATIN.search(word))
+    latin = sum(len(ONLY_LATIN.findall(word)) for word in words)
+    return Scripts(
+        cyrillic >= max(FEWEST_LETTERS, LEAST_SHARE * (cyrillic + latin)),
+        sum(map(is_ideograph, text)) >= FEWEST_IDEOGRAPHS,
+    )
+
+
+def within(frames: Frames, scripts: Scripts) -> Frames:
+    """Without the characters of other scripts. What they took with them is left as doubt."""
+    foreign = np.array([_is_foreign(label, scripts) for label in frames.labels])
+    lost = frames.probabilities[:, foreign].sum(axis=1, keepdims=True)
+    return Frames(frames.labels, frames.probabilities * ~foreign / (1 - FORGIVEN * lost))
+
+
+def _is_foreign(label: str, scripts: Scripts) -> bool:
+    if label == IDEOGRAPH or is_ideograph(label):
+        return not scripts.ideographs
+    return "\u0400" <= label <= "\u04ff" and not scripts.cyrillic
+
+
+def spelt(string: str, scripts: Scripts) -> str:
+    """Letters that both scripts draw alike are Cyrillic in Russian words, and Latin in codes such as
+    `M12`."""
+    if not scripts.cyrillic:
+        return string
+    is_russian = bool(ONLY_CYRILLIC.search(string))
+
+    def word(found: re.Match[str]) -> str:
+        token = found[0]
+        is_code = bool(re.search(r"\d", token)) or (len(token) < 3 and not is_russian)
+        is_latin = ONLY_LATIN.search(token) or (is_code and not ONLY_CYRILLIC.search(token))
+        return token if is_latin else token.translate(_AS_CYRILLIC)
+
+    return re.sub(r"\w+", word, string)

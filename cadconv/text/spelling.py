@@ -1,0 +1,77 @@
+"""How much a reading looks like words, by the frequencies of runs of four letters in each script.
+
+It only tips the balance between readings that the ink supports, and leaves numbers and short codes alone.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from functools import cache, lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from cadconv.model.plane import Array
+from cadconv.networks.alphabet import CYRILLIC_TWINS, LATIN_TWINS
+from cadconv.text.scripts import ONLY_CYRILLIC, ONLY_LATIN, Scripts
+
+TABLES = Path(__file__).with_name("spelling.npz")
+LETTERS = {"latin": " abcdefghijklmnopqrstuvwxyz", "cyrillic": " абвгдежзийклмнопрстуфхцчшщъыьэюя"}
+ORDER, STEPS = 4, 4
+"""A table gives a letter's probability after the three before it, in so many steps to a unit of the logarithm."""
+USUAL = 1 / 12
+"""A letter of this probability neither gains nor costs."""
+SAY = 0.5
+"""The power with which spelling counts beside the ink."""
+MIXED_SCRIPTS, LATIN_WORD, MIXED_CASE, DIGIT_WITHIN = 0.002, 0.05, 0.1, 0.2
+"""The odds of a word with letters of both scripts, of one in small Latin letters on a Cyrillic sheet, of a
+capital after a small letter, and of a lone digit against a word's small letters."""
+_WORD = re.compile(r"[^\W\d_Ø⁰¹²³⁴-⁹₀-₉\u2e80-\uffff]{2,}")
+_DIGIT_WITHIN = re.compile(r"[a-wа-я]{2}\d[^\W\d]|(?<![\d.,])\d[a-lа-я][a-wа-я]{2}")
+_AS_CYRILLIC = str.maketrans(LATIN_TWINS, CYRILLIC_TWINS)
+
+
+@cache
+def _tables() -> dict[str, Array]:
+    with np.load(TABLES) as stored:
+        return dict(stored)
+
+
+def numbered(word: str, script: str) -> list[int]:
+    """Its letters' places in `LETTERS`, without case or accents."""
+    if script == "latin":
+        plain = unicodedata.normalize("NFD", word.lower().replace("ß", "ss"))
+    else:
+        plain = word.translate(_AS_CYRILLIC).lower().replace("ё", "е")
+    return [place for char in plain if (place := LETTERS[script].find(char)) > 0]
+
+
+def _likeness(word: str, script: str, is_whole: bool) -> float:
+    places = [0] * (ORDER - 1) + numbered(word, script) + [0] * is_whole
+    table, count = _tables()[script], len(places) - ORDER + 1
+    total = -sum(int(table[*places[k : k + ORDER]]) for k in range(count)) / STEPS - count * math.log(USUAL)
+    return min(max(total, -2 - 0.8 * count), 0.3 * count)
+
+
+@lru_cache(maxsize=50_000)
+def _word_odds(word: str, has_cyrillic: bool, is_whole: bool) -> float:
+    is_latin, is_cyrillic = bool(ONLY_LATIN.search(word)), bool(ONLY_CYRILLIC.search(word))
+    result = MIXED_CASE if re.search("[a-zа-я][A-ZА-Я]", word) else 1.0
+    if is_latin and is_cyrillic:
+        return result * MIXED_SCRIPTS * math.exp(-0.3 * len(word))
+    if is_latin and has_cyrillic and not word.isupper():
+        result *= LATIN_WORD
+    script = "cyrillic" if has_cyrillic and not is_latin else "latin"
+    return result * math.exp(SAY * _likeness(word, script, is_whole)) if len(word) > 2 else result
+
+
+def odds(string: str, scripts: Scripts) -> float:
+    """Against a string without words. Its last word may go on, unless something follows it."""
+    result = DIGIT_WITHIN ** len(_DIGIT_WITHIN.findall(string))
+    for word in _WORD.finditer(string):
+        result *= _word_odds(
+            word[0], scripts.cyrillic, word.end() < len(string) and string[word.end()] != "."
+        )
+    return result

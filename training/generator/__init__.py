@@ -1,0 +1,53 @@
+"""Drawings with their truth. The same seed gives the same sheet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from random import Random
+from typing import Any
+
+from cadconv.model.plane import Bounds
+from training.generator import clutter, markings, views
+from training.generator.sheet import Sheet, rectangle
+from training.generator.style import random_style
+
+SCENES = {
+    views.plate: 26,
+    views.shaft: 13,
+    views.flange: 9,
+    views.plan: 7,
+    markings.table: 9,
+    markings.notes: 13,
+    clutter.schematic: 4,
+    clutter.scatter: 19,
+}
+
+
+def draw_sheet(seed: int, split: str, width: float = 44, height: float = 44, **habits: Any) -> Sheet:
+    """`split` chooses the fonts, as `fonts.catalogue` does; `habits` fix fields of the style."""
+    chance = Random(f"{split} {seed}")
+    sheet = Sheet(width, height, replace(random_style(chance, split), **habits), chance)
+    if chance.random() < 0.3:
+        sheet.line(rectangle(0.4, 0.4, width - 0.4, height - 0.4), sheet.style.thick)
+    areas = list(_areas((0.5, 0.5, width - 0.5, height - 0.5), chance, 30 + width / 12))
+    scenes = chance.choices(list(SCENES), list(SCENES.values()), k=len(areas))
+    order = list(SCENES)
+    for scene, area in sorted(zip(scenes, areas, strict=True), key=lambda pair: order.index(pair[0]) < 6):
+        scene(sheet, area)
+    for _ in range(int(width * height / 200)):
+        markings.label(sheet, clutter.anywhere(sheet, (0, 0, width, height)))
+    return sheet
+
+
+def _areas(area: Bounds, chance: Random, largest: float) -> Iterator[Bounds]:
+    left, bottom, right, top = area
+    share = chance.uniform(0.38, 0.62)
+    if max(right - left, top - bottom) < largest:
+        yield area
+    elif right - left > top - bottom:
+        yield from _areas((left, bottom, middle := left + share * (right - left), top), chance, largest)
+        yield from _areas((middle, bottom, right, top), chance, largest)
+    else:
+        yield from _areas((left, bottom, right, middle := bottom + share * (top - bottom)), chance, largest)
+        yield from _areas((left, middle, right, top), chance, largest)

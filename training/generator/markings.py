@@ -1,0 +1,190 @@
+"""Notes, tables, title blocks, tolerance frames, surface marks, balloons and loose labels."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from cadconv.model.plane import Array, Bounds, Box, point
+from cadconv.networks.alphabet import TOLERANCE_SIGNS
+from training.generator import wording
+from training.generator.lettering import Hand
+from training.generator.sheet import Placed, Sheet, TrueTerminator, arc, extent, heading, rectangle
+from training.generator.terminators import arrow, terminate
+
+
+def paragraph(
+    sheet: Sheet, rows: int, room: int, size: float = 1.0, hand: Hand | None = None
+) -> list[Placed]:
+    chance, block, top = sheet.chance, [], 1.0
+    is_centred = chance.random() < 0.3
+    for _ in range(rows):
+        is_size = chance.random() < 0.2
+        notation = sheet.style.notation
+        string = wording.callout(chance, notation) if is_size else wording.note(chance, notation, room)
+        row = sheet.row(string, size=size, hand=hand)
+        y = top - max(row.ink.top - 0.15, 1) * size
+        block.append(replace(row, x=-row.end / 2 * is_centred, y=y))
+        top = y + (min(row.ink.bottom + 0.1, 0) + 1 - sheet.style.leading) * size
+    return block
+
+
+def notes(sheet: Sheet, area: Bounds) -> None:
+    chance = sheet.chance
+    left, bottom, right, top = area
+    while top > bottom + 2:
+        size = chance.choice([0.7, 0.85, 1, 1, 1, 1.2, chance.uniform(1.3, 2.8)])
+        hand = sheet.style.second_hand if chance.random() < 0.3 else None
+        room = min(int((right - left) / size), chance.choice([10, 16, 24, 40]))
+        block = paragraph(sheet, chance.randint(1, 4) if size < 1.3 else 1, max(room, 3), size, hand)
+        start, low, _, high = extent(block)
+        origin = np.array([left + 0.5 - start, top - high])
+        if sheet.write(block, origin, 0.0, "note", 0.05) and chance.random() < 0.3:
+            y = block[0].y - chance.uniform(0.03, 0.4)
+            sheet.line(
+                np.array([(block[0].x - 0.2, y), (block[0].end + 0.2, y)]) + origin, sheet.style.hand.pen
+            )
+        top -= high - low + chance.uniform(0.7, 2.5)
+
+
+def table(sheet: Sheet, area: Bounds) -> None:
+    """A parts list, or with uneven cells and captions a title block; some are turned, as in a margin."""
+    chance, style = sheet.chance, sheet.style
+    turn = math.pi / 2 * (chance.random() < 0.12)
+    frame = Box.around(rectangle(*area), turn).grown(-0.5, -0.5)
+    is_title_block, size = chance.random() < 0.5, chance.uniform(0.55, 1.1)
+    pitch, y, edges = size * chance.uniform(1.3, 2.6), 0.0, [0.0]
+    pen, hand = chance.choice([style.thin, style.thick]), chance.choice([style.hand, style.second_hand])
+    pitch += 2 * pen
+
+    def rule(*points: tuple[float, float]) -> None:
+        sheet.line(np.array(points) @ frame.axes + frame.origin, pen)
+
+    rule((0, 0), (frame.width, 0))
+    while y + pitch < frame.height:
+        if len(edges) == 1 or (is_title_block and chance.random() < 0.5):
+            edges = [0.0]
+            while edges[-1] < frame.width:
+                edges.append(min(edges[-1] + size * chance.choice([2, 3, 4, 5, 7, 9, 14]), frame.width))
+        tall = pitch * (2 if is_title_block and chance.random() < 0.25 else 1)
+        for start, end in pairwise(edges):
+            height = size * (chance.uniform(1, 2) if tall > pitch else 1)
+            if chance.random() < 0.7 and end - start > height:
+                row = sheet.row(_entry(sheet, int((end - start) / height * 1.3)), size=height, hand=hand)
+                spare, room = (
+                    end - start - row.end,
+                    tall - height * (row.ink.top - min(row.ink.bottom + 0.3, 0)),
+                )
+                at = (
+                    start + chance.choice([spare / 2, min(0.3, spare / 2)]),
+                    y + (tall - height) * chance.uniform(0.2, 0.6),
+                )
+                if spare > 0 and room > 0:
+                    sheet.write([row], np.array(at) @ frame.axes + frame.origin, turn, "note", 0.45)
+        for x in edges:
+            rule((x, y), (x, y + tall))
+        y += tall
+        rule((0, y), (frame.width, y))
+
+
+def _entry(sheet: Sheet, room: int) -> str:
+    chance, notation = sheet.chance, sheet.style.notation
+    roll = chance.random()
+    if roll < 0.15:
+        return wording.length(wording.any_value(chance, notation), notation)
+    if roll < 0.3 or room < 3:
+        return chance.choice([str(chance.randint(1, 30)), wording.code(chance, notation)])
+    return wording.note(chance, notation, min(room, 20))
+
+
+def tolerance_frame(sheet: Sheet, at: Array) -> None:
+    """In today's order or with the datum before the value, or a datum's own frame."""
+    chance, style = sheet.chance, sheet.style
+    value = chance.choice(["", "", "Ø"]) + wording.deviation(chance, replace(style.notation, kind="decimal"))
+    value += chance.choice(["", "", "", " Ⓜ", "Ⓜ", " Ⓛ", " DIA"])
+    datums = chance.sample("ABCDEFG", chance.choice([0, 1, 1, 2, 3]))
+    cells = [
+        chance.choice(TOLERANCE_SIGNS[:14]),
+        *([*datums[:1], value] if chance.random() < 0.25 else [value, *datums]),
+    ]
+    cells = (
+        [chance.choice(["{}", "{}", "-{}-"]).format(chance.choice("ABCD"))]
+        if chance.random() < 0.2
+        else cells
+    )
+    pad, edges, block = chance.uniform(0.2, 0.55), [0.0], []
+    for cell in cells:
+        block.append(sheet.row(cell, edges[-1] + pad, pad))
+        edges.append(block[-1].end + pad)
+    if sheet.write(block, at, 0.0, "frame", 0.02):
+        sheet.line(rectangle(0, 0, edges[-1], 1 + 2 * pad) + at)
+        sheet.lines([np.array([(x, 0), (x, 1 + 2 * pad)]) + at for x in edges[1:-1]])
+        tip = at + (-chance.uniform(1, 3), -chance.uniform(1, 3))
+        if chance.random() < 0.6 and not sheet.crosses_lettering(tip, (tip[0], at[1])):
+            sheet.line([at + (0, 0.5 + pad), (tip[0], at[1] + 0.5 + pad), tip])
+            sheet.line([tip - (1.5, 0), tip + (1.5, 0)], style.thick)
+            if len(cells) > 1:
+                arrow(sheet, tip, -math.pi / 2)
+            else:
+                sheet.fill(np.array([(-0.5, 0), (0.5, 0), (0, 0.9)]) + tip)
+
+
+def surface_mark(sheet: Sheet, tip: Array, angle: float) -> None:
+    """Its point stands on a line that runs along `angle`."""
+    chance, style = sheet.chance, sheet.style
+    axes, size = Box((0, 0), angle, 0, 0).axes, chance.uniform(0.7, 1.4)
+    value = chance.choice(
+        ["0.4", "0.8", "1.6", "3.2", "6.3", "12.5", "25", "2.5", "1.25", "0.63", "20", "40"]
+    )
+    value = value.replace(".", style.notation.point)
+    value = value if style.notation.kind == "metric" else chance.choice(["8", "16", "32", "63", "125", "250"])
+    is_modern = style.notation.kind == "metric" and chance.random() < 0.4
+    row = sheet.row(
+        chance.choice(["Ra ", "Ra", "Rz "]) + value if is_modern else value, size=chance.uniform(0.7, 1)
+    )
+    legs = np.array([(-0.58, 1), (0, 0), (1.25, 2.2)]) * size
+    start = (
+        (legs[2, 0] + 0.1, legs[2, 1] - row.size - 0.3) if is_modern else (0.5 * size - row.end, size + 0.2)
+    )
+    if sheet.write([row], np.array(start) @ axes + tip, angle, "finish", 0.05):
+        shelf = [(legs[2, 0] + row.end + 0.3, legs[2, 1])] * is_modern
+        bar = [(0.58 * size, size)] * (chance.random() < 0.5)
+        sheet.line(np.vstack([*bar, legs, *shelf]) @ axes + tip)
+        sheet.terminators.append(TrueTerminator("finish", point(tip), angle - math.pi / 2, size))
+
+
+def balloon(sheet: Sheet, tip: Array, angle: float) -> None:
+    chance = sheet.chance
+    row = sheet.row(
+        chance.choice([str(chance.randint(1, 60)), chance.choice("ABCDEFGH")]), size=chance.uniform(1, 1.5)
+    )
+    radius = max(row.end, row.size) / 2 + chance.uniform(0.35, 0.9)
+    centre = tip + heading(angle) * (radius + chance.uniform(2, 6))
+    if not sheet.crosses_lettering(tip, centre) and sheet.write_centred([row], centre, 0.0, "note", 0.02):
+        sheet.line(arc(centre, radius))
+        sheet.line([tip, centre - radius * heading(angle)])
+        terminate(sheet, tip, angle + math.pi, chance.choice(["dot", "filled"]))
+
+
+def label(sheet: Sheet, at: Array) -> None:
+    """A short text on its own, at any angle."""
+    chance, notation = sheet.chance, sheet.style.notation
+    value = wording.length(wording.any_value(chance, notation), notation)
+    string = chance.choice(
+        [
+            wording.code(chance, notation),
+            wording.callout(chance, notation),
+            value,
+            wording.note(chance, notation, 12),
+        ]
+    )
+    angle = chance.choice(
+        [0, 0, 0, 0, math.pi / 2, math.pi / 2, -math.pi / 2, chance.uniform(-math.pi, math.pi)]
+    )
+    size = chance.choice(
+        [1, 1, 0.7, chance.uniform(0.55, 1.2), chance.uniform(1.2, 2.6) if len(string) < 6 else 1]
+    )
+    sheet.write_centred([sheet.row(string, size=size)], at, angle, "note", chance.choice([0, 0, 0.12, 0.25]))

@@ -1,0 +1,235 @@
+"""What drawings say: values in each notation, remarks, codes and notes."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+from random import Random
+from string import ascii_lowercase, ascii_uppercase, digits
+
+from cadconv.networks.alphabet import ALPHABET, DENOMINATORS, NUMERATORS, as_classes
+
+GLOSSARIES = Path(__file__).with_name("words")
+DICTIONARIES = {
+    "en": ["/usr/share/dict/american-english"],
+    "eu": ["/usr/share/dict/ngerman", "/usr/share/dict/french"],
+    "ru": [
+        f"/usr/share/games/fortunes/ru/{name}"
+        for name in ("knowledge", "education", "murphy", "life", "polit")
+    ],
+}
+"""Ordinary words keep the recogniser from expecting the glossary's."""
+CAPITALS = {"ru": "АБВГДЕЖЗИКЛМНОПРСТУФХЦЧШЩЭЮЯ"}
+REMARKS = ["TYP", "TYP.", "REF", "MAX", "MIN", "DIA", "DIA.", "R", "BSC", "THRU", "DEEP", "RAD", "D", "Diam."]
+FITS = [
+    "H7",
+    "H8",
+    "H11",
+    "H12",
+    "H14",
+    "h6",
+    "h9",
+    "h11",
+    "h14",
+    "g6",
+    "f7",
+    "k6",
+    "js6",
+    "N9",
+    "d11",
+    "b12",
+]
+CODES = """A A 0 0 00 00 A0 AA0 A00 AA00 A-A AAA AA 000 0000 000000 AA-000 A0-00 AAA0.000.000 0000-00 00-A0
+A0:0 00/00/00 00.00.0000 0000A0 A.A. 0. 00-0 -A- A0...A00 AAA-00a a0 №0 [0] A_0 AAAA 0A0 ?? A! IVX IVX"""
+"""`A` is a capital, `a` a small letter, `0` a digit and `IVX` a Roman numeral."""
+PUNCTUATION = '{}. {}. {}. {}. {}, {}, {}: {}; ({}) ({} {}) {}- "{}" *{}'
+IDEOGRAPHS = (
+    "一二三上下中大小山川口日月年工人名品图比例材料数量技术要求设计审核标准件号第共张重单位校对制度注明尺寸表面"
+    "处理齿轮轴承螺栓孔板盖座体装配总平立剖断改定番型部分区更文签字期批质阶段记的不均为按。，、のをにはトルスシ"
+)
+
+
+@dataclass(frozen=True)
+class Notation:
+    kind: str
+    """`metric`, `decimal` (inches), `fraction` or `feet`."""
+    language: str
+    point: str
+    places: int
+    has_leading_zero: bool
+    has_inch_marks: bool
+    is_stacked: bool
+    feet_dash: str
+    capitals: float
+    """The share of notes that are in capitals."""
+    has_dictionaries: bool
+
+    @property
+    def step(self) -> float:
+        return {"fraction": 1 / 16, "feet": 0.5}.get(self.kind, 10.0**-self.places)
+
+
+def random_notation(chance: Random, standard: str, has_dictionaries: bool) -> Notation:
+    kinds = {"ANSI": ["decimal"] * 3 + ["fraction"] * 5 + ["feet"], "ARCH": ["feet", "feet", "metric"]}
+    kind = chance.choice(kinds.get(standard, ["metric"]))
+    language = chance.choice(["en", "en", "eu", "eu", "zh" if has_dictionaries else "en"])
+    language = "ru" if standard == "GOST" else language if kind == "metric" else "en"
+    return Notation(
+        kind=kind,
+        language=language,
+        point="," if kind == "metric" and chance.random() < (0.95 if standard == "GOST" else 0.4) else ".",
+        places=chance.choice([0, 0, 1, 1, 2] if kind == "metric" else [1, 2, 2, 3, 3, 3, 3, 4]),
+        has_leading_zero=kind == "metric" or chance.random() < 0.2,
+        has_inch_marks=chance.random() < {"metric": 0, "decimal": 0.15, "fraction": 0.7, "feet": 1}[kind],
+        is_stacked=chance.random() < 0.88,
+        feet_dash=chance.choice(["-", "-", "-", "", " "]),
+        capitals=0.25 if language == "ru" else chance.choice([0.15, 0.6, 1, 1]),
+        has_dictionaries=has_dictionaries,
+    )
+
+
+def decimal(value: float, notation: Notation, places: int | None = None) -> str:
+    text = f"{value:.{notation.places if places is None else places}f}"
+    if notation.kind == "metric" and "." in text and notation.places < 2:
+        text = text.rstrip("0").rstrip(".")
+    return (text if notation.has_leading_zero else re.sub(r"^0\.", ".", text)).replace(".", notation.point)
+
+
+def fractional(value: float, is_stacked: bool) -> str:
+    whole, part = divmod(Fraction(round(value * 64), 64), 1)
+    if not part:
+        return str(whole)
+    if not is_stacked:
+        return f"{whole} {part}" if whole else str(part)
+    over = "".join(NUMERATORS[int(digit)] for digit in str(part.numerator))
+    return f"{whole or ''}{over}" + "".join(DENOMINATORS[int(digit)] for digit in str(part.denominator))
+
+
+def length(value: float, notation: Notation) -> str:
+    mark = '"' * notation.has_inch_marks
+    if notation.kind == "feet" and value >= 12:
+        feet, inches = divmod(value, 12)
+        rest = f'{notation.feet_dash}{fractional(inches, notation.is_stacked)}"'
+        return f"{feet:.0f}'" + (rest if inches or feet % 2 else "")
+    if notation.kind in ("feet", "fraction"):
+        return fractional(value, notation.is_stacked) + mark
+    return decimal(value, notation) + mark
+
+
+def any_value(chance: Random, notation: Notation) -> float:
+    """One that has nothing to do with the geometry, so that all digits are common in all places."""
+    if notation.kind == "fraction":
+        parts = chance.choice([1, 2, 2, 4, 4, 8, 8, 8, 16, 16, 32, 64])
+        whole = chance.choice(
+            [0, 0, 0, 0, 1, chance.randrange(10), chance.randrange(10), chance.randrange(60)]
+        )
+        return whole + chance.randint(1, parts) / parts
+    if notation.kind == "feet":
+        inches = chance.randrange(12) + chance.choice([0, 0, 0, 0, 0.5, chance.randrange(8) / 8])
+        return 12 * chance.randrange(chance.choice([1, 10, 10, 40, 100, 2000])) + inches or 6
+    top = chance.choice(
+        [10, 10, 100, 100, 100, 1000, 10000] if notation.kind == "metric" else [1, 1, 10, 10, 40]
+    )
+    return chance.randint(1, round(top / notation.step)) * notation.step
+
+
+def deviation(chance: Random, notation: Notation) -> str:
+    if notation.kind in ("fraction", "feet"):
+        return fractional(1 / chance.choice([8, 16, 32, 64]), notation.is_stacked)
+    places = chance.choice([1, 1, 2, 3]) if notation.kind == "metric" else max(notation.places, 2)
+    return decimal(chance.choice([1, 2, 5, 10, chance.randint(1, 30)]) / 10**places, notation, places)
+
+
+def remark(chance: Random, notation: Notation) -> str:
+    count = chance.choice([2, 2, 3, 4, 6, 8, chance.randint(2, 250)])
+    if notation.language != "en":
+        return f"{count} {word(chance, notation)}"
+    counted = f"{count} " + chance.choice(
+        ["PLACES", "PLACES", "HOLES", "PL", "PLCS", "SLOTS", "REQD", "REQ'D"]
+    )
+    return chance.choice([counted, chance.choice(REMARKS), f"({word(chance, notation).upper()})"])
+
+
+def callout(chance: Random, notation: Notation) -> str:
+    """A size that stands on a leader or in a note."""
+    one, two = (length(any_value(chance, notation), notation) for _ in range(2))
+    count, times, size = (
+        chance.randint(2, 16),
+        chance.choice(["×", "×", " × ", "x", " X "]),
+        chance.randint(2, 48),
+    )
+    angle = f"{chance.choice([45, 45, 30, 60, chance.randint(1, 180)])}°"
+    common = [f"{one}{times}{two}", f"{one}{times}{angle}", angle, f"R{one}", f"Ø{one}", f"({one})", one]
+    common += [f"{angle}{chance.choice(['', '±'])}{chance.randrange(60)}'", f"{count}{times}{one}={two}"]
+    common += [
+        f"{chance.choice('⌴⌵↧□=~<>@')}{chance.choice(['', ' '])}{one}",
+        f"±{deviation(chance, notation)}",
+    ]
+    if notation.kind == "metric":
+        own = [
+            f"M{size}",
+            f"M{size}{times}{deviation(chance, notation)}",
+            f"{count}{chance.choice('×-*')}Ø{one}",
+        ]
+        own += [f"{count}-M{size}", f"{chance.choice(['1:', 'M1:', 'M 2:', '2:'])}{count}", f"{size}%"]
+        own += [
+            f"{chance.choice('+-±')}{one}",
+            f"Ø{one} {chance.choice(FITS)}",
+            f"{chance.choice(['SR', 'C'])}{one}",
+        ]
+    else:
+        own = [f"{one} {chance.choice(REMARKS)}", f"{one} R", f"#{size}", f"NO. {count}", f"{count}X {one}"]
+        own += [f"{one}-{size} {chance.choice(['UNC', 'UNF', 'NC'])}-{count % 3 + 1}{chance.choice('AB')}"]
+        own += [f"{count}/{chance.randint(1, 64)}", f"{one} = {two}"]
+    return chance.choice(common + own)
+
+
+def code(chance: Random, notation: Notation) -> str:
+    """A designator, a zone mark, an item number, a date or the number of a part or a standard."""
+    letters = CAPITALS.get(notation.language, ascii_uppercase) if chance.random() < 0.7 else ascii_uppercase
+    shape = chance.choice(CODES.split())
+    pools = {"A": letters, "0": digits, "a": ascii_lowercase, "I": "IVX", "V": "II", "X": ["", "I", "II"]}
+    return "".join(chance.choice(pools.get(char, char)) for char in shape)
+
+
+@cache
+def words(language: str, is_ordinary: bool) -> list[str]:
+    """Of our glossary of drafting, or of the dictionaries."""
+    files = DICTIONARIES[language] if is_ordinary else [GLOSSARIES / f"{language}.txt"]
+    text = " ".join(Path(file).read_text("utf8") for file in files)
+    found = text.split()
+    if is_ordinary:
+        found = re.findall(r"\b[а-яё]+\b", text) if language == "ru" else found[:: len(found) // 60_000]
+        found = sorted(set(filter(str.isalpha, found)))
+    return [
+        word for word in found if len(word) < 12 and set(as_classes(word + word.upper())) <= set(ALPHABET)
+    ]
+
+
+def word(chance: Random, notation: Notation) -> str:
+    if notation.language == "zh":
+        return "".join(chance.choices(IDEOGRAPHS, k=chance.randint(1, 4)))
+    return chance.choice(words(notation.language, notation.has_dictionaries and chance.random() < 0.45))
+
+
+def note(chance: Random, notation: Notation, room: int) -> str:
+    """Of at most `room` characters."""
+    is_capitals = chance.random() < notation.capitals
+    parts = [f"{chance.randint(1, 12)}."] if room > 12 and chance.random() < 0.12 else []
+    for _ in range(8):
+        roll = chance.random()
+        part = callout(chance, notation) if roll < 0.1 else code(chance, notation) if roll < 0.22 else ""
+        if not part:
+            part = word(chance, notation)
+            is_initial = chance.random() < (0.12 if parts else 0.65)
+            part = part.upper() if is_capitals else part[0].upper() + part[1:] if is_initial else part
+        if chance.random() < 0.2:
+            part = chance.choice(PUNCTUATION.split()).format(part)
+        if len(" ".join([*parts, part])) <= room:
+            parts += [part, chance.choice("&-+=/")] if chance.random() < 0.03 else [part]
+        elif parts:
+            break
+    return " ".join(parts) or code(chance, notation)[:room]
