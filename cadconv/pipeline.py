@@ -56,9 +56,9 @@ def analyse(
     debug.primitives("2-vectors", graph.primitives, scan)
     progress("reading text")
     texts = text.find_texts(graph, scan, reader, options.text_finder)
-    debug.owners("4-text", graph, scan, texts)
+    debug.owners("3-text", graph, scan, texts)
     found = patterns.find_patterns(graph, scan)
-    debug.owners("3-patterns", graph, scan)
+    debug.owners("4-patterns", graph, scan)
     StagePictures(options.split, page).split(graph, scan)
     return Analysis(page, scan, graph, found, tuple(texts))
 

@@ -34,10 +34,10 @@ Case = tuple[Mapping[str, float], bool]
 def readings(trial: Trial, reader: Reader) -> Iterator[Case]:
     graph, scan = pipeline.traced(trial.scan, trial.page.source)
     texts, truth = with_loose_ink(propose(graph, scan), graph), trial.truth(scan)
-    read = reader.read(scan, [text.box for text in texts], [min(text.facing, 0.99) for text in texts])
+    read = reader.read(scan, texts)
     for text, reading in zip(texts, read, strict=True):
         if reading.string:
-            yield doubt.features(reading, text), truth.bears_out(reading.string, reading.box)
+            yield doubt.features(reading, text, graph), truth.bears_out(reading.string, reading.box)
 
 
 def pairings(trial: Trial, reader: Reader) -> Iterator[Case]:

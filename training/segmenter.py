@@ -245,7 +245,7 @@ RECIPE = Recipe(
         "inks": " ".join(maps.INKS),
         "kinds": " ".join(maps.KINDS),
     },
-    steps=13_000,
+    steps=14_000,
     rate=4e-3,
 )
 

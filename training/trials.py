@@ -12,9 +12,9 @@ import numpy as np
 from cadconv.errors import NoDrawingError
 from cadconv.model.plane import Array, Box, point, transform
 from cadconv.model.scan import Page, Scan
-from cadconv.networks.alphabet import as_classes, with_plain_fractions
+from cadconv.networks.alphabet import NUMERATORS, as_classes, with_plain_fractions
 from cadconv.raster import find_ink
-from cadconv.text.reading import sense
+from cadconv.text.chances import sense
 from training.generator import draw_sheet
 from training.generator.ageing import scanned
 from training.generator.sheet import Sheet, TrueDimension, TrueRow
@@ -83,7 +83,11 @@ def _lie_on_each_other(one: Box, other: Box) -> bool:
 
 def is_same(read: str, true: str) -> bool:
     def folded(string: str) -> str:
-        return sense("".join(char if char >= "\u2e80" else as_classes(char) for char in string.upper()))
+        return sense(
+            "".join(
+                char if char >= "\u2e80" else as_classes(char) for char in string.upper().rstrip(NUMERATORS)
+            )
+        )
 
     return folded(read) == folded(true)
 

@@ -71,7 +71,7 @@ def _local(points: Array, axis: Axis) -> tuple[Array, Array]:
 def anchor(figure: Figure, kind: str, geometry: Geometry) -> Figure:
     if kind in ("radius", "diameter"):
         return _on_circle(figure, kind == "radius", geometry)
-    return figure if kind == "angular" else _on_features(figure, geometry)
+    return figure if figure.vertex else _on_features(figure, geometry)
 
 
 def _on_circle(figure: Figure, is_radius: bool, geometry: Geometry) -> Figure:

@@ -4,6 +4,7 @@ twice."""
 from __future__ import annotations
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -12,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from cadconv.dimensions import candidates as propose
-from cadconv.dimensions.bare_lines import bare_sets
+from cadconv.dimensions.bare_lines import bare_callouts, bare_sets
 from cadconv.dimensions.leaders import LeaderSet
 from cadconv.dimensions.packing import best_packing
 from cadconv.dimensions.placement import FARTHEST_ASIDE, FARTHEST_BEYOND, placements
@@ -64,9 +65,11 @@ class Textboxes:
 
     def rows_left(self, textbox: LogicalTextbox) -> int:
         longer = [
-            o for o in self.holding(textbox.rows[0]) if textbox.ink < o.ink and self.readings[o][0].odds == 1
+            o
+            for o in self.holding(textbox.cut or textbox.rows[0])
+            if textbox.ink < o.ink and self.readings[o][0].odds == 1
         ]
-        return max((len(other.ink - textbox.ink) for other in longer), default=0)
+        return max((len(other.parts) - len(textbox.parts) for other in longer), default=0)
 
     def paired(
         self, leaders: LeaderSet, among: Sequence[LogicalTextbox] | None = None
@@ -101,6 +104,7 @@ def assemble(
     sets = [
         *propose.pairs(ends, sheet),
         *propose.callouts(ends, sheet),
+        *propose.arc_lengths(ends, sheet),
         *propose.angles(ends, in_degrees, sheet),
     ]
     found = [candidate for leaders in sets for candidate in textboxes.paired(leaders)]
@@ -114,9 +118,17 @@ def assemble(
         for row in each.candidate.textbox.ink
     }
     for text in texts:
-        wanting = [t for t in textboxes.holding(text) if t.rows[0] is text and textboxes.readings[t][0].value]
+        wanting = [
+            t
+            for t in textboxes.holding(text)
+            if (t.cut or t.rows[0]) is text and textboxes.readings[t][0].value
+        ]
         if wanting and text.box not in settled:
-            for leaders in bare_sets(text.box, ends, sheet):
+            is_round = any((value := textboxes.readings[t][0].value) and value.sign for t in wanting)
+            for leaders in (
+                *bare_sets(text.box, ends, sheet),
+                *(bare_callouts(text.box, ends, sheet) if is_round else ()),
+            ):
                 found += textboxes.paired(leaders, wanting)
     conventions = _conventions(_chosen(_scored(found, conventions), VOTER), sheet, standard)
     considered = _scored(found, conventions)
@@ -157,10 +169,14 @@ def _scored(candidates: Iterable[Candidate], conventions: Conventions) -> list[S
 
 
 def _with_size(candidate: Candidate, conventions: Conventions) -> Candidate | None:
-    """A callout on an arc that was not fitted takes its size from its text."""
+    """A callout on an arc that was not fitted takes its size from its text, and one on a chamfer from
+    that."""
     if candidate.leaders.kind != "callout":
         return candidate
     value = candidate.readings[0].value
+    if value and (value.sign == "C" or any(re.fullmatch("×.*°", word) for word in value.modifiers)):
+        chamfer = propose.on_chamfer(candidate.leaders)
+        return replace(candidate, leaders=chamfer) if chamfer else None
     kind = {"R": "radius", "Ø": "diameter"}.get(value.sign.lstrip("S")) if value else None
     if not (value and value.nominal and kind and conventions.ratios):
         return None

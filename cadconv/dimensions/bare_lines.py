@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
-from cadconv.dimensions.candidates import end_features
-from cadconv.dimensions.leaders import ASKEW, LONGEST_GUIDE, LeaderSet
-from cadconv.dimensions.sheet import Axis, Crossing, Sheet, slant
-from cadconv.dimensions.terminators import Terminator
+from cadconv.dimensions.candidates import callouts, end_features
+from cadconv.dimensions.leaders import ASKEW, LONGEST_GUIDE, LeaderSet, guide_along
+from cadconv.dimensions.sheet import Axis, Crossing, Sheet, bearing, slant
+from cadconv.dimensions.terminators import Terminator, implied
 from cadconv.graph import Owner
-from cadconv.model.plane import Box
-from cadconv.model.primitives import Bar
+from cadconv.model.plane import Box, point
+from cadconv.model.primitives import Arc, Bar
 from cadconv.text.refine import readable
 
 NEAR = 1.6
@@ -53,12 +53,35 @@ def bare_sets(box: Box, ends: Sequence[Terminator], sheet: Sheet) -> Iterator[Le
         ]
         for first, second in combinations(kept, 2):
             count = bool(first.terminator) + bool(second.terminator)
-            spans_text = first.along < 0 <= second.along
-            if (count == 1 or (not count and spans_text and first.is_crossed and second.is_crossed)) and (
-                second.along - first.along > 2 * sheet.pen
-            ):
+            is_in_place = first.along < 0 <= second.along or second.along - first.along < 2 * (
+                half + sheet.height
+            )
+            is_bare = not count and is_in_place and first.is_crossed and second.is_crossed
+            if (count == 1 or is_bare) and second.along - first.along > 2 * sheet.pen:
                 between = [station for station in stations if first.along < station.along < second.along]
-                yield _between(first, second, between, axis, (low, high), sheet)
+                yield (found := _between(first, second, between, axis, (low, high), sheet))
+                if count and (second if first.terminator else first).is_crossed:
+                    yield _mirrored(found)
+
+
+def bare_callouts(box: Box, ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:
+    """For a radius or a diameter: where its line meets an arc squarely, and where it ends."""
+    heads = []
+    for axis in _lines_by(box, sheet):
+        for way in Axis(axis.origin, axis.angle), Axis(axis.origin, axis.angle + math.pi):
+            half = float(np.abs(Box(way.origin, way.angle, 0, 0).local(box.corners)[:, 0]).max())
+            reach = _run(way, half, sheet) - 0.5 * sheet.height
+            tips = [
+                (way.at(crossing.along), way.angle)
+                for crossing in sheet.crossings(way, half, reach + sheet.pen, sheet.pen)
+                if isinstance(sheet.graph[crossing.number], Arc) and slant(crossing.angle, way.angle) > 1.3
+            ]
+            guide = guide_along(Axis(way.at(max(reach - sheet.height, half)), way.angle), sheet)
+            tips += [(guide[-1], bearing(*guide[-2:]))] * (
+                math.dist(guide[-1], box.centre) > half + sheet.height
+            )
+            heads += [implied(tip, angle, ends, sheet) for tip, angle in tips[-MOST_STATIONS:]]
+    return callouts(heads, sheet)
 
 
 def _lines_by(box: Box, sheet: Sheet) -> list[Axis]:
@@ -128,3 +151,14 @@ def _between(
     }
     tips = axis.at(first.along), axis.at(second.along)
     return LeaderSet("linear", ends, tips, references, features, sheet, angle=axis.angle)
+
+
+def _mirrored(half: LeaderSet) -> LeaderSet:
+    """The diameter that a line with one arrow gives, if the reference at its bare end is the axis."""
+    first, second = half.tips
+    if half.ends[0]:
+        tips, references = (first, point(2 * np.array(second) - first)), (half.references[0], None)
+    else:
+        tips, references = (point(2 * np.array(first) - second), second), (None, half.references[1])
+    features = half.features | {"half_diameter": 1.0, "line_runs_on": 0.0}
+    return replace(half, tips=tips, references=references, features=features, is_half=True)

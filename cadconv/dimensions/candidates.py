@@ -29,6 +29,8 @@ CRAMPED, WIDEST_GAP, LARGEST_RADIUS = 6, 20, 400
 arc."""
 NEAREST = 12
 """So many terminators around a text in degrees are tried as the ends of its arc."""
+FARTHEST_ARC = 10
+"""From the line that gives its length, in character heights."""
 ARC_SEEN = math.radians(50)
 SMALLEST_ARC = 5
 """In pens. The ink shows nothing of a smaller radius."""
@@ -119,8 +121,8 @@ def _has_circle(centre: Point, tip: Point, sheet: Sheet) -> bool:
 def callouts(ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:
     """Single leaders: on each arc that they meet squarely, and on an arc that has not been fitted."""
     error = TIP_ERROR * sheet.height + sheet.pen
-    for head in (end for end in ends if end.shape.points_somewhere or end.shape.style == "dot"):
-        features = end_features([head], [], 0.0) | {"callout": 1.0}
+    for head in ends:
+        features = end_features([head], [], 0.0) | {"callout": 1.0, "implied_head": float(not head.score)}
         blank = LeaderSet(
             "callout", (None, head), (head.tip, head.tip), (None, None), features, sheet, is_callout=True
         )
@@ -159,6 +161,35 @@ def sized(callout: LeaderSet, kind: str, length: float) -> LeaderSet:
     is_measured = unbroken > 0.5 and radius > SMALLEST_ARC * sheet.pen
     more = {"unfitted_arc": 1.0, "unseen_arc": 1 - seen}
     return replace(_about(callout, kind, centre, head.tip, more), is_measured=is_measured)
+
+
+def on_chamfer(callout: LeaderSet) -> LeaderSet | None:
+    """Across the short slanted edge that it points at."""
+    reference, sheet = callout.terminators[0].reference, callout.sheet
+    edge = sheet.graph[reference.number] if reference else None
+    if not isinstance(edge, Bar) or abs(math.sin(2 * edge.angle)) < 0.7:
+        return None
+    return replace(callout, kind="linear", tips=(edge.start, (edge.end[0], edge.start[1])))
+
+
+def arc_lengths(ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:
+    """Pairs on a curved line, each measuring an arc of the part that has the same centre."""
+    curved = [end for end in ends if end.tail is not None and isinstance(sheet.graph[end.tail], Arc)]
+    for found in angles(curved, [end.tip for end in curved], sheet):
+        line = found.line
+        assert isinstance(line, Arc)
+        outward = Axis(line.centre, line.start_angle + line.sweep / 2)
+        for crossing in sheet.crossings(
+            outward, line.radius - FARTHEST_ARC * sheet.height, line.radius - sheet.height, 0
+        ):
+            arc = sheet.graph[crossing.number]
+            if (
+                isinstance(arc, Arc)
+                and math.dist(arc.centre, line.centre) < 2 * sheet.pen + 0.05 * arc.radius
+            ):
+                yield replace(
+                    found, kind="arc", radius=arc.radius, features=found.features | {"arc_length": 1.0}
+                )
 
 
 def angles(ends: Sequence[Terminator], places: Sequence[Point], sheet: Sheet) -> Iterator[LeaderSet]:

@@ -34,7 +34,7 @@ def claim_lettering(
     raised = [textbox.raised for textbox in textboxes if textbox.raised]
     take([number for row in rows for number in row.strokes], Owner.DIMENSION, sheet)
     take([number for row in raised for number in row.strokes], Owner.TEXT, sheet)
-    taken = {row.box for row in rows}
+    taken = {box for textbox in textboxes for box in textbox.ink} - {row.box for row in raised}
     return [
         replace(text, is_read=True) if text in raised else text for text in texts if text.box not in taken
     ]

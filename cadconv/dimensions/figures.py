@@ -48,6 +48,7 @@ def figure_of(match: ScoredCandidate, extensions: Mapping[int, Bar], frame: tupl
         origins=(origins[0], origins[1]),
         angle=squared(leaders.axis.angle, max(leaders.line.length, leaders.sheet.height), leaders.sheet.pen),
         vertex=leaders.vertex,
+        radius=leaders.radius,
         extended=(extended[0], extended[1]),
         wires=tuple(wires),
         arrowheads=(*(head.shape for head in leaders.terminators), *_lost_head(leaders)),
@@ -57,14 +58,19 @@ def figure_of(match: ScoredCandidate, extensions: Mapping[int, Bar], frame: tupl
 
 def _lost_head(leaders: LeaderSet) -> list[Arrowhead]:
     """A lone head's twin at the other tip, where there is ink all over it."""
-    if len(leaders.terminators) != 1 or not leaders.is_measured:
+    if len(leaders.terminators) != 1 or not leaders.is_measured or leaders.is_half:
         return []
     shape = leaders.terminators[0].shape
     tip = max(leaders.tips, key=lambda tip: math.dist(tip, shape.tip))
     twin = replace(shape, tip=tip, angle=shape.angle + math.pi)
     outline = np.array(twin.outline)
     inner = (3 * outline + outline.mean(axis=0)) / 4 if twin.filled else outline * 0.6 + np.multiply(tip, 0.4)
-    return [twin] if leaders.kind != "radius" and leaders.sheet.scan.sample(inner).min() > INK else []
+    return (
+        [twin]
+        if (leaders.kind == "diameter" or not leaders.is_callout)
+        and leaders.sheet.scan.sample(inner).min() > INK
+        else []
+    )
 
 
 def squared(angle: float, length: float, pen: float) -> float:

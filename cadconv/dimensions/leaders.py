@@ -33,7 +33,8 @@ Features = dict[str, float]
 @dataclass(frozen=True, eq=False)
 class LeaderSet:
     kind: str
-    """`linear`, `angular`, `radius` or `diameter`; `callout` while the size of its arc is not known."""
+    """`linear`, `angular`, `arc`, `radius` or `diameter`; `callout` while the size of its arc is not
+    known."""
     ends: tuple[Terminator | None, Terminator | None]
     tips: tuple[Point, Point]
     references: tuple[Crossing | None, Crossing | None]
@@ -44,6 +45,10 @@ class LeaderSet:
     """Of its line, where that is known better than the tips tell."""
     is_callout: bool = False
     """A single leader at the second tip, with no line between the tips."""
+    radius: float | None = None
+    """Of the arc whose length it gives."""
+    is_half: bool = False
+    """A diameter whose line is drawn from one side only, to just past the axis."""
     is_measured: bool = True
     """False where it was given the size that its text states, and the ink cannot bear that out."""
 
@@ -64,7 +69,9 @@ class LeaderSet:
     @property
     def extent(self) -> float:
         """Degrees for an angle, else pixels."""
-        return math.degrees(self.line.sweep) if isinstance(self.line, Arc) else self.line.length
+        if isinstance(self.line, Bar):
+            return self.line.length
+        return self.line.sweep * self.radius if self.radius else math.degrees(self.line.sweep)
 
     @cached_property
     def axis(self) -> Axis:

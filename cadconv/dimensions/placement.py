@@ -120,7 +120,7 @@ def _across(
 def _bare(leaders: LeaderSet, stretch: tuple[float, float] | None) -> Features:
     """Paper between the tips that no text accounts for. Outside arrows need no line there."""
     height, length = leaders.sheet.height, len(leaders.drawn)
-    missing = leaders.paper_before[-1]
+    missing = leaders.paper_before[-1] - length / 2 * leaders.is_half
     if stretch:
         reach = stretch[0] - GAP_MARGIN * height, stretch[1] + GAP_MARGIN * height
         start, stop = (min(max(round(at), 0), length) for at in reach)

@@ -26,7 +26,7 @@ def extension_lines(sets: Iterable[LeaderSet], sheet: Sheet) -> dict[int, Bar]:
     for leaders in sets:
         tails.update(end.tail for end in leaders.terminators if end.tail is not None)
         for tip, reference in zip(leaders.tips, leaders.references, strict=True):
-            if reference and leaders.kind in ("linear", "angular"):
+            if reference and leaders.kind in ("linear", "angular", "arc"):
                 tips[reference.number].append(tip)
                 pens[reference.number] = leaders.line.width
     found = {}

@@ -112,7 +112,8 @@ def dimension_set(accepted: Accepted, ratio: Ratio | None, sheet: Sheet) -> Dime
         measured = figure.extent * view.value_per_pixel if view and accepted.is_measured else None
         if value and value.nominal and view and not verdict.agrees:
             verdict = against_scale(verdict.reading, figure.extent, [view], sheet.pen)
-    if kind == "linear" and 1e-9 < slant(figure.angle, 0.0) < math.pi / 2 - 1e-9:
+    marks = ["BASIC"] * accepted.is_basic + ["ARC"] * (kind == "arc")
+    if kind == "arc" or (kind == "linear" and 1e-9 < slant(figure.angle, 0.0) < math.pi / 2 - 1e-9):
         kind = "aligned"
     status, reason = _outcome(replace(accepted, verdict=verdict), measured, view is ratio)
     return DimensionSet(
@@ -121,7 +122,7 @@ def dimension_set(accepted: Accepted, ratio: Ratio | None, sheet: Sheet) -> Dime
         nominal=value.nominal if value else None,
         upper=value.upper if value else None,
         lower=value.lower if value else None,
-        modifiers=tuple(dict.fromkeys([*(value.modifiers if value else ()), *["BASIC"] * accepted.is_basic])),
+        modifiers=tuple(dict.fromkeys([*(value.modifiers if value else ()), *marks])),
         measured=measured,
         status=status,
         reason=reason,

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import median
 
 import numpy as np
 
-from cadconv.dimensions.sheet import INK, LETTERING, Axis, Crossing, Sheet, around, bearing, slant
+from cadconv.dimensions.sheet import INK, LETTERING, Axis, Crossing, Sheet, around, bearing, slant, turn
 from cadconv.graph import Owner
 from cadconv.model.dimension import Arrowhead
+from cadconv.model.index import index_of
 from cadconv.model.plane import Point, point
 from cadconv.model.primitives import Arc, Bar, Polyline
 from cadconv.model.segmentation import MarkedTerminator
+from cadconv.networks.maps import TWO_WAY
 
 TIP_ERROR = 0.25
 """How far the segmenter may put a tip from its true place, in character heights."""
@@ -50,7 +53,19 @@ class Terminator:
 def find_terminators(sheet: Sheet) -> list[Terminator]:
     """A drafter draws all heads of a kind alike, so each takes the median size of its kind."""
     marks = [mark for mark in sheet.scan.marks.terminators if mark.kind != "finish"]
-    found = [_on_reference(_on_tail(mark, sheet), sheet) for mark in marks]
+    habit = Counter(mark.kind for mark in marks if mark.score > SURE).most_common(1)
+    if habit and habit[0][0] in TWO_WAY:
+        marks = [mark if mark.score > SURE else replace(mark, kind=habit[0][0]) for mark in marks]
+    ways = [way for mark in marks for way in (_each_way(mark, sheet) if mark.kind in TWO_WAY else [mark])]
+    found = [_on_reference(_on_tail(mark, sheet), sheet) for mark in ways]
+    index = index_of(np.array([around(end.tip, margin=sheet.pen) for end in found]).reshape(-1, 4))
+    found = [
+        end
+        for n, end in enumerate(found)
+        if not any(
+            _outranks(found[k], k < n, end, sheet) for k in index.intersection(around(end.tip, margin=0))
+        )
+    ]
     sure = [end.shape for end in found if end.score > SURE] or [end.shape for end in found]
     counts = Counter(shape.style for shape in sure)
     usual = {}
@@ -72,6 +87,35 @@ def find_terminators(sheet: Sheet) -> list[Terminator]:
         return replace(shape, style=style, length=length, width=width)
 
     return [replace(end, shape=alike(end.shape)) for end in found]
+
+
+def _each_way(mark: MarkedTerminator, sheet: Sheet) -> list[MarkedTerminator]:
+    """A tick or a dot sits where two lines cross, and does not show which is the dimension line."""
+    play, angles = TIP_ERROR * sheet.height, [mark.angle]
+    for number in sheet.graph.near(around(mark.tip, margin=play)):
+        bar = sheet.graph[number]
+        if isinstance(bar, Bar) and bar.length > 1.4 * sheet.height and sheet.is_line(number):
+            is_through = abs(Axis(bar.start, bar.angle).local(mark.tip)[1]) < play
+            angles += [bar.angle] * (
+                is_through and all(slant(bar.angle, angle) > OFF_TAIL for angle in angles)
+            )
+    return [replace(mark, angle=angle) for angle in angles[:3]]
+
+
+def _outranks(other: Terminator, is_earlier: bool, end: Terminator, sheet: Sheet) -> bool:
+    """Whether the two are one terminator that was marked twice, and `other` is the one to keep."""
+    is_same = math.dist(other.tip, end.tip) < sheet.pen and (
+        (turn if end.shape.points_somewhere else slant)(other.shape.angle, end.shape.angle) < OFF_TAIL
+    )
+    return is_same and (other.score, is_earlier) > (end.score, False)
+
+
+def implied(tip: Point, angle: float, others: Sequence[Terminator], sheet: Sheet) -> Terminator:
+    """Where a leader must end though nothing was marked there. It has the shape of the sheet's surest."""
+    model = max(others, key=lambda end: end.score, default=None)
+    shape = model.shape if model else Arrowhead(tip, angle, sheet.height, sheet.height / 3)
+    end = _on_tail(MarkedTerminator("filled", tip, angle, shape.length, 0.0), sheet)
+    return _on_reference(replace(end, shape=replace(shape, tip=end.tip, angle=end.shape.angle)), sheet)
 
 
 def _width(shape: Arrowhead, sheet: Sheet) -> float:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -36,6 +36,8 @@ class LogicalTextbox:
     """A raised last digit. CAD cannot write one, so it stays a text of its own."""
     is_ruled_off: bool = False
     """Whether a line runs between two of its rows, as it does between limits, and between two dimensions."""
+    cut: Textbox | None = None
+    """A row of the sheet that was cut in two to make its nominal and one deviation."""
 
     @cached_property
     def box(self) -> Box:
@@ -50,12 +52,18 @@ class LogicalTextbox:
     @cached_property
     def ink(self) -> frozenset[Box]:
         """Two that share any of this cannot both stand."""
-        return frozenset(row.box for row in self.parts)
+        return frozenset(row.box for row in (*self.parts, self.cut) if row)
 
     def spelt(self, strings: Sequence[str]) -> str:
         """On one line, given a string for each row."""
         raised = RAISED[int(self.raised.string)] if self.raised else ""
-        return " ".join([strings[0] + raised, *strings[1:]])
+        first, *rest = strings
+        remark = re.fullmatch(r"(\S*\d) ?([^\W\d].*|×.*)", first)
+        if (
+            remark and rest and re.fullmatch(r"[\d.,]+", rest[0])
+        ):  # a remark that runs on from the upper limit
+            return " ".join([remark[1], rest[0], remark[2], *rest[1:]])
+        return " ".join([first + raised, *rest])
 
 
 def logical_textboxes(texts: Sequence[Textbox], sheet: Sheet) -> list[LogicalTextbox]:
@@ -66,10 +74,28 @@ def logical_textboxes(texts: Sequence[Textbox], sheet: Sheet) -> list[LogicalTex
         found.append(single := LogicalTextbox((text,)))
         if len(text.string) <= 2 or re.match(r"\W{0,2}\D{0,2}\W?\d", text.string):
             near = (texts[i] for i in sorted(index.intersection(grown(text.box.bounds, 8 * text.box.height))))
-            found += _grown(
-                single, [other for other in near if turn(other.box.angle, text.box.angle) < SAME_WAY], sheet
-            )
+            others = [other for other in near if turn(other.box.angle, text.box.angle) < SAME_WAY]
+            for start in single, *_with_cut_stack(text, others):
+                found += [*[start] * (start is not single), *_grown(start, others, sheet)]
     return found
+
+
+def _with_cut_stack(text: Textbox, others: list[Textbox]) -> Iterator[LogicalTextbox]:
+    """One deviation of a stack may stand in the nominal's row. The other, over or under it, shows the cut."""
+    found, box = re.fullmatch(r"(.*[\w.]) ?([+\-] ?[\d.,]+|(?<= )0)", text.string), text.box
+    for other in others if found and not text.is_typed else ():
+        start, rise = box.local(other.box.origin)
+        is_stacked = 0.5 * other.box.height < abs(rise) < 1.8 * box.height and 0.2 < start / box.width < 0.85
+        if found and is_stacked and re.fullmatch(r"[+\-] ?[\d.,]+|0", other.string):
+            nominal = _part_of(text, found[1], 0.0, start - 0.2 * box.height)
+            deviation = _part_of(text, found[2], start, box.width)
+            rows = (nominal, other, deviation) if rise > 0 else (nominal, deviation, other)
+            yield LogicalTextbox(rows, cut=text)
+
+
+def _part_of(text: Textbox, string: str, start: float, stop: float) -> Textbox:
+    part = replace(text.box, origin=Axis(text.box.origin, text.box.angle).at(start), width=stop - start)
+    return replace(text, box=part, string=string, confidence=text.confidence**0.5, alternatives=())
 
 
 def _grown(start: LogicalTextbox, others: list[Textbox], sheet: Sheet) -> Iterator[LogicalTextbox]:
@@ -81,11 +107,11 @@ def _grown(start: LogicalTextbox, others: list[Textbox], sheet: Sheet) -> Iterat
     if len(start.parts) == len(right) == 1 and _is_raised_digit(right[0], start.box):
         yield LogicalTextbox(start.rows, right[0])
     elif right:
-        yield (longer := LogicalTextbox((*start.rows, *right), None, start.is_ruled_off))
+        yield (longer := replace(start, rows=(*start.rows, *right)))
         yield from _grown(longer, others, sheet)
     if below := _beneath(start, others):
         is_ruled_off = start.is_ruled_off or _is_ruled_off(start.box, below.box, sheet)
-        yield (longer := LogicalTextbox((*start.rows, below), None, is_ruled_off))
+        yield (longer := replace(start, rows=(*start.rows, below), is_ruled_off=is_ruled_off))
         yield from _grown(longer, others, sheet)
 
 
@@ -102,7 +128,7 @@ def _to_the_right(start: LogicalTextbox, others: list[Textbox]) -> list[Textbox]
         return []
     _, rise, nearest = found[0]
     for _, other_rise, other in found[1:]:
-        are_figures = all(re.search(r"[\dOo]", row.string) for row in (nearest, other))
+        are_figures = any(re.match(r"[+\-±]|[\d.,Oo]+$", row.string) for row in (nearest, other))
         if (
             are_figures
             and 0.6 * min(nearest.box.height, other.box.height) < abs(other_rise - rise) < 2 * height
@@ -123,6 +149,7 @@ def _beneath(start: LogicalTextbox, others: list[Textbox]) -> Textbox | None:
         left, rise = box.local(other.box.origin)
         overlap = min(left + other.box.width, box.width) - max(left, 0)
         is_close = -0.4 * height < -rise - other.box.height < ROW_GAP * height
+        is_close = is_close and left < start.rows[0].box.width + 0.5 * height
         if is_close and overlap > 0.5 * min(box.width, other.box.width) and other.box.height < 1.35 * height:
             return other
     return None

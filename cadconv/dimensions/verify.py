@@ -56,9 +56,11 @@ def verdicts(readings: Sequence[Reading], leaders: LeaderSet, ratios: Sequence[R
 
 def suits(value: Value | None, leaders: LeaderSet) -> bool:
     if value is None:
-        return len(leaders.terminators) == 2 and leaders.kind != "angular"
+        return len(leaders.terminators) == 2 and leaders.vertex is None
     if value.nominal == 0 or value.is_angle != (leaders.kind == "angular"):
         return False
+    if leaders.kind in ("linear", "arc"):
+        return not leaders.is_half or value.sign in ("Ø", "M")
     return not leaders.is_callout or value.sign.lstrip("S") in ("", "R" if leaders.kind == "radius" else "Ø")
 
 

@@ -28,7 +28,6 @@ from cadconv.model.text import Textbox
 TYPES = {
     "linear": Dimension.LINEAR,
     "aligned": Dimension.ALIGNED,
-    "angular": Dimension.ANGULAR,
     "radius": Dimension.RADIUS,
     "diameter": Dimension.DIAMETER,
     "ordinate": Dimension.ORDINATE,
@@ -144,7 +143,7 @@ def _add_dimension(
     _draw(Plotter(block, model.factor, model.pixels_per_mm), dimension)
     figure, flags = dimension.figure, OWN_BLOCK | TEXT_PLACED
     attributes: Variables = {name: model.xy(at) for name, at in _definition_points(dimension).items()}
-    if dimension.kind in ("linear", "aligned"):
+    if dimension.kind in ("linear", "aligned") and not figure.vertex:
         attributes["angle"] = math.degrees(figure.angle) % 180
     elif dimension.kind == "ordinate" and abs(math.cos(figure.angle)) > math.sqrt(0.5):
         flags |= X_ORDINATE
@@ -164,8 +163,8 @@ def _add_dimension(
 
 def _type_of(dimension: DimensionSet) -> int:
     """CAD aligns a dimension with its origins; where they are not abreast, it takes a rotated one."""
-    if dimension.kind == "angular" and dimension.figure.extent >= WIDEST_BETWEEN_LINES:
-        return Dimension.ANGULAR_3P
+    if dimension.figure.vertex:  # an arc length too: older formats and LibreCAD have no type for it
+        return Dimension.ANGULAR_3P if dimension.figure.degrees >= WIDEST_BETWEEN_LINES else Dimension.ANGULAR
     (x0, y0), (x1, y1) = dimension.figure.origins
     skew = math.sin(math.atan2(y1 - y0, x1 - x0) - dimension.figure.angle)
     return Dimension.LINEAR if dimension.kind == "aligned" and abs(skew) > 1e-6 else TYPES[dimension.kind]
@@ -183,7 +182,7 @@ def _definition_points(dimension: DimensionSet) -> dict[str, Point]:
         return points
     x, y = figure.vertex
     radius = math.dist(figure.vertex, first)
-    middle = math.atan2(first[1] - y, first[0] - x) + math.radians(figure.extent) / 2
+    middle = math.atan2(first[1] - y, first[0] - x) + math.radians(figure.degrees) / 2
     on_arc = x + radius * math.cos(middle), y + radius * math.sin(middle)
     if _type_of(dimension) == Dimension.ANGULAR_3P:
         return points | {"defpoint": on_arc, "defpoint4": figure.vertex}

@@ -28,7 +28,7 @@ def dimension_text(dimension: DimensionSet, factor: float) -> tuple[str, Variabl
         return printed, {}
     before, number, after = first[: value.place[0]], first[slice(*value.place)], first[value.place[1] :]
     sign = OWN_SIGN.get(dimension.kind, "")
-    if not before.rstrip().endswith(sign) or value.notation == "limits":
+    if not before.rstrip().endswith(sign) or value.notation == "limits" or dimension.figure.radius:
         return printed, {}
     before = before.rstrip().removesuffix(sign) if sign else before
     variables = number_format(value, number)

@@ -59,7 +59,9 @@ class Figure:
     angle: float = 0.0
     """The direction in which a length is measured."""
     vertex: Point | None = None
-    """Of an angle."""
+    """Of an angle, or the centre of an arc whose length it gives."""
+    radius: float | None = None
+    """Of that arc."""
     extended: tuple[bool, bool] = (False, False)
     """Whether an extension line leads from each origin to its tip."""
     wires: tuple[Bar | Arc, ...] = ()
@@ -75,6 +77,12 @@ class Figure:
         """What it measures: degrees for an angle, else pixels."""
         if self.vertex is None:
             return math.dist(*self.tips)
+        return math.radians(self.degrees) * self.radius if self.radius else self.degrees
+
+    @property
+    def degrees(self) -> float:
+        """From the first tip to the second, about the vertex."""
+        assert self.vertex is not None
         first, second = (math.atan2(y - self.vertex[1], x - self.vertex[0]) for x, y in self.tips)
         return math.degrees(second - first) % 360
 

@@ -41,5 +41,5 @@ def as_classes(string: str) -> str:
 
 def with_plain_fractions(string: str) -> str:
     """`1¹₂"` as `1 1/2"`."""
-    string = re.sub(f"(?<=[0-9{DENOMINATORS}])(?=[{NUMERATORS}])", " ", string)
-    return FRACTION.sub(r"\1/\2", string).translate(PLAIN_DIGITS)
+    string = re.sub(f"(?<=[0-9{DENOMINATORS}])(?={FRACTION.pattern})", " ", string)
+    return FRACTION.sub(lambda found: "/".join(found.groups()).translate(PLAIN_DIGITS), string)

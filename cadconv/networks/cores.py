@@ -60,4 +60,4 @@ def _rows(places: Array, said: Array) -> Iterator[MarkedRow]:
         height,
     )
     score = float(np.quantile(weights, 0.7))
-    yield MarkedRow(box if facing >= 0 else box.turned_over(), score, min(abs(facing), 1.0))
+    yield MarkedRow(box if facing >= 0 else box.turned_over(), score, min(abs(facing), 0.99))

@@ -22,9 +22,10 @@ FAINTEST = 40
 """A tile that is nowhere darker is blank."""
 LEAST_CORE, LEAST_TIP = 0.4, 0.15
 MOST_TRIES = 3
-ABOUT_RIGHT = 0.78, 1.4
-"""Rows between these multiples of `maps.LETTER_HEIGHT` need no other zoom."""
-LARGE, COARSER = 2.2, 3
+RIGHT, ABOUT_RIGHT, QUICK = (0.8, 1.3), (0.68, 1.45), 1_000_000
+"""Rows between these multiples of `maps.LETTER_HEIGHT` need no other zoom: the first pair on an image of up
+to so many pixels, where another try costs little."""
+LARGE, COARSER = 1.9, 2.6
 """Rows of more than the first times the usual height are looked for again, the second times smaller."""
 MOST_PIXELS = 40_000_000
 
@@ -45,21 +46,22 @@ def segment(scan: Scan) -> Segmentation:
         image, usual = _zoomed(scan.lettering, height), height
         fine = _segmented(image, scan.darkness.shape)
         ratio = _usual_height(fine) / height
-        if not ratio or ABOUT_RIGHT[0] < ratio < ABOUT_RIGHT[1]:
+        least, most = ABOUT_RIGHT if image.size > QUICK else RIGHT
+        if not ratio or least < ratio < most:
             break
         height *= ratio * (0.92 if ratio < 1 else 1)  # it takes small letters for larger than they are
     small = cv2.resize(
-        image, [max(side // COARSER, 1) for side in image.shape[::-1]], interpolation=cv2.INTER_AREA
+        image, [max(int(side / COARSER), 1) for side in image.shape[::-1]], interpolation=cv2.INTER_AREA
     )
     return _with_large_rows(fine, _segmented(small, scan.darkness.shape), LARGE * usual)
 
 
 def _usual_height(found: Segmentation) -> float:
-    """Of its characters, leaning to the smaller ones; 0 without any."""
+    """Of its rows, with little weight on long notes, which are often in small print; 0 without any."""
     rows = [row for row in found.rows if row.score > 0.6]
-    weights = [min(row.box.width / row.box.height, 6) * row.score**2 for row in rows]
+    weights = [min(row.box.width / row.box.height, 2.5) * row.score**2 for row in rows]
     heights = [row.box.height for row in rows]
-    return float(np.quantile(heights, 0.4, weights=weights, method="inverted_cdf")) if rows else 0.0
+    return float(np.quantile(heights, 0.55, weights=weights, method="inverted_cdf")) if rows else 0.0
 
 
 def _zoomed(darkness: Array, height: float) -> Array:

@@ -127,7 +127,8 @@ def darkness_of(grey: Array, coarse: Array, strokes: Strokes) -> tuple[Array, tu
 
 
 def unsmoothed(grey: Array, strokes: Strokes, darkness: Array) -> Array | None:
-    """A 1-bit page as darkness of the same size, if it is one that is smoothed enough to clog small letters."""
+    """A 1-bit page as darkness of the same size, if it is one that is smoothed enough to clog small
+    letters."""
     if not strokes.is_bilevel:
         return None
     ink = cv2.bitwise_not(grey)

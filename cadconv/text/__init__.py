@@ -13,6 +13,7 @@ from cadconv.text.reading import Reader
 from cadconv.text.refine import fine_textbox, is_readable, refined, strokes_within
 from cadconv.text.scripts import scripts_in
 from cadconv.text.select import as_read, select, with_loose_ink
+from cadconv.text.splitting import basic_textboxes
 from cadconv.text.turn import quarter_turns
 
 __all__ = ["Finder", "Reader", "find_texts", "quarter_turns", "read_boxes", "text_doubts"]
@@ -24,7 +25,7 @@ def find_texts(
     """Find and read the sheet's text. Strokes go to `Owner.TEXT` where read, else to `Owner.UNREAD`."""
     texts = with_loose_ink(propose(graph, scan, finder), graph)
     if reader:
-        readings = reader.read(scan, [text.box for text in texts], [min(text.facing, 0.99) for text in texts])
+        readings = reader.read(scan, texts)
         texts = [as_read(text, reading, graph) for text, reading in zip(texts, readings, strict=True)]
     else:
         upright = [
@@ -32,7 +33,7 @@ def find_texts(
             for text in texts
         ]
         texts = [refined(text, graph) for text in upright]
-    texts = select(texts)
+    texts = [part for text in select(texts) for part in basic_textboxes(text, graph)]
     for text in texts:
         graph.claim(text.strokes, Owner.TEXT if text.is_read else Owner.UNREAD)
     return sorted(texts, key=lambda text: (-round(text.box.origin[1]), text.box.origin[0]))
@@ -51,8 +52,8 @@ def read_boxes(
         if strokes := strokes_within(box.grown(0.15 * box.height, 0.2 * box.height), graph, owners):
             text = fine_textbox(strokes, graph, box.angle)
             if text.box.height > 0.25 * min(box.height, scan.char_height):
-                found[i] = replace(text, likeness=0.9)
+                found[i] = replace(text, likeness=0.9, facing=1.0)
     scripts = scripts_in(text.string for text in texts if text.is_read)
-    readings = reader.read(scan, [text.box for text in found.values()], [1.0] * len(found), scripts)
+    readings = reader.read(scan, list(found.values()), scripts)
     read = {i: as_read(found[i], reading, graph) for i, reading in zip(found, readings, strict=True)}
     return [read.get(i, Textbox(box)) for i, box in enumerate(boxes)]

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from cadconv.graph import PrimitiveGraph
 from cadconv.model.index import index_of
 from cadconv.model.plane import Box
+from cadconv.model.primitives import Bar
 from cadconv.text.refine import extents
 
 LIKELY, POSSIBLE = 0.5, 0.15
@@ -16,6 +17,8 @@ LIKELY, POSSIBLE = 0.5, 0.15
 REACH = 0.9, 1.05
 """How far a row's ink may reach past its ends, and over and under it, as a fraction does; in its heights."""
 SNUG = 0.15
+CHARACTER = 0.75, 2.0
+"""The least and the greatest height of a lone character, in the sheet's letter heights."""
 
 
 def rows_of_strokes(graph: PrimitiveGraph, rows: Sequence[Box]) -> dict[int, int | None]:
@@ -60,3 +63,19 @@ def linked(numbers: Iterable[int], links: Mapping[int, Iterable[int]]) -> Iterat
                     del left[other]
                     members.append(other)
         yield sorted(members)
+
+
+def unmarked_characters(graph: PrimitiveGraph, marked: Container[int], height: float) -> Iterator[list[int]]:
+    """The paper's own charboxes, of short strokes that touch, where the segmenter saw no lettering.
+
+    A thin letter between two lines escapes it. Only upright figures of a character's size are kept.
+    """
+    sizes = (graph.bounds[:, 2:] - graph.bounds[:, :2]).max(axis=1)
+    is_short = (sizes < CHARACTER[1] * height) & (graph.evidence[:, 1:].max(axis=1) < LIKELY)
+    short = {i for i in graph.free() if is_short[i]}
+    for strokes in linked(sorted(short), {i: short.intersection(graph.contacts[i]) for i in short}):
+        wide, tall = graph.bounds[strokes, 2:].max(axis=0) - graph.bounds[strokes, :2].min(axis=0)
+        is_figure = len(strokes) > 1 or not isinstance(graph[strokes[0]], Bar)
+        is_new = any(i not in marked for i in strokes)
+        if is_figure and is_new and CHARACTER[0] < tall / height < CHARACTER[1] and wide < tall:
+            yield strokes

@@ -10,7 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
+from cadconv.graph import PrimitiveGraph
 from cadconv.model.drawing import Doubt
+from cadconv.model.primitives import Arc, Bar
 from cadconv.model.text import Textbox
 from cadconv.networks.maps import logit, probability
 from cadconv.text.reading import Reading
@@ -24,19 +26,28 @@ LIKE_TEXT = 0.8
 """What cannot be read is reported if it looks this much like a row. Anything else stays geometry."""
 
 
-def features(reading: Reading, text: Textbox) -> dict[str, float]:
+def features(reading: Reading, text: Textbox, graph: PrimitiveGraph) -> dict[str, float]:
     """What the confidence is calibrated on."""
-    length = len(reading.string.replace(" ", ""))
-    odds = logit(min(max(reading.probability, 1e-3), 0.9995))
+    string, box, strokes = reading.string, reading.box, list(text.strokes)
+    length, is_lone = len(string.replace(" ", "")), len(string) == 1
+    lengths = [graph[stroke].length + 1e-9 for stroke in strokes]
+    lettering = np.average(graph.evidence[strokes, 0], weights=lengths) if strokes else 0.5
+    is_round = any(isinstance(arc := graph[i], Arc) and arc.sweep > 5 for i in strokes)
     return {
         "constant": 1.0,
-        "odds": odds,
+        "odds": logit(min(max(reading.probability, 1e-3), 0.999)),
         "length": math.log(max(length, 1)),
         "likeness": logit(min(max(text.likeness, 0.4), 0.99)),
+        "lettering": logit(min(max(float(lettering), 0.1), 0.97)),
         "unmarked": float(not text.likeness),
         "unmarked_fraction": float(not text.likeness and reading.is_stacked),
-        "only_signs": float(not any(map(str.isalnum, reading.string))),
-        "no_strokes": float(not text.strokes),
+        "unmarked_turned": float(
+            not text.likeness and abs(math.sin(box.angle)) > 0.1 and not reading.is_stacked
+        ),
+        "lone_ring": float(is_lone and is_round),
+        "lone_stroke": float(is_lone and len(strokes) == 1 and isinstance(graph[strokes[0]], Bar)),
+        "only_signs": float(not any(map(str.isalnum, string))),
+        "no_strokes": float(not strokes),
         "loose_ink": float(text.has_loose_ink),
     }
 
@@ -46,10 +57,10 @@ def _weights() -> dict[str, float]:
     return dict(json.loads(CALIBRATION.read_text("utf8")))
 
 
-def confidence(reading: Reading, text: Textbox) -> float:
+def confidence(reading: Reading, text: Textbox, graph: PrimitiveGraph) -> float:
     if not reading.string:
         return 0.0
-    score = sum(_weights()[name] * value for name, value in features(reading, text).items())
+    score = sum(_weights()[name] * value for name, value in features(reading, text, graph).items())
     return min(float(probability(np.array(score))), 0.999)
 
 

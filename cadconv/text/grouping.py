@@ -19,27 +19,30 @@ from cadconv.model.plane import Array, Box, grown, point
 from cadconv.model.primitives import Bar
 from cadconv.model.segmentation import MarkedRow
 from cadconv.text.charboxes import linked
-from cadconv.text.refine import extents, outline, readable, squared
+from cadconv.text.refine import along_its_line, bars_beside, extents, outline, readable
 
 NEIGHBOURLY = 0.5
 """Charboxes of one row are nearer than this, in letter heights."""
-HEIGHTS = 0.5, 3.3
+HEIGHTS = 0.45, 3.3
 """Of the ink of a row that the segmenter has not marked whole, in letter heights."""
 STACKED = 1.55
 """A row whose ink is so many letter heights tall holds a fraction."""
 LONGEST_STACK = 7
+WORDS = 5.5
+"""A row of so many heights is no lone number, and its spaces may be twice as wide."""
 WORD_SPACE, IN_LINE = 0.8, 0.25
 """Pieces of one row are at most so many heights apart, along it and across it."""
 
 
 def joined(rows: Sequence[MarkedRow], graph: PrimitiveGraph) -> list[MarkedRow]:
-    """Rows that run on from each other become one, unless a line parts them as it does cells and dimensions."""
-    boxes = [squared(row.box) for row in rows]
+    """Rows that run on from each other become one, unless a line parts them as it does cells and
+    dimensions."""
+    boxes = [along_its_line(row.box, graph) for row in rows]
     index = index_of(np.array([box.bounds for box in boxes]).reshape(-1, 4))
     links = {
         n: [
             m
-            for m in index.intersection(grown(box.bounds, box.height))
+            for m in index.intersection(grown(box.bounds, 2 * box.height))
             if _runs_on(boxes[min(n, m)], boxes[max(n, m)], graph)
         ]
         for n, box in enumerate(boxes)
@@ -69,13 +72,14 @@ def _runs_on(one: Box, other: Box, graph: PrimitiveGraph) -> bool:
     start, stop = (
         (one.width, along - other.width / 2) if along > one.width / 2 else (along + other.width / 2, 0.0)
     )
-    if stop - start > WORD_SPACE * one.height or abs(up - one.height / 2) > IN_LINE * one.height:
+    widest = WORD_SPACE * (2 if one.width > WORDS * one.height else 1)
+    if stop - start > widest * one.height or abs(up - one.height / 2) > IN_LINE * one.height:
         return False
     middle = np.array([(start + stop) / 2, one.height / 2]) @ one.axes + one.origin
-    for bar in (graph[number] for number in graph.near(grown(np.tile(middle, 2), one.height / 2))):
+    for bar in (graph[number] for number in graph.near(grown(np.tile(middle, 2), one.height))):
         if isinstance(bar, Bar) and bar.length > 1.5 * one.height:
             (x0, y0), (x1, y1) = one.local([bar.start, bar.end])
-            crosses = min(y0, y1) < 0.2 * one.height and max(y0, y1) > 0.8 * one.height
+            crosses = min(y0, y1) < 0.5 * one.height < max(y0, y1) and abs(y1 - y0) > abs(x1 - x0)
             if crosses and abs((x0 + x1 - start - stop) / 2) < (abs(stop - start) + 0.4 * one.height) / 2:
                 return False
     return True
@@ -101,20 +105,25 @@ def rows_through(
     if min(width, tall) > HEIGHTS[1] * height or (marked and max(width, tall) > LONGEST_STACK * height):
         return
     height = median([height, *(box.height for box in marked)])
-    slants = [math.radians(degrees), math.radians(degrees + 90)] + [box.angle for box in marked[:1]]
+    slants = [box.angle for box in marked[:1]] + [math.radians(degrees + 90 * (tall > width))]
     angles = [0.0, math.pi / 2]
-    for angle in map(readable, slants if max(width, tall) > 1.5 * height else ()):
+    beside = bars_beside(Box.around(points, 0.0), graph)[:1]
+    for angle in map(readable, beside + slants * (max(width, tall) > 1.5 * height)):
         angles += [angle] * all(abs(math.sin(angle - other)) > 0.18 for other in angles)
     for angle in angles:
         spans = extents(strokes, graph, angle)
         (left, bottom), (right, top) = spans[:, :2].min(axis=0), spans[:, 2:].max(axis=0)
-        if HEIGHTS[0] < (top - bottom) / height < HEIGHTS[1] and (
-            not marked or top - bottom > STACKED * height
+        axes, tall = Box((0, 0), angle, 0, 0).axes, float(top - bottom)
+        if STACKED < tall / height < HEIGHTS[1]:
+            low = _middle_line(spans, height) - height / 2
+            yield Box(point(np.array([left, low]) @ axes), angle, float(right - left), height)
+        is_one_row = tall < STACKED * height or len(marked) < 2
+        if (
+            HEIGHTS[0] < tall / height < HEIGHTS[1]
+            and is_one_row
+            and (angle in angles[:2] + beside or right - left > tall)
         ):
-            size = height if top - bottom > STACKED * height else top - bottom
-            middle = _middle_line(spans, size) if top - bottom > STACKED * height else (bottom + top) / 2
-            origin = np.array([left, middle - size / 2]) @ Box((0, 0), angle, 0, 0).axes
-            yield Box(point(origin), angle, float(right - left), float(size))
+            yield Box(point(np.array([left, bottom]) @ axes), angle, float(right - left), tall)
 
 
 def _middle_line(spans: Array, height: float) -> float:

@@ -35,12 +35,35 @@ def is_readable(angle: float) -> bool:
     return math.cos(readable(angle) - angle) > 0
 
 
-def squared(row: Box) -> Box:
+def along_its_line(row: Box, graph: PrimitiveGraph) -> Box:
+    """Turned onto the axis that it was meant to follow, or onto the slanted bar beneath it."""
     axis = round(row.angle / (math.pi / 2)) * math.pi / 2
     if abs(row.angle - axis) > min(SQUARE * (1 + (row.width < row.height)), DRIFT * row.height / row.width):
-        return row
-    level = replace(row, origin=(0.0, 0.0), angle=axis)
-    return replace(level, origin=point(np.subtract(row.centre, level.centre)))
+        turns = [math.remainder(bar - row.angle, math.pi) for bar in bars_beside(row, graph)]
+        pull = min(2 * SQUARE, 2 * DRIFT * row.height / row.width)
+        axis = row.angle + next((turn for turn in turns if abs(turn) < pull), 0.0)
+    turned = replace(row, origin=(0.0, 0.0), angle=axis)
+    return replace(turned, origin=point(np.subtract(row.centre, turned.centre)))
+
+
+def bars_beside(box: Box, graph: PrimitiveGraph) -> list[float]:
+    """The angles of the bars that run just beneath or above a box, the nearest first."""
+    found = []
+    size = max(box.height, min(box.width, 2 * box.height))
+    x, y = box.centre
+    for number in graph.near(box.grown(0, size).bounds):
+        bar = graph[number]
+        if not isinstance(bar, Bar) or graph.evidence[number, 0] > SURELY_LETTERING:
+            continue
+        (c, s), dx, dy = bar.direction, x - bar.start[0], y - bar.start[1]
+        along, away = dx * c + dy * s, abs(dy * c - dx * s)
+        if (
+            bar.length > max(size, 0.8 * box.width)
+            and 0 < along < bar.length
+            and 0.35 * box.height < away < 1.3 * size
+        ):
+            found.append((away, readable(bar.angle)))
+    return [angle for _, angle in sorted(found)]
 
 
 def outline(primitive: Primitive) -> list[tuple[float, float]]:

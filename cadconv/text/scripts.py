@@ -5,18 +5,20 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
+from cadconv.model.plane import Array
 from cadconv.networks.alphabet import CYRILLIC, CYRILLIC_TWINS, IDEOGRAPH, LATIN_TWINS, is_ideograph
 from cadconv.networks.recognisers import Frames
 
 FEWEST_LETTERS, LEAST_SHARE = 4, 0.12
 """Of the letters in words that only one script has, so many and this share show that Cyrillic is in use."""
 FEWEST_IDEOGRAPHS = 3
-FORGIVEN = 0.9
-"""A letter of a script that is not in use was most likely a look-alike: this share of its chance is shared
-out."""
+LOOKALIKES = "uи nп mт bв gд kк rг hн wш 3З 6б YУ ØФ Mм"
+FORGIVEN = 0.85
+"""The share of a letter's chance that goes to its look-alike in the sheet's own script."""
 
 _WORD = re.compile(r"[^\W\d_]+")
 ONLY_CYRILLIC = re.compile(f"[{CYRILLIC}]")
@@ -45,10 +47,24 @@ def scripts_in(strings: Iterable[str]) -> Scripts:
 
 
 def within(frames: Frames, scripts: Scripts) -> Frames:
-    """Without the characters of other scripts. What they took with them is left as doubt."""
-    foreign = np.array([_is_foreign(label, scripts) for label in frames.labels])
-    lost = frames.probabilities[:, foreign].sum(axis=1, keepdims=True)
-    return Frames(frames.labels, frames.probabilities * ~foreign / (1 - FORGIVEN * lost))
+    """Without the characters of other scripts, whose chances go to their look-alikes or are left as doubt.
+
+    On a Cyrillic sheet most of the chance of a small Latin letter goes to its look-alike too.
+    """
+    shares = _shares(frames.labels, scripts)
+    return Frames(frames.labels, frames.probabilities @ shares)
+
+
+@lru_cache(maxsize=4)
+def _shares(labels: tuple[str, ...], scripts: Scripts) -> Array:
+    shares = np.diag([not _is_foreign(label, scripts) for label in labels]).astype(np.float32)
+    for latin, cyrillic in LOOKALIKES.split():
+        source, target = (latin, cyrillic) if scripts.cyrillic else (cyrillic, latin)
+        if source in labels and target in labels and (source.islower() or not scripts.cyrillic):
+            row = shares[labels.index(source)]
+            row *= 1 - FORGIVEN
+            row[labels.index(target)] = FORGIVEN
+    return shares
 
 
 def _is_foreign(label: str, scripts: Scripts) -> bool:

@@ -17,6 +17,10 @@ from cadconv.text.refine import refined, strokes_within
 
 AGAINST = 0.8
 """Loose ink within so many heights of a row's end may belong to it."""
+MARKED, WHOLE_FRACTION = 0.12, 2.6
+"""What is added to a confidence for each of a marked row's first three characters, and the factor on that of
+a
+fraction, whose figures read well alone too."""
 CHANCE_ROW = 0.5
 """What does not look like a row is text only if it reads with this confidence."""
 
@@ -34,7 +38,7 @@ def with_loose_ink(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Text
 
 
 def as_read(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> Textbox:
-    sure = confidence(reading, text)
+    sure = confidence(reading, text, graph)
     read = replace(
         text,
         box=reading.box,
@@ -48,7 +52,7 @@ def as_read(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> Textbox:
 
 
 def select(texts: Sequence[Textbox]) -> list[Textbox]:
-    """Fractions first, whose figures read well alone too, and then the surest.
+    """The surest first.
 
     One that cannot be read stays, unread, if it has the looks of lettering.
     """
@@ -58,9 +62,8 @@ def select(texts: Sequence[Textbox]) -> list[Textbox]:
 
     def standing(number: int) -> tuple[float, int]:
         text = texts[number]
-        return text.confidence + (text.is_stacked and text.is_read) + 0.2 * bool(text.likeness), len(
-            text.strokes
-        )
+        marked = MARKED * min(len(text.string), 3) * bool(text.likeness)
+        return text.confidence * (WHOLE_FRACTION if text.is_stacked else 1) + marked, len(text.strokes)
 
     for number in sorted(range(len(texts)), key=standing, reverse=True):
         text = texts[number]

@@ -1,6 +1,7 @@
 """How much a reading looks like words, by the frequencies of runs of four letters in each script.
 
-It only tips the balance between readings that the ink supports, and leaves numbers and short codes alone.
+It only tips the balance between readings that the ink supports, and leaves well-formed numbers and short
+codes alone.
 """
 
 from __future__ import annotations
@@ -14,13 +15,14 @@ from pathlib import Path
 import numpy as np
 
 from cadconv.model.plane import Array
-from cadconv.networks.alphabet import CYRILLIC_TWINS, LATIN_TWINS
+from cadconv.networks.alphabet import CYRILLIC_TWINS, DENOMINATORS, FRACTION, LATIN_TWINS, PLAIN_DIGITS
 from cadconv.text.scripts import ONLY_CYRILLIC, ONLY_LATIN, Scripts
 
 TABLES = Path(__file__).with_name("spelling.npz")
 LETTERS = {"latin": " abcdefghijklmnopqrstuvwxyz", "cyrillic": " абвгдежзийклмнопрстуфхцчшщъыьэюя"}
 ORDER, STEPS = 4, 4
-"""A table gives a letter's probability after the three before it, in so many steps to a unit of the logarithm."""
+"""A table gives a letter's probability after the three before it, in so many steps to a unit of the
+logarithm."""
 USUAL = 1 / 12
 """A letter of this probability neither gains nor costs."""
 SAY = 0.5
@@ -28,6 +30,9 @@ SAY = 0.5
 MIXED_SCRIPTS, LATIN_WORD, MIXED_CASE, DIGIT_WITHIN = 0.002, 0.05, 0.1, 0.2
 """The odds of a word with letters of both scripts, of one in small Latin letters on a Cyrillic sheet, of a
 capital after a small letter, and of a lone digit against a word's small letters."""
+BARE_ZERO, ODD_FRACTION = 0.1, 0.01
+"""The odds of a number that starts with a 0 and no point, and of a stacked fraction that no rule has."""
+_BARE_ZERO = re.compile(r"(?<![\w.,/:-])0\d")
 _WORD = re.compile(r"[^\W\d_Ø⁰¹²³⁴-⁹₀-₉\u2e80-\uffff]{2,}")
 _DIGIT_WITHIN = re.compile(r"[a-wа-я]{2}\d[^\W\d]|(?<![\d.,])\d[a-lа-я][a-wа-я]{2}")
 _AS_CYRILLIC = str.maketrans(LATIN_TWINS, CYRILLIC_TWINS)
@@ -58,7 +63,7 @@ def _likeness(word: str, script: str, is_whole: bool) -> float:
 @lru_cache(maxsize=50_000)
 def _word_odds(word: str, has_cyrillic: bool, is_whole: bool) -> float:
     is_latin, is_cyrillic = bool(ONLY_LATIN.search(word)), bool(ONLY_CYRILLIC.search(word))
-    result = MIXED_CASE if re.search("[a-zа-я][A-ZА-Я]", word) else 1.0
+    result = MIXED_CASE if re.search("[a-zа-я]{2}[A-ZА-Я]", word) else 1.0
     if is_latin and is_cyrillic:
         return result * MIXED_SCRIPTS * math.exp(-0.3 * len(word))
     if is_latin and has_cyrillic and not word.isupper():
@@ -69,7 +74,10 @@ def _word_odds(word: str, has_cyrillic: bool, is_whole: bool) -> float:
 
 def odds(string: str, scripts: Scripts) -> float:
     """Against a string without words. Its last word may go on, unless something follows it."""
-    result = DIGIT_WITHIN ** len(_DIGIT_WITHIN.findall(string))
+    result = DIGIT_WITHIN ** len(_DIGIT_WITHIN.findall(string)) * BARE_ZERO ** len(_BARE_ZERO.findall(string))
+    for fraction in FRACTION.finditer(string.rstrip(DENOMINATORS)):
+        over, under = (int(part.translate(PLAIN_DIGITS)) for part in fraction.groups())
+        result *= 1 if over < under and over % 2 and under in (2, 3, 4, 8, 16, 32, 64) else ODD_FRACTION
     for word in _WORD.finditer(string):
         result *= _word_odds(
             word[0], scripts.cyrillic, word.end() < len(string) and string[word.end()] != "."

@@ -226,3 +226,10 @@ cli.main()
     ended = subprocess.run([COMMAND[0], "-c", program], env=ENVIRONMENT, capture_output=True, text=True)
     assert ended.returncode == ExitCode.INTERRUPTED
     assert ended.stderr == "cadconv: interrupted; no file was left half written\n"
+
+
+@pytest.mark.parametrize("finder", ["vector", "regions", "erase", "hough", "voronoi"])
+def test_each_papers_finder_reads_a_label(command, finder):
+    save_plates("a.png", label="PLATE 47")
+    assert command("convert", "a.png", "--text-finder", finder, "--report", "a.json")[0] == 0
+    assert " ".join(text["text"] for text in json.loads(Path("a.json").read_text())["texts"]) == "PLATE 47"

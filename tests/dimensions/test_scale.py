@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from cadconv.dimensions.grammar import parse
-from cadconv.dimensions.scale import find_ratios, guess_units
+from cadconv.dimensions.readings import Reading
+from cadconv.dimensions.scale import find_ratios
+from cadconv.dimensions.units import guess_units
 
 PEN = 3.0
 
@@ -49,6 +51,7 @@ def test_too_little_agreement_is_no_scale(values, lengths):
         (["40", "13"], [], "ANSI", None, "mm"),
         (["2.00", ".75"], [], "ISO", None, "in"),
         (["3.50", "10.63"], [], "ANSI", None, "in"),
+        (["2.0", "7.4", "12.5"], [], "ANSI", None, "in"),
         (["3.50", "10.63"], ["DIMENSIONS ARE IN MILLIMETERS"], "ANSI", None, "mm"),
         (["12'-6\"", "8'-0\""], [], "ISO", 2.0, "in"),
         (["4.51", "36"], [], "ISO", 0.05, "m"),
@@ -57,4 +60,5 @@ def test_too_little_agreement_is_no_scale(values, lengths):
     ],
 )
 def test_units(texts, notes, standard, building, units):
-    assert guess_units(texts, [parse(text) for text in texts], notes, standard, building) == units
+    readings = [Reading((text,), text, parse(text), 1, 1) for text in texts]
+    assert guess_units(readings, notes, standard, building)[0] == units

@@ -256,3 +256,20 @@ def test_ink_shows_through_glare():
     rows, columns = np.indices(plotted().shape)
     glare = 0.45 * np.exp(-(np.hypot(rows - 450, columns - 500) ** 2) / 2 / 150**2)
     Inked(lit(170, 30) * (1 - glare) + 255 * glare).check()
+
+
+def test_a_speckled_one_bit_scan_has_the_same_pen_when_saved_as_a_jpeg():
+    bilevel = scanned(plotted(), "bilevel", 1).copy()
+    bilevel[np.random.default_rng(0).random(bilevel.shape) < 0.01] = 0
+    jpeg = cv2.imdecode(
+        cv2.imencode(".jpg", bilevel, [cv2.IMWRITE_JPEG_QUALITY, 90])[1], cv2.IMREAD_GRAYSCALE
+    )
+    one, other = (find_ink(Page("a", 1, grey, 300)) for grey in (bilevel, jpeg))
+    assert other.darkness.shape == one.darkness.shape
+    assert other.stroke_width == pytest.approx(one.stroke_width, rel=0.05)
+
+
+def test_a_dim_photograph_pasted_on_a_white_page_is_paper_and_no_fill():
+    photo = (plotted() * 0.4).astype(np.uint8)
+    scan = find_ink(Page("a", 1, np.pad(photo, 300, constant_values=255), 300))
+    assert np.mean(scan.darkness >= EDGE) < 0.04

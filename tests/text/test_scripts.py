@@ -3,8 +3,8 @@ import pytest
 
 from cadconv.networks.alphabet import as_classes, with_plain_fractions
 from cadconv.networks.recognisers import BLANK, Frames
+from cadconv.text.chances import sense
 from cadconv.text.decode import likeliest
-from cadconv.text.reading import sense
 from cadconv.text.scripts import Scripts, scripts_in, spelt, within
 from cadconv.text.spelling import odds
 

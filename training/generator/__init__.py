@@ -9,7 +9,7 @@ from typing import Any
 
 from cadconv.model.plane import Bounds
 from training.generator import clutter, markings, views
-from training.generator.sheet import Sheet, rectangle
+from training.generator.sheet import Sheet
 from training.generator.style import random_style
 
 SCENES = {
@@ -17,9 +17,9 @@ SCENES = {
     views.shaft: 13,
     views.flange: 9,
     views.plan: 7,
-    markings.table: 9,
-    markings.notes: 13,
-    clutter.schematic: 4,
+    markings.table: 11,
+    markings.notes: 14,
+    clutter.schematic: 9,
     clutter.scatter: 19,
 }
 
@@ -28,9 +28,11 @@ def draw_sheet(seed: int, split: str, width: float = 44, height: float = 44, **h
     """`split` chooses the fonts, as `fonts.catalogue` does; `habits` fix fields of the style."""
     chance = Random(f"{split} {seed}")
     sheet = Sheet(width, height, replace(random_style(chance, split), **habits), chance)
+    margin = 0.5
     if chance.random() < 0.3:
-        sheet.line(rectangle(0.4, 0.4, width - 0.4, height - 0.4), sheet.style.thick)
-    areas = list(_areas((0.5, 0.5, width - 0.5, height - 0.5), chance, 30 + width / 12))
+        markings.border(sheet)
+        margin = 3.0
+    areas = list(_areas((margin, margin, width - margin, height - margin), chance, 30 + width / 12))
     scenes = chance.choices(list(SCENES), list(SCENES.values()), k=len(areas))
     order = list(SCENES)
     for scene, area in sorted(zip(scenes, areas, strict=True), key=lambda pair: order.index(pair[0]) < 6):

@@ -15,7 +15,7 @@ from training.generator.sheet import Sheet, Stroke
 
 DRAWN = 32
 """Pixels for a letter's height while ink is put down."""
-AGES = {"plot": 12, "bilevel": 26, "microfilm": 20, "pencil": 10, "photocopy": 14, "jpeg": 18}
+AGES = {"plot": 16, "bilevel": 26, "microfilm": 20, "pencil": 10, "photocopy": 14, "jpeg": 18}
 SMALLEST, LARGEST = 7.0, 30.0
 """Of a scanned letter's height, in pixels."""
 BITS = 4

@@ -41,6 +41,7 @@ def schematic(sheet: Sheet, area: Bounds) -> None:
     chance = sheet.chance
     frame = Box.around(rectangle(*area), chance.choice([0, math.pi / 2]))
     size, level, labels = chance.uniform(1.2, 3), 1.0, []
+    terminal = chance.choice([0, chance.uniform(0.18, 0.35)])
     while (level := level + chance.uniform(1.6, 4)) < frame.height:
         x = 0.5
         while (start := x + chance.uniform(1, 6)) + size < frame.width:
@@ -56,6 +57,9 @@ def schematic(sheet: Sheet, area: Bounds) -> None:
                 sheet.line(branch)
                 sheet.fill(arc(branch[0], 1.8 * sheet.style.thin))
             labels.append(np.array([start + chance.uniform(-2, 2), level + chance.uniform(0.7, 1.5)]))
+            if terminal:
+                sheet.line(arc(np.array([start - terminal, level]) @ frame.axes + frame.origin, terminal))
+                labels.append(np.array([start + chance.uniform(-1.5, 0.5), level + chance.choice([-1, 1])]))
             x = start + size
     for at in labels:
         row = sheet.row(wording.code(chance, sheet.style.notation)[:6], size=chance.choice([1, 1, 0.7]))

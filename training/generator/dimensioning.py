@@ -97,8 +97,10 @@ def _toleranced(sheet: Sheet, nominal: str, value: float, suffix: str) -> list[P
         ]
     size = chance.choice([size, size, 1])
     upper, lower = chance.choice(
-        [(f"+{one}", f"-{two}")] * 3 + [(f"+{one}", "0"), ("0", f"-{two}"), (f"+{one}", f"+{two}")]
+        [(f"+{one}", f"-{two}")] * 2 + [(f"+{one}", "0"), ("0", f"-{two}"), (f"+{one}", f"+{two}")]
     )
+    if notation.kind == "metric" and chance.random() < 0.2:
+        upper, lower = chance.choice(wording.FITS).upper(), chance.choice(wording.FITS)
     low = chance.choice([0, 0.5 - size * (1 + leading) / 2])
     rows = (upper, low + size * leading), (lower, low)
     return [first, *(sheet.row(text, start + 0.7 * size * (text == "0"), y, size) for text, y in rows)]

@@ -117,6 +117,8 @@ class FileFont(Font):
 
     def _load(self, char: str) -> list[Glyph]:
         is_partial = self.kind in ("hand", "capitals") or self.name.startswith(("roman", "italic", "script"))
+        if self.name == "osifont.ttf" and char in "эЭ":
+            return []  # it draws them as black boxes
         if is_partial and not (char.isalnum() and (char.isascii() or char > "\u2e80")):
             return []  # such fonts have stand-ins for their signs
         found = [lines for spelling in ("Ø⌀∅ϕ" if char == "Ø" else char) if (lines := self._lines(spelling))]

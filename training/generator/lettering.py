@@ -7,13 +7,13 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 
 import numpy as np
 
 from cadconv.model.plane import Array
-from cadconv.networks.alphabet import FRACTION, PLAIN_DIGITS, is_ideograph
+from cadconv.networks.alphabet import FRACTION, NUMERATORS, PLAIN_DIGITS, is_ideograph
 from training.generator.fonts import OWN, Font, Glyph, catalogue, glyph_of
 
 TOKEN = re.compile(f"{FRACTION.pattern}|.")
@@ -51,6 +51,10 @@ class Hand:
     prime_gap: float
     prime_size: float
     has_slashed_zero: bool
+    squareness: float
+    """How far bowls are pushed out into their corners, as by a stencil or an early plotter."""
+    x_height: float
+    """Of small letters, against the font's own."""
 
     def glyph(self, char: str, chance: Random) -> Glyph:
         own_sign = char in "Ø±°×□\"'*" and (self.habit + ord(char)) % 3 == 0
@@ -59,7 +63,8 @@ class Hand:
                 pick = (
                     hash((self.habit, ord(char))) if chance.random() > 0.15 * self.wobble else id_of(chance)
                 )
-                return forms[pick % len(forms)]
+                is_italic = font is OWN and self.slant > 0.12 and char.islower() and char > "\u0400"
+                return forms[pick % max(len(forms) - is_italic, 1)]  # the last form is the upright one
         return OWN.forms("□")[0]
 
 
@@ -93,19 +98,64 @@ def random_hand(chance: Random, split: str, needs: str = "", *, is_machine: bool
         stretch=math.exp(chance.gauss(0.03 if font is OWN else -0.03, 0.17)),
         slant=uniform(0.15, 0.45) if leans else chance.gauss(0, 0.06) * wobble,
         gap=chance.triangular(0.0, 0.36, 0.12),
-        space=uniform(0.3, 0.8),
+        space=chance.triangular(0.3, 1.3, 0.45),
         pitch=uniform(0.82, 1.1) if font.kind == "typewriter" or chance.random() < 0.04 else 0.0,
         wobble=wobble,
         small=uniform(0.7, 0.85) if chance.random() < 0.05 or font.kind == "capitals" else 0.0,
         fraction=chance.choice(["bar", "bar", "bar", "barless", "slanted", "slanted"]),
         fraction_size=min(uniform(0.58, 1.2), 1.0),
-        point_rise=uniform(0.1, 0.5) if chance.random() < 0.25 * (wobble > 0) else 0.0,
-        point_size=uniform(0.9, 1.7),
+        point_rise=uniform(0.1, 0.55) if chance.random() < 0.45 * wobble else 0.0,
+        point_size=uniform(0.9, 1.7 + 0.6 * wobble),
         point_gap=uniform(-0.1, 0.12) * (1 if wobble else 0.4),
-        prime_rise=uniform(0, 0.3) * (wobble > 0),
-        prime_gap=uniform(-0.3, 0.05) if chance.random() < 0.4 else 0.0,
+        prime_rise=uniform(0.05, 0.42) * (chance.random() < (0.8 if wobble else 0.3)),
+        prime_gap=uniform(-0.3, 0.25) if chance.random() < 0.6 else 0.0,
         prime_size=uniform(1, 1.7) if chance.random() < 0.5 else 1.0,
         has_slashed_zero=chance.random() < 0.03,
+        squareness=uniform(0.2, 0.8) * (chance.random() < 0.25),
+        x_height=uniform(0.92, 1.15) if wobble else 1.0,
+    )
+
+
+def stencil_hand(chance: Random, split: str) -> Hand:
+    """Wide, round and bold, with points tucked in: American lettering guides, which microfilm then clogs."""
+    hand, uniform = random_hand(chance, split), chance.uniform
+    fonts = [
+        font
+        for font in catalogue(split)[0]
+        if font is OWN or re.match("routed-gothic(-wide)?\\.|romans|simplex", font.name)
+    ]
+    return replace(
+        hand,
+        font=chance.choice(fonts or [hand.font]),
+        pen=uniform(0.11, 0.21),
+        boldness=uniform(0.1, 0.45),
+        stretch=uniform(0.95, 1.35),
+        slant=0.0,
+        gap=uniform(0, 0.16),
+        pitch=0.0,
+        wobble=uniform(0.05, 0.35),
+        point_rise=0.0,
+        point_size=uniform(1, 1.5),
+        point_gap=uniform(-0.1, 0.01),
+        squareness=0.0,
+    )
+
+
+def gost_hand(chance: Random, split: str) -> Hand:
+    """Slanted, narrow and close, in a broad pen, as GOST 2.304 was lettered in ink."""
+    hand, uniform = random_hand(chance, split, "бЖ"), chance.uniform
+    fonts = [font for font in catalogue(split)[0] if font is OWN or "gost" in font.name] or [hand.font]
+    return replace(
+        hand,
+        font=chance.choice(fonts + fonts[-1:] * 3),
+        pen=uniform(0.09, 0.19),
+        stretch=uniform(0.75, 1.15),
+        slant=uniform(0.15, 0.38),
+        gap=uniform(-0.02, 0.18),
+        pitch=0.0,
+        wobble=uniform(0.25, 0.8),
+        small=0.0,
+        point_rise=0.0,
     )
 
 
@@ -151,6 +201,8 @@ def _character(char: str, before: str, x: float, hand: Hand, chance: Random, pla
     size, rise = 1.0, 0.0
     if hand.small and char.islower() and len(char.upper()) == 1:
         char, size = char.upper(), hand.small
+    if char in NUMERATORS:  # half a centimetre, on a building plan
+        char, size, rise = char.translate(PLAIN_DIGITS), chance.uniform(0.6, 0.85), chance.uniform(0.45, 0.75)
     is_dot = char == "." and (hand.wobble > 0 or hand.font.kind == "pen")
     glyph = OWN.forms(".")[0] if is_dot else hand.glyph(char, chance)
     pen = hand.pen * (hand.boldness if glyph.is_filled else hand.point_size if is_dot else 1)
@@ -163,15 +215,18 @@ def _character(char: str, before: str, x: float, hand: Hand, chance: Random, pla
     elif char in ".,":
         gap, rise = gap + 2 * hand.point_gap, hand.point_rise * (char == ".") * (not before.isalpha())
     elif char in "\"'" and len(before) > 1:
-        rise = chance.uniform(0.1, 0.75 * hand.fraction_size)
+        rise = chance.uniform(0.1, 1.1 * hand.fraction_size)
         x += chance.uniform(-0.25, 0.15)
     elif char in "\"'" and before.isdigit():
-        rise, gap = hand.prime_rise - hand.prime_gap / 2, gap + hand.prime_gap
+        rise, gap = hand.prime_rise, gap + hand.prime_gap
     rise -= (size - 1) * 0.78 * (char in "\"'")
-    placed.append((glyph, x + gap / 2, rise, stretch * size, size, pen))
+    placed.append(
+        (glyph, x + gap / 2, rise, stretch * size, size * (hand.x_height if char.islower() else 1), pen)
+    )
     if char == "0" and hand.has_slashed_zero:
         placed.append((SLASH, x + gap / 2 + 0.15 * width, 0.15, 0.7 * width, 0.7, hand.pen))
-    return x + width + gap
+    is_clear = char in "\"'" and before.isdigit() and rise + 0.78 * size > 0.95 and hand.habit % 3 > 0
+    return x + (width + gap) * (chance.uniform(0, 0.5) if is_clear else 1)  # the next may stand under a prime
 
 
 def _fraction(token: str, x: float, size: float, hand: Hand, chance: Random, placed: list[Placed]) -> float:
@@ -205,6 +260,12 @@ def _varied(placed: list[Placed], hand: Hand, chance: Random) -> Array:
     sizes = [len(item[0].points) for item in placed]
     x, y = np.concatenate([item[0].points for item in placed]).T
     left, rise, along, up = np.repeat(np.array([item[1:5] for item in placed]), sizes, axis=0).T
+    if hand.squareness:
+        half = np.repeat([max(item[0].width / 2, 1e-3) for item in placed], sizes)
+        is_curve = np.repeat([len(item[0].points) > 18 for item in placed], sizes)
+        across, tall = x / half - 1, np.clip(2 * y - 1, -1, 1)
+        x = x + is_curve * hand.squareness * half * 0.6 * across * (1 - across**2) * tall**2
+        y = y + is_curve * hand.squareness * 0.3 * tall * (1 - tall**2) * across**2
     if wobble := hand.wobble:
         noise = np.random.default_rng(id_of(chance))
         n = np.repeat(noise.standard_normal((len(placed), 14)), sizes, axis=0).T

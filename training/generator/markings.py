@@ -188,3 +188,25 @@ def label(sheet: Sheet, at: Array) -> None:
         [1, 1, 0.7, chance.uniform(0.55, 1.2), chance.uniform(1.2, 2.6) if len(string) < 6 else 1]
     )
     sheet.write_centred([sheet.row(string, size=size)], at, angle, "note", chance.choice([0, 0, 0.12, 0.25]))
+
+
+def border(sheet: Sheet) -> None:
+    """A frame round the sheet, with a letter or a digit in each zone of its margin."""
+    chance, size = sheet.chance, sheet.chance.uniform(0.7, 1.5)
+    margin, hand = size * chance.uniform(1.15, 2), chance.choice([sheet.style.hand, sheet.style.second_hand])
+    pen = chance.choice([sheet.style.thin, sheet.style.thick])
+    for side in range(4):
+        length = (sheet.width, sheet.height)[side % 2] - 1.6
+        edge = Box(
+            point(rectangle(0.8, 0.8, sheet.width - 0.8, sheet.height - 0.8)[side]),
+            side * math.pi / 2,
+            length,
+            margin,
+        )
+        for start, end in pairwise(np.linspace(margin, length - margin, chance.randint(3, 6))):
+            mark = sheet.row(chance.choice("ABCDEFGHJKT" if side % 2 else "1123456789"), size=size, hand=hand)
+            middle = np.array([(start + end) / 2, margin / 2]) @ edge.axes + edge.origin
+            sheet.write_centred([mark], middle, 0.0, "note", 0.3)
+            sheet.line(np.array([(end, 0), (end, margin)]) @ edge.axes + edge.origin)
+    for inset in 0.8, 0.8 + margin:
+        sheet.line(rectangle(inset, inset, sheet.width - inset, sheet.height - inset), pen)

@@ -6,11 +6,11 @@ import math
 from dataclasses import dataclass
 from random import Random
 
-from training.generator.lettering import Hand, random_hand
+from training.generator.lettering import Hand, gost_hand, random_hand, stencil_hand
 from training.generator.wording import Notation, random_notation
 
 HEADS = {
-    "ISO": {"filled": 8, "open": 3, "closed": 2, "notched": 1, "curved": 1, "tick": 1, "dot": 1, "circle": 1},
+    "ISO": {"filled": 8, "open": 3, "closed": 2, "notched": 1, "curved": 1, "tick": 1, "dot": 1, "circle": 2},
     "GOST": {"filled": 8, "open": 1, "notched": 3, "curved": 1, "tick": 1},
     "ANSI": {"filled": 7, "open": 2, "closed": 1, "notched": 2, "curved": 4},
     "ARCH": {"tick": 6, "dot": 2, "circle": 2, "open": 1, "curved": 1, "filled": 1},
@@ -52,10 +52,17 @@ class Style:
 
 def random_style(chance: Random, split: str) -> Style:
     uniform = chance.uniform
-    standard = chance.choices(["ISO", "GOST", "ANSI", "ARCH"], [14, 26, 53, 7])[0]
+    standard = chance.choices(["ISO", "GOST", "ANSI", "ARCH"], [26, 20, 38, 16])[0]
     notation = random_notation(chance, standard, split != "own")
-    needs, is_plot = "бЖ" if notation.language == "ru" else "", chance.random() < 0.22
+    needs, is_plot = (
+        "бЖ" if notation.language == "ru" else "",
+        chance.random() < (0.55 if standard in ("ISO", "ARCH") else 0.2),
+    )
     hand = random_hand(chance, split, needs, is_machine=is_plot)
+    if standard == "GOST" and not is_plot and chance.random() < 0.65:
+        hand = gost_hand(chance, split)
+    elif notation.kind == "decimal" and not is_plot and chance.random() < 0.5:
+        hand = stencil_hand(chance, split)
     thin = min(hand.pen * uniform(0.5, 1.2), 0.2)
     head = chance.choices(list(HEADS[standard]), list(HEADS[standard].values()))[0]
     is_ansi = standard == "ANSI" and chance.random() < 0.85
@@ -76,7 +83,7 @@ def random_style(chance: Random, split: str) -> Style:
         head_width=uniform(0.2, 0.6) if head in ("filled", "closed") else uniform(0.28, 1.1),
         is_text_in_line=is_ansi or chance.random() < 0.08,
         is_text_level=chance.random() < (0.6 if is_ansi else 0.05),
-        clearance=uniform(-0.03, 0.12) if chance.random() < 0.3 else uniform(0.12, 0.6),
+        clearance=uniform(-0.08, 0.12) if chance.random() < 0.35 else uniform(0.12, 0.6),
         leading=uniform(1.15, 1.45) if chance.random() < 0.5 else uniform(1.45, 2.0),
         tolerances=chance.choice([0, 0.1, 0.3, 0.6]),
         scale=math.exp(uniform(*map(math.log, scales)))

@@ -8,7 +8,8 @@ from fractions import Fraction
 from functools import cache
 from pathlib import Path
 from random import Random
-from string import ascii_lowercase, ascii_uppercase, digits
+from string import ascii_uppercase, digits
+from unicodedata import normalize
 
 from cadconv.networks.alphabet import ALPHABET, DENOMINATORS, NUMERATORS, as_classes
 
@@ -42,14 +43,19 @@ FITS = [
     "d11",
     "b12",
 ]
-CODES = """A A 0 0 00 00 A0 AA0 A00 AA00 A-A AAA AA 000 0000 000000 AA-000 A0-00 AAA0.000.000 0000-00 00-A0
-A0:0 00/00/00 00.00.0000 0000A0 A.A. 0. 00-0 -A- A0...A00 AAA-00a a0 №0 [0] A_0 AAAA 0A0 ?? A! IVX IVX"""
+CODES = """A A A A A 0 0 0 0 0 00 00
+A0 AA0 A00 AA00 A-A AAA AA 000 0000 000000 AA-000 A0-00 AAA0.000.000 0000-00 00-A0
+A0:0 00/00/00 00.00.0000 0000A0 A.A. 0. 00-0 -A- A0...A00 AAA-00a a0 №0 [0] A_0 AAAA 0A0 ?? A! IVX IVX
+a.0 AA-0A AAA00 0AA.000.000 AAA0-00-000 0.000-00 A0:0"""
 """`A` is a capital, `a` a small letter, `0` a digit and `IVX` a Roman numeral."""
-PUNCTUATION = '{}. {}. {}. {}. {}, {}, {}: {}; ({}) ({} {}) {}- "{}" *{}'
+PUNCTUATION = '{}. {}. {}. {}. {}, {}, {}: {}; ({}) ({} {}) {}- "{}" *{} {}/ @'
 IDEOGRAPHS = (
     "一二三上下中大小山川口日月年工人名品图比例材料数量技术要求设计审核标准件号第共张重单位校对制度注明尺寸表面"
     "处理齿轮轴承螺栓孔板盖座体装配总平立剖断改定番型部分区更文签字期批质阶段记的不均为按。，、のをにはトルスシ"
 )
+RARER_IDEOGRAPHS = bytes(
+    n for row in range(0xB0, 0xD7) for cell in range(0xA1, 0xFF, 9) for n in (row, cell)
+).decode("gb2312")
 
 
 @dataclass(frozen=True)
@@ -66,6 +72,7 @@ class Notation:
     capitals: float
     """The share of notes that are in capitals."""
     has_dictionaries: bool
+    has_raised_digits: bool
 
     @property
     def step(self) -> float:
@@ -73,9 +80,9 @@ class Notation:
 
 
 def random_notation(chance: Random, standard: str, has_dictionaries: bool) -> Notation:
-    kinds = {"ANSI": ["decimal"] * 3 + ["fraction"] * 5 + ["feet"], "ARCH": ["feet", "feet", "metric"]}
+    kinds = {"ANSI": ["decimal"] * 4 + ["fraction"] * 5 + ["feet"], "ARCH": ["feet", "metric"]}
     kind = chance.choice(kinds.get(standard, ["metric"]))
-    language = chance.choice(["en", "en", "eu", "eu", "zh" if has_dictionaries else "en"])
+    language = chance.choice(["en", "eu", "eu", *["zh" if has_dictionaries else "en"] * 2])
     language = "ru" if standard == "GOST" else language if kind == "metric" else "en"
     return Notation(
         kind=kind,
@@ -83,11 +90,12 @@ def random_notation(chance: Random, standard: str, has_dictionaries: bool) -> No
         point="," if kind == "metric" and chance.random() < (0.95 if standard == "GOST" else 0.4) else ".",
         places=chance.choice([0, 0, 1, 1, 2] if kind == "metric" else [1, 2, 2, 3, 3, 3, 3, 4]),
         has_leading_zero=kind == "metric" or chance.random() < 0.2,
-        has_inch_marks=chance.random() < {"metric": 0, "decimal": 0.15, "fraction": 0.7, "feet": 1}[kind],
+        has_inch_marks=chance.random() < {"metric": 0, "decimal": 0.15, "fraction": 0.8, "feet": 1}[kind],
         is_stacked=chance.random() < 0.88,
         feet_dash=chance.choice(["-", "-", "-", "", " "]),
         capitals=0.25 if language == "ru" else chance.choice([0.15, 0.6, 1, 1]),
         has_dictionaries=has_dictionaries,
+        has_raised_digits=(standard, kind) == ("ARCH", "metric") and chance.random() < 0.6,
     )
 
 
@@ -116,6 +124,11 @@ def length(value: float, notation: Notation) -> str:
         return f"{feet:.0f}'" + (rest if inches or feet % 2 else "")
     if notation.kind in ("feet", "fraction"):
         return fractional(value, notation.is_stacked) + mark
+    if notation.has_raised_digits and round(value * 7) % 3 == 0:
+        return (
+            decimal(value % 100, notation, 0 if value % 100 > 1 else 2)
+            + NUMERATORS[(5, 5, 5, 2, 7)[round(value) % 5]]
+        )
     return decimal(value, notation) + mark
 
 
@@ -131,7 +144,7 @@ def any_value(chance: Random, notation: Notation) -> float:
         inches = chance.randrange(12) + chance.choice([0, 0, 0, 0, 0.5, chance.randrange(8) / 8])
         return 12 * chance.randrange(chance.choice([1, 10, 10, 40, 100, 2000])) + inches or 6
     top = chance.choice(
-        [10, 10, 100, 100, 100, 1000, 10000] if notation.kind == "metric" else [1, 1, 10, 10, 40]
+        [10, 10, 100, 100, 100, 1000, 10000] if notation.kind == "metric" else [1, 1, 1, 2, 10, 10, 40]
     )
     return chance.randint(1, round(top / notation.step)) * notation.step
 
@@ -183,7 +196,10 @@ def callout(chance: Random, notation: Notation) -> str:
     else:
         own = [f"{one} {chance.choice(REMARKS)}", f"{one} R", f"#{size}", f"NO. {count}", f"{count}X {one}"]
         own += [f"{one}-{size} {chance.choice(['UNC', 'UNF', 'NC'])}-{count % 3 + 1}{chance.choice('AB')}"]
-        own += [f"{count}/{chance.randint(1, 64)}", f"{one} = {two}"]
+        own += [f"{count}/{chance.randint(1, 64)}", f"{one} = {two}", *[f"{one}{times}{two}"] * 2]
+    if notation.kind == "feet":
+        rooms = [f"{chance.randint(1, 24)}'{chance.choice([chance.randrange(12)] * 3 + [''])}" for _ in "xy"]
+        own += [times.join(rooms)] * 8
     return chance.choice(common + own)
 
 
@@ -191,7 +207,7 @@ def code(chance: Random, notation: Notation) -> str:
     """A designator, a zone mark, an item number, a date or the number of a part or a standard."""
     letters = CAPITALS.get(notation.language, ascii_uppercase) if chance.random() < 0.7 else ascii_uppercase
     shape = chance.choice(CODES.split())
-    pools = {"A": letters, "0": digits, "a": ascii_lowercase, "I": "IVX", "V": "II", "X": ["", "I", "II"]}
+    pools = {"A": letters, "0": digits, "a": letters.lower(), "I": "IVX", "V": "II", "X": ["", "I", "II"]}
     return "".join(chance.choice(pools.get(char, char)) for char in shape)
 
 
@@ -211,7 +227,8 @@ def words(language: str, is_ordinary: bool) -> list[str]:
 
 def word(chance: Random, notation: Notation) -> str:
     if notation.language == "zh":
-        return "".join(chance.choices(IDEOGRAPHS, k=chance.randint(1, 4)))
+        gap = " " * (chance.random() < 0.15)
+        return gap.join(chance.choices(chance.choice([IDEOGRAPHS, RARER_IDEOGRAPHS]), k=chance.randint(1, 4)))
     return chance.choice(words(notation.language, notation.has_dictionaries and chance.random() < 0.45))
 
 
@@ -222,10 +239,14 @@ def note(chance: Random, notation: Notation, room: int) -> str:
     for _ in range(8):
         roll = chance.random()
         part = callout(chance, notation) if roll < 0.1 else code(chance, notation) if roll < 0.22 else ""
-        if not part:
+        if notation.language == "ru" and roll > 0.93:
+            part = chance.choice(["№", "№", "№", "N", "ГОСТ", "ОСТ", "ТУ"])
+        elif not part:
             part = word(chance, notation)
             is_initial = chance.random() < (0.12 if parts else 0.65)
             part = part.upper() if is_capitals else part[0].upper() + part[1:] if is_initial else part
+        if notation.language == "eu" and chance.random() < 0.3:
+            part = re.sub("[AOUaou]", lambda vowel: normalize("NFC", vowel[0] + "\u0308"), part, count=1)
         if chance.random() < 0.2:
             part = chance.choice(PUNCTUATION.split()).format(part)
         if len(" ".join([*parts, part])) <= room:

@@ -11,10 +11,12 @@ from statistics import median
 from cadconv.graph import PrimitiveGraph
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
-from cadconv.text.charboxes import charboxes, rows_of_strokes
+from cadconv.text.charboxes import charboxes, rows_of_strokes, unmarked_characters
 from cadconv.text.grouping import joined, neighbours, rows_through
-from cadconv.text.refine import lengthened
+from cadconv.text.refine import fine_textbox, lengthened
 
+LIKELY_GROUP = 0.55
+"""The mean evidence of lettering that a group of strokes needs to be proposed."""
 SURE = 0.9
 """Strokes that all lie in rows of this score are not grouped in any other way."""
 
@@ -32,17 +34,15 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
     ]
     height = median([row.box.height for row in rows if row.score > SURE] or [scan.char_height])
     for group in neighbours(boxes, graph, height):
-        owners = {row_of[stroke] for stroke in group}
-        marked = sorted(
-            (rows[n] for n in owners if n is not None), key=lambda row: (-row.score, row.box.origin)
-        )
-        if (
-            not marked
-            or marked[-1].score < SURE
-            or (len(owners) > 1 and max(row.box.width for row in marked) < 2.2 * height)
-        ):
-            texts += [
-                Textbox(box, tuple(group))
-                for box in rows_through(group, [row.box for row in marked], graph, height)
-            ]
-    return texts
+        if graph.evidence[group, 0].mean() < LIKELY_GROUP:
+            continue
+        numbers = dict.fromkeys(row_of[stroke] for stroke in group)
+        marked = [rows[n] for n in numbers if n is not None]
+        if len(marked) == 1 and marked[0].score >= SURE:
+            continue
+        if all(row.score < SURE or row.box.width < 2.2 * height for row in marked):
+            ways = [row.box for row in sorted(marked, key=lambda row: -row.score)]
+            texts += [Textbox(box, tuple(group)) for box in rows_through(group, ways, graph, height)]
+    return texts + [
+        fine_textbox(strokes, graph, 0.0) for strokes in unmarked_characters(graph, row_of, height)
+    ]

@@ -1,0 +1,107 @@
+"""The strings that a row may say, with their probabilities: from several looks at it, and from two
+recognisers."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from cadconv.networks.alphabet import DENOMINATORS, FRACTION, NUMERATORS, with_plain_fractions
+from cadconv.networks.recognisers import Frames
+from cadconv.text.decode import likeliest, probabilities
+from cadconv.text.scripts import Scripts, within
+from cadconv.text.spelling import odds
+
+Chances = dict[str, float]
+"""The likeliest first; never empty."""
+
+SAY, DEAF, DEAF_TO_SIGNS = 0.8, 0.002, 0.1
+"""The power with which the general recogniser's probability counts, and the least that it is taken to be:
+usually,
+and where it has passed over a sign."""
+UNTHOUGHT = 0.004
+"""The least probability that our own recogniser is taken to give the other's reading."""
+UNSEEN_WORDS = 0.2
+"""The odds, by their spelling, of readings that the search dropped against the best one."""
+SHARED = re.compile(r"[ -~À-žØ°±×]*")
+"""What both recognisers can read."""
+_TWINS = str.maketrans("OI×,", "01X.")
+"""Doubt between characters that a pen draws alike is no doubt about the row."""
+_HALF_FRACTION = re.compile(f"[{DENOMINATORS}]|(?<![0-9])[{NUMERATORS}]|[{NUMERATORS}].")
+"""What is left of a string without its fractions may end in a raised digit, and have no other."""
+
+
+def _fold(char: str) -> str:
+    return char.upper()[:1].translate(_TWINS).strip()
+
+
+def sense(string: str) -> str:
+    """Readings that mean the same have one sense. Case and spaces don't count, but `1 1/2` is not `11/2`."""
+    string = re.sub(r"(?<=\d) (?=\d)", "_", with_plain_fractions(string).replace("''", '"'))
+    string = re.sub(r"(?<![^\W\d])l(?![^\W\d])", "1", string)
+    return "".join(map(_fold, re.sub(r"(?<=[^\W\d])\.(?!\d)|(?<=')-", "", string)))
+
+
+def in_order(chances: Mapping[str, float]) -> Chances:
+    return dict(sorted(chances.items(), key=lambda item: -item[1])) or {"": 0.0}
+
+
+def first(chances: Chances) -> tuple[str, float]:
+    return next(iter(chances.items()))
+
+
+def of_views(views: Sequence[Frames], scripts: Scripts) -> list[Chances]:
+    """For each view, with spelling heard."""
+    results = []
+    for view in views:
+        found = likeliest(within(view, scripts), lambda prefix: odds(prefix, scripts))
+        weighed = {string: chance * odds(f"{string} ", scripts) for string, chance in found.items()}
+        words = odds(f"{next(iter(found), '')} ", scripts)
+        unseen = max(1 - sum(found.values()), 0) * (words * UNSEEN_WORDS if words != 1 else 1)
+        total = sum(weighed.values()) + unseen
+        results.append(
+            {s: p / total for s, p in weighed.items() if not _HALF_FRACTION.search(FRACTION.sub("", s))}
+        )
+    return results
+
+
+def mean(views: Sequence[Chances]) -> Chances:
+    """With each sense under its likeliest spelling."""
+    senses: dict[str, Chances] = defaultdict(lambda: defaultdict(float))
+    for view in views:
+        for string, chance in view.items():
+            senses[sense(string)][" ".join(string.split())] += chance / len(views)
+    return in_order({max(each, key=each.__getitem__): sum(each.values()) for each in senses.values()})
+
+
+def combined(own: Chances, own_frames: Frames, opinions: Chances, general: Frames) -> Chances:
+    """Each recogniser scores the other's readings too.
+
+    Both go wrong mostly by leaving a sign out, so neither is believed for that alone.
+    """
+    known, best = set(map(sense, own)), first(own)[0]
+    new = [s for s in list(opinions)[:3] if sense(s) not in known and SHARED.fullmatch(s)]
+    least = [UNTHOUGHT * (not _lacks_signs_of(string, best)) for string in new]
+    chances = np.array([*own.values(), *probabilities(own_frames, ["", *new], _fold)[1:] + least])
+    deaf = DEAF_TO_SIGNS if _lacks_signs_of(first(opinions)[0], best) else DEAF
+    joint = chances * (probabilities(general, [*own, *new], _fold) + deaf) ** SAY
+    total = joint.sum() + max(1 - chances.sum(), 0) * deaf**SAY
+    strings = [_in_likelier_case(s, first(opinions)[0], own_frames, general) for s in own]
+    return in_order(dict(zip([*strings, *new], (joint / total).tolist(), strict=True)))
+
+
+def _lacks_signs_of(string: str, fuller: str) -> bool:
+    signs = [len(re.findall(r"[^\w\s]|Ø", each)) for each in (string, fuller)]
+    return signs[0] < signs[1]
+
+
+def _in_likelier_case(string: str, opinion: str, own_frames: Frames, general: Frames) -> str:
+    if sense(string) != sense(opinion) or string.replace(" ", "") == opinion.replace(" ", ""):
+        return string
+    own, other = (
+        probabilities(frames, [string, opinion], str.strip) + DEAF for frames in (own_frames, general)
+    )
+    return opinion if (own**0.7 * other).argmax() and len(re.findall(r"[A-Za-z]", string)) > 1 else string

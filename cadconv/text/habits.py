@@ -1,0 +1,49 @@
+"""Use the sheet to read the sheet: a drafter writes numbers in few forms, and uses the same words again."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from cadconv.networks.alphabet import with_plain_fractions
+from cadconv.text.chances import Chances, first, in_order, sense
+
+SAY = 0.7
+"""The power with which the count of a number's form counts."""
+SEEN_WORD = 4.0
+"""The odds of a word that is read elsewhere on the sheet."""
+WITNESS = 0.5
+"""A row of this probability shows the sheet's habits."""
+
+
+def _form(string: str) -> str:
+    """Of the first word, if that has a digit: `.375` and `.125` have one form, and `375` another."""
+    word = re.sub(r"^\d+ (?=\d+/)", "", with_plain_fractions(string)).partition(" ")[0].replace(",", ".")
+    word = word.lstrip("ØR").removesuffix("°")  # what a dimension measures is no habit
+    form = re.sub(r"\d", "9", re.sub(r"(?<![\d.])\d+", "9", re.sub(r"[^\W\d_Ø]+", "A", word)))
+    return re.sub(r"(?<=9)A$|9/", "", form) if "9" in form else ""
+
+
+def _words(string: str) -> set[str]:
+    return {sense(word) for word in re.findall(r"[^\W_]{3,}", string) if not word.isdigit()}
+
+
+def with_habits(rows: Sequence[Chances]) -> list[Chances]:
+    """Each row's readings, weighed by what the other rows say."""
+    witnesses = [string if chance > WITNESS else "" for string, chance in map(first, rows)]
+    forms = Counter(map(_form, witnesses))
+    words = Counter(word for string in witnesses for word in _words(string))
+
+    def weighed(chances: Chances, own: str) -> Chances:
+        own_form, own_words, usual = _form(own), _words(own), _form(first(chances)[0])
+        odds = {}
+        for string in chances:
+            form = (_form(string) or usual) if usual else ""
+            seen = sum(words[word] > (word in own_words) for word in _words(string))
+            odds[string] = (forms[form] - (form == own_form) + 1 if form else 1) ** SAY * SEEN_WORD**seen
+        unseen = max(1 - sum(chances.values()), 0) * odds[first(chances)[0]] ** 0.5
+        total = sum(chance * odds[string] for string, chance in chances.items()) + unseen
+        return in_order({string: chance * odds[string] / total for string, chance in chances.items()})
+
+    return [weighed(chances, own) for chances, own in zip(rows, witnesses, strict=True)]

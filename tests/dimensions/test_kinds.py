@@ -1,0 +1,210 @@
+"""Ways of dimensioning that old drawings have, each beside three plain dimensions that give the scale."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import ezdxf
+import numpy as np
+import pytest
+from drafting import Label, Sheet, angular, arrowhead, linear, plot, scanned
+from drafting.sheet import arc_points, unit
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import cadconv
+from cadconv import Options, pipeline, raster
+from cadconv.model.primitives import Bar
+from cadconv.model.scan import Scan
+from cadconv.model.text import Source
+from cadconv.text import Reader
+
+reader = cache(Reader)
+
+
+def block(standard="ISO", labels=("60", "30", "22")):
+    """60 by 30 at full size. There is room above it and to its right."""
+    sheet = Sheet(170, 115, standard)
+    sheet.rectangle((25, 30), (85, 60))
+    sheet.line((47, 30), (47, 60))
+    linear(sheet, (25, 30), (85, 30), -20, labels[0])
+    linear(sheet, (25, 30), (25, 60), 12, labels[1])
+    linear(sheet, (25, 30), (47, 30), -10, labels[2])
+    return sheet
+
+
+def analysed(sheet):
+    page = raster.read_page(scanned(plot(sheet, 200), "grey", seed=1), dpi=200)
+    return pipeline.analyse(page, Options(), reader(), lambda stage: None)
+
+
+def finished(analysis):
+    return pipeline.finish(
+        replace(analysis, graph=analysis.graph.copy()), Options(), reader(), lambda stage: None
+    )
+
+
+def the_one(sheet, text):
+    drawing = finished(analysed(sheet))
+    (found,) = [d for d in drawing.dimensions if d.text.replace(" ", "") == text]
+    assert len(drawing.dimensions) == 4
+    return found
+
+
+def line_over(sheet, heads="filled", style="solid"):
+    """A dimension line over the block's right part, 38 long."""
+    for x, way in (47, 180), (85, 0):
+        sheet.ink([(x, 61), (x, 77)])
+        if heads == "circle":
+            sheet.ink(arc_points((x, 75), 0.7))
+        elif heads:
+            arrowhead(sheet, (x, 75), way, heads)
+    for start in np.arange(47, 85, 2.0) if style == "dashed" else ():
+        sheet.ink([(start, 75), (start + 1.3, 75)])
+    if style == "solid":
+        sheet.ink([(47, 75), (85, 75)])
+
+
+@pytest.mark.parametrize(("heads", "style"), [("circle", "solid"), ("", "solid"), ("open", "dashed")])
+def test_a_line_between_references_with_a_number_that_fits(heads, style):
+    line_over(sheet := block(), heads, style)
+    sheet.text("38", (66, 78), centred=True)
+    assert the_one(sheet, "38").status == "verified"
+
+
+def test_text_under_the_line():
+    line_over(sheet := block())
+    sheet.text("38", (66, 72), centred=True)
+    assert the_one(sheet, "38").measured == pytest.approx(38, abs=0.2)
+
+
+def test_limits_above_and_below_the_line_are_one_dimension():
+    line_over(sheet := block())
+    sheet.text("38.15", (66, 77.7), centred=True)
+    sheet.text("37.85", (66, 72.3), centred=True)
+    found = the_one(sheet, "38.1537.85")
+    assert (found.nominal, found.upper, found.status) == (38, 0.15, "verified")
+
+
+def test_equal_spaces_state_their_sum():
+    line_over(sheet := block())
+    sheet.text("2×19=38", (66, 78), centred=True)
+    assert the_one(sheet, "2×19=38").nominal == 38
+
+
+def test_a_diameter_with_one_arrow_is_twice_its_way_to_the_axis():
+    sheet = block()
+    sheet.polyline([(105, 45), (105, 63), (135, 63), (135, 45)])
+    sheet.line((100, 45), (155, 45), "centre")
+    sheet.ink([(136, 63), (149, 63)])
+    sheet.ink([(147, 63), (147, 39)])
+    arrowhead(sheet, (147, 63), 90)
+    sheet.text("Ø36", (144, 52.5), angle=90, centred=True)
+    assert the_one(sheet, "Ø36").measured == pytest.approx(36, abs=0.4)
+
+
+def test_an_arc_length_is_measured_along_the_arc():
+    sheet = block()
+    sheet.arc((125, 45), 25, 30, 150)
+    angular(sheet, (125, 45), 30, 150, 35, "52.4", legs=26)
+    found = the_one(sheet, "52.4")
+    assert (found.modifiers, found.measured) == (("ARC",), pytest.approx(52.4, abs=0.5))
+
+
+def test_a_chamfer_on_a_leader():
+    sheet = block()
+    sheet.polyline([(105, 30), (105, 60), (124, 60), (130, 54), (130, 30)])
+    arrowhead(sheet, (127, 57), 225)
+    sheet.ink([(127, 57), (138, 68), (158, 68)])
+    sheet.text("6×45°", (141, 69.2))
+    found = the_one(sheet, "6×45°")
+    assert (found.modifiers, found.measured) == (("×45°",), pytest.approx(6, abs=0.4))
+
+
+@pytest.mark.parametrize("path", ["jogged", "curved"])
+def test_a_radius_whose_leader_is_not_straight(path):
+    sheet, tip = block("ANSI"), (115, 45) + 20 * unit(60)
+    sheet.arc((115, 45), 20, 10, 120)
+    arrowhead(sheet, tip, 240)
+    if path == "jogged":
+        points = tip + np.cumsum([(0, 0), 10 * unit(60), 5 * unit(-40), 9 * unit(60), (4, 0)], axis=0)
+    else:
+        points = arc_points(tip + 20 * unit(-30), 20, 90, 150)[::-1]
+    sheet.ink(points)
+    sheet.text("R20", points[-1] + (1.2, -1.75))
+    assert the_one(sheet, "R20").kind == "radius"
+
+
+def test_a_sheet_that_does_not_settle_its_unit_says_so():
+    drawing = finished(analysed(block("ANSI", ("30", "15", "11"))))
+    assert drawing.scale.basis == "dimensions"
+    assert ["--units" in doubt.reason for doubt in drawing.doubts] == [True]
+
+
+def test_verified_vouches_for_the_tolerance_too():
+    analysis = analysed(block(labels=(Label("60", "+0.4", "-0.2"), "30", "22")))
+    assert {d.status for d in finished(analysis).dimensions} == {"verified"}
+    for fields in {"confidence": 0.5, "alternatives": (("+0.1", 0.8),)}, {"string": "", "is_read": False}:
+        texts = tuple(replace(text, **fields) if text.string == "+0.4" else text for text in analysis.texts)
+        found = next(d for d in finished(replace(analysis, texts=texts)).dimensions if d.nominal == 60)
+        assert found.status == "doubtful" and "value agrees" in found.reason
+
+
+def test_a_reason_gives_the_same_measurement_as_its_row():
+    linear(sheet := block(), (47, 60), (85, 60), 15, "52")
+    found = the_one(sheet, "52")
+    assert f"measures {found.measured:.4g}:" in found.reason
+
+
+def test_edges_in_the_dimensions_pen_stay_the_parts():
+    sheet = block()
+    for y in 30, 45, 70:
+        sheet.ink([(105, y), (145, y)])
+    for x in 105, 145:
+        sheet.ink([(x, 25), (x, 75)])
+    linear(sheet, (140, 45), (140, 70), 0, "25")
+    drawing = finished(analysed(sheet))
+    shelves = [
+        s.shape for s in drawing.strokes if isinstance(s.shape, Bar) and abs(math.sin(s.shape.angle)) < 0.1
+    ]
+    assert len(drawing.dimensions) == 4
+    assert [round(bar.length * drawing.scale.factor) for bar in shelves].count(40) == 3
+
+
+def test_a_stacked_fraction_stays_stacked_in_the_dxf(tmp_path):
+    sheet = block("ISO", ('6"', '3"', '2.2"'))
+    sheet.line((62.5, 30), (62.5, 60))
+    for x, way in (25, 180), (62.5, 0):
+        sheet.ink([(x, 61), (x, 77)])
+        arrowhead(sheet, (x, 75), way)
+    sheet.ink([(25, 75), (62.5, 75)])
+    sheet.text("3", (40, 79.5), centred=True)
+    sheet.text("3", (44.2, 81.5), 2.6, centred=True)
+    sheet.ink([(42.8, 79.5), (45.6, 79.5)])
+    sheet.text("4", (44.2, 77.5), 2.6, centred=True)
+    cadconv.convert(plot(sheet, 200), Options(dpi=200)).save(tmp_path / "a.dxf")
+    blocks = ezdxf.readfile(tmp_path / "a.dxf").blocks
+    assert [text.text for each in blocks for text in each.query("MTEXT")] == ["3{\\H0.7x;\\S3/4;}"]
+
+
+@cache
+def with_a_loose_leader():
+    sheet = block()
+    arrowhead(sheet, (70, 60), 240)
+    sheet.ink([(70, 60), (80, 77.3), (95, 77.3)])
+    sheet.text("R7", (83, 78.5))
+    return analysed(sheet)
+
+
+@settings(max_examples=12, deadline=None, derandomize=True)
+@given(st.sampled_from(["R{}", "Ø{}", "{}", "{}°"]), st.integers(1, 10**12))
+def test_the_ink_is_looked_at_no_more_often_for_a_larger_value(form, value):
+    analysis, sample, counts = with_a_loose_leader(), Scan.sample, []
+    typed = {"string": form.format(value), "source": Source.TYPED}
+    texts = tuple(replace(text, **typed) if text.string in ("R7", "22") else text for text in analysis.texts)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            Scan, "sample", lambda scan, points: counts.append(np.size(points)) or sample(scan, points)
+        )
+        finished(replace(analysis, texts=texts))
+    assert 0 < sum(counts) < 100_000
