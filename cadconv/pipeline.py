@@ -37,7 +37,7 @@ def traced(scan: Scan, source: str) -> tuple[PrimitiveGraph, Scan]:
     with meanwhile(lambda: segment(scan)) as segmentation:
         primitives, level = vectorize.vectorize(scan, source)
     level = replace(level, segmentation=segmentation.result())
-    if turns := text.quarter_turns(level.marks.rows):
+    if turns := text.quarter_turns(level):
         primitives, level = vectorize.turn_sheet(primitives, level, turns)
     return PrimitiveGraph(primitives, level.marks), level
 
@@ -55,10 +55,11 @@ def analyse(
     graph, scan = traced(scan, page.source)
     debug.primitives("2-vectors", graph.primitives, scan)
     progress("reading text")
+    with graph.reserved(text.sure_lettering(graph, scan), Owner.TEXT):
+        found = patterns.find_patterns(graph, scan)
+    debug.owners("3-patterns", graph, scan)
     texts = text.find_texts(graph, scan, reader, options.text_finder)
-    debug.owners("3-text", graph, scan, texts)
-    found = patterns.find_patterns(graph, scan)
-    debug.owners("4-patterns", graph, scan)
+    debug.owners("4-text", graph, scan, texts)
     StagePictures(options.split, page).split(graph, scan)
     return Analysis(page, scan, graph, found, tuple(texts))
 

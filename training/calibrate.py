@@ -9,6 +9,7 @@ import json
 import math
 import sys
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -19,12 +20,12 @@ from cadconv.dimensions import find_dimensions, score
 from cadconv.networks.maps import probability
 from cadconv.text import Reader, doubt
 from cadconv.text.finders import propose
-from cadconv.text.select import with_loose_ink
+from cadconv.text.select import as_read, select, with_loose_ink
 from training.generator.sheet import TrueDimension
 from training.trials import Trial, Truth, trials
 
 FIRST_SEED = 100_000
-STIFFNESS = 2.0
+STIFFNESS = 8.0
 """Holds each weight to the one in use, so that a feature which the sheets seldom show keeps its value."""
 
 Case = tuple[Mapping[str, float], bool]
@@ -35,9 +36,15 @@ def readings(trial: Trial, reader: Reader) -> Iterator[Case]:
     graph, scan = pipeline.traced(trial.scan, trial.page.source)
     texts, truth = with_loose_ink(propose(graph, scan), graph), trial.truth(scan)
     read = reader.read(scan, texts)
-    for text, reading in zip(texts, read, strict=True):
-        if reading.string:
-            yield doubt.features(reading, text, graph), truth.bears_out(reading.string, reading.box)
+    rows = [as_read(text, reading, graph) for text, reading in zip(texts, read, strict=True)]
+    chosen = select(rows, graph)
+    taken = {stroke for row in chosen for stroke in row.strokes}
+    for text, reading, row in zip(texts, read, rows, strict=True):
+        if reading.string and (
+            row in chosen or taken.isdisjoint(row.strokes)
+        ):  # a beaten rival is never shown
+            features = doubt.features(reading, replace(text, has_loose_ink=row.has_loose_ink), graph)
+            yield features, truth.bears_out(reading.string, reading.box)
 
 
 def pairings(trial: Trial, reader: Reader) -> Iterator[Case]:

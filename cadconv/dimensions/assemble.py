@@ -29,10 +29,12 @@ from cadconv.model.plane import Array, Box
 from cadconv.model.primitives import Arc
 from cadconv.model.text import Textbox
 
-LEAST_SCORE = -0.5
+LEAST_SCORE = -1.5
 """A pairing is accepted from this logarithm of its odds on."""
-VOTER = -2.0
+VOTER = -3.0
 """While the scale is not known, a pairing of this score may vote on it."""
+RIVAL_VOTER = 0.1
+"""So may a rival reading of these odds."""
 HOPELESS = -11.0
 """Leaders and a placement that cost this much are not worth scoring."""
 LONGEST_NAME = 3
@@ -113,7 +115,7 @@ def assemble(
     )
     settled = {
         row
-        for each in _chosen(_scored(found, conventions), 1.0)
+        for each in _chosen(_scored(found, conventions), 0.5)
         if each.verdict.agrees or not conventions.ratios
         for row in each.candidate.textbox.ink
     }
@@ -131,7 +133,7 @@ def assemble(
             ):
                 found += textboxes.paired(leaders, wanting)
     conventions = _conventions(_chosen(_scored(found, conventions), VOTER), sheet, standard)
-    considered = _scored(found, conventions)
+    considered = _scored(found, replace(conventions, is_final=True))
     return Assembly(_chosen(considered, LEAST_SCORE), considered, conventions)
 
 
@@ -187,8 +189,13 @@ def _with_size(candidate: Candidate, conventions: Conventions) -> Candidate | No
 
 
 def _chosen(options: Sequence[ScoredCandidate], least: float) -> list[ScoredCandidate]:
-    """A pairing gains its probability, so that two likely ones outweigh a surer one that excludes both."""
-    options = [option for option in options if option.score > least]
+    """A pairing's gain grows slowly with its score, so that two likely ones outweigh one that excludes both."""
+    best: dict[object, ScoredCandidate] = {}
+    for option in sorted(
+        (option for option in options if option.score > least), key=lambda option: -option.score
+    ):
+        best.setdefault((option.candidate.leaders, option.candidate.textbox.rows[0].box), option)
+    options = list(best.values())
 
     def needs(leaders: LeaderSet, textbox: LogicalTextbox) -> set[object]:
         cell = leaders.sheet.height / 2
@@ -208,7 +215,15 @@ def _conventions(accepted: Sequence[ScoredCandidate], sheet: Sheet, standard: st
     voters = [
         (value.nominal, each.candidate.leaders.extent)
         for each in accepted
-        if (value := each.verdict.reading.value)
+        for reading in [
+            each.verdict.reading,
+            *(
+                r
+                for r in each.candidate.readings
+                if r.odds >= RIVAL_VOTER and r is not each.verdict.reading and not each.verdict.agrees
+            ),
+        ]
+        if (value := reading.value)
         and not value.is_angle
         and not each.features.get("unfitted_arc")
         and (each.score > LEAST_SCORE or each.features["missing_terminators"] == 2)
@@ -218,6 +233,7 @@ def _conventions(accepted: Sequence[ScoredCandidate], sheet: Sheet, standard: st
     ratios = find_ratios([v for v, _ in voters], [e for _, e in voters], sheet.pen, is_building=is_building)
     sure = [each.candidate.placement for each in accepted if each.score > LEAST_SCORE]
     decided, confidence = (standard, 1.0) if standard else decide(sure)
+    lengths = len({extent for _, extent in voters})
     return Conventions(
-        ratios, decided, confidence, sum(ratio.agreeing for ratio in ratios) / (len(voters) + 1)
+        ratios, decided, confidence, min(sum(ratio.agreeing for ratio in ratios) / (lengths + 1), 1.0)
     )

@@ -156,7 +156,7 @@ def guide_along(axis: Axis, sheet: Sheet) -> Guide:
     """The origin, the end of the ink from there, and what goes on from that end."""
     reach = sheet.reach(axis, LONGEST_GUIDE * sheet.height)
     if reach < SHORTEST_LEG * sheet.height:
-        return axis.origin, axis.at(reach)
+        return axis.origin, axis.at(max(reach, SHORTEST_LEG / 2 * sheet.height))
     if (lean := slant(axis.angle, 0.0)) > ASKEW:  # the ink of a shoulder carries a slanted line past its knee
         overrun = 2 * sheet.pen / math.sin(lean)
         for crossing in sheet.crossings(axis, reach - overrun, reach + sheet.pen, overrun):

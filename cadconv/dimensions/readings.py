@@ -12,7 +12,7 @@ from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.model.text import Textbox
 
 LEAST_ODDS = 2e-3
-RIVALS_SHARE = 0.75
+RIVALS_SHARE = 0.85
 """Of the chance that a row is misread, the share that is one of its rivals."""
 MOST_WORDS = 40
 """Characters after the value; more make it a note."""

@@ -32,6 +32,8 @@ class Conventions:
     standard_confidence: float = 0.0
     to_scale: float = 0.0
     """The share of its lengths that agree with a scale."""
+    is_final: bool = False
+    """Whether a scale has been looked for. Until then nothing is held against a pairing for lack of one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +106,16 @@ def _of_measurement(candidate: Candidate, verdict: Verdict, conventions: Convent
     if verdict.agrees:
         is_detail = bool(verdict.ratio and verdict.ratio is not conventions.ratios[0])
         return {"agrees": verdict.sharpness, "miss": verdict.miss or 0.0, "in_a_detail": float(is_detail)}
+    leaders = candidate.leaders
+    unchecked = {
+        "unchecked_bare_line": leaders.features["missing_terminators"],
+        "unchecked_dots": float(
+            conventions.is_final and all(end.shape.style in ("dot", "circle") for end in leaders.terminators)
+        ),
+    }
     if verdict.miss is None:
-        return {"unchecked_bare_line": candidate.leaders.features["missing_terminators"]}
-    return {
+        return unchecked
+    return unchecked | {
         "disagrees": conventions.to_scale,
         "far_from_scale": conventions.to_scale * min(verdict.miss, 1),
-        "unchecked_bare_line": candidate.leaders.features["missing_terminators"],
     }

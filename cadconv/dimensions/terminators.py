@@ -25,6 +25,8 @@ OFF_TAIL = math.radians(22)
 FLATTEST_REFERENCE = math.radians(25)
 SURE = 0.5
 """Terminators of this score show the sheet's habits."""
+CERTAIN = 0.7
+"""On a sheet of ticks or dots, a fainter mark is one of those, whatever it looked like."""
 RARE = 0.2
 """A kind with less than this share of the commonest is taken for that."""
 
@@ -55,7 +57,7 @@ def find_terminators(sheet: Sheet) -> list[Terminator]:
     marks = [mark for mark in sheet.scan.marks.terminators if mark.kind != "finish"]
     habit = Counter(mark.kind for mark in marks if mark.score > SURE).most_common(1)
     if habit and habit[0][0] in TWO_WAY:
-        marks = [mark if mark.score > SURE else replace(mark, kind=habit[0][0]) for mark in marks]
+        marks = [mark if mark.score > CERTAIN else replace(mark, kind=habit[0][0]) for mark in marks]
     ways = [way for mark in marks for way in (_each_way(mark, sheet) if mark.kind in TWO_WAY else [mark])]
     found = [_on_reference(_on_tail(mark, sheet), sheet) for mark in ways]
     index = index_of(np.array([around(end.tip, margin=sheet.pen) for end in found]).reshape(-1, 4))
@@ -66,6 +68,7 @@ def find_terminators(sheet: Sheet) -> list[Terminator]:
             _outranks(found[k], k < n, end, sheet) for k in index.intersection(around(end.tip, margin=0))
         )
     ]
+    found = [replace(end, shape=replace(end.shape, style=_style(end.shape, sheet))) for end in found]
     sure = [end.shape for end in found if end.score > SURE] or [end.shape for end in found]
     counts = Counter(shape.style for shape in sure)
     usual = {}
@@ -116,6 +119,19 @@ def implied(tip: Point, angle: float, others: Sequence[Terminator], sheet: Sheet
     shape = model.shape if model else Arrowhead(tip, angle, sheet.height, sheet.height / 3)
     end = _on_tail(MarkedTerminator("filled", tip, angle, shape.length, 0.0), sheet)
     return _on_reference(replace(end, shape=replace(shape, tip=end.tip, angle=end.shape.angle)), sheet)
+
+
+def _style(shape: Arrowhead, sheet: Sheet) -> str:
+    """Whether a round one is filled and an open one closed is too fine for the segmenter, and plain in the ink."""
+    axis = Axis(shape.tip, shape.angle)
+    if shape.style in ("dot", "circle"):
+        off = np.array([-1, 1]) * max(0.16 * shape.length, 0.8 * sheet.pen)
+        return "dot" if sheet.scan.sample(axis.grid(off, off)).mean() > 0.8 else "circle"
+    if shape.style in ("open", "hollow"):
+        across = np.linspace(-0.4, 0.4, 9) * _width(shape, sheet) / 0.75 * 0.8
+        base = sheet.scan.sample(axis.grid(-np.linspace(0.8, 1.35, 23) * shape.length, across))
+        return "hollow" if base.min(axis=1).max() > INK else "open"
+    return shape.style
 
 
 def _width(shape: Arrowhead, sheet: Sheet) -> float:

@@ -20,6 +20,7 @@ IN_VALUES = {
     r"\d\.\d{3}": 2.5,
     r"\.\d*0(?!\d)": 1.0,
     r"\d,\d": -5.0,
+    r"^\D?\d\d+$": -1.0,
     r"^M\d|\d ?[Hhgfk]\d": -3.0,
 }
 """What speaks for inches if a sixth of the values have it, and how strongly; below 0, for millimetres."""

@@ -17,7 +17,7 @@ WIDEST_TOLERANCE = 0.25
 """As a share of the nominal."""
 TELLING = 15
 """A length of fewer times its error agrees with a value by chance too often to count in full."""
-UNSEEN_AGREEMENT = 0.3
+UNSEEN_AGREEMENT = 0.2
 """The share of misreadings, of those that the recogniser did not think of, that would agree as well."""
 
 
@@ -105,7 +105,7 @@ def sureness(chosen: Verdict, rivals: Sequence[Verdict], to_scale: float) -> flo
     A rival in the tolerance, or in a last digit that is too fine to measure, agrees as well and stays a
     doubt.
     """
-    gain = 1 + min(to_scale, 0.9) / (1 - min(to_scale, 0.9)) * TELLING**chosen.sharpness / 3 * chosen.agrees
+    gain = 1 + min(to_scale, 0.9) / (1 - min(to_scale, 0.9)) * TELLING**chosen.sharpness / 2 * chosen.agrees
     others = [rival for rival in rivals if rival.reading.text != chosen.reading.text]
     unseen = max(1 - chosen.reading.probability - sum(rival.reading.probability for rival in others), 0)
     against = sum(rival.reading.probability * (gain if rival.agrees else 1) for rival in others)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from enum import Enum, auto
 
 import networkx as nx
@@ -97,6 +98,13 @@ class PrimitiveGraph:
         for number in numbers:
             if self._owners.setdefault(number, owner) is not owner:
                 raise ValueError(f"primitive {number} belongs to {self._owners[number].name}")
+
+    @contextmanager
+    def reserved(self, numbers: Sequence[int], owner: Owner) -> Iterator[None]:
+        """Keep free primitives from whatever the block claims."""
+        self.claim(numbers, owner)
+        yield
+        self.release(numbers)
 
     def release(self, numbers: Iterable[int]) -> None:
         for number in numbers:

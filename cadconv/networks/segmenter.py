@@ -45,7 +45,8 @@ def segment(scan: Scan) -> Segmentation:
     for _ in range(MOST_TRIES):  # the sizes of components mislead on a dirty sheet, or where letters touch
         image, usual = _zoomed(scan.lettering, height), height
         fine = _segmented(image, scan.darkness.shape)
-        ratio = _usual_height(fine) / height
+        small, usual_ratio = (_height_at(fine, share) / height for share in (0.2, 0.55))
+        ratio = usual_ratio if usual_ratio < 1 else max(small, 1.0)  # large rows have a pass of their own
         least, most = ABOUT_RIGHT if image.size > QUICK else RIGHT
         if not ratio or least < ratio < most:
             break
@@ -56,12 +57,12 @@ def segment(scan: Scan) -> Segmentation:
     return _with_large_rows(fine, _segmented(small, scan.darkness.shape), LARGE * usual)
 
 
-def _usual_height(found: Segmentation) -> float:
-    """Of its rows, with little weight on long notes, which are often in small print; 0 without any."""
+def _height_at(found: Segmentation, share: float) -> float:
+    """A quantile of its rows' heights, with little weight on long notes, which are often in small print; 0 without any."""
     rows = [row for row in found.rows if row.score > 0.6]
     weights = [min(row.box.width / row.box.height, 2.5) * row.score**2 for row in rows]
     heights = [row.box.height for row in rows]
-    return float(np.quantile(heights, 0.55, weights=weights, method="inverted_cdf")) if rows else 0.0
+    return float(np.quantile(heights, share, weights=weights, method="inverted_cdf")) if rows else 0.0
 
 
 def _zoomed(darkness: Array, height: float) -> Array:

@@ -26,7 +26,7 @@ class Patterns:
 
 
 def find_patterns(graph: PrimitiveGraph, scan: Scan) -> Patterns:
-    """Before dimensions are assembled: claim what is surely a dashed line or a hatch."""
+    """Before text is read: claim what is surely a dashed line or a hatch."""
     marks = Marks(graph, scan)
     walls = Walls(marks)
     lattices = find_lattices(marks, walls)

@@ -7,16 +7,23 @@ from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.plane import Box
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
-from cadconv.text.doubt import text_doubts
+from cadconv.text.charboxes import rows_of_strokes
+from cadconv.text.doubt import LIKE_TEXT, text_doubts
 from cadconv.text.finders import Finder, propose
 from cadconv.text.reading import Reader
 from cadconv.text.refine import fine_textbox, is_readable, refined, strokes_within
 from cadconv.text.scripts import scripts_in
 from cadconv.text.select import as_read, select, with_loose_ink
-from cadconv.text.splitting import basic_textboxes
+from cadconv.text.splitting import with_raised_digit_apart
 from cadconv.text.turn import quarter_turns
 
-__all__ = ["Finder", "Reader", "find_texts", "quarter_turns", "read_boxes", "text_doubts"]
+__all__ = ["Finder", "Reader", "find_texts", "quarter_turns", "read_boxes", "sure_lettering", "text_doubts"]
+
+
+def sure_lettering(graph: PrimitiveGraph, scan: Scan) -> list[int]:
+    """The free strokes of rows that are clearly rows, which no dashed line or hatch may take."""
+    rows = [row.box for row in scan.marks.rows if row.score >= LIKE_TEXT]
+    return [stroke for stroke, row in rows_of_strokes(graph, rows).items() if row is not None]
 
 
 def find_texts(
@@ -33,7 +40,7 @@ def find_texts(
             for text in texts
         ]
         texts = [refined(text, graph) for text in upright]
-    texts = [part for text in select(texts) for part in basic_textboxes(text, graph)]
+    texts = [part for text in select(texts, graph) for part in with_raised_digit_apart(text, graph)]
     for text in texts:
         graph.claim(text.strokes, Owner.TEXT if text.is_read else Owner.UNREAD)
     return sorted(texts, key=lambda text: (-round(text.box.origin[1]), text.box.origin[0]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
@@ -9,14 +10,15 @@ import numpy as np
 from cadconv.graph import PrimitiveGraph
 from cadconv.model.index import index_of
 from cadconv.model.plane import Box
-from cadconv.model.primitives import Bar
-from cadconv.text.refine import extents
+from cadconv.model.primitives import Arc, Bar
+from cadconv.model.text import Textbox
+from cadconv.text.refine import extents, fine_textbox
 
 LIKELY, POSSIBLE = 0.5, 0.15
 """Probabilities of lettering: a stroke needs the first, or the second if it lies wholly in a row."""
 REACH = 0.9, 1.05
 """How far a row's ink may reach past its ends, and over and under it, as a fraction does; in its heights."""
-SNUG = 0.15
+SNUG = 0.35
 CHARACTER = 0.75, 2.0
 """The least and the greatest height of a lone character, in the sheet's letter heights."""
 
@@ -24,7 +26,7 @@ CHARACTER = 0.75, 2.0
 def rows_of_strokes(graph: PrimitiveGraph, rows: Sequence[Box]) -> dict[int, int | None]:
     """For each free stroke that is lettering, the number of the row that it fits best, if any."""
     lettering = graph.evidence[:, 0]
-    strokes = [i for i in graph.free() if lettering[i] > POSSIBLE]
+    strokes = [i for i in graph.free() if lettering[i] > POSSIBLE and not is_threaded(i, graph)]
     found: dict[int, int | None] = {i: None for i in strokes if lettering[i] > LIKELY}
     index, misfits = index_of(graph.bounds[strokes]), dict.fromkeys(strokes, np.inf)
     for number, row in enumerate(rows):
@@ -35,13 +37,31 @@ def rows_of_strokes(graph: PrimitiveGraph, rows: Sequence[Box]) -> dict[int, int
         left, bottom, right, top = local.T
         past = np.maximum(-left, right - row.width / row.height).clip(0)
         over = np.maximum(-bottom, top - 1).clip(0)
-        fits = np.where(lettering[near] > LIKELY, (past < REACH[0]) & (over < REACH[1]), past + over < SNUG)
+        fits = np.where(
+            lettering[near] > LIKELY, (past < REACH[0]) & (over < REACH[1]), 2 * past + over < SNUG
+        )
         for stroke, misfit in zip(
             np.compress(fits, near).tolist(), (2 * past + over)[fits].tolist(), strict=True
         ):
             if misfit < misfits[stroke]:
                 found[stroke], misfits[stroke] = number, misfit
     return found
+
+
+def is_threaded(number: int, graph: PrimitiveGraph) -> bool:
+    """Whether it is a ring on a line that makes for its centre: a terminal or a hole, and no letter."""
+    ring = graph[number]
+    if not isinstance(ring, Arc) or ring.sweep < 0.9 * math.tau:
+        return False
+    for other in graph.contacts[number]:
+        if (
+            isinstance(bar := graph[other], Bar)
+            and bar.length > 3 * ring.radius
+            and graph.evidence[other, 0] < LIKELY
+        ):
+            if abs(Box(bar.start, bar.angle, 0, 0).local(ring.centre)[1]) < 0.25 * ring.radius:
+                return True
+    return False
 
 
 def charboxes(graph: PrimitiveGraph, row_of: Mapping[int, int | None]) -> list[list[int]]:
@@ -65,10 +85,10 @@ def linked(numbers: Iterable[int], links: Mapping[int, Iterable[int]]) -> Iterat
         yield sorted(members)
 
 
-def unmarked_characters(graph: PrimitiveGraph, marked: Container[int], height: float) -> Iterator[list[int]]:
+def unmarked_characters(graph: PrimitiveGraph, marked: Container[int], height: float) -> Iterator[Textbox]:
     """The paper's own charboxes, of short strokes that touch, where the segmenter saw no lettering.
 
-    A thin letter between two lines escapes it. Only upright figures of a character's size are kept.
+    A thin letter between two lines escapes it. Only figures of a character's size and shape are kept.
     """
     sizes = (graph.bounds[:, 2:] - graph.bounds[:, :2]).max(axis=1)
     is_short = (sizes < CHARACTER[1] * height) & (graph.evidence[:, 1:].max(axis=1) < LIKELY)
@@ -76,6 +96,13 @@ def unmarked_characters(graph: PrimitiveGraph, marked: Container[int], height: f
     for strokes in linked(sorted(short), {i: short.intersection(graph.contacts[i]) for i in short}):
         wide, tall = graph.bounds[strokes, 2:].max(axis=0) - graph.bounds[strokes, :2].min(axis=0)
         is_figure = len(strokes) > 1 or not isinstance(graph[strokes[0]], Bar)
-        is_new = any(i not in marked for i in strokes)
-        if is_figure and is_new and CHARACTER[0] < tall / height < CHARACTER[1] and wide < tall:
-            yield strokes
+        is_new = 2 * sum(graph[i].length for i in strokes if i in marked) < sum(
+            graph[i].length for i in strokes
+        )
+        if (
+            is_figure
+            and is_new
+            and CHARACTER[0] < max(wide, tall) / height < CHARACTER[1]
+            and min(wide, tall) < 0.9 * max(wide, tall)
+        ):
+            yield fine_textbox(strokes, graph, 0.0 if wide < tall else math.pi / 2)

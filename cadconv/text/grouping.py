@@ -18,8 +18,10 @@ from cadconv.model.index import index_of
 from cadconv.model.plane import Array, Box, grown, point
 from cadconv.model.primitives import Bar
 from cadconv.model.segmentation import MarkedRow
+from cadconv.model.text import Textbox
 from cadconv.text.charboxes import linked
-from cadconv.text.refine import along_its_line, bars_beside, extents, outline, readable
+from cadconv.text.refine import along_its_line, bars_beside, extents, fine_textbox, outline, readable
+from cadconv.text.stacks import split_stack
 
 NEIGHBOURLY = 0.5
 """Charboxes of one row are nearer than this, in letter heights."""
@@ -27,7 +29,7 @@ HEIGHTS = 0.45, 3.3
 """Of the ink of a row that the segmenter has not marked whole, in letter heights."""
 STACKED = 1.55
 """A row whose ink is so many letter heights tall holds a fraction."""
-LONGEST_STACK = 7
+LOWEST_STACK, LONGEST_STACK = 1.4, 7
 WORDS = 5.5
 """A row of so many heights is no lone number, and its spaces may be twice as wide."""
 WORD_SPACE, IN_LINE = 0.8, 0.25
@@ -130,3 +132,17 @@ def _middle_line(spans: Array, height: float) -> float:
     """Of a stack: its lower figure stands at the bottom, while an inch mark may rise over its upper one."""
     bottom, top = spans[:, 1].min(), spans[:, 3].max()
     return float(min((bottom + top) / 2, bottom + 1.2 * height))
+
+
+def stack_in(strokes: list[int], angle: float, graph: PrimitiveGraph, height: float) -> list[Textbox]:
+    """The nominal and the upper and lower rows that a small group parts into, if it does."""
+    quarter = round(angle / (math.pi / 2)) * math.pi / 2
+    angle = readable(quarter if abs(angle - quarter) < 0.3 else angle)
+    spans = extents(strokes, graph, angle)
+    order = np.argsort(spans[:, 0], kind="stable")
+    if not LOWEST_STACK < np.ptp(spans[:, 1::2]) / height < HEIGHTS[1]:
+        return []
+    parts = [np.array(strokes)[order][part].tolist() for part in split_stack(spans[order], height)]
+    if parts and any(other in parts[-1] for stroke in parts[-2] for other in graph.contacts[stroke]):
+        return []  # the halves of one character
+    return [fine_textbox(part, graph, angle) for part in parts]

@@ -6,13 +6,15 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from cadconv.networks.alphabet import with_plain_fractions
+from cadconv.networks.alphabet import FRACTION, with_plain_fractions
 from cadconv.text.chances import Chances, first, in_order, sense
 
 SAY = 0.7
 """The power with which the count of a number's form counts."""
 SEEN_WORD = 4.0
 """The odds of a word that is read elsewhere on the sheet."""
+SURE, USUAL_FRACTIONS = 0.9, 0.1
+"""On a sheet where fewer than this share of the numbers surely are fractions, a stack is more likely limits."""
 WITNESS = 0.5
 """A row of this probability shows the sheet's habits."""
 
@@ -34,6 +36,8 @@ def with_habits(rows: Sequence[Chances]) -> list[Chances]:
     witnesses = [string if chance > WITNESS else "" for string, chance in map(first, rows)]
     forms = Counter(map(_form, witnesses))
     words = Counter(word for string in witnesses for word in _words(string))
+    fractions = sum(bool(FRACTION.search(string)) and chance > SURE for string, chance in map(first, rows))
+    stacked = min((fractions + 0.3) / (USUAL_FRACTIONS * (len(rows) - forms[""]) + 0.3), 1.0)
 
     def weighed(chances: Chances, own: str) -> Chances:
         own_form, own_words, usual = _form(own), _words(own), _form(first(chances)[0])
@@ -42,6 +46,7 @@ def with_habits(rows: Sequence[Chances]) -> list[Chances]:
             form = (_form(string) or usual) if usual else ""
             seen = sum(words[word] > (word in own_words) for word in _words(string))
             odds[string] = (forms[form] - (form == own_form) + 1 if form else 1) ** SAY * SEEN_WORD**seen
+            odds[string] *= stacked if FRACTION.search(string) else 1
         unseen = max(1 - sum(chances.values()), 0) * odds[first(chances)[0]] ** 0.5
         total = sum(chance * odds[string] for string, chance in chances.items()) + unseen
         return in_order({string: chance * odds[string] / total for string, chance in chances.items()})

@@ -62,6 +62,8 @@ class Look:
     """The likeliest that is not empty."""
     chance: float
     """For every four characters, so that long and short rows compare."""
+    general: Frames | None = None
+    """What the stock recogniser sees, where it has been asked already."""
 
 
 class Reader:
@@ -97,9 +99,9 @@ class Reader:
             return _look(row, recognise(scan, row))
         usual, backwards = (row, row.turned_over()) if is_readable(row.angle) else (row.turned_over(), row)
         look = _look(usual, recognise(scan, usual))
-        seen = ((1 + text.facing) / (1 - text.facing)) ** (1 if backwards is row else -1)
+        seen = ((1 + text.facing) / (1 - text.facing)) ** (0.5 if backwards is row else 0)
         against = min(BACKWARDS * seen, MOST_BACKWARDS * (2 if len(look.string) > 2 else 1))
-        if IDEOGRAPH in look.string and backwards is row and text.box.width > 2 * text.box.height:
+        if IDEOGRAPH in look.string and text.likeness:
             return self._upright_ideographs(scan, look)
         if look.chance**2 >= against or not text.likeness:
             return look
@@ -108,9 +110,11 @@ class Reader:
 
     def _upright_ideographs(self, scan: Scan, look: Look) -> Look:
         """To our own recogniser they look alike either way up."""
-        over = look.box.turned_over()
-        usual, backwards = (_look(box, self._stock.frames(scan, box)).chance for box in (look.box, over))
-        return replace(look, box=over) if MOST_BACKWARDS * backwards > usual else look
+        usual = _look(look.box, self._stock.frames(scan, look.box))
+        if usual.chance < SETTLED and len(usual.string) > 1:
+            over = _look(look.box.turned_over(), self._stock.frames(scan, look.box.turned_over()))
+            usual = over if MOST_BACKWARDS * over.chance > usual.chance else usual
+        return replace(look, box=usual.box, general=usual.frames)
 
     def _scripts(self, scan: Scan, looks: Sequence[Look]) -> Scripts:
         """Our own recogniser only suspects ideographs. The stock one must read them."""
@@ -119,7 +123,7 @@ class Reader:
         ]
         suspects = [look for look in looks if IDEOGRAPH in look.string]
         for suspect in sorted(suspects, key=lambda look: -look.chance * look.string.count(IDEOGRAPH))[:4]:
-            look = _look(suspect.box, self._stock.frames(scan, suspect.box))
+            look = _look(suspect.box, suspect.general or self._stock.frames(scan, suspect.box))
             strings += ["".join(filter(is_ideograph, look.string))] * (look.chance > FAIRLY_SURE)
         return scripts_in(strings)
 
@@ -134,7 +138,7 @@ class Reader:
             ]
             best, chance = first(chances := mean(views + of_views(others, scripts)))
         if _wants_an_opinion(best, chance, is_row, scripts):
-            general = within(self._stock.frames(scan, row), scripts)
+            general = within(look.general or self._stock.frames(scan, row), scripts)
             opinions = mean(of_views([general], scripts))
             if IDEOGRAPH in best or any(map(is_ideograph, first(opinions)[0])):
                 return opinions
@@ -159,9 +163,11 @@ def _look(box: Box, frames: Frames) -> Look:
 
 
 def _with_digits(string: str) -> str:
-    """Among digits, what looks like a digit is one."""
+    """Among digits, what looks like a digit is one; and among capitals, a lone 0 is an O."""
+    string = re.sub(r"(?<=[A-Z]{2})0(?![\d.,/])|(?<![\d.,/])0(?=[A-Z]{2})", "O", string)
     return _NUMBER.sub(
-        lambda found: found[0].translate(_DIGITS) if re.search(r"\d", found[0]) else found[0], string
+        lambda found: found[0].translate(_DIGITS) if re.search(r"\d|^\.[OI]{2}", found[0]) else found[0],
+        string,
     )
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,18 +11,30 @@ import numpy as np
 
 from cadconv.graph import PrimitiveGraph
 from cadconv.model.index import index_of
+from cadconv.model.primitives import Bar
 from cadconv.model.text import Textbox
 from cadconv.text.charboxes import LIKELY
 from cadconv.text.doubt import LIKE_TEXT, confidence, is_legible
 from cadconv.text.reading import Reading
-from cadconv.text.refine import refined, strokes_within
+from cadconv.text.refine import extents, refined, strokes_within
 
 AGAINST = 0.8
 """Loose ink within so many heights of a row's end may belong to it."""
-MARKED, WHOLE_FRACTION = 0.12, 2.6
-"""What is added to a confidence for each of a marked row's first three characters, and the factor on that of
+MARKED, WHOLE_FRACTION = 0.15, 2.6
+"""What is added to a confidence for a marked row, and the factor on that of
 a
 fraction, whose figures read well alone too."""
+IN_A_STACK = 0.951
+"""The likeness of a row that was cut out of a nominal with its stack. If it reads as figures, the cut was right."""
+_FIGURES = re.compile(r"[ØR+\-]? ?[\d.,]*\d(?: ?[A-Za-z]\d+)?|[A-Za-z]\d{1,2}")
+_PATTERN = re.compile(r"(?:[0Oo] ?){5,}|(?:[1Il/] ?){5,}")
+"""A row of rivets, or of hatching."""
+STRAYS = 0.1
+"""A reading that leaves more than this share of its ink unaccounted for is in doubt."""
+MORE_INK = 0.6
+"""What is added for each factor of e in the ink that a text accounts for: a piece of a number reads well too."""
+ALIKE = 0.1, 0.2
+"""Heights and pens whose logarithms differ by less are the same."""
 CHANCE_ROW = 0.5
 """What does not look like a row is text only if it reads with this confidence."""
 
@@ -38,6 +52,10 @@ def with_loose_ink(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Text
 
 
 def as_read(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> Textbox:
+    strays = [] if reading.is_stacked else _strays(text, reading, graph)
+    lengths = [sum(graph[stroke].length for stroke in strokes) for strokes in (strays, text.strokes)]
+    kept = tuple(stroke for stroke in text.strokes if stroke not in strays)
+    text = replace(text, strokes=kept, has_loose_ink=text.has_loose_ink or lengths[0] > STRAYS * lengths[1])
     sure = confidence(reading, text, graph)
     read = replace(
         text,
@@ -51,7 +69,20 @@ def as_read(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> Textbox:
     return refined(read, graph)
 
 
-def select(texts: Sequence[Textbox]) -> list[Textbox]:
+def _strays(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> list[int]:
+    """Strokes over or under a row that none of its characters accounts for. They must not be lost with it."""
+    box, string = reading.box, reading.string
+    if not text.strokes or not string:
+        return []
+    middles = (
+        extents(text.strokes, graph, box.angle)[:, 1::2].mean(axis=1) - box.axes[1] @ box.origin
+    ) / box.height
+    low = -0.45 if re.search(r"[^A-PR-Z0-9 .+\-±Ø°'\"]", string) else -0.15
+    high = 1.9 if re.search(r"[^A-Za-z0-9 .,+\-±Ø]", string) else 1.2
+    return np.compress((middles < low) | (middles > high), text.strokes).tolist()
+
+
+def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     """The surest first.
 
     One that cannot be read stays, unread, if it has the looks of lettering.
@@ -62,11 +93,15 @@ def select(texts: Sequence[Textbox]) -> list[Textbox]:
 
     def standing(number: int) -> tuple[float, int]:
         text = texts[number]
-        marked = MARKED * min(len(text.string), 3) * bool(text.likeness)
+        marked = MARKED * bool(text.likeness)
+        marked += MORE_INK * math.log(sum(graph[stroke].length for stroke in text.strokes) + text.box.height)
+        marked += 6 * MARKED * (text.likeness == IN_A_STACK and bool(_FIGURES.fullmatch(text.string)))
         return text.confidence * (WHOLE_FRACTION if text.is_stacked else 1) + marked, len(text.strokes)
 
     for number in sorted(range(len(texts)), key=standing, reverse=True):
         text = texts[number]
+        if _PATTERN.fullmatch(text.string) or not graph.near(text.box.bounds) or _is_in_a_comb(text, graph):
+            continue
         looks_like_text = text.likeness >= LIKE_TEXT and bool(text.strokes)
         reads_like_text = text.confidence >= CHANCE_ROW or (
             text.is_read and (text.is_stacked or len(text.string) > 3)
@@ -76,4 +111,41 @@ def select(texts: Sequence[Textbox]) -> list[Textbox]:
         if (looks_like_text or reads_like_text) and taken.isdisjoint(text.strokes) and not is_covered:
             taken.update(text.strokes)
             chosen[number] = text
-    return list(chosen.values())
+    return _without_holes(list(chosen.values()), graph)
+
+
+def _is_in_a_comb(text: Textbox, graph: PrimitiveGraph) -> bool:
+    """A text of plain bars alone, as 1 and 11 are, with more of the same bars beside it."""
+    if (
+        not text.strokes
+        or not all(isinstance(graph[stroke], Bar) for stroke in text.strokes)
+        or text.string.strip("1Il ")
+    ):
+        return False
+    own, box = graph[text.strokes[0]], text.box
+    twins = [
+        bar
+        for number in graph.near(box.grown(2 * box.height, 0).bounds)
+        if isinstance(bar := graph[number], Bar)
+        and not graph.contacts[number]
+        and abs(bar.length / own.length - 1) < 0.1
+    ]
+    return len(twins) >= len(text.strokes) + 2
+
+
+def _without_holes(texts: list[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
+    """A lone 0 is also a hole seen aslant. It is text if it has the height and the pen of a number on the sheet."""
+
+    def looks(text: Textbox) -> tuple[float, float]:
+        longest = max(text.strokes, key=lambda stroke: graph[stroke].length)
+        return math.log(text.box.height), math.log(max(graph[longest].width, 1))
+
+    numbers = np.reshape(
+        [looks(t) for t in texts if t.strokes and t.is_read and re.search("[1-9]", t.string)], (-1, 2)
+    )
+    return [
+        text
+        for text in texts
+        if text.string not in ("0", "O", "o")
+        or (text.strokes and (np.abs(numbers - looks(text)) < ALIKE).all(axis=1).any())
+    ]

@@ -30,6 +30,8 @@ SAY = 0.5
 MIXED_SCRIPTS, LATIN_WORD, MIXED_CASE, DIGIT_WITHIN = 0.002, 0.05, 0.1, 0.2
 """The odds of a word with letters of both scripts, of one in small Latin letters on a Cyrillic sheet, of a
 capital after a small letter, and of a lone digit against a word's small letters."""
+LONE_STOP = 0.25
+"""The odds of a full stop after a word or two, which is more often dust."""
 BARE_ZERO, ODD_FRACTION = 0.1, 0.01
 """The odds of a number that starts with a 0 and no point, and of a stacked fraction that no rule has."""
 _BARE_ZERO = re.compile(r"(?<![\w.,/:-])0\d")
@@ -75,6 +77,7 @@ def _word_odds(word: str, has_cyrillic: bool, is_whole: bool) -> float:
 def odds(string: str, scripts: Scripts) -> float:
     """Against a string without words. Its last word may go on, unless something follows it."""
     result = DIGIT_WITHIN ** len(_DIGIT_WITHIN.findall(string)) * BARE_ZERO ** len(_BARE_ZERO.findall(string))
+    result *= LONE_STOP if string.endswith(". ") and string.count(" ") < 3 else 1
     for fraction in FRACTION.finditer(string.rstrip(DENOMINATORS)):
         over, under = (int(part.translate(PLAIN_DIGITS)) for part in fraction.groups())
         result *= 1 if over < under and over % 2 and under in (2, 3, 4, 8, 16, 32, 64) else ODD_FRACTION

@@ -1,73 +1,74 @@
-"""Split a row that was read as one into the basic textboxes that it holds."""
+"""Split a row into the basic textboxes that it holds: before it is read, and after."""
 
 from __future__ import annotations
 
+from collections.abc import Container, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.plane import point
+from cadconv.model.plane import Box, grown, point
 from cadconv.model.primitives import Bar
+from cadconv.model.segmentation import MarkedTerminator
 from cadconv.model.text import Textbox
 from cadconv.networks.alphabet import NUMERATORS, PLAIN_DIGITS
-from cadconv.text.refine import extents, fine_textbox, refined
+from cadconv.networks.maps import TWO_WAY
+from cadconv.text.charboxes import is_threaded
+from cadconv.text.refine import extents, fine_textbox
+
+WIDE_GAP, NUMBERS = 1.15, 7
+"""In a row of at most the second number of heights, a gap of the first parts two texts."""
 
 
-def basic_textboxes(text: Textbox, graph: PrimitiveGraph) -> list[Textbox]:
-    return [part for piece in _cut_at_lines(text, graph) for part in _with_raised_digit_apart(piece, graph)]
+def tick_references(terminators: Sequence[MarkedTerminator], graph: PrimitiveGraph) -> set[int]:
+    """The bars that ticks and dots sit on. In a cramped chain they are all that parts one value from the next."""
+    return {
+        number
+        for end in terminators
+        if end.kind in TWO_WAY and end.score > 0.3
+        for number in graph.near(grown((*end.tip, *end.tip), end.length / 3))
+        if isinstance(bar := graph[number], Bar)
+        and abs(Box(bar.start, bar.angle, 0, 0).local(end.tip)[1]) < end.length / 3
+    }
 
 
-def _cut_at_lines(text: Textbox, graph: PrimitiveGraph) -> list[Textbox]:
-    """A reference or a table's rule that passes through a space between two numbers parts them."""
-    box, string = text.box, text.string
-    spaces = [
-        n
-        for n, char in enumerate(string)
-        if char == " " and _is_number(string[:n]) and _is_number(string[n + 1 :])
-    ]
-    if not spaces or text.is_stacked or not text.strokes:
+def parted(text: Textbox, references: Container[int], graph: PrimitiveGraph) -> list[Textbox]:
+    """At wide gaps, at references, and at the terminals of a schematic. Each piece is as long as its strokes."""
+    box = text.box
+    if not text.strokes:
         return [text]
-    middles = (extents(text.strokes, graph, box.angle)[:, ::2] - box.axes[0] @ box.origin).mean(axis=1)
-    for bar in (graph[number] for number in graph.near(box.bounds)):
-        if not isinstance(bar, Bar) or bar.length < 1.5 * box.height:
-            continue
-        (x, low), (other, high) = sorted(box.local([bar.start, bar.end]).tolist(), key=lambda end: end[1])
-        space = min(spaces, key=lambda n: abs((n + 0.5) / len(string) * box.width - x))
-        is_in_space = abs((space + 0.5) / len(string) * box.width - x) < 0.8 * box.height
-        if (
-            is_in_space
-            and abs(other - x) < 0.1 * bar.length
-            and low < box.height / 2 < high
-            and middles.min() < x < middles.max()
-        ):
-            after = replace(box, origin=point(box.origin + x * box.axes[0]), width=box.width - x)
-            halves = (
-                (replace(box, width=x), string[:space], middles < x),
-                (after, string[space + 1 :], middles >= x),
+    spans = extents(text.strokes, graph, box.angle)[:, ::2] - box.axes[0] @ box.origin
+    order = np.argsort(spans[:, 0], kind="stable")
+    ends, starts = np.maximum.accumulate(spans[order, 1])[:-1], spans[order[1:], 0]
+    cuts = starts[starts - ends > WIDE_GAP * box.height].tolist() if box.width < NUMBERS * box.height else []
+    for number in graph.near(box.bounds):
+        shape = graph[number]
+        if number in references and isinstance(shape, Bar) and shape.length > 1.5 * box.height:
+            (x, y), (other, top) = sorted(
+                box.local([shape.start, shape.end]).tolist(), key=lambda end: end[1]
             )
-            parts = [
-                refined(
-                    replace(
-                        text,
-                        box=half,
-                        string=words,
-                        strokes=tuple(np.compress(own, text.strokes).tolist()),
-                        alternatives=(),
-                    ),
-                    graph,
-                )
-                for half, words, own in halves
-            ]
-            return [piece for part in parts for piece in _cut_at_lines(part, graph)]
-    return [text]
+            cuts += [x] * (
+                abs(other - x) < 0.1 * shape.length and y < 0.6 * box.height and top > 0.4 * box.height
+            )
+        elif is_threaded(number, graph) and box.contains(
+            middle := graph.bounds[number].reshape(2, 2).mean(axis=0)
+        ):
+            cuts.append(box.local(middle)[0])
+    if not (cuts := sorted(x for x in cuts if 0.1 * box.height < x < box.width - 0.1 * box.height)):
+        return [text]
+    pieces = []
+    for start, stop in pairwise([-np.inf, *cuts, np.inf]):
+        own = (spans.mean(axis=1) > start) & (spans.mean(axis=1) <= stop)
+        if own.any():
+            left, right = float(spans[own, 0].min()), float(spans[own, 1].max())
+            part = replace(box, origin=point(box.origin + left * box.axes[0]), width=right - left)
+            pieces.append(replace(text, box=part, strokes=tuple(np.compress(own, text.strokes).tolist())))
+    return pieces
 
 
-def _is_number(string: str) -> bool:
-    return any(map(str.isdigit, string)) and not any(map(str.isalpha, string.lstrip("RØ")))
-
-
-def _with_raised_digit_apart(text: Textbox, graph: PrimitiveGraph) -> list[Textbox]:
+def with_raised_digit_apart(text: Textbox, graph: PrimitiveGraph) -> list[Textbox]:
     """A last digit that is raised, as in 36⁵, is a basic textbox of its own: CAD cannot write it in the
     row."""
     if not text.string.endswith(tuple(NUMERATORS)):

@@ -1,27 +1,47 @@
-"""Which way up a sheet is, from the ways that the segmenter's rows face."""
+"""Which way up a sheet is, settled once before it is read."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
-from cadconv.model.segmentation import MarkedRow
+import numpy as np
+
+from cadconv.model.plane import Box
+from cadconv.model.scan import Scan
+from cadconv.networks.recognisers import lettering_frames
 
 WORDS = 5.0
 """A row of so many heights is more likely a note than a dimension."""
+WITNESSES = 24
+"""So many rows, spread over those that are clear, are looked at both ways up."""
 
 
-def quarter_turns(rows: Sequence[MarkedRow]) -> int:
-    """How many anticlockwise quarter turns of the sheet would make it upright.
+def facing(scan: Scan, row: Box) -> float:
+    """From 1 for a row that is the right way up, to -1 for one that is upside down."""
+    sure = []
+    for box in row, row.turned_over():
+        chances = lettering_frames(scan, box).probabilities[:, 1:].max(axis=1)
+        sure.append(np.sum(chances**4) + 1)
+    return float((sure[0] - sure[1]) / sum(sure))
 
-    On an upright sheet words read from the bottom, dimensions also from the right, and little otherwise.
-    """
+
+def quarter_turns(scan: Scan) -> int:
+    """How many anticlockwise quarter turns of the sheet would make it upright."""
+    rows = [
+        row.box
+        for row in scan.marks.rows
+        if row.score > 0.8 and abs(math.sin(2 * row.box.angle)) < 0.3 and row.box.width > 1.2 * row.box.height
+    ]
+    return turns_for([(row, facing(scan, row)) for row in rows[:: len(rows) // WITNESSES + 1]])
+
+
+def turns_for(witnesses: list[tuple[Box, float]]) -> int:
+    """On an upright sheet words read from the bottom, dimensions also from the right, and little otherwise."""
     support = [0.0] * 4
-    for row in rows:
-        quarters, length = row.box.angle / (math.pi / 2), row.box.width / row.box.height
-        if abs(quarters - round(quarters)) < 0.1:
-            votes = row.score * row.facing * min(max(length - 0.7, 0), 3 * WORDS)
-            support[-round(quarters) % 4] += votes
-            support[(1 - round(quarters)) % 4] += votes * (0.3 if length > WORDS else 0.75)
+    for row, way in witnesses:
+        quarters, length = round(row.angle / (math.pi / 2)) + 2 * (way < 0), row.width / row.height
+        votes = abs(way) * min(length, 2 * WORDS)
+        support[-quarters % 4] += votes
+        support[(1 - quarters) % 4] += votes * (0.3 if length > WORDS else 0.75)
     best = support.index(max(support))
-    return best if support[best] > 1.25 * support[0] + 2 else 0
+    return best if support[best] > 1.25 * support[0] + 1 else 0

@@ -85,7 +85,7 @@ def retyped(analysis, old, **fields):
 
 
 def test_the_measurement_chooses_among_readings_that_the_ink_supports(iso_plate):
-    unsure = retyped(iso_plate, "120", string="128", confidence=0.65, alternatives=(("120", 0.4),))
+    unsure = retyped(iso_plate, "120", string="128", confidence=0.5, alternatives=(("120", 0.9),))
     dimension = by_text(finished(unsure))["120"]
     assert dimension.status == "corrected" and "128" in dimension.reason
 
@@ -120,7 +120,7 @@ def test_ansi_text_in_gaps_with_limits_and_a_lost_point():
     linear(sheet, (35, 25), (50, 25), -12, ".75")
     linear(sheet, (50, 25), (95, 25), -12, "2.25±.01")
     drawing = finished(
-        retyped(analysed(sheet), ".75", string="75", confidence=0.6, alternatives=((".75", 0.5),))
+        retyped(analysed(sheet), ".75", string="75", confidence=0.5, alternatives=((".75", 0.9),))
     )
     assert (drawing.standard, drawing.scale.units) == ("ANSI", "in")
     found = by_text(drawing)

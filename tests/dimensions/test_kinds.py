@@ -95,7 +95,7 @@ def test_equal_spaces_state_their_sum():
 def test_a_diameter_with_one_arrow_is_twice_its_way_to_the_axis():
     sheet = block()
     sheet.polyline([(105, 45), (105, 63), (135, 63), (135, 45)])
-    sheet.line((100, 45), (155, 45), "centre")
+    sheet.line((100, 45), (155, 45), "center")
     sheet.ink([(136, 63), (149, 63)])
     sheet.ink([(147, 63), (147, 39)])
     arrowhead(sheet, (147, 63), 90)

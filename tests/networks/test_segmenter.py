@@ -42,7 +42,7 @@ def page():
 
 
 def test_arrowheads_are_marked_at_their_tips(page):
-    heads = sorted((end for end in page.scan.marks.terminators if end.score > 0.4), key=lambda end: end.tip)
+    heads = sorted((end for end in page.scan.marks.terminators if end.score > 0.6), key=lambda end: end.tip)
     tips = transform(np.linalg.inv(page.paper_to_sheet), [head.tip for head in heads])
     assert tips == pytest.approx(np.array([(20, 47), (90, 47)]), abs=0.8)
     assert [(head.kind, round(math.cos(head.angle))) for head in heads] == [("filled", -1), ("filled", 1)]

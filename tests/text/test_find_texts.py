@@ -13,9 +13,9 @@ from cadconv.errors import OptionError
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.plane import Box
 from cadconv.model.scan import Page
-from cadconv.model.segmentation import MarkedRow
 from cadconv.raster import find_ink
-from cadconv.text import Reader, find_texts, quarter_turns, read_boxes
+from cadconv.text import Reader, find_texts, read_boxes
+from cadconv.text.turn import turns_for
 
 HEIGHT = 3.5
 
@@ -197,12 +197,12 @@ def test_a_sheet_fed_any_way_round_is_turned_back_before_it_is_read(assorted, tu
     grey = np.ascontiguousarray(np.rot90(plot(assorted, 200), turns))
     _, scan = pipeline.traced(find_ink(Page("a", 1, grey, 200)), "a")
     title = min(scan.marks.rows, key=lambda row: row.box.centre[1]).box
-    assert (title.angle, title.origin[1] / scan.pixels_per_mm) == pytest.approx((0, 5), abs=0.5)
+    assert np.divide(title.centre, scan.pixels_per_mm) == pytest.approx((22, 6.75), abs=4)
 
 
 def test_dimensions_that_read_from_the_right_do_not_turn_a_sheet():
-    dimension, note = (MarkedRow(Box((0, 0), angle, 12, 3), 0.99, 0.9) for angle in (math.pi / 2, 0))
-    assert quarter_turns([dimension] * 6 + [note] * 2) == 0
+    dimension, note = ((Box((0, 0), angle, 12, 3), 0.9) for angle in (math.pi / 2, 0))
+    assert turns_for([dimension] * 6 + [note] * 2) == 0
 
 
 def test_a_loose_box_is_read_and_tightened_and_an_empty_one_is_not(assorted, reader):

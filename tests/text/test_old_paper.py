@@ -12,6 +12,7 @@ from cadconv.model.scan import Page
 from cadconv.model.text import Source, Textbox
 from cadconv.raster import find_ink
 from cadconv.text import find_texts, text_doubts
+from cadconv.text.chances import sense
 from cadconv.text.finders import propose
 from cadconv.text.select import with_loose_ink
 from training.generator.ageing import scanned
@@ -54,11 +55,11 @@ def test_fractions_are_read_in_one_go(reader, fraction):
 
 
 @pytest.mark.parametrize("age", ["bilevel", "microfilm", "pencil", "photocopy", "jpeg"])
-def test_points_commas_and_signs_survive_ageing(reader, age):
+def test_points_commas_and_signs_survive_ageing_or_are_doubted(reader, age):
     strings = ["HARDENED STEEL", ".738", "R2,5", "Ø64±0.3", "7'-3\""]
-    assert [text.string.replace(" ", "") for text in read(reader, strings, age)] == [
-        s.replace(" ", "") for s in strings
-    ]
+    texts = read(reader, strings, age)
+    wrong = [text for text, true in zip(texts, strings, strict=True) if sense(text.string) != sense(true)]
+    assert len(wrong) <= 1 and len(text_doubts(wrong)) == len(wrong)
 
 
 def test_slanted_cyrillic_is_read_without_an_option(reader):

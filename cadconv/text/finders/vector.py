@@ -6,14 +6,18 @@ Where the paper takes short strokes for lettering, this takes those that the seg
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
+from itertools import combinations
 from statistics import median
 
 from cadconv.graph import PrimitiveGraph
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
 from cadconv.text.charboxes import charboxes, rows_of_strokes, unmarked_characters
-from cadconv.text.grouping import joined, neighbours, rows_through
-from cadconv.text.refine import fine_textbox, lengthened
+from cadconv.text.grouping import joined, neighbours, rows_through, stack_in
+from cadconv.text.refine import lengthened
+from cadconv.text.select import IN_A_STACK
+from cadconv.text.splitting import parted, tick_references
 
 LIKELY_GROUP = 0.55
 """The mean evidence of lettering that a group of strokes needs to be proposed."""
@@ -28,21 +32,29 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
     boxes, strokes = charboxes(graph, row_of), defaultdict(list)
     for charbox in boxes:
         strokes[row_of[charbox[0]]] += charbox
-    texts = [
-        lengthened(Textbox(row.box, tuple(sorted(strokes[n])), likeness=row.score, facing=row.facing), graph)
+    found = [
+        Textbox(row.box, tuple(sorted(strokes[n])), likeness=row.score, facing=row.facing)
         for n, row in enumerate(rows)
     ]
+    references = tick_references(scan.marks.terminators, graph)
+    texts = [piece for text in found for piece in parted(lengthened(text, graph), references, graph)]
     height = median([row.box.height for row in rows if row.score > SURE] or [scan.char_height])
     for group in neighbours(boxes, graph, height):
         if graph.evidence[group, 0].mean() < LIKELY_GROUP:
             continue
         numbers = dict.fromkeys(row_of[stroke] for stroke in group)
         marked = [rows[n] for n in numbers if n is not None]
-        if len(marked) == 1 and marked[0].score >= SURE:
+        parts = (
+            stack_in(group, max(marked, key=lambda row: row.box.width).box.angle, graph, height)
+            if marked
+            else []
+        )
+        shares = [{row_of[stroke] for stroke in part.strokes} for part in parts]
+        if any(one & other or None in one | other for one, other in combinations(shares, 2)):
+            texts += [replace(part, likeness=IN_A_STACK) for part in parts]
+        if len(marked) == 1 and marked[0].score >= SURE and marked[0].box.width > 1.7 * marked[0].box.height:
             continue
         if all(row.score < SURE or row.box.width < 2.2 * height for row in marked):
             ways = [row.box for row in sorted(marked, key=lambda row: -row.score)]
             texts += [Textbox(box, tuple(group)) for box in rows_through(group, ways, graph, height)]
-    return texts + [
-        fine_textbox(strokes, graph, 0.0) for strokes in unmarked_characters(graph, row_of, height)
-    ]
+    return [*texts, *unmarked_characters(graph, row_of, height)]
