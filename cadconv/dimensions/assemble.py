@@ -29,9 +29,12 @@ from cadconv.model.plane import Array, Box
 from cadconv.model.primitives import Arc
 from cadconv.model.text import Textbox
 
-LEAST_SCORE = -1.5
-"""A pairing is accepted from this logarithm of its odds on."""
-VOTER = -3.0
+LEAST_SCORE = -2.5
+"""A pairing is accepted from this logarithm of its odds on. It is low, because old paper scores lower than
+the generated sheets, and because one that the measurement does not bear out is flagged anyway."""
+LEAST_UNCHECKED = -1.0
+"""On a sheet with no scale nothing bears a pairing out, and it may have no dimensions at all."""
+VOTER = -3.5
 """While the scale is not known, a pairing of this score may vote on it."""
 RIVAL_VOTER = 0.1
 """So may a rival reading of these odds."""
@@ -134,7 +137,8 @@ def assemble(
                 found += textboxes.paired(leaders, wanting)
     conventions = _conventions(_chosen(_scored(found, conventions), VOTER), sheet, standard)
     considered = _scored(found, replace(conventions, is_final=True))
-    return Assembly(_chosen(considered, LEAST_SCORE), considered, conventions)
+    least = LEAST_SCORE if conventions.ratios else LEAST_UNCHECKED
+    return Assembly(_chosen(considered, least), considered, conventions)
 
 
 def _may_be_a_name(textbox: LogicalTextbox) -> bool:
@@ -189,7 +193,8 @@ def _with_size(candidate: Candidate, conventions: Conventions) -> Candidate | No
 
 
 def _chosen(options: Sequence[ScoredCandidate], least: float) -> list[ScoredCandidate]:
-    """A pairing's gain grows slowly with its score, so that two likely ones outweigh one that excludes both."""
+    """A pairing's gain grows slowly with its score, so that two likely ones outweigh one that excludes
+    both."""
     best: dict[object, ScoredCandidate] = {}
     for option in sorted(
         (option for option in options if option.score > least), key=lambda option: -option.score

@@ -126,9 +126,9 @@ def _stations(axis: Axis, low: float, high: float, ends: Sequence[Terminator], s
             across = axis.grid(
                 np.array([crossing.along]), np.array([-1, 1]) * (1.5 * sheet.pen + 0.05 * sheet.height)
             )
-            stations.append(
-                Station(crossing.along, None, crossing, bool(sheet.scan.sample(across).min() > 0.4))
-            )
+            is_broken = sheet.graph.owner(crossing.number) is Owner.LINETYPE
+            is_crossed = is_broken or bool(sheet.scan.sample(across).min() > 0.4)
+            stations.append(Station(crossing.along, None, crossing, is_crossed))
     return sorted(stations, key=lambda station: station.along)
 
 
@@ -156,6 +156,7 @@ def _between(
 def _mirrored(half: LeaderSet) -> LeaderSet:
     """The diameter that a line with one arrow gives, if the reference at its bare end is the axis."""
     first, second = half.tips
+    references: tuple[Crossing | None, Crossing | None]
     if half.ends[0]:
         tips, references = (first, point(2 * np.array(second) - first)), (half.references[0], None)
     else:

@@ -55,7 +55,12 @@ def find_ratios(
     sheet, agrees = _peak(printed, lengths, pen)
     enough = max(min(FEWEST_AGREEING, len(printed)), LEAST_SHARE * len(printed))
     varied = len(set(printed[agrees].tolist()))
-    if sheet.agreeing < enough or varied < (2 if agrees.mean() > CLEAR_MAJORITY else FEWEST_AGREEING):
+    witnesses = sheet.agreeing
+    if is_building and sheet.agreeing >= FEWEST_AGREEING:
+        errors = [sheet.error(length, pen) for length in lengths]
+        for factor in METRE, 1 / METRE:
+            witnesses += int((np.abs(printed * factor - lengths * sheet.value_per_pixel) <= errors).sum())
+    if witnesses < enough or varied < (2 if agrees.mean() > CLEAR_MAJORITY else FEWEST_AGREEING):
         return []
     ratios, printed, lengths = [sheet], printed[~agrees], lengths[~agrees]
     factors = [*USUAL_MAGNIFICATIONS, *[METRE] * is_building]

@@ -26,7 +26,8 @@ FLATTEST_REFERENCE = math.radians(25)
 SURE = 0.5
 """Terminators of this score show the sheet's habits."""
 CERTAIN = 0.7
-"""On a sheet of ticks or dots, a fainter mark is one of those, whatever it looked like."""
+"""On a sheet of ticks or dots, a fainter mark or one of their size is one of those, whatever it looked
+like."""
 RARE = 0.2
 """A kind with less than this share of the commonest is taken for that."""
 
@@ -57,7 +58,9 @@ def find_terminators(sheet: Sheet) -> list[Terminator]:
     marks = [mark for mark in sheet.scan.marks.terminators if mark.kind != "finish"]
     habit = Counter(mark.kind for mark in marks if mark.score > SURE).most_common(1)
     if habit and habit[0][0] in TWO_WAY:
-        marks = [mark if mark.score > CERTAIN else replace(mark, kind=habit[0][0]) for mark in marks]
+        kind = habit[0][0]
+        size = 1.3 * median(mark.length for mark in marks if mark.kind == kind)
+        marks = [m if m.score > CERTAIN and m.length > size else replace(m, kind=kind) for m in marks]
     ways = [way for mark in marks for way in (_each_way(mark, sheet) if mark.kind in TWO_WAY else [mark])]
     found = [_on_reference(_on_tail(mark, sheet), sheet) for mark in ways]
     index = index_of(np.array([around(end.tip, margin=sheet.pen) for end in found]).reshape(-1, 4))
@@ -122,7 +125,8 @@ def implied(tip: Point, angle: float, others: Sequence[Terminator], sheet: Sheet
 
 
 def _style(shape: Arrowhead, sheet: Sheet) -> str:
-    """Whether a round one is filled and an open one closed is too fine for the segmenter, and plain in the ink."""
+    """Whether a round one is filled and an open one closed is too fine for the segmenter, and plain in the
+    ink."""
     axis = Axis(shape.tip, shape.angle)
     if shape.style in ("dot", "circle"):
         off = np.array([-1, 1]) * max(0.16 * shape.length, 0.8 * sheet.pen)

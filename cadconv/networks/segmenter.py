@@ -51,14 +51,15 @@ def segment(scan: Scan) -> Segmentation:
         if not ratio or least < ratio < most:
             break
         height *= ratio * (0.92 if ratio < 1 else 1)  # it takes small letters for larger than they are
-    small = cv2.resize(
+    coarse = cv2.resize(
         image, [max(int(side / COARSER), 1) for side in image.shape[::-1]], interpolation=cv2.INTER_AREA
     )
-    return _with_large_rows(fine, _segmented(small, scan.darkness.shape), LARGE * usual)
+    return _with_large_rows(fine, _segmented(coarse, scan.darkness.shape), LARGE * usual)
 
 
 def _height_at(found: Segmentation, share: float) -> float:
-    """A quantile of its rows' heights, with little weight on long notes, which are often in small print; 0 without any."""
+    """A quantile of its rows' heights, with little weight on long notes, which are often in small print; 0
+    without any."""
     rows = [row for row in found.rows if row.score > 0.6]
     weights = [min(row.box.width / row.box.height, 2.5) * row.score**2 for row in rows]
     heights = [row.box.height for row in rows]

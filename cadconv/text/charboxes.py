@@ -53,15 +53,13 @@ def is_threaded(number: int, graph: PrimitiveGraph) -> bool:
     ring = graph[number]
     if not isinstance(ring, Arc) or ring.sweep < 0.9 * math.tau:
         return False
-    for other in graph.contacts[number]:
-        if (
-            isinstance(bar := graph[other], Bar)
-            and bar.length > 3 * ring.radius
-            and graph.evidence[other, 0] < LIKELY
-        ):
-            if abs(Box(bar.start, bar.angle, 0, 0).local(ring.centre)[1]) < 0.25 * ring.radius:
-                return True
-    return False
+    return any(
+        isinstance(bar := graph[other], Bar)
+        and bar.length > 3 * ring.radius
+        and graph.evidence[other, 0] < LIKELY
+        and abs(Box(bar.start, bar.angle, 0, 0).local(ring.centre)[1]) < 0.25 * ring.radius
+        for other in graph.contacts[number]
+    )
 
 
 def charboxes(graph: PrimitiveGraph, row_of: Mapping[int, int | None]) -> list[list[int]]:

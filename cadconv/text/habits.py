@@ -14,7 +14,8 @@ SAY = 0.7
 SEEN_WORD = 4.0
 """The odds of a word that is read elsewhere on the sheet."""
 SURE, USUAL_FRACTIONS = 0.9, 0.1
-"""On a sheet where fewer than this share of the numbers surely are fractions, a stack is more likely limits."""
+"""On a sheet where fewer than this share of the numbers surely are fractions, a stack is more likely
+limits."""
 WITNESS = 0.5
 """A row of this probability shows the sheet's habits."""
 

@@ -58,7 +58,7 @@ def within(frames: Frames, scripts: Scripts) -> Frames:
 @lru_cache(maxsize=4)
 def _shares(labels: tuple[str, ...], scripts: Scripts) -> Array:
     shares = np.diag([not _is_foreign(label, scripts) for label in labels]).astype(np.float32)
-    for latin, cyrillic in LOOKALIKES.split():
+    for latin, cyrillic in map(tuple, LOOKALIKES.split()):
         source, target = (latin, cyrillic) if scripts.cyrillic else (cyrillic, latin)
         if source in labels and target in labels and (source.islower() or not scripts.cyrillic):
             row = shares[labels.index(source)]

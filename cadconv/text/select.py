@@ -25,14 +25,16 @@ MARKED, WHOLE_FRACTION = 0.15, 2.6
 a
 fraction, whose figures read well alone too."""
 IN_A_STACK = 0.951
-"""The likeness of a row that was cut out of a nominal with its stack. If it reads as figures, the cut was right."""
-_FIGURES = re.compile(r"[ØR+\-]? ?[\d.,]*\d(?: ?[A-Za-z]\d+)?|[A-Za-z]\d{1,2}")
+"""The likeness of a row that was cut out of a nominal with its stack. If it reads as a deviation or a fit,
+the cut was right."""
+_DEVIATION = re.compile(r"[+\-] ?\d*[.,]?\d+|[A-Za-z]\d{1,2}")
 _PATTERN = re.compile(r"(?:[0Oo] ?){5,}|(?:[1Il/] ?){5,}")
 """A row of rivets, or of hatching."""
 STRAYS = 0.1
 """A reading that leaves more than this share of its ink unaccounted for is in doubt."""
 MORE_INK = 0.6
-"""What is added for each factor of e in the ink that a text accounts for: a piece of a number reads well too."""
+"""What is added for each factor of e in the ink that a text accounts for: a piece of a number reads well
+too."""
 ALIKE = 0.1, 0.2
 """Heights and pens whose logarithms differ by less are the same."""
 CHANCE_ROW = 0.5
@@ -91,16 +93,24 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     taken: set[int] = set()
     chosen: dict[int, Textbox] = {}
 
+    def is_miscut(text: Textbox) -> bool:
+        near = (
+            texts[n] for n in index.intersection(text.box.grown(2 * text.box.height, text.box.height).bounds)
+        )
+        return text.likeness == IN_A_STACK and not any(map(_is_deviation, near))
+
     def standing(number: int) -> tuple[float, int]:
         text = texts[number]
         marked = MARKED * bool(text.likeness)
         marked += MORE_INK * math.log(sum(graph[stroke].length for stroke in text.strokes) + text.box.height)
-        marked += 6 * MARKED * (text.likeness == IN_A_STACK and bool(_FIGURES.fullmatch(text.string)))
+        marked += 6 * MARKED * _is_deviation(text)
         return text.confidence * (WHOLE_FRACTION if text.is_stacked else 1) + marked, len(text.strokes)
 
     for number in sorted(range(len(texts)), key=standing, reverse=True):
         text = texts[number]
         if _PATTERN.fullmatch(text.string) or not graph.near(text.box.bounds) or _is_in_a_comb(text, graph):
+            continue
+        if is_miscut(text):
             continue
         looks_like_text = text.likeness >= LIKE_TEXT and bool(text.strokes)
         reads_like_text = text.confidence >= CHANCE_ROW or (
@@ -112,6 +122,14 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
             taken.update(text.strokes)
             chosen[number] = text
     return _without_holes(list(chosen.values()), graph)
+
+
+def _is_deviation(text: Textbox) -> bool:
+    return (
+        text.likeness == IN_A_STACK
+        and text.confidence > CHANCE_ROW
+        and bool(_DEVIATION.fullmatch(text.string))
+    )
 
 
 def _is_in_a_comb(text: Textbox, graph: PrimitiveGraph) -> bool:
@@ -134,7 +152,8 @@ def _is_in_a_comb(text: Textbox, graph: PrimitiveGraph) -> bool:
 
 
 def _without_holes(texts: list[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
-    """A lone 0 is also a hole seen aslant. It is text if it has the height and the pen of a number on the sheet."""
+    """A lone 0 is also a hole seen aslant. It is text if it has the height and the pen of a number on the
+    sheet."""
 
     def looks(text: Textbox) -> tuple[float, float]:
         longest = max(text.strokes, key=lambda stroke: graph[stroke].length)

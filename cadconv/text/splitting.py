@@ -23,7 +23,8 @@ WIDE_GAP, NUMBERS = 1.15, 7
 
 
 def tick_references(terminators: Sequence[MarkedTerminator], graph: PrimitiveGraph) -> set[int]:
-    """The bars that ticks and dots sit on. In a cramped chain they are all that parts one value from the next."""
+    """The bars that ticks and dots sit on. In a cramped chain they are all that parts one value from the
+    next."""
     return {
         number
         for end in terminators
@@ -35,7 +36,8 @@ def tick_references(terminators: Sequence[MarkedTerminator], graph: PrimitiveGra
 
 
 def parted(text: Textbox, references: Container[int], graph: PrimitiveGraph) -> list[Textbox]:
-    """At wide gaps, at references, and at the terminals of a schematic. Each piece is as long as its strokes."""
+    """At wide gaps, at references, and at the terminals of a schematic. Each piece is as long as its
+    strokes."""
     box = text.box
     if not text.strokes:
         return [text]

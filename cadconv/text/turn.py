@@ -36,7 +36,8 @@ def quarter_turns(scan: Scan) -> int:
 
 
 def turns_for(witnesses: list[tuple[Box, float]]) -> int:
-    """On an upright sheet words read from the bottom, dimensions also from the right, and little otherwise."""
+    """On an upright sheet words read from the bottom, dimensions also from the right, and little
+    otherwise."""
     support = [0.0] * 4
     for row, way in witnesses:
         quarters, length = round(row.angle / (math.pi / 2)) + 2 * (way < 0), row.width / row.height

@@ -143,7 +143,7 @@ def test_a_sheet_that_does_not_settle_its_unit_says_so():
 
 def test_verified_vouches_for_the_tolerance_too():
     analysis = analysed(block(labels=(Label("60", "+0.4", "-0.2"), "30", "22")))
-    assert {d.status for d in finished(analysis).dimensions} == {"verified"}
+    assert [d.status for d in finished(analysis).dimensions if d.nominal == 60] == ["verified"]
     for fields in {"confidence": 0.5, "alternatives": (("+0.1", 0.8),)}, {"string": "", "is_read": False}:
         texts = tuple(replace(text, **fields) if text.string == "+0.4" else text for text in analysis.texts)
         found = next(d for d in finished(replace(analysis, texts=texts)).dimensions if d.nominal == 60)

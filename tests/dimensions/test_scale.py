@@ -62,3 +62,14 @@ def test_too_little_agreement_is_no_scale(values, lengths):
 def test_units(texts, notes, standard, building, units):
     readings = [Reading((text,), text, parse(text), 1, 1) for text in texts]
     assert guess_units(readings, notes, standard, building)[0] == units
+
+
+def test_metres_and_centimetres_of_one_plan_bear_its_scale_out_together():
+    metres, centimetres = (
+        [(1.5, 750), (2.2, 1100), (4.1, 2050), (3.3, 1650)],
+        [(40, 200), (76, 380), (60, 300)],
+    )
+    off_scale = [(7 + 3 * n, 1000 - 53 * n) for n in range(10)]
+    values, lengths = zip(*metres, *centimetres, *off_scale, strict=True)
+    assert find_ratios(values, lengths, PEN) == []
+    assert find_ratios(values, lengths, PEN, is_building=True)[0].value_per_pixel == pytest.approx(0.002)

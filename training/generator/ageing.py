@@ -117,7 +117,8 @@ def scanned(sheet: Sheet, chance: Random, age: str = "", height: float = 0.0) ->
         peak = min(peak, 1.5 * faint * math.erf(style.thin * height / (2.83 * blur)))
         is_bold = style.hand.pen > 0.15
         level = uniform(0.26 + 0.15 * is_bold, 0.55) if age == "microfilm" else uniform(0.38, 0.76)
-        ink += _field(noise, shape, uniform(1, 1 + 0.08 * height)) * (peak * level * uniform(0.03, 0.24))
+        grain = _field(noise, shape, uniform(1, 1 + 0.08 * height)) * (peak * level * uniform(0.03, 0.24))
+        ink += grain.astype(ink.dtype)
         grey: Array = (ink < peak * level).view(np.uint8) * np.uint8(255)
     else:
         contrast = uniform(0.25, 0.6) if age == "pencil" else uniform(0.6, 1)

@@ -29,7 +29,8 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
     """A textbox's `likeness` is the segmenter's score for its row, and 0 where it has marked none."""
     rows = joined(scan.marks.rows, graph)
     row_of = rows_of_strokes(graph, [row.box for row in rows])
-    boxes, strokes = charboxes(graph, row_of), defaultdict(list)
+    boxes = charboxes(graph, row_of)
+    strokes: dict[int | None, list[int]] = defaultdict(list)
     for charbox in boxes:
         strokes[row_of[charbox[0]]] += charbox
     found = [
