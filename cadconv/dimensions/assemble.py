@@ -33,7 +33,8 @@ LEAST_SCORE = -2.5
 """A pairing is accepted from this logarithm of its odds on. It is low, because old paper scores lower than
 the generated sheets, and because one that the measurement does not bear out is flagged anyway."""
 LEAST_UNCHECKED = -1.0
-"""On a sheet with no scale nothing bears a pairing out, and it may have no dimensions at all."""
+"""On a sheet with no scale nothing bears a pairing out, and it may have no dimensions at all. There a pairing
+needs this score and a terminator."""
 VOTER = -3.5
 """While the scale is not known, a pairing of this score may vote on it."""
 RIVAL_VOTER = 0.1
@@ -137,8 +138,11 @@ def assemble(
                 found += textboxes.paired(leaders, wanting)
     conventions = _conventions(_chosen(_scored(found, conventions), VOTER), sheet, standard)
     considered = _scored(found, replace(conventions, is_final=True))
-    least = LEAST_SCORE if conventions.ratios else LEAST_UNCHECKED
-    return Assembly(_chosen(considered, least), considered, conventions)
+    if conventions.ratios:
+        return Assembly(_chosen(considered, LEAST_SCORE), considered, conventions)
+    marked = [each for each in considered if each.features.get("missing_terminators") != 2]
+    accepted = _chosen(marked, LEAST_UNCHECKED)
+    return Assembly(accepted, considered, conventions if accepted else _conventions([], sheet, standard))
 
 
 def _may_be_a_name(textbox: LogicalTextbox) -> bool:

@@ -32,7 +32,7 @@ DEEPEST_SHADOW = 0.25
 NOISE, STRAY_GREY = 40, 0.03
 """A 1-bit scan has hardly a pixel this far from both black and white: at most this share of its ink."""
 WRITTEN, WRITTEN_SHARE = 0.1, 0.003
-"""Grey paper is no fill: this share of it is darker again, by a tenth of the light."""
+"""Grey paper is no fill: this share of it is darker again, by a tenth of the light beyond its grain."""
 TILE, SMALL_TILE = 12, 4
 """Sides of the squares in which bare paper is looked for; the small ones fit between dense ruling."""
 ROUGH, ROUGH_SHARE, ROUGH_INK_SHARE = 0.12, 0.1, 0.022
@@ -146,7 +146,8 @@ def _fills(lightness: Array, ink: float, strokes: Array | None = None) -> Array:
     is_fill[_border(labels)] = False
     if strokes is not None:
         inner = cv2.erode(dark.view(np.uint8), _square(9)).view(bool)
-        is_written = (strokes[inner] > WRITTEN * 255) & (lightness[inner] > DEEPEST_SHADOW * 255)
+        grain = 2 * float(np.median(strokes[inner])) if inner.any() else 0.0
+        is_written = (strokes[inner] > WRITTEN * 255 + grain) & (lightness[inner] > DEEPEST_SHADOW * 255)
         is_fill &= np.bincount(labels[inner], is_written - WRITTEN_SHARE, count) <= 0
     dark[dark] = is_fill[labels[dark]]
     return cv2.dilate(dark.view(np.uint8), _square(7)).view(bool)

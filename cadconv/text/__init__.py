@@ -1,5 +1,6 @@
 """Find textboxes and read them."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.plane import Box
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
-from cadconv.text.charboxes import rows_of_strokes
+from cadconv.text.charboxes import has_stems, rows_of_strokes
 from cadconv.text.doubt import LIKE_TEXT, text_doubts
 from cadconv.text.finders import Finder, propose
 from cadconv.text.reading import Reader
@@ -23,7 +24,16 @@ __all__ = ["Finder", "Reader", "find_texts", "quarter_turns", "read_boxes", "sur
 def sure_lettering(graph: PrimitiveGraph, scan: Scan) -> list[int]:
     """The free strokes of rows that are clearly rows, which no dashed line or hatch may take."""
     rows = [row.box for row in scan.marks.rows if row.score >= LIKE_TEXT]
-    return [stroke for stroke, row in rows_of_strokes(graph, rows).items() if row is not None]
+    members = defaultdict(list)
+    for stroke, row in rows_of_strokes(graph, rows).items():
+        if row is not None:
+            members[row].append(stroke)
+    return [
+        stroke
+        for row, strokes in members.items()
+        if has_stems(strokes, rows[row], graph)
+        for stroke in strokes
+    ]
 
 
 def find_texts(

@@ -48,6 +48,12 @@ def rows_of_strokes(graph: PrimitiveGraph, rows: Sequence[Box]) -> dict[int, int
     return found
 
 
+def has_stems(strokes: Sequence[int], row: Box, graph: PrimitiveGraph) -> bool:
+    """Whether some of the strokes reach well across the row, as those of letters do and dashes do not."""
+    _, bottom, _, top = extents(strokes, graph, row.angle).T
+    return bool(np.mean(top - bottom > 0.35 * row.height) > 0.1)
+
+
 def is_threaded(number: int, graph: PrimitiveGraph) -> bool:
     """Whether it is a ring on a line that makes for its centre: a terminal or a hole, and no letter."""
     ring = graph[number]

@@ -1,4 +1,7 @@
-from cadconv.text.charboxes import linked
+from cadconv.graph import PrimitiveGraph
+from cadconv.model.plane import Box
+from cadconv.model.primitives import Bar
+from cadconv.text.charboxes import has_stems, linked
 
 
 def test_merging_is_not_bound_by_the_recursion_limit():
@@ -9,3 +12,10 @@ def test_merging_is_not_bound_by_the_recursion_limit():
 def test_strokes_left_out_part_the_rest():
     chain = {0: [1], 1: [0, 2], 2: [1, 3], 3: [2]}
     assert sorted(linked([0, 2, 3], chain)) == [[0], [2, 3]]
+
+
+def test_a_band_of_dashes_has_no_stems_and_a_letter_has():
+    dashes = [Bar((x, y), (x + 12, y), 2) for x in (0, 20, 40) for y in (2, 15, 28)]
+    graph, row = PrimitiveGraph([*dashes, Bar((0, 0), (0, 30), 2)]), Box((0, 0), 0, 60, 30)
+    assert not has_stems(range(9), row, graph)
+    assert has_stems([0, 1, 2, 9], row, graph)
