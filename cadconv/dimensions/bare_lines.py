@@ -121,12 +121,14 @@ def _stations(axis: Axis, low: float, high: float, ends: Sequence[Terminator], s
     for crossing in sheet.crossings(axis, low, high, 0.3 * sheet.height):
         is_square = slant(crossing.angle, axis.angle) > math.pi / 2 - 2 * ASKEW
         is_line = sheet.graph.owner(crossing.number) in (None, Owner.LINETYPE)
-        is_new = all(abs(station.along - crossing.along) > 1.5 * sheet.pen for station in stations)
+        is_broken = sheet.graph.owner(crossing.number) is Owner.LINETYPE
+        # An axis is a station of its own, since a dash across the line is easily marked as a terminator.
+        rivals = [station for station in stations if not (is_broken and station.terminator)]
+        is_new = all(abs(station.along - crossing.along) > 1.5 * sheet.pen for station in rivals)
         if is_square and is_line and is_new and sheet.graph[crossing.number].length > 0.5 * sheet.height:
             across = axis.grid(
                 np.array([crossing.along]), np.array([-1, 1]) * (1.5 * sheet.pen + 0.05 * sheet.height)
             )
-            is_broken = sheet.graph.owner(crossing.number) is Owner.LINETYPE
             is_crossed = is_broken or bool(sheet.scan.sample(across).min() > 0.4)
             stations.append(Station(crossing.along, None, crossing, is_crossed))
     return sorted(stations, key=lambda station: station.along)
