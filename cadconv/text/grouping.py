@@ -134,6 +134,16 @@ def _middle_line(spans: Array, height: float) -> float:
     return float(min((bottom + top) / 2, bottom + 1.2 * height))
 
 
+def forks(rows: Sequence[Textbox]) -> Iterator[tuple[Textbox, Textbox]]:
+    """Pairs of marked rows that share their start, as a nominal's does with each of two deviations."""
+    index = index_of(np.array([row.box.bounds for row in rows]).reshape(-1, 4))
+    for n, row in enumerate(rows):
+        for other in (rows[m] for m in sorted(index.intersection(row.box.bounds)) if m > n):
+            along, up = np.abs(row.box.local(other.box.origin)) / row.box.height
+            if row.strokes and other.strokes and along < 2 and up < 0.5:
+                yield row, other
+
+
 def stack_in(strokes: list[int], angle: float, graph: PrimitiveGraph, height: float) -> list[Textbox]:
     """The nominal and the upper and lower rows that a small group parts into, if it does."""
     quarter = round(angle / (math.pi / 2)) * math.pi / 2

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,9 +21,8 @@ from cadconv.text.refine import extents, refined, strokes_within
 AGAINST = 0.8
 """Loose ink within so many heights of a row's end may belong to it."""
 MARKED, WHOLE_FRACTION = 0.15, 2.6
-"""What is added to a confidence for a marked row, and the factor on that of
-a
-fraction, whose figures read well alone too."""
+"""What is added to a confidence for a marked row, and the factor on that of a fraction, whose figures
+read well alone too."""
 IN_A_STACK = 0.951
 """The likeness of a row that was cut out of a nominal with its stack. If it reads as a deviation or a fit,
 the cut was right."""
@@ -45,12 +44,15 @@ def with_loose_ink(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Text
     """Note where lettering that is in no marked row lies in line with a text and hard by it."""
     owned = {stroke for text in texts if text.likeness for stroke in text.strokes}
 
-    def has_loose_ink(text: Textbox) -> bool:
-        box = text.box
-        near = strokes_within(box.grown(AGAINST * box.height, 0.3 * box.height), graph)
-        return any(i not in owned and i not in text.strokes and graph.evidence[i, 0] > LIKELY for i in near)
+    return [
+        replace(text, has_loose_ink=_lies_against(text, lambda i: i not in owned, graph)) for text in texts
+    ]
 
-    return [replace(text, has_loose_ink=has_loose_ink(text)) for text in texts]
+
+def _lies_against(text: Textbox, is_loose: Callable[[int], bool], graph: PrimitiveGraph) -> bool:
+    box = text.box
+    near = strokes_within(box.grown(AGAINST * box.height, 0.3 * box.height), graph)
+    return any(is_loose(i) and i not in text.strokes and graph.evidence[i, 0] > LIKELY for i in near)
 
 
 def as_read(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> Textbox:
@@ -87,7 +89,9 @@ def _strays(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> list[int]
 def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     """The surest first.
 
-    One that cannot be read stays, unread, if it has the looks of lettering.
+    One that cannot be read stays, unread, if it has the looks of lettering. What is left of a row that lost
+    is
+    loose ink against the winner.
     """
     index = index_of(np.array([text.box.bounds for text in texts]).reshape(-1, 4))
     taken: set[int] = set()
@@ -121,7 +125,12 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
         if (looks_like_text or reads_like_text) and taken.isdisjoint(text.strokes) and not is_covered:
             taken.update(text.strokes)
             chosen[number] = text
-    return _without_holes(list(chosen.values()), graph)
+    lost = {i for text in texts if text.likeness >= LIKE_TEXT for i in text.strokes} - taken
+    kept = [
+        replace(text, has_loose_ink=text.has_loose_ink or _lies_against(text, lost.__contains__, graph))
+        for text in chosen.values()
+    ]
+    return _without_holes(kept, graph)
 
 
 def _is_deviation(text: Textbox) -> bool:

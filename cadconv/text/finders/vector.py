@@ -14,7 +14,7 @@ from cadconv.graph import PrimitiveGraph
 from cadconv.model.scan import Scan
 from cadconv.model.text import Textbox
 from cadconv.text.charboxes import charboxes, rows_of_strokes, unmarked_characters
-from cadconv.text.grouping import joined, neighbours, rows_through, stack_in
+from cadconv.text.grouping import forks, joined, neighbours, rows_through, stack_in
 from cadconv.text.refine import lengthened
 from cadconv.text.select import IN_A_STACK
 from cadconv.text.splitting import parted, tick_references
@@ -40,6 +40,9 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
     references = tick_references(scan.marks.terminators, graph)
     texts = [piece for text in found for piece in parted(lengthened(text, graph), references, graph)]
     height = median([row.box.height for row in rows if row.score > SURE] or [scan.char_height])
+    for one, other in forks(found):
+        stack = stack_in([*one.strokes, *other.strokes], one.box.angle, graph, height)
+        texts += [replace(part, likeness=IN_A_STACK) for part in stack]
     for group in neighbours(boxes, graph, height):
         if graph.evidence[group, 0].mean() < LIKELY_GROUP:
             continue
