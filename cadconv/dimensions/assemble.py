@@ -32,9 +32,9 @@ from cadconv.model.text import Textbox
 LEAST_SCORE = -2.5
 """A pairing is accepted from this logarithm of its odds on. It is low, because old paper scores lower than
 the generated sheets, and because one that the measurement does not bear out is flagged anyway."""
-LEAST_UNCHECKED = -1.0
-"""On a sheet with no scale nothing bears a pairing out, and it may have no dimensions at all. There a pairing
-needs this score and a terminator."""
+LEAST_UNCHECKED, DIMENSIONED = -1.0, 3
+"""A sheet with no scale may have no dimensions at all. Unless it has the second number of pairings with a
+terminator and the first score, it keeps only those."""
 VOTER = -3.5
 """While the scale is not known, a pairing of this score may vote on it."""
 RIVAL_VOTER = 0.1
@@ -138,11 +138,11 @@ def assemble(
                 found += textboxes.paired(leaders, wanting)
     conventions = _conventions(_chosen(_scored(found, conventions), VOTER), sheet, standard)
     considered = _scored(found, replace(conventions, is_final=True))
-    if conventions.ratios:
-        return Assembly(_chosen(considered, LEAST_SCORE), considered, conventions)
-    marked = [each for each in considered if each.features.get("missing_terminators") != 2]
-    accepted = _chosen(marked, LEAST_UNCHECKED)
-    return Assembly(accepted, considered, conventions if accepted else _conventions([], sheet, standard))
+    if not conventions.ratios:
+        marked = [each for each in considered if each.features.get("missing_terminators") != 2]
+        if len(sure := _chosen(marked, LEAST_UNCHECKED)) < DIMENSIONED:
+            return Assembly(sure, considered, conventions if sure else _conventions([], sheet, standard))
+    return Assembly(_chosen(considered, LEAST_SCORE), considered, conventions)
 
 
 def _may_be_a_name(textbox: LogicalTextbox) -> bool:

@@ -20,8 +20,10 @@ from cadconv.text.reading import Reading
 CALIBRATION = Path(__file__).with_name("calibration.json")
 LEGIBLE = 0.2
 """Below this confidence, for every few characters, a text keeps its strokes."""
-CLEAR = 0.9
-"""Below this confidence a text is a doubt."""
+CLEAR, CLEAR_WORDS = 0.9, 0.7
+"""Below these confidences a text is a doubt: the second is for words with no digit. A misspelt word shows,
+and a wrong
+number does not."""
 LIKE_TEXT = 0.8
 """What cannot be read is reported if it looks this much like a row. Anything else stays geometry."""
 
@@ -69,12 +71,17 @@ def is_legible(string: str, sure: float) -> bool:
     return bool(sure ** min(4 / max(len(string), 1), 1) >= LEGIBLE)
 
 
+def _is_clear(text: Textbox) -> bool:
+    is_word = len(text.string) > 2 and not any(map(str.isdigit, text.string))
+    return text.confidence >= (CLEAR_WORDS if is_word else CLEAR)
+
+
 def is_doubtful(text: Textbox) -> bool:
-    return not text.is_typed and (text.confidence < CLEAR or text.has_loose_ink)
+    return not text.is_typed and (not _is_clear(text) or text.has_loose_ink)
 
 
 def reason_to_doubt(text: Textbox) -> str:
-    if text.confidence >= CLEAR:
+    if _is_clear(text):
         return "ink that was not read lies against it, such as a point, a sign or a 1"
     rival = f"; it may be {text.alternatives[0][0]}" if text.alternatives else ""
     return f"read with a confidence of {text.confidence:.2f}{rival}"
