@@ -27,7 +27,7 @@ ALPHABET = (
 )
 """Class 0 is CTC's blank, and class n is the character at n - 1."""
 
-_AS_LATIN = str.maketrans(CYRILLIC_TWINS, LATIN_TWINS)
+AS_LATIN, AS_CYRILLIC = str.maketrans(CYRILLIC_TWINS, LATIN_TWINS), str.maketrans(LATIN_TWINS, CYRILLIC_TWINS)
 
 
 def is_ideograph(char: str) -> bool:
@@ -36,7 +36,7 @@ def is_ideograph(char: str) -> bool:
 
 def as_classes(string: str) -> str:
     """A true string as the recogniser spells it."""
-    return "".join(IDEOGRAPH if is_ideograph(char) else char for char in string.translate(_AS_LATIN))
+    return "".join(IDEOGRAPH if is_ideograph(char) else char for char in string.translate(AS_LATIN))
 
 
 def with_plain_fractions(string: str) -> str:

@@ -43,7 +43,7 @@ def probabilities(frames: Frames, strings: Sequence[str], fold: Callable[[str], 
     """Of each string, where characters that `fold` spells alike are one, and those that it drops are
     blanks."""
     classes, class_of = np.unique([BLANK, *map(fold, frames.labels[1:])], return_inverse=True)
-    emitted = frames.probabilities.astype(float) @ np.eye(len(classes) + 1)[class_of]
+    emitted = np.array([np.bincount(class_of, each, len(classes) + 1) for each in frames.probabilities])
     number = {label: n for n, label in enumerate(classes.tolist())}
     spelt = [[number.get(fold(char), len(classes)) for char in string if fold(char)] for string in strings]
     states = np.zeros((len(strings), 2 * max(map(len, spelt)) + 1), int)

@@ -10,7 +10,12 @@ from functools import lru_cache
 import numpy as np
 
 from cadconv.model.plane import Array
-from cadconv.networks.alphabet import CYRILLIC, CYRILLIC_TWINS, IDEOGRAPH, LATIN_TWINS, is_ideograph
+from cadconv.networks.alphabet import (
+    AS_CYRILLIC,
+    CYRILLIC,
+    LATIN_TWINS,
+    is_ideograph,
+)
 from cadconv.networks.recognisers import Frames
 
 FEWEST_LETTERS, LEAST_SHARE = 4, 0.12
@@ -23,7 +28,6 @@ FORGIVEN = 0.85
 _WORD = re.compile(r"[^\W\d_]+")
 ONLY_CYRILLIC = re.compile(f"[{CYRILLIC}]")
 ONLY_LATIN = re.compile(f"(?![{LATIN_TWINS}Ø])[A-Za-zÀ-ÖÙ-öù-ž]")
-_AS_CYRILLIC = str.maketrans(LATIN_TWINS, CYRILLIC_TWINS)
 
 
 @dataclass(frozen=True)
@@ -51,24 +55,28 @@ def within(frames: Frames, scripts: Scripts) -> Frames:
 
     On a Cyrillic sheet most of the chance of a small Latin letter goes to its look-alike too.
     """
-    shares = _shares(frames.labels, scripts)
-    return Frames(frames.labels, frames.probabilities @ shares)
+    kept, sources, targets = _shares(frames.labels, scripts)
+    probabilities = frames.probabilities * kept
+    probabilities[:, targets] += FORGIVEN * frames.probabilities[:, sources]
+    return Frames(frames.labels, probabilities)
 
 
 @lru_cache(maxsize=4)
-def _shares(labels: tuple[str, ...], scripts: Scripts) -> Array:
-    shares = np.diag([not _is_foreign(label, scripts) for label in labels]).astype(np.float32)
+def _shares(labels: tuple[str, ...], scripts: Scripts) -> tuple[Array, list[int], list[int]]:
+    """The share of its chance that each label keeps; the labels that have a look-alike, and those."""
+    kept = np.array([not _is_foreign(label, scripts) for label in labels], np.float32)
+    sources, targets = [], []
     for latin, cyrillic in map(tuple, LOOKALIKES.split()):
         source, target = (latin, cyrillic) if scripts.cyrillic else (cyrillic, latin)
         if source in labels and target in labels and (source.islower() or not scripts.cyrillic):
-            row = shares[labels.index(source)]
-            row *= 1 - FORGIVEN
-            row[labels.index(target)] = FORGIVEN
-    return shares
+            sources.append(labels.index(source))
+            targets.append(labels.index(target))
+    kept[sources] *= 1 - FORGIVEN
+    return kept, sources, targets
 
 
 def _is_foreign(label: str, scripts: Scripts) -> bool:
-    if label == IDEOGRAPH or is_ideograph(label):
+    if is_ideograph(label):
         return not scripts.ideographs
     return "\u0400" <= label <= "\u04ff" and not scripts.cyrillic
 
@@ -84,6 +92,6 @@ def spelt(string: str, scripts: Scripts) -> str:
         token = found[0]
         is_code = bool(re.search(r"\d", token)) or (len(token) < 3 and not is_russian)
         is_latin = ONLY_LATIN.search(token) or (is_code and not ONLY_CYRILLIC.search(token))
-        return token if is_latin else token.translate(_AS_CYRILLIC)
+        return token if is_latin else token.translate(AS_CYRILLIC)
 
     return re.sub(r"\w+", word, string)
