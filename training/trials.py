@@ -12,7 +12,7 @@ import numpy as np
 from cadconv.errors import NoDrawingError
 from cadconv.model.plane import Array, Box, point, transform
 from cadconv.model.scan import Page, Scan
-from cadconv.networks.alphabet import NUMERATORS, as_classes, with_plain_fractions
+from cadconv.networks.alphabet import NUMERATORS, as_classes, is_ideograph, with_plain_fractions
 from cadconv.raster import find_ink
 from cadconv.text.chances import sense
 from training.generator import draw_sheet
@@ -37,14 +37,9 @@ class Trial:
     def truth(self, scan: Scan) -> Truth:
         """In the frame of a scan that has been levelled and turned."""
         matrix = scan.image_to_sheet @ scan.input_to_image @ self.to_page
-        turn, zoom = math.atan2(matrix[1, 0], matrix[0, 0]), math.hypot(*matrix[:2, 0])
 
         def moved(row: TrueRow) -> TrueRow:
-            box = row.box
-            box = Box(
-                point(transform(matrix, box.origin)), box.angle + turn, box.width * zoom, box.height * zoom
-            )
-            return replace(row, box=box, string=with_plain_fractions(row.string))
+            return replace(row, box=row.box.moved(matrix), string=with_plain_fractions(row.string))
 
         dimensions = [
             replace(
@@ -54,7 +49,7 @@ class Trial:
             )
             for d in self.sheet.dimensions
         ]
-        return Truth(list(map(moved, self.sheet.rows)), dimensions, zoom)
+        return Truth(list(map(moved, self.sheet.rows)), dimensions, math.hypot(*matrix[:2, 0]))
 
 
 @dataclass(frozen=True)
@@ -85,7 +80,7 @@ def is_same(read: str, true: str) -> bool:
     def folded(string: str) -> str:
         return sense(
             "".join(
-                char if char >= "\u2e80" else as_classes(char) for char in string.upper().rstrip(NUMERATORS)
+                char if is_ideograph(char) else as_classes(char) for char in string.upper().rstrip(NUMERATORS)
             )
         )
 

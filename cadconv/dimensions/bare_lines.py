@@ -120,7 +120,7 @@ def _stations(axis: Axis, low: float, high: float, ends: Sequence[Terminator], s
     stations = [Station(axis.local(end.tip)[0], end, end.reference) for end in ends]
     for crossing in sheet.crossings(axis, low, high, 0.3 * sheet.height):
         is_square = slant(crossing.angle, axis.angle) > math.pi / 2 - 2 * ASKEW
-        is_line = sheet.graph.owner(crossing.number) in (None, Owner.LINETYPE)
+        is_line = sheet.is_line(crossing.number)
         is_broken = sheet.graph.owner(crossing.number) is Owner.LINETYPE
         # An axis is a station of its own, since a dash across the line is easily marked as a terminator.
         rivals = [station for station in stations if not (is_broken and station.terminator)]

@@ -47,12 +47,10 @@ def readings_of(textbox: LogicalTextbox) -> list[Reading]:
         if math.prod(odds) >= LEAST_ODDS and (value := parse(text)) and _is_one_dimension(value, textbox):
             found.append(Reading(strings, text, value, math.prod(odds), math.prod(chances)))
     strings = tuple(row.string for row in textbox.rows)
-    own = Reading(strings, textbox.spelt(strings), None, 1.0, sureness(textbox))
+    own = Reading(
+        strings, textbox.spelt(strings), None, 1.0, math.prod(row.confidence for row in textbox.rows)
+    )
     return sorted(found, key=lambda reading: -reading.odds) or [own]
-
-
-def sureness(textbox: LogicalTextbox) -> float:
-    return math.prod(row.confidence for row in textbox.rows)
 
 
 def _is_one_dimension(value: Value, textbox: LogicalTextbox) -> bool:

@@ -99,6 +99,11 @@ class PrimitiveGraph:
             if self._owners.setdefault(number, owner) is not owner:
                 raise ValueError(f"primitive {number} belongs to {self._owners[number].name}")
 
+    def lettering_in(self, numbers: Sequence[int]) -> float:
+        """The evidence of lettering on some primitives, as a mean over their length."""
+        lengths = [self[number].length + 1e-9 for number in numbers]
+        return float(np.average(self.evidence[list(numbers), 0], weights=lengths))
+
     @contextmanager
     def reserved(self, numbers: Sequence[int], owner: Owner) -> Iterator[None]:
         """Keep free primitives from whatever the block claims."""

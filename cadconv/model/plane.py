@@ -81,6 +81,12 @@ class Box:
         within = (local >= -margin) & (local <= (self.width + margin, self.height + margin))
         return np.asarray(within.all(axis=-1))
 
+    def moved(self, matrix: Array) -> Box:
+        """After a turn, a shift and a change of size."""
+        turn, zoom = math.atan2(matrix[1, 0], matrix[0, 0]), math.hypot(*matrix[:2, 0])
+        angle = math.remainder(self.angle + turn, math.tau)
+        return Box(point(transform(matrix, self.origin)), angle, self.width * zoom, self.height * zoom)
+
     def turned_over(self) -> Box:
         """The same rectangle, for text that reads the opposite way."""
         return Box(

@@ -37,23 +37,6 @@ def sample(image: Array, to_image: Array, points: Array) -> Array:
 
 
 @njit(cache=True, nogil=True)
-def ink_depths(image: Array, to_image: Array, points: Array, ways: Array, step: float, count: int) -> Array:
-    """(n, 2): how far the ink reaches from each point along its unit vector, and against it."""
-    found = np.zeros((len(points), 2))
-    for i in range(len(points)):
-        for side, stride in enumerate((step, -step)):
-            ink = 1.0
-            for k in range(count):
-                off = (k + 0.5) * stride
-                x, y = points[i, 0] + off * ways[i, 0], points[i, 1] + off * ways[i, 1]
-                ink = min(ink, 2 * _darkness(image, to_image, x, y) - 0.5)
-                if ink <= 0:
-                    break
-                found[i, side] += ink * step
-    return found
-
-
-@njit(cache=True, nogil=True)
 def darkest_along(
     image: Array, to_image: Array, x: float, y: float, angle: float, count: int, aside: float
 ) -> Array:

@@ -43,15 +43,8 @@ class Segmentation:
     def moved(self, matrix: Array) -> Segmentation:
         """After a turn, a shift and a change of size."""
         turn, zoom = math.atan2(matrix[1, 0], matrix[0, 0]), math.hypot(*matrix[:2, 0])
-
-        def box(old: Box) -> Box:
-            origin = point(transform(matrix, old.origin))
-            return Box(
-                origin, math.remainder(old.angle + turn, math.tau), old.width * zoom, old.height * zoom
-            )
-
         return Segmentation(
-            tuple(replace(row, box=box(row.box)) for row in self.rows),
+            tuple(replace(row, box=row.box.moved(matrix)) for row in self.rows),
             tuple(
                 replace(
                     end,

@@ -20,8 +20,7 @@ Chances = dict[str, float]
 
 SAY, DEAF, DEAF_TO_SIGNS = 0.8, 0.002, 0.1
 """The power with which the general recogniser's probability counts, and the least that it is taken to be:
-usually,
-and where it has passed over a sign."""
+usually, and where it has passed over a sign."""
 UNTHOUGHT = 0.004
 """The least probability that our own recogniser is taken to give the other's reading."""
 UNSEEN_WORDS = 0.2

@@ -12,7 +12,7 @@ from cadconv.model.index import index_of
 from cadconv.model.plane import Box
 from cadconv.model.primitives import Arc, Bar
 from cadconv.model.text import Textbox
-from cadconv.text.refine import extents, fine_textbox
+from cadconv.text.refine import extents, extents_in, fine_textbox
 
 LIKELY, POSSIBLE = 0.5, 0.15
 """Probabilities of lettering: a stroke needs the first, or the second if it lies wholly in a row."""
@@ -33,7 +33,7 @@ def rows_of_strokes(graph: PrimitiveGraph, rows: Sequence[Box]) -> dict[int, int
         reach = row.grown(REACH[0] * row.height, REACH[1] * row.height)
         if not (near := [strokes[i] for i in index.intersection(reach.bounds)]):
             continue
-        local = (extents(near, graph, row.angle) - np.tile(row.axes @ row.origin, 2)) / row.height
+        local = extents_in(row, near, graph) / row.height
         left, bottom, right, top = local.T
         past = np.maximum(-left, right - row.width / row.height).clip(0)
         over = np.maximum(-bottom, top - 1).clip(0)

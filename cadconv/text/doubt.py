@@ -22,8 +22,7 @@ LEGIBLE = 0.2
 """Below this confidence, for every few characters, a text keeps its strokes."""
 CLEAR, CLEAR_WORDS = 0.9, 0.7
 """Below these confidences a text is a doubt: the second is for words with no digit. A misspelt word shows,
-and a wrong
-number does not."""
+and a wrong number does not."""
 LIKE_TEXT = 0.8
 """What cannot be read is reported if it looks this much like a row. Anything else stays geometry."""
 
@@ -32,15 +31,14 @@ def features(reading: Reading, text: Textbox, graph: PrimitiveGraph) -> dict[str
     """What the confidence is calibrated on."""
     string, box, strokes = reading.string, reading.box, list(text.strokes)
     length, is_lone = len(string.replace(" ", "")), len(string) == 1
-    lengths = [graph[stroke].length + 1e-9 for stroke in strokes]
-    lettering = np.average(graph.evidence[strokes, 0], weights=lengths) if strokes else 0.5
+    lettering = graph.lettering_in(strokes) if strokes else 0.5
     is_round = any(isinstance(arc := graph[i], Arc) and arc.sweep > 5 for i in strokes)
     return {
         "constant": 1.0,
         "odds": logit(min(max(reading.probability, 1e-3), 0.999)),
         "length": math.log(max(length, 1)),
         "likeness": logit(min(max(text.likeness, 0.4), 0.99)),
-        "lettering": logit(min(max(float(lettering), 0.1), 0.97)),
+        "lettering": logit(min(max(lettering, 0.1), 0.97)),
         "unmarked": float(not text.likeness),
         "unmarked_fraction": float(not text.likeness and reading.is_stacked),
         "unmarked_turned": float(

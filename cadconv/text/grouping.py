@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from statistics import median
 
 import cv2
@@ -30,6 +31,8 @@ HEIGHTS = 0.45, 3.3
 STACKED = 1.55
 """A row whose ink is so many letter heights tall holds a fraction."""
 LOWEST_STACK, LONGEST_STACK = 1.4, 7
+CUT_OUT = 0.951
+"""The likeness of a row that is cut out of a stack."""
 WORDS = 5.5
 """A row of so many heights is no lone number, and its spaces may be twice as wide."""
 WORD_SPACE, IN_LINE = 0.8, 0.25
@@ -155,4 +158,4 @@ def stack_in(strokes: list[int], angle: float, graph: PrimitiveGraph, height: fl
     parts = [np.array(strokes)[order][part].tolist() for part in split_stack(spans[order], height)]
     if parts and any(other in parts[-1] for stroke in parts[-2] for other in graph.contacts[stroke]):
         return []  # the halves of one character
-    return [fine_textbox(part, graph, angle) for part in parts]
+    return [replace(fine_textbox(part, graph, angle), likeness=CUT_OUT, is_cut_out=True) for part in parts]

@@ -92,6 +92,11 @@ def extents(strokes: Sequence[int], graph: PrimitiveGraph, angle: float) -> Arra
     )
 
 
+def extents_in(box: Box, strokes: Sequence[int], graph: PrimitiveGraph) -> Array:
+    """As `extents`, along and up from the box's origin."""
+    return extents(strokes, graph, box.angle) - np.tile(box.axes @ box.origin, 2)
+
+
 def _normal_charboxes(strokes: Array) -> Array:
     """Strokes that overlap along the row are of one character."""
     boxes: list[list[float]] = []
@@ -137,7 +142,7 @@ def strokes_within(box: Box, graph: PrimitiveGraph, owners: Sequence[Owner | Non
     near = np.array(near, int)[(spare >= 0).all(axis=1)].tolist()
     if not near or abs(math.sin(2 * box.angle)) < 1e-3:
         return near
-    local = extents(near, graph, box.angle) - np.tile(box.axes @ box.origin, 2)
+    local = extents_in(box, near, graph)
     inside = (local[:, :2] >= 0).all(axis=1) & (local[:, 2:] <= (box.width, box.height)).all(axis=1)
     return np.array(near)[inside].tolist()
 
@@ -147,7 +152,7 @@ def lengthened(text: Textbox, graph: PrimitiveGraph) -> Textbox:
     box, sure = text.box, [stroke for stroke in text.strokes if graph.evidence[stroke, 0] > SURELY_LETTERING]
     if not sure:
         return text
-    spans = extents(sure, graph, box.angle)[:, ::2] - box.axes[0] @ box.origin
+    spans = extents_in(box, sure, graph)[:, ::2]
     left, right = min(float(spans.min()), 0.0), max(float(spans.max()), box.width)
     return replace(text, box=replace(box, origin=point(box.origin + left * box.axes[0]), width=right - left))
 

@@ -16,16 +16,13 @@ from cadconv.model.text import Textbox
 from cadconv.text.charboxes import LIKELY
 from cadconv.text.doubt import LIKE_TEXT, confidence, is_legible
 from cadconv.text.reading import Reading
-from cadconv.text.refine import extents, refined, strokes_within
+from cadconv.text.refine import extents_in, refined, strokes_within
 
 AGAINST = 0.8
 """Loose ink within so many heights of a row's end may belong to it."""
 MARKED, WHOLE_FRACTION = 0.15, 2.6
 """What is added to a confidence for a marked row, and the factor on that of a fraction, whose figures
 read well alone too."""
-IN_A_STACK = 0.951
-"""The likeness of a row that was cut out of a nominal with its stack. If it reads as a deviation or a fit,
-the cut was right."""
 _DEVIATION = re.compile(r"[+\-] ?\d*[.,]?\d+|[A-Za-z]\d{1,2}")
 _PATTERN = re.compile(r"(?:[0Oo] ?){5,}|(?:[1Il/] ?){5,}")
 """A row of rivets, or of hatching."""
@@ -78,9 +75,7 @@ def _strays(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> list[int]
     box, string = reading.box, reading.string
     if not text.strokes or not string:
         return []
-    middles = (
-        extents(text.strokes, graph, box.angle)[:, 1::2].mean(axis=1) - box.axes[1] @ box.origin
-    ) / box.height
+    middles = extents_in(box, text.strokes, graph)[:, 1::2].mean(axis=1) / box.height
     low = -0.45 if re.search(r"[^A-PR-Z0-9 .+\-±Ø°'\"]", string) else -0.15
     high = 1.9 if re.search(r"[^A-Za-z0-9 .,+\-±Ø]", string) else 1.2
     return np.compress((middles < low) | (middles > high), text.strokes).tolist()
@@ -90,8 +85,7 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     """The surest first.
 
     One that cannot be read stays, unread, if it has the looks of lettering. What is left of a row that lost
-    is
-    loose ink against the winner.
+    is loose ink against the winner.
     """
     index = index_of(np.array([text.box.bounds for text in texts]).reshape(-1, 4))
     taken: set[int] = set()
@@ -101,7 +95,7 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
         near = (
             texts[n] for n in index.intersection(text.box.grown(2 * text.box.height, text.box.height).bounds)
         )
-        return text.likeness == IN_A_STACK and not any(map(_is_deviation, near))
+        return text.is_cut_out and not any(map(_is_deviation, near))
 
     def standing(number: int) -> tuple[float, int]:
         text = texts[number]
@@ -134,11 +128,8 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
 
 
 def _is_deviation(text: Textbox) -> bool:
-    return (
-        text.likeness == IN_A_STACK
-        and text.confidence > CHANCE_ROW
-        and bool(_DEVIATION.fullmatch(text.string))
-    )
+    """A row that was cut out of a stack and reads as a deviation or a fit shows that the cut was right."""
+    return text.is_cut_out and text.confidence > CHANCE_ROW and bool(_DEVIATION.fullmatch(text.string))
 
 
 def _is_in_a_comb(text: Textbox, graph: PrimitiveGraph) -> bool:

@@ -15,7 +15,12 @@ from pathlib import Path
 import numpy as np
 
 from cadconv.model.plane import Array
-from cadconv.networks.alphabet import CYRILLIC_TWINS, DENOMINATORS, FRACTION, LATIN_TWINS, PLAIN_DIGITS
+from cadconv.networks.alphabet import (
+    AS_CYRILLIC,
+    DENOMINATORS,
+    FRACTION,
+    PLAIN_DIGITS,
+)
 from cadconv.text.scripts import ONLY_CYRILLIC, ONLY_LATIN, Scripts
 
 TABLES = Path(__file__).with_name("spelling.npz")
@@ -37,7 +42,6 @@ BARE_ZERO, ODD_FRACTION = 0.1, 0.01
 _BARE_ZERO = re.compile(r"(?<![\w.,/:-])0\d")
 _WORD = re.compile(r"[^\W\d_Ø⁰¹²³⁴-⁹₀-₉\u2e80-\uffff]{2,}")
 _DIGIT_WITHIN = re.compile(r"[a-wа-я]{2}\d[^\W\d]|(?<![\d.,])\d[a-lа-я][a-wа-я]{2}")
-_AS_CYRILLIC = str.maketrans(LATIN_TWINS, CYRILLIC_TWINS)
 
 
 @cache
@@ -51,7 +55,7 @@ def numbered(word: str, script: str) -> list[int]:
     if script == "latin":
         plain = unicodedata.normalize("NFD", word.lower().replace("ß", "ss"))
     else:
-        plain = word.translate(_AS_CYRILLIC).lower().replace("ё", "е")
+        plain = word.translate(AS_CYRILLIC).lower().replace("ё", "е")
     return [place for char in plain if (place := LETTERS[script].find(char)) > 0]
 
 

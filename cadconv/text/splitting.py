@@ -16,7 +16,7 @@ from cadconv.model.text import Textbox
 from cadconv.networks.alphabet import NUMERATORS, PLAIN_DIGITS
 from cadconv.networks.maps import TWO_WAY
 from cadconv.text.charboxes import is_threaded
-from cadconv.text.refine import extents, fine_textbox
+from cadconv.text.refine import extents_in, fine_textbox
 
 WIDE_GAP, NUMBERS = 1.15, 7
 """In a row of at most the second number of heights, a gap of the first parts two texts."""
@@ -41,7 +41,7 @@ def parted(text: Textbox, references: Container[int], graph: PrimitiveGraph) -> 
     box = text.box
     if not text.strokes:
         return [text]
-    spans = extents(text.strokes, graph, box.angle)[:, ::2] - box.axes[0] @ box.origin
+    spans = extents_in(box, text.strokes, graph)[:, ::2]
     order = np.argsort(spans[:, 0], kind="stable")
     ends, starts = np.maximum.accumulate(spans[order, 1])[:-1], spans[order[1:], 0]
     cuts = starts[starts - ends > WIDE_GAP * box.height].tolist() if box.width < NUMBERS * box.height else []
@@ -73,14 +73,10 @@ def parted(text: Textbox, references: Container[int], graph: PrimitiveGraph) -> 
 def with_raised_digit_apart(text: Textbox, graph: PrimitiveGraph) -> list[Textbox]:
     """A last digit that is raised, as in 36⁵, is a basic textbox of its own: CAD cannot write it in the
     row."""
-    if not text.string.endswith(tuple(NUMERATORS)):
+    if not text.strokes or not text.string.endswith(tuple(NUMERATORS)):
         return [text]
     box, digit = text.box, text.string[-1].translate(PLAIN_DIGITS)
-    spans = (
-        extents(text.strokes, graph, box.angle) - np.tile(box.axes @ box.origin, 2)
-        if text.strokes
-        else np.zeros((0, 4))
-    )
+    spans = extents_in(box, text.strokes, graph)
     low = spans[:, 1] < 0.25 * box.height
     is_raised = ~low & (spans[:, [0, 2]].mean(axis=1) > spans[low, 2].max(initial=0) - 0.1 * box.height)
     if is_raised.all() or not is_raised.any():

@@ -16,12 +16,12 @@ from fontTools.pens.basePen import BasePen
 from fontTools.ttLib import TTFont
 
 from cadconv.model.plane import Array, Point
+from cadconv.networks.alphabet import AS_LATIN
 
 HERE = Path(__file__).parent
 FOLDERS = Path("/usr/share/librecad/fonts"), Path("/usr/share/fonts")
 STEP = 0.2
 """The longest straight piece of a glyph, so that a hand can bend it."""
-SAME_FORM = dict(zip("АВЕКМНОРСТХаеорсухЁё", "ABEKMHOPCTXaeopcyxËë", strict=True))
 ACCENTS = {
     "\u0308": "-1.2,1.8 -1.2,2.1|1.2,1.8 1.2,2.1",
     "\u0301": "-.6,1.4 1,3",
@@ -89,7 +89,7 @@ class Font:
         return self._forms[char]
 
     def _load(self, char: str) -> list[Glyph]:
-        char = SAME_FORM.get(char, char)
+        char = char.translate(AS_LATIN)
         parts = char if char in _own_forms() else unicodedata.normalize("NFD", char)
         letter, accent = parts[0], parts[1:]
         if accent and accent[0] not in ACCENTS:

@@ -17,7 +17,7 @@ from training.generator.style import Style
 
 CELLS = 4
 """Of the map of what is taken, along one letter height."""
-INKED, LETTERED = 1, 2
+INKED = 1
 DASHES = {"hidden": (1.0, 0.35), "centre": (4.5, 0.35, 0.5, 0.35), "phantom": (4, 0.3, 0.4, 0.3, 0.4, 0.3)}
 
 

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
 
-import numpy as np
-
 from cadconv.errors import OptionError
 from cadconv.graph import PrimitiveGraph
 from cadconv.model.scan import Scan
@@ -31,12 +29,10 @@ def propose(graph: PrimitiveGraph, scan: Scan, finder: str = "auto") -> list[Tex
     if finder in ("auto", "vector"):
         return texts
     return [
-        replace(fine_textbox(text.strokes, graph, readable(text.box.angle)), likeness=_likeness(text, graph))
+        replace(
+            fine_textbox(text.strokes, graph, readable(text.box.angle)),
+            likeness=graph.lettering_in(text.strokes),
+        )
         for text in texts
         if text.strokes
     ]
-
-
-def _likeness(text: Textbox, graph: PrimitiveGraph) -> float:
-    lengths = [graph[stroke].length + 1e-9 for stroke in text.strokes]
-    return float(np.average(graph.evidence[list(text.strokes), 0], weights=lengths))

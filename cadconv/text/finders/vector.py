@@ -6,7 +6,6 @@ Where the paper takes short strokes for lettering, this takes those that the seg
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import replace
 from itertools import combinations
 from statistics import median
 
@@ -16,7 +15,6 @@ from cadconv.model.text import Textbox
 from cadconv.text.charboxes import charboxes, rows_of_strokes, unmarked_characters
 from cadconv.text.grouping import forks, joined, neighbours, rows_through, stack_in
 from cadconv.text.refine import lengthened
-from cadconv.text.select import IN_A_STACK
 from cadconv.text.splitting import parted, tick_references
 
 LIKELY_GROUP = 0.55
@@ -41,8 +39,7 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
     texts = [piece for text in found for piece in parted(lengthened(text, graph), references, graph)]
     height = median([row.box.height for row in rows if row.score > SURE] or [scan.char_height])
     for one, other in forks(found):
-        stack = stack_in([*one.strokes, *other.strokes], one.box.angle, graph, height)
-        texts += [replace(part, likeness=IN_A_STACK) for part in stack]
+        texts += stack_in([*one.strokes, *other.strokes], one.box.angle, graph, height)
     for group in neighbours(boxes, graph, height):
         if graph.evidence[group, 0].mean() < LIKELY_GROUP:
             continue
@@ -55,7 +52,7 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
         )
         shares = [{row_of[stroke] for stroke in part.strokes} for part in parts]
         if any(one & other or None in one | other for one, other in combinations(shares, 2)):
-            texts += [replace(part, likeness=IN_A_STACK) for part in parts]
+            texts += parts
         if len(marked) == 1 and marked[0].score >= SURE and marked[0].box.width > 1.7 * marked[0].box.height:
             continue
         if all(row.score < SURE or row.box.width < 2.2 * height for row in marked):
