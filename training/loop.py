@@ -19,10 +19,13 @@ import torch
 from torch import Tensor, nn
 
 from cadconv.atomic import write_atomic
+from training.restore import restore
 
 WARM_UP, COOL_DOWN = 150, 0.7
 """The rate rises for so many steps, and falls to nothing over this last share of them."""
 SAVE_EVERY = 250
+GENTLER = 0.4
+"""Of the rate, for weights that have been trained before."""
 
 
 @dataclass(frozen=True)
@@ -70,8 +73,11 @@ class Muon(torch.optim.Optimizer):
                 weight.mul_(1 - group["lr"] * group["decay"]).sub_(update, alpha=group["lr"])
 
 
-def train(recipe: Recipe, sheets: Path, checkpoint: Path, steps: int) -> nn.Module:
-    """Up to `steps` in all. Raising that number for a finished run warms it up again."""
+def train(recipe: Recipe, sheets: Path, checkpoint: Path, steps: int, start: Path | None = None) -> nn.Module:
+    """Up to `steps` in all, from nothing or from the exported weights `start`.
+
+    Raising that number for a finished run warms it up again.
+    """
     torch.manual_seed(0)
     network = recipe.network().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
     inner = {
@@ -87,7 +93,9 @@ def train(recipe: Recipe, sheets: Path, checkpoint: Path, steps: int) -> nn.Modu
         done, *states = torch.load(checkpoint)
         for part, state in zip(parts, states, strict=True):
             part.load_state_dict(state)
-    batches, losses, start = recipe.batches(sheets / "train", Random(done)), [], time.perf_counter()
+    batches, losses, began = recipe.batches(sheets / "train", Random(done)), [], time.perf_counter()
+    if start and not done:
+        restore(network, start, lambda: recipe.loss(network, next(batches)))
     for step in range(done + 1, steps + 1):
         share = min(step / WARM_UP, 1, (steps + 1 - step) / (COOL_DOWN * steps))
         loss = recipe.loss(network.train(), next(batches))
@@ -95,14 +103,14 @@ def train(recipe: Recipe, sheets: Path, checkpoint: Path, steps: int) -> nn.Modu
         loss.backward()
         nn.utils.clip_grad_norm_(network.parameters(), 5.0)
         for optimiser in optimisers:
-            optimiser.param_groups[0]["lr"] = recipe.rate * share
+            optimiser.param_groups[0]["lr"] = recipe.rate * share * (GENTLER if start else 1)
             optimiser.step()
         losses.append(loss.item())
         if step % SAVE_EVERY == 0 or step == steps:
             torch.save([step, *(part.state_dict() for part in parts)], packed := io.BytesIO())
             write_atomic(checkpoint, packed.getvalue(), force=True)
             print(
-                f"step {step}: loss {sum(losses) / len(losses):.4f}, {time.perf_counter() - start:.0f} s",
+                f"step {step}: loss {sum(losses) / len(losses):.4f}, {time.perf_counter() - began:.0f} s",
                 flush=True,
             )
             losses.clear()
@@ -135,11 +143,12 @@ def main(recipe: Recipe) -> None:
     parser.add_argument("--steps", type=int, default=recipe.steps)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--onnx", type=Path, default=Path(f"cadconv/networks/{recipe.name}.onnx"))
+    parser.add_argument("--start", type=Path, help="exported weights to go on from")
     args = parser.parse_args()
     cv2.setNumThreads(1)
     torch.set_num_threads(args.threads)
     torch.set_flush_denormal(True)
-    network = train(recipe, args.sheets, args.checkpoint, args.steps)
+    network = train(recipe, args.sheets, args.checkpoint, args.steps, args.start)
     with torch.no_grad():
         figures = recipe.figures(network, args.sheets / "validation")
     export(recipe, network, args.onnx, figures)

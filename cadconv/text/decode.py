@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import cache
 
 import numpy as np
 
@@ -14,28 +13,40 @@ from cadconv.networks.recognisers import BLANK, Frames
 BEAM = 12
 FAINTEST = 1e-3
 """A character less likely than this in a slice is not followed up."""
+HOPELESS, BELOW_THE_BEAM = 1e-5, 0.3
+"""Nor is a prefix with less than these shares of the merit of the best one, and of the last one kept."""
 
 
-def likeliest(frames: Frames, odds: Callable[[str], float] = lambda prefix: 1.0) -> dict[str, float]:
+def likeliest(frames: Frames, odds: Callable[[str], float] = lambda prefix: 1.0, width: int = BEAM) -> dict[str, float]:
     """The likeliest strings with their probabilities, the best first, by a search over prefixes.
 
-    `odds` steers the search and sets the order, but is not in the probabilities.
+    `width` prefixes are kept. `odds` steers the search and sets the order, but is not in the
+    probabilities.
     """
     beam = {"": (1.0, 0.0)}  # each prefix's probability where it ends in a blank, and in its last character
-    weigh = cache(odds)
+    weights = {"": 1.0}
     slices, columns = np.nonzero(frames.probabilities[:, 1:] > FAINTEST)
     seen = defaultdict(list)
-    for at, column in zip(slices.tolist(), columns.tolist(), strict=True):
-        seen[at].append((frames.labels[column + 1], float(frames.probabilities[at, column + 1])))
+    chances = frames.probabilities[slices, columns + 1].tolist()
+    for at, column, chance in zip(slices.tolist(), columns.tolist(), chances, strict=True):
+        seen[at].append((frames.labels[column + 1], chance))
     for at, blank in enumerate(frames.probabilities[:, 0].tolist()):
+        if at not in seen:
+            beam = {prefix: ((closed + open_) * blank, 0.0) for prefix, (closed, open_) in beam.items()}
+            continue
+        merits = [(closed + open_) * weights[prefix] for prefix, (closed, open_) in beam.items()]
+        likeliest_step = max(blank, *(chance for _, chance in seen[at]))
+        least = likeliest_step * max(HOPELESS * merits[0], BELOW_THE_BEAM * merits[-1] * (len(beam) == width))
         grown = {prefix: [(closed + open_) * blank, 0.0] for prefix, (closed, open_) in beam.items()}
-        for char, chance in seen.get(at, ()):
-            for prefix, (closed, open_) in beam.items():
-                is_repeat = prefix.endswith(char)
-                grown[prefix][1] += open_ * chance * is_repeat
-                grown.setdefault(prefix + char, [0.0, 0.0])[1] += (closed + open_ * (not is_repeat)) * chance
-        best = sorted(grown.items(), key=lambda item: -sum(item[1]) * weigh(item[0]))[:BEAM]
-        beam = {prefix: (closed, open_) for prefix, (closed, open_) in best}
+        for char, chance in seen[at]:
+            for merit, (prefix, (closed, open_)) in zip(merits, beam.items(), strict=True):
+                if is_repeat := prefix.endswith(char):
+                    grown[prefix][1] += open_ * chance
+                if merit * chance > least or prefix + char in grown:
+                    grown.setdefault(prefix + char, [0.0, 0.0])[1] += (closed if is_repeat else closed + open_) * chance
+        weights.update({prefix: odds(prefix) for prefix in grown if prefix not in weights})
+        best = sorted([(-(a + b) * weights[prefix], prefix, a, b) for prefix, (a, b) in grown.items()])[:width]
+        beam = {prefix: (closed, open_) for _, prefix, closed, open_ in best}
     return {prefix: closed + open_ for prefix, (closed, open_) in beam.items() if closed + open_ > 0}
 
 

@@ -35,6 +35,8 @@ with the first probability."""
 BACKWARDS, MOST_BACKWARDS = 0.1, 0.7
 """The odds that a row reads from the top or the left of the sheet: at first, and at most once it is seen."""
 FAIRLY_SURE = 0.4
+GLANCE = 4
+"""The width of a search that only wants the best string."""
 MOST_RIVALS, LEAST_RIVAL = 8, 0.002
 _NUMBER, _DIGITS = re.compile(r"(?<![^\W\d_Ø])[\dOoIil.,]+(?![^\W\d_])"), str.maketrans("OoIil", "00111")
 
@@ -158,7 +160,7 @@ def _wants_an_opinion(string: str, chance: float, is_row: bool, scripts: Scripts
 
 
 def _look(box: Box, frames: Frames) -> Look:
-    string, chance = next(((s, p) for s, p in likeliest(frames).items() if s.strip()), ("", 0.0))
+    string, chance = next(((s, p) for s, p in likeliest(frames, width=GLANCE).items() if s.strip()), ("", 0.0))
     return Look(box, frames, string, chance ** (1 / max(len(string) / 4, 1)))
 
 

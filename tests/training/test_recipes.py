@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cadconv.networks.runtime import load, own
+from cadconv.networks.runtime import HERE, load, own
 from training.shards import write_shards
 
 torch = pytest.importorskip("torch")
@@ -36,3 +36,11 @@ def test_training_resumes_and_its_export_agrees_with_torch(recipe, sheets, tmp_p
 @pytest.mark.parametrize("recipe", RECIPES, ids=lambda recipe: recipe.name)
 def test_the_weights_in_the_package_were_made_for_this_code(recipe):
     assert recipe.metadata.items() <= own(recipe.name).get_modelmeta().custom_metadata_map.items()
+
+
+@pytest.mark.parametrize("recipe", RECIPES, ids=lambda recipe: recipe.name)
+def test_training_can_start_from_the_weights_in_the_package(recipe, sheets, tmp_path):
+    network = loop.train(recipe, sheets, tmp_path / "run.pt", 0, HERE / f"{recipe.name}.onnx")
+    picture = (np.random.default_rng(0).random(recipe.input_shape) > 0.8).astype(np.float32)
+    (said,) = own(recipe.name).run(None, {"darkness": picture})
+    assert said == pytest.approx(network(torch.from_numpy(picture)).detach().numpy(), abs=5e-3)

@@ -17,10 +17,11 @@ SCENES = {
     views.shaft: 13,
     views.flange: 9,
     views.plan: 7,
-    markings.table: 11,
+    views.layers: 8,
+    markings.table: 14,
     markings.notes: 14,
-    clutter.schematic: 9,
-    clutter.scatter: 19,
+    clutter.schematic: 11,
+    clutter.scatter: 15,
 }
 
 
@@ -35,10 +36,12 @@ def draw_sheet(seed: int, split: str, width: float = 44, height: float = 44, **h
     areas = list(_areas((margin, margin, width - margin, height - margin), chance, 30 + width / 12))
     scenes = chance.choices(list(SCENES), list(SCENES.values()), k=len(areas))
     order = list(SCENES)
-    for scene, area in sorted(zip(scenes, areas, strict=True), key=lambda pair: order.index(pair[0]) < 6):
+    for scene, area in sorted(zip(scenes, areas, strict=True), key=lambda pair: order.index(pair[0]) < 7):
         scene(sheet, area)
     for _ in range(int(width * height / 200)):
         markings.label(sheet, clutter.anywhere(sheet, (0, 0, width, height)))
+    for _ in range(int(width * height / 900)):
+        markings.overprinted(sheet, clutter.anywhere(sheet, (0, 0, width, height)))
     return sheet
 
 

@@ -82,12 +82,26 @@ def _dirt(noise: np.random.Generator, shape: tuple[int, ...], height: float, age
             + noise.normal(drift, 0.1, (noise.integers(4, 20), 2)).cumsum(axis=0) * height
         )
         cv2.polylines(dirt, [path.astype(np.int32)], False, int(noise.integers(110, 255)), 1)
+    if noise.random() < 0.1:  # the crumbs that a fold or a worn roller leaves
+        start, way = noise.uniform(0, size), np.eye(2)[noise.integers(2)] + noise.normal(0, 0.03, 2)
+        along = noise.normal(0, size.max() / 3, (noise.integers(200, 1500), 1))
+        for at in start + along * way + noise.normal(0, noise.uniform(0.1, 0.7) * height, (len(along), 2)):
+            radius = int(16 * noise.exponential(0.03 * height))
+            cv2.circle(dirt, (at * 16).astype(int).tolist(), radius, 255, -1, cv2.LINE_AA, 4)
     if noise.random() < 0.12:
         corner, blot = noise.uniform(0, size - 1).astype(int), noise.uniform(0.6, 4, 2) * height
         patch = dirt[corner[1] : corner[1] + int(blot[0]), corner[0] : corner[0] + int(blot[1])]
         window = np.outer(*(np.hanning(side) for side in patch.shape))
         patch[window + 0.2 * _field(noise, patch.shape, 0.2 * height) > 0.55] = 255
     return dirt
+
+
+def _worn(lines: Array, noise: np.random.Generator, height: float) -> Array:
+    """Rubbed in places, so that thin lines crumble there."""
+    wear = _field(noise, lines.shape, noise.uniform(0.1, 0.4) * height + 1) + _field(
+        noise, lines.shape, 6 * height
+    )
+    return (lines * (1 - (wear - noise.uniform(0.8, 2)).clip(0, 0.9))).astype(np.uint8)
 
 
 def scanned(sheet: Sheet, chance: Random, age: str = "", height: float = 0.0) -> Scanned:
@@ -102,6 +116,8 @@ def scanned(sheet: Sheet, chance: Random, age: str = "", height: float = 0.0) ->
     shape = layers["text"].shape
     faint = uniform(0.55, 1) if age != "plot" and chance.random() < 0.35 else 1.0
     lines = cv2.convertScaleAbs(cv2.max(layers["line"], layers["terminator"]), alpha=faint)
+    if age != "plot" and chance.random() < 0.25:
+        lines = _worn(lines, noise, height)
     lettering = layers["text"]
     layers["dirt"] = _dirt(noise, shape, height, age)
     ink: Array = cv2.max(cv2.max(lines, lettering), layers["dirt"]).astype(np.float32) / 255

@@ -59,13 +59,33 @@ def schematic(sheet: Sheet, area: Bounds) -> None:
             labels.append(np.array([start + chance.uniform(-2, 2), level + chance.uniform(0.7, 1.5)]))
             if terminal:
                 sheet.line(arc(np.array([start - terminal, level]) @ frame.axes + frame.origin, terminal))
-                labels.append(np.array([start + chance.uniform(-1.5, 0.5), level + chance.choice([-1, 1])]))
+            for at in [start - terminal, start + size + 0.5][: chance.choice([0, 1, 2]) + bool(terminal)]:
+                _pin_number(sheet, np.array([at, level]) @ frame.axes + frame.origin, frame.angle, terminal)
             x = start + size
     for at in labels:
         row = sheet.row(wording.code(chance, sheet.style.notation)[:6], size=chance.choice([1, 1, 0.7]))
         sheet.write_centred(
             [row], at @ frame.axes + frame.origin, chance.choice([0, frame.angle]), "note", 0.1
         )
+
+
+def _pin_number(sheet: Sheet, pin: Array, wire: float, radius: float) -> None:
+    """Hard by a terminal or a wire, and mostly level."""
+    chance = sheet.chance
+    string = chance.choice(
+        [
+            "1",
+            str(chance.randint(1, 9)),
+            str(chance.randint(1, 99)),
+            chance.choice("ALTXUV") + chance.choice("112345"),
+        ]
+    )
+    row, angle = sheet.row(string, size=chance.choice([1, 0.7])), chance.choice([0, 0, 0, wire])
+    reach = (row.size if angle == wire else row.end) / 2 + radius + chance.uniform(0.12, 0.5)
+    centre = pin + chance.choice([-1, 1]) * reach * heading(wire + math.pi / 2)
+    sheet.write_centred(
+        [row], centre + chance.choice([0, chance.gauss(0, 0.5)]) * heading(wire), angle, "note", 0.15
+    )
 
 
 def figure(sheet: Sheet, area: Bounds) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,11 +23,19 @@ def readable(angle: float) -> float:
     return 1.75 - (1.75 - angle) % math.pi
 
 
+def _value(sheet: Sheet, size: float) -> float:
+    style, step = sheet.style, sheet.style.notation.step
+    if sheet.chance.random() < style.to_scale:
+        return max(round(size * style.scale / step), 1) * step
+    if size < 2.5 and style.notation.kind == "metric" and sheet.chance.random() < 0.7:
+        return sheet.chance.randint(1, sheet.chance.choice([5, 9, 25]))
+    return wording.any_value(sheet.chance, style.notation)
+
+
 def value_block(sheet: Sheet, size: float, sign: str = "") -> list[Placed]:
     """The rows that state a length of the sheet: the value, perhaps a tolerance, perhaps a remark."""
     style, chance, notation = sheet.style, sheet.chance, sheet.style.notation
-    value = max(round(size * style.scale / notation.step), 1) * notation.step
-    value = value if chance.random() < style.to_scale else wording.any_value(chance, notation)
+    value = _value(sheet, size)
     suffix = ""
     if sign and notation.kind != "metric" and style.hand.habit % 4:
         sign, suffix = (
@@ -48,10 +57,16 @@ def value_block(sheet: Sheet, size: float, sign: str = "") -> list[Placed]:
         nominal = f"{count}×{wording.length(value / count, notation)}={nominal}"
     elif not sign and size < 2 and chance.random() < 0.2:
         nominal += chance.choice(["×", " × ", " X "]) + "45°"
+    if (
+        notation.kind == "metric"
+        and not suffix
+        and chance.random() < (0.3 if sign else 0.1) * style.tolerances
+    ):
+        return _fitted(sheet, nominal)
     if chance.random() < style.tolerances and notation.kind != "feet":
         block = _toleranced(sheet, nominal, value, suffix)
     else:
-        block = [sheet.row(f"({nominal})" if chance.random() < 0.03 else nominal + suffix)]
+        block = [sheet.row(f"({nominal})" if chance.random() < 0.05 else nominal + suffix)]
     if chance.random() < 0.13:
         left, bottom, right, _ = extent(block)
         below = sheet.row(wording.remark(chance, notation), size=chance.choice([1, 1, 0.85]))
@@ -99,11 +114,21 @@ def _toleranced(sheet: Sheet, nominal: str, value: float, suffix: str) -> list[P
     upper, lower = chance.choice(
         [(f"+{one}", f"-{two}")] * 2 + [(f"+{one}", "0"), ("0", f"-{two}"), (f"+{one}", f"+{two}")]
     )
-    if notation.kind == "metric" and chance.random() < 0.2:
-        upper, lower = chance.choice(wording.FITS).upper(), chance.choice(wording.FITS)
     low = chance.choice([0, 0.5 - size * (1 + leading) / 2])
     rows = (upper, low + size * leading), (lower, low)
     return [first, *(sheet.row(text, start + 0.7 * size * (text == "0"), y, size) for text, y in rows)]
+
+
+def _fitted(sheet: Sheet, nominal: str) -> list[Placed]:
+    """With the hole's fit over the shaft's."""
+    chance, first = sheet.chance, sheet.row(nominal)
+    size, start = chance.choice([1, chance.uniform(0.55, 0.9)]), first.end + chance.uniform(0.1, 0.5)
+    pitch = size * chance.uniform(1.15, 1.6)
+    low = chance.choice([0, 0.5 - (size + pitch) / 2])
+    hole, shaft = (
+        chance.choice([fit for fit in wording.FITS if case(fit)]) for case in (str.isupper, str.islower)
+    )
+    return [first, sheet.row(hole, start, low + pitch, size), sheet.row(shaft, start, low, size)]
 
 
 def _record(sheet: Sheet, kind: str, block: list[Placed], start: Array, end: Array) -> None:
@@ -134,7 +159,10 @@ def linear(sheet: Sheet, first: Array, second: Array, angle: float, offset: floa
     )
     head = style.head_length * (style.head in POINTED)
     is_in_line = style.is_text_in_line or s > 0.3
-    is_inside = size > 2 * half + 0.2 or chance.random() < 0.1 * (size > half and not is_in_line)
+    is_forced = (
+        style.hand.wobble == 0 and style.hand.habit % 3 == 0
+    )  # CAD that keeps every text in the middle
+    is_inside = size > 2 * half + 0.2 or is_forced or chance.random() < 0.1 * (size > half and not is_in_line)
     has_inner_heads = size > 2 * head + (2 * half + 0.1 if is_in_line and is_inside else 0.3) or not head
     at = size / 2 + chance.gauss(0, 0.12) * max(size - 2 * half - 2 * head, 0)
     if not is_inside:
@@ -152,6 +180,10 @@ def linear(sheet: Sheet, first: Array, second: Array, angle: float, offset: floa
     if not sheet.write_centred(block, centre, way, "dimension", CROSSED):
         return False
     _record(sheet, "linear", block, start, end)
+    if len(block) == 3 and block[1].string[0].isupper() and chance.random() < 0.7:  # the bar of a fit
+        y = (block[1].y + block[2].y + block[2].size) / 2
+        bar = np.array([(block[1].x, y), (right, y)]) - ((left + right) / 2, (bottom + top) / 2)
+        sheet.line(bar @ Box((0, 0), way, 0, 0).axes + centre)
     stub = (head + chance.uniform(0.4, 1.5)) * (not has_inner_heads) + 0.5 * (not head)
     low, high = min(-stub, at - half), max(size + stub, at + half)
     gaps = [(at - half - style.clearance, at + half + style.clearance)] * is_in_line
@@ -175,6 +207,32 @@ def linear(sheet: Sheet, first: Array, second: Array, angle: float, offset: floa
         frame = rectangle(left, bottom, right, top) - ((left + right) / 2, (bottom + top) / 2)
         sheet.line((frame + 0.3 * np.sign(frame)) @ Box((0, 0), way, 0, 0).axes + centre)
     return True
+
+
+def cramped_chain(sheet: Sheet, places: list[Array], angle: float, offset: float) -> None:
+    """Short sizes in a row, as CAD leaves them: each bare value in its middle, whether it fits or not."""
+    style, chance = sheet.style, sheet.chance
+    along, aside = Box((0, 0), angle, 0, 0).axes
+    tips = [place + offset * aside for place in places]
+    if sheet.crosses_lettering(tips[0], tips[-1]):
+        return
+    way, overshoot = readable(angle), chance.uniform(0.3, 1.5)
+    head = (
+        style.head if style.head not in POINTED or chance.random() < 0.3 else chance.choice(["tick", "dot"])
+    )
+    for start, end in pairwise(tips):
+        block = [sheet.row(wording.length(_value(sheet, math.dist(start, end)), style.notation))]
+        for lift in (0.5 + abs(style.clearance) + style.hand.pen) * np.array([1, -1, 2.8]):
+            centre = (start + end) / 2 + lift * heading(way + math.pi / 2)
+            if sheet.write_centred(block, centre, way, "dimension", 2 * CROSSED, chance.uniform(0.05, 0.2)):
+                _record(sheet, "linear", block, start, end)
+                break
+        terminate(sheet, start, angle + math.pi, head)
+        if head in POINTED or end is tips[-1]:
+            terminate(sheet, end, angle, head)
+    sheet.line([tips[0] - 0.5 * along, tips[-1] + 0.5 * along])
+    for place, tip in zip(places, tips, strict=True):
+        sheet.line([place, tip + math.copysign(overshoot, offset) * aside])
 
 
 def _is_barless(block: list[Placed], sheet: Sheet, across: float) -> bool:

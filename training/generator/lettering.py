@@ -53,6 +53,8 @@ class Hand:
     has_slashed_zero: bool
     squareness: float
     """How far bowls are pushed out into their corners, as by a stencil or an early plotter."""
+    lattice: float
+    """The step of the grid to which an early plotter holds its pen; 0 for none."""
     x_height: float
     """Of small letters, against the font's own."""
 
@@ -97,8 +99,8 @@ def random_hand(chance: Random, split: str, needs: str = "", *, is_machine: bool
         boldness=0 if re.search("Bold|bx|DIN|Yusei", font.name) else chance.choice([0, 0, 0.2, 0.4]),
         stretch=math.exp(chance.gauss(0.03 if font is OWN else -0.03, 0.17)),
         slant=uniform(0.15, 0.45) if leans else chance.gauss(0, 0.06) * wobble,
-        gap=chance.triangular(0.0, 0.36, 0.12),
-        space=chance.triangular(0.3, 1.3, 0.45),
+        gap=chance.triangular(0.0, 0.38, 0.13),
+        space=chance.triangular(0.22, 1.3, 0.4),
         pitch=uniform(0.82, 1.1) if font.kind == "typewriter" or chance.random() < 0.04 else 0.0,
         wobble=wobble,
         small=uniform(0.7, 0.85) if chance.random() < 0.05 or font.kind == "capitals" else 0.0,
@@ -112,6 +114,9 @@ def random_hand(chance: Random, split: str, needs: str = "", *, is_machine: bool
         prime_size=uniform(1, 1.7) if chance.random() < 0.5 else 1.0,
         has_slashed_zero=chance.random() < 0.03,
         squareness=uniform(0.2, 0.8) * (chance.random() < 0.25),
+        lattice=1 / chance.randint(7, 10)
+        if font.kind in ("own", "pen") and wobble < 0.2 and chance.random() < 0.2
+        else 0,
         x_height=uniform(0.92, 1.15) if wobble else 1.0,
     )
 
@@ -148,7 +153,7 @@ def gost_hand(chance: Random, split: str) -> Hand:
     return replace(
         hand,
         font=chance.choice(fonts + fonts[-1:] * 3),
-        pen=uniform(0.09, 0.19),
+        pen=uniform(0.09, 0.21),
         stretch=uniform(0.75, 1.15),
         slant=uniform(0.15, 0.38),
         gap=uniform(-0.02, 0.18),
@@ -182,7 +187,8 @@ def letter(string: str, hand: Hand, chance: Random) -> Lettered:
     x, before = 0.0, ""
     for token in tokens:
         if token == " ":
-            x += hand.pitch * hand.stretch or hand.space * (1 + 0.2 * hand.wobble * chance.gauss(0, 1))
+            space = hand.space * (1 + 0.2 * hand.wobble * chance.gauss(0, 1))
+            x += hand.pitch * hand.stretch or max(space, 0.9 * hand.gap)
         elif len(token) > 1:
             x = _fraction(
                 token, x, chance.uniform(0.85, 1) if is_lone else hand.fraction_size, hand, chance, placed
@@ -266,6 +272,8 @@ def _varied(placed: list[Placed], hand: Hand, chance: Random) -> Array:
         across, tall = x / half - 1, np.clip(2 * y - 1, -1, 1)
         x = x + is_curve * hand.squareness * half * 0.6 * across * (1 - across**2) * tall**2
         y = y + is_curve * hand.squareness * 0.3 * tall * (1 - tall**2) * across**2
+    if hand.lattice:
+        x, y = (np.round(axis / hand.lattice) * hand.lattice for axis in (x, y))
     if wobble := hand.wobble:
         noise = np.random.default_rng(id_of(chance))
         n = np.repeat(noise.standard_normal((len(placed), 14)), sizes, axis=0).T

@@ -11,6 +11,7 @@ import numpy as np
 from cadconv.model.plane import Array, Bounds, Box, point
 from cadconv.networks.alphabet import TOLERANCE_SIGNS
 from training.generator import wording
+from training.generator.fonts import spline
 from training.generator.lettering import Hand
 from training.generator.sheet import Placed, Sheet, TrueTerminator, arc, extent, heading, rectangle
 from training.generator.terminators import arrow, terminate
@@ -56,9 +57,9 @@ def table(sheet: Sheet, area: Bounds) -> None:
     turn = math.pi / 2 * (chance.random() < 0.12)
     frame = Box.around(rectangle(*area), turn).grown(-0.5, -0.5)
     is_title_block, size = chance.random() < 0.5, chance.uniform(0.55, 1.1)
-    pitch, y, edges = size * chance.uniform(1.3, 2.6), 0.0, [0.0]
+    pitch, y, edges = size * chance.choice([chance.uniform(1.1, 1.6), chance.uniform(1.4, 2.6)]), 0.0, [0.0]
     pen, hand = chance.choice([style.thin, style.thick]), chance.choice([style.hand, style.second_hand])
-    pitch += 2 * pen
+    pitch += 2 * pen + 0.7 * size * (style.notation.kind == "fraction" and not is_title_block)
 
     def rule(*points: tuple[float, float]) -> None:
         sheet.line(np.array(points) @ frame.axes + frame.origin, pen)
@@ -72,7 +73,12 @@ def table(sheet: Sheet, area: Bounds) -> None:
         tall = pitch * (2 if is_title_block and chance.random() < 0.25 else 1)
         for start, end in pairwise(edges):
             height = size * (chance.uniform(1, 2) if tall > pitch else 1)
-            if chance.random() < 0.7 and end - start > height:
+            if is_title_block and 2.5 < end - start < 6 and chance.random() < 0.12:
+                sheet.line(
+                    (_signature(sheet) * (end - start, tall) + (start, y)) @ frame.axes + frame.origin,
+                    hand.pen * 0.6,
+                )
+            elif chance.random() < 0.8 and end - start > height:
                 row = sheet.row(_entry(sheet, int((end - start) / height * 1.3)), size=height, hand=hand)
                 spare, room = (
                     end - start - row.end,
@@ -90,13 +96,21 @@ def table(sheet: Sheet, area: Bounds) -> None:
         rule((0, y), (frame.width, y))
 
 
+def _signature(sheet: Sheet) -> Array:
+    """Loops across a square of side 1."""
+    gauss, count = sheet.chance.gauss, sheet.chance.randint(6, 14)
+    return spline(np.array([(gauss(0.1 + 0.8 * k / count, 0.08), gauss(0.5, 0.3)) for k in range(count)]))
+
+
 def _entry(sheet: Sheet, room: int) -> str:
     chance, notation = sheet.chance, sheet.style.notation
     roll = chance.random()
-    if roll < 0.15:
+    if roll < (0.3 if notation.kind == "fraction" else 0.12):
         return wording.length(wording.any_value(chance, notation), notation)
-    if roll < 0.3 or room < 3:
-        return chance.choice([str(chance.randint(1, 30)), wording.code(chance, notation)])
+    if roll < 0.36 or room < 3:
+        return chance.choice(
+            [str(chance.randint(1, chance.choice([2, 9, 30]))), wording.code(chance, notation)]
+        )
     return wording.note(chance, notation, min(room, 20))
 
 
@@ -188,6 +202,18 @@ def label(sheet: Sheet, at: Array) -> None:
         [1, 1, 0.7, chance.uniform(0.55, 1.2), chance.uniform(1.2, 2.6) if len(string) < 6 else 1]
     )
     sheet.write_centred([sheet.row(string, size=size)], at, angle, "note", chance.choice([0, 0, 0.12, 0.25]))
+
+
+def overprinted(sheet: Sheet, at: Array) -> None:
+    """A number that CAD has put on a wall or a pair of edges, so that two lines run along it."""
+    chance, notation = sheet.chance, sheet.style.notation
+    string = chance.choice([str(chance.randint(10, 9999)), wording.callout(chance, notation)[:8].strip()])
+    row, angle = sheet.row(string), chance.choice([0, math.pi / 2])
+    if sheet.write_centred([row], at, angle, "note", 0.05):
+        low, reach = chance.uniform(-0.6, -0.2), row.end / 2 + chance.uniform(0.1, 4)
+        ring = rectangle(-reach, low, row.end / 2 + chance.uniform(0.1, 4), low + chance.uniform(0.5, 1.1))
+        pen = chance.choice([sheet.style.thin, sheet.style.thin, sheet.style.thick])
+        sheet.line(ring @ Box((0, 0), angle, 0, 0).axes + at, pen)
 
 
 def border(sheet: Sheet) -> None:

@@ -120,7 +120,7 @@ class Sheet:
                     np.arange(len(chain)) * 2 // len(chain)
                 ]
             )
-        self.lines(self._dashed(chain, linetype) if linetype else [chain], pen, layer)
+        self.lines(self.dashed(chain, linetype) if linetype else [chain], pen, layer)
 
     def lines(self, chains: Sequence[Array], pen: float = 0.0, layer: str = "line") -> None:
         if len(chains):
@@ -131,7 +131,7 @@ class Sheet:
         self.layers[layer].append(Stroke([ring], 0.0, True))
         cv2.fillPoly(self._taken, [(ring * CELLS).astype(np.int32)], INKED)
 
-    def _dashed(self, chain: Array, linetype: str) -> list[Array]:
+    def dashed(self, chain: Array, linetype: str) -> list[Array]:
         along = np.concatenate([[0], np.hypot(*np.diff(chain, axis=0).T).cumsum()])
         pattern = np.array(DASHES[linetype]) * self.style.dash
         steps = np.tile(pattern, int(along[-1] / pattern.sum()) + 2)
@@ -152,16 +152,23 @@ class Sheet:
         )
 
     def write(
-        self, block: Sequence[Placed], origin: Point | Array, angle: float, role: str, crossing: float = 0.0
+        self,
+        block: Sequence[Placed],
+        origin: Point | Array,
+        angle: float,
+        role: str,
+        crossing: float = 0.0,
+        margin: float = 0.35,
     ) -> bool:
-        """Unless it would leave the sheet, run into other lettering, or have more than this share crossed."""
+        """Unless it would leave the sheet, come within `margin` of other lettering, or have more than the
+        share `crossing` crossed."""
         axes = Box((0, 0), angle, 0, 0).axes
         outlines = []
         for row in block:
             low, high = (
                 row.y + row.size * y for y in (min(row.ink.bottom, 0) + 0.1, max(row.ink.top, 1) - 0.1)
             )
-            outline = (rectangle(row.x - 0.35, low, row.end + 0.35, high) @ axes + origin) * CELLS
+            outline = (rectangle(row.x - margin, low, row.end + margin, high) @ axes + origin) * CELLS
             (left, bottom), (right, top) = (
                 outline.min(axis=0).astype(int),
                 outline.max(axis=0).astype(int) + 1,
@@ -194,11 +201,17 @@ class Sheet:
         self.rows.append(TrueRow(row.string, box, role))
 
     def write_centred(
-        self, block: Sequence[Placed], centre: Point | Array, angle: float, role: str, crossing: float = 0.0
+        self,
+        block: Sequence[Placed],
+        centre: Point | Array,
+        angle: float,
+        role: str,
+        crossing: float = 0.0,
+        margin: float = 0.35,
     ) -> bool:
         left, bottom, right, top = extent(block)
         middle = np.array([left + right, bottom + top]) / 2 @ Box((0, 0), angle, 0, 0).axes
-        return self.write(block, centre - middle, angle, role, crossing)
+        return self.write(block, centre - middle, angle, role, crossing, margin)
 
     def crosses_lettering(self, start: Point | Array, end: Point | Array) -> bool:
         x, y = (np.linspace(start, end, int(2 * math.dist(start, end)) + 2) * CELLS).astype(int).T

@@ -52,7 +52,7 @@ class Style:
 
 def random_style(chance: Random, split: str) -> Style:
     uniform = chance.uniform
-    standard = chance.choices(["ISO", "GOST", "ANSI", "ARCH"], [26, 20, 38, 16])[0]
+    standard = chance.choices(["ISO", "GOST", "ANSI", "ARCH"], [27, 25, 34, 14])[0]
     notation = random_notation(chance, standard, split != "own")
     needs, is_plot = (
         "бЖ" if notation.language == "ru" else "",

@@ -10,7 +10,7 @@ import shapely
 
 from cadconv.model.plane import Array, Bounds, Box, point
 from training.generator import markings
-from training.generator.dimensioning import angular, leader, linear, ordinate, radial
+from training.generator.dimensioning import angular, cramped_chain, leader, linear, ordinate, radial
 from training.generator.sheet import Sheet, arc, heading, rectangle
 
 UP = math.pi / 2
@@ -25,13 +25,17 @@ def hatch(sheet: Sheet, ring: Array) -> None:
         chance.choice([0.785, -0.785, 0.785, 0.52, 1.05]),
         max(chance.uniform(0.25, 1.2), 3 * sheet.style.thin),
     )
+    is_dashed = chance.random() < 0.15 and region.area < 60
+    if is_dashed:
+        angle = chance.choice([angle, 0, UP])
     for way in [angle, angle + UP][: 1 + (chance.random() < 0.25)]:
         box = Box.around(ring, way)
         rules = np.array([[(0, y), (box.width, y)] for y in np.arange(0.1, box.height + 0.2, spacing)])
         cut = shapely.get_parts(
             shapely.intersection(shapely.linestrings(rules @ box.axes + box.origin), region)
         )
-        sheet.lines([np.array(part.coords) for part in cut if part.length > 0])
+        lines = [np.array(part.coords) for part in cut if part.length > 0]
+        sheet.lines([dash for line in lines for dash in sheet.dashed(line, "hidden")] if is_dashed else lines)
 
 
 def hole(sheet: Sheet, centre: Array, radius: float, look: float) -> None:
@@ -238,6 +242,28 @@ def plan(sheet: Sheet, area: Bounds) -> None:
     _dimension_side(sheet, [np.array([x, ys[0]]) for x in xs], 0.0, ys[0], -1)
     _dimension_side(sheet, [np.array([xs[0], y]) for y in ys], UP, -xs[0], 1)
     _dimension_side(sheet, [np.array([xs[-1], y]) for y in ys[::2] + ys[-1:]], UP, -xs[-1], -1)
+
+
+def layers(sheet: Sheet, area: Bounds) -> None:
+    """A cut through a wall or a floor: thin layers, each with its own filling, and chains of their sizes."""
+    chance, style = sheet.chance, sheet.style
+    frame = Box.around(rectangle(*area), chance.choice([0, UP])).grown(-1, -4.5)
+    x = 0.0
+    while x + 4 < frame.width and frame.height > 1:
+        widths = [
+            chance.choice([chance.uniform(0.3, 1.3), chance.uniform(1, 4)])
+            for _ in range(chance.randint(2, 7))
+        ]
+        xs = [at for at in x + np.cumsum([0, *widths]) if at < frame.width]
+        for start, end in pairwise(xs):
+            ring = rectangle(start, 0, end, frame.height) @ frame.axes + frame.origin
+            sheet.line(ring, chance.choice([style.thin, style.thick]))
+            if chance.random() < 0.55:
+                hatch(sheet, ring)
+        for y, side in (0, -1), (frame.height, 1):
+            places = [np.array([at, y]) @ frame.axes + frame.origin for at in xs]
+            cramped_chain(sheet, places, frame.angle, side * chance.uniform(2, 3.5))
+        x = xs[-1] + chance.uniform(2, 5)
 
 
 def _annotate(sheet: Sheet, at: Array) -> None:

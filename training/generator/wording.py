@@ -46,8 +46,10 @@ FITS = [
 CODES = """A A A A A 0 0 0 0 0 00 00
 A0 AA0 A00 AA00 A-A AAA AA 000 0000 000000 AA-000 A0-00 AAA0.000.000 0000-00 00-A0
 A0:0 00/00/00 00.00.0000 0000A0 A.A. 0. 00-0 -A- A0...A00 AAA-00a a0 №0 [0] A_0 AAAA 0A0 ?? A! IVX IVX
-a.0 AA-0A AAA00 0AA.000.000 AAA0-00-000 0.000-00 A0:0"""
+a.0 AA-0A AAA00 0AA.000.000 AAA0-00-000 0.000-00 A0:0 AAAA.000000.000 AAA0.000.000AA 0AA.000.000 AA-00
+A000AA0 00A 00000-00 0.0.0 00.00.00 AA0.0 A-0 0-0 0-A A0/a0 aa0"""
 """`A` is a capital, `a` a small letter, `0` a digit and `IVX` a Roman numeral."""
+SURNAME_ENDS = "ов ев ин ова ева ина ко ский ук ич ян"
 PUNCTUATION = '{}. {}. {}. {}. {}, {}, {}: {}; ({}) ({} {}) {}- "{}" *{} {}/ @'
 IDEOGRAPHS = (
     "一二三上下中大小山川口日月年工人名品图比例材料数量技术要求设计审核标准件号第共张重单位校对制度注明尺寸表面"
@@ -91,7 +93,7 @@ def random_notation(chance: Random, standard: str, has_dictionaries: bool) -> No
         places=chance.choice([0, 0, 1, 1, 2] if kind == "metric" else [1, 2, 2, 3, 3, 3, 3, 4]),
         has_leading_zero=kind == "metric" or chance.random() < 0.2,
         has_inch_marks=chance.random() < {"metric": 0, "decimal": 0.15, "fraction": 0.8, "feet": 1}[kind],
-        is_stacked=chance.random() < 0.88,
+        is_stacked=chance.random() < 0.8,
         feet_dash=chance.choice(["-", "-", "-", "", " "]),
         capitals=0.25 if language == "ru" else chance.choice([0.15, 0.6, 1, 1]),
         has_dictionaries=has_dictionaries,
@@ -176,6 +178,7 @@ def callout(chance: Random, notation: Notation) -> str:
     )
     angle = f"{chance.choice([45, 45, 30, 60, chance.randint(1, 180)])}°"
     common = [f"{one}{times}{two}", f"{one}{times}{angle}", angle, f"R{one}", f"Ø{one}", f"({one})", one]
+    common += [f"({chance.choice(['R', 'Ø', ''])}{one})", f"({count}{chance.choice('xX×')})"]
     common += [f"{angle}{chance.choice(['', '±'])}{chance.randrange(60)}'", f"{count}{times}{one}={two}"]
     common += [
         f"{chance.choice('⌴⌵↧□=~<>@')}{chance.choice(['', ' '])}{one}",
@@ -232,6 +235,22 @@ def word(chance: Random, notation: Notation) -> str:
     return chance.choice(words(notation.language, notation.has_dictionaries and chance.random() < 0.45))
 
 
+def _russian_reference(chance: Random, notation: Notation) -> str:
+    """A number sign, a standard with its number, a surname, or a word cut short."""
+    stem = word(chance, notation).lower()[: chance.randint(3, 5)]
+    standard = chance.choice(["ГОСТ", "ГОСТ", "ОСТ", "ТУ"])
+    return chance.choice(
+        [
+            chance.choice("№№N"),
+            standard,
+            f"{standard} {chance.randint(1, 30000)}-{chance.randint(50, 99)}",
+            stem.title() + chance.choice(SURNAME_ENDS.split()),
+            f"{chance.choice([stem, stem.title()])}.",
+            f"{stem.title()}.",
+        ]
+    )
+
+
 def note(chance: Random, notation: Notation, room: int) -> str:
     """Of at most `room` characters."""
     is_capitals = chance.random() < notation.capitals
@@ -239,8 +258,8 @@ def note(chance: Random, notation: Notation, room: int) -> str:
     for _ in range(8):
         roll = chance.random()
         part = callout(chance, notation) if roll < 0.1 else code(chance, notation) if roll < 0.22 else ""
-        if notation.language == "ru" and roll > 0.93:
-            part = chance.choice(["№", "№", "№", "N", "ГОСТ", "ОСТ", "ТУ"])
+        if notation.language == "ru" and roll > 0.86:
+            part = _russian_reference(chance, notation)
         elif not part:
             part = word(chance, notation)
             is_initial = chance.random() < (0.12 if parts else 0.65)
