@@ -8,7 +8,7 @@ from functools import lru_cache
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import cv2
 import numpy as np
@@ -63,6 +63,10 @@ class Drawing(model.Drawing):
         """Write the inspection list as CSV."""
         save_inspection([self], self._target(path), force=force)
 
+    def for_cutting(self) -> Drawing:
+        """A drawing of the part's closed contours alone. Its `notes` are the warnings."""
+        return cast(Drawing, export.for_cutting(self))
+
     def _target(self, path: File) -> Path:
         check_not_input(Path(path), Path(self.page.source))
         return Path(path)
@@ -98,6 +102,7 @@ def convert(
             found = corrections.Corrector(analysis, options, reader).finish(edits, progress).drawing
         else:
             found = pipeline.finish(analysis, options, reader, progress)
+        found = pipeline.solved(found, options, progress)
     return Drawing(**{field.name: getattr(found, field.name) for field in fields(found)})
 
 

@@ -38,6 +38,7 @@ class Style:
     layers: str | None = None
     join: bool = False
     underlay: bool = False
+    for_cutting: bool = False
 
 
 @dataclass(frozen=True)
@@ -153,7 +154,7 @@ def run(job: Job, progress: Callable[[str], None]) -> Summary:
 
         drawing = api.convert(job.source, job.options, page=job.page, progress=progress)
         progress("writing")
-        write(drawing, job)
+        warnings = write(drawing, job)
     return Summary(
         counts={
             "strokes": len(drawing.strokes),
@@ -171,14 +172,26 @@ def run(job: Job, progress: Callable[[str], None]) -> Summary:
         standard=drawing.standard,
         doubts=len(drawing.doubts),
         severity=round(float(sum(doubt.severity for doubt in drawing.doubts)), 3),
-        notes=list(drawing.notes),
+        notes=[*drawing.notes, *warnings],
         seconds=round(time.perf_counter() - start, 2),
     )
 
 
-def write(drawing: Drawing, job: Job) -> None:
-    files, force = job.files, job.force
-    export.save(drawing, files["output"], force=force, **vars(job.style))
+def write(drawing: Drawing, job: Job) -> tuple[str, ...]:
+    """Returns the warnings for whoever is to cut it."""
+    files, force, style = job.files, job.force, job.style
+    written = export.for_cutting(drawing) if style.for_cutting else drawing
+    export.save(
+        written,
+        files["output"],
+        force=force,
+        dxf_version=style.dxf_version,
+        layers=style.layers,
+        join=style.join,
+        underlay=style.underlay,
+    )
+    warnings = written.notes if style.for_cutting else ()
+    drawing = replace(drawing, notes=(*drawing.notes, *warnings))
     if "report" in files:
         export.save_report(drawing, files["report"], force=force)
     if "preview" in files:
@@ -187,6 +200,7 @@ def write(drawing: Drawing, job: Job) -> None:
         save_inspection([drawing], files["dimensions"], force=force)
     if "thumbnail" in files:
         export.save_preview(drawing, files["thumbnail"], force=force, width=THUMBNAIL_WIDTH)
+    return warnings
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from cadconv.errors import OptionError
 UNITS = ("auto", "mm", "in")
 STANDARDS = ("auto", "iso", "ansi")
 TEXT_FINDERS = ("auto", "vector", "regions", "erase", "voronoi", "hough")
+GEOMETRIES = ("drawn", "exact", "dimensions")
 LEAST_DPI, MOST_DPI = 10, 10_000
 
 _NUMBER = r"(\d{1,6}(?:\.\d{1,6})?)"
@@ -28,6 +29,8 @@ class Options:
     """`auto`, or paper to part such as `1:2`."""
     units: str = "auto"
     standard: str = "auto"
+    geometry: str = "exact"
+    """`drawn` moves nothing, `exact` no more than a pen's width, and `dimensions` as far as they say."""
     text_finder: str = "auto"
     ocr: bool = True
     ocr_model: Path | None = None
@@ -39,7 +42,8 @@ class Options:
     """A folder for the text-only and graphics-only images."""
 
     def __post_init__(self) -> None:
-        for name, choices in ("units", UNITS), ("standard", STANDARDS), ("text_finder", TEXT_FINDERS):
+        named = {"units": UNITS, "standard": STANDARDS, "geometry": GEOMETRIES, "text_finder": TEXT_FINDERS}
+        for name, choices in named.items():
             object.__setattr__(self, name, choose(name.replace("_", " "), getattr(self, name), choices))
         for name in "ocr_model", "debug", "split":
             if (path := getattr(self, name)) is not None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from cadconv import dimensions, patterns, raster, text, vectorize
+from cadconv import dimensions, patterns, raster, solve, text, vectorize
 from cadconv.export.stages import StagePictures
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.drawing import Drawing, Layer, Scale, Stroke
@@ -35,7 +35,10 @@ class Analysis:
 def traced(scan: Scan, source: str) -> tuple[PrimitiveGraph, Scan]:
     """The ink as primitives with the segmenter's evidence on them, level and upright."""
     with meanwhile(lambda: segment(scan)) as segmentation:
-        primitives, level = vectorize.vectorize(scan, source)
+        if raster.is_dusty(scan):
+            raster.remove_dirt(scan, segmentation.result())
+        drawn, solids = raster.outlined(scan)
+        primitives, level = vectorize.vectorize(drawn, source, solids)
     level = replace(level, segmentation=segmentation.result())
     if turns := text.quarter_turns(level):
         primitives, level = vectorize.turn_sheet(primitives, level, turns)
@@ -99,3 +102,11 @@ def finish(
         doubts=(*doubts, *(text.text_doubts(measured.texts) if reader else ())),
         notes=(*scan.notes, *measured.size.notes),
     )
+
+
+def solved(drawing: Drawing, options: Options, progress: Progress) -> Drawing:
+    """The last stage, after any corrections: they find things where they were drawn."""
+    if options.geometry == "drawn":
+        return drawing
+    progress("solving to the dimensions")
+    return solve.solve(drawing, redraw=options.geometry == "dimensions")

@@ -13,12 +13,17 @@ from cadconv import compiling, job, raster
 from cadconv.cli.console import Console, showing
 from cadconv.errors import CadconvError, ExitCode, OptionError
 from cadconv.job import Job, Request, Style, Summary
-from cadconv.options import Options
+from cadconv.options import Options, choose
 from cadconv.wording import describe_counts, describe_scale, plural
 
 
-def style(dxf_version: str | None, layers: str | None, join: bool, underlay: bool) -> Style:
-    return Style(Style.dxf_version if dxf_version is None else dxf_version, layers, join, underlay)
+def style(
+    dxf_version: str | None, layers: str | None, join: bool, underlay: bool, purpose: str | None
+) -> Style:
+    is_cut = purpose is not None and bool(choose("--for", purpose, ["cutting"]))
+    if is_cut and layers is not None:
+        raise OptionError("--for cutting chooses what is written: leave out --layers")
+    return Style(Style.dxf_version if dxf_version is None else dxf_version, layers, join, underlay, is_cut)
 
 
 def request(

@@ -7,7 +7,7 @@ import typer
 
 from cadconv import __version__
 from cadconv.errors import ExitCode
-from cadconv.options import STANDARDS, TEXT_FINDERS, UNITS, Options
+from cadconv.options import GEOMETRIES, STANDARDS, TEXT_FINDERS, UNITS, Options
 
 app = typer.Typer(
     add_completion=False,
@@ -32,6 +32,10 @@ Dpi = Annotated[
 Scale = Annotated[str, _flag("--scale", "Paper to part, such as 1:2. Default: from the dimensions.", "RATIO")]
 Units = Annotated[str, _flag("--units", f"Of the dimensions: {', '.join(UNITS)}.", "NAME")]
 Standard = Annotated[str, _flag("--standard", f"Of the dimensions: {', '.join(STANDARDS)}.", "NAME")]
+Geometry = Annotated[
+    str, _flag("--geometry", f"Fit to the dimensions: {', '.join(GEOMETRIES)}. Default: exact.", "NAME")
+]
+Purpose = Annotated[str | None, _flag("--for", "cutting: write only the part's closed contours.", "USE")]
 TextFinder = Annotated[str, _flag("--text-finder", f"How text is found: {', '.join(TEXT_FINDERS)}.", "NAME")]
 OcrModel = Annotated[Path | None, _flag("--ocr-model", "Another PP-OCR recogniser, in ONNX form.", "FILE")]
 DxfVersion = Annotated[str | None, _flag("--dxf-version", "R12, or R2000 to R2018.", "VERSION")]
@@ -70,12 +74,14 @@ def convert(
     scale: Scale = "auto",
     units: Units = "auto",
     standard: Standard = "auto",
+    geometry: Geometry = "exact",
     text_finder: TextFinder = "auto",
     ocr_model: OcrModel = None,
     no_ocr: Annotated[bool, _flag("--no-ocr", "Read nothing: keep all text as strokes.")] = False,
     dxf_version: DxfVersion = None,
     layers: Layers = None,
     join: Join = False,
+    purpose: Purpose = None,
     underlay: Underlay = False,
     split: Annotated[
         Path | None, _flag("--split", "Write text-only and graphics-only images.", "FOLDER")
@@ -102,6 +108,7 @@ def convert(
         scale=scale,
         units=units,
         standard=standard,
+        geometry=geometry,
         text_finder=text_finder,
         ocr=not no_ocr,
         ocr_model=ocr_model,
@@ -112,7 +119,7 @@ def convert(
     from cadconv.cli import actions
 
     places = {"output": output, "report": report, "preview": preview, "dimensions": dimensions}
-    style = actions.style(dxf_version, layers, join, underlay)
+    style = actions.style(dxf_version, layers, join, underlay, purpose)
     request = actions.request(options, style, places, pages, force)
     return actions.convert(inputs, request, scheduler=scheduler, timeout=timeout, quiet=quiet)
 
@@ -127,21 +134,29 @@ def review(
     scale: Scale = "auto",
     units: Units = "auto",
     standard: Standard = "auto",
+    geometry: Geometry = "exact",
     text_finder: TextFinder = "auto",
     ocr_model: OcrModel = None,
     dxf_version: DxfVersion = None,
     layers: Layers = None,
     join: Join = False,
+    purpose: Purpose = None,
     underlay: Underlay = False,
     port: Annotated[int, _flag("--port", "Default: any that is free.", "N", min=0, max=65535)] = 0,
     no_browser: Annotated[bool, _flag("--no-browser", "Only print the page's address.")] = False,
 ) -> ExitCode:
     """Check and correct a conversion in the browser."""
     options = Options(
-        dpi=dpi, scale=scale, units=units, standard=standard, text_finder=text_finder, ocr_model=ocr_model
+        dpi=dpi,
+        scale=scale,
+        units=units,
+        standard=standard,
+        geometry=geometry,
+        text_finder=text_finder,
+        ocr_model=ocr_model,
     )
     from cadconv.cli import actions
 
-    style = actions.style(dxf_version, layers, join, underlay)
+    style = actions.style(dxf_version, layers, join, underlay, purpose)
     request = actions.request(options, style, {"output": output}, str(page), force)
     return actions.review(source, request, port=port, open_browser=not no_browser)

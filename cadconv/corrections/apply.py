@@ -118,7 +118,7 @@ class Corrector:
             )
             return drawing
         dimension = entity.item
-        accepted = replace(dimension, reason=f"{dimension.reason}; accepted in review")
+        accepted = replace(dimension, reason=f"{dimension.reason}; accepted in review", is_confirmed=True)
         return replace(
             drawing,
             dimensions=tuple(accepted if d is dimension else d for d in drawing.dimensions),

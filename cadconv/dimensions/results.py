@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import median
 
 from cadconv.dimensions.scale import SKETCHED, Ratio
 from cadconv.dimensions.score import Conventions
@@ -56,6 +57,8 @@ def sheet_scale(
     if ratio:
         views = [each.verdict.ratio for each in accepted if each.verdict.agrees and each.kind != "angular"]
         ratio = replace(ratio, agreeing=sum(view is not None and _is_same(view, ratio) for view in views))
+    elif options.geometry == "dimensions":
+        ratio = _rough_ratio(accepted)
     units, doubt = options.units, ""
     if units == "auto" and known:
         units = known.units
@@ -79,11 +82,23 @@ def sheet_scale(
             Scale(ratio.value_per_pixel, units, "dimensions", ratio.agreeing), ratio, notes, doubt
         )
     times = known.factor / ratio.value_per_pixel
+    if abs(times - 1) < ratio.spread:
+        return SheetScale(known, replace(ratio, value_per_pixel=known.factor))
     if abs(times - 1) < SKETCHED:
         return SheetScale(replace(known, agreeing=ratio.agreeing), ratio)
     return SheetScale(
         known, ratio, (f"At the scale given, the part is {times:.3g} times as large as its dimensions say.",)
     )
+
+
+def _rough_ratio(accepted: Sequence[Accepted]) -> Ratio | None:
+    """For a sketch that is to be redrawn: the scale at which least has to move."""
+    ratios = [
+        value.nominal / each.figure.extent
+        for each in accepted
+        if (value := each.verdict.reading.value) and value.nominal and not value.is_angle and each.is_measured
+    ]
+    return Ratio(median(ratios), SKETCHED, 0) if ratios else None
 
 
 def _units(
@@ -126,6 +141,7 @@ def dimension_set(accepted: Accepted, ratio: Ratio | None, sheet: Sheet) -> Dime
         measured=measured,
         status=status,
         reason=reason,
+        is_clear=accepted.is_whole and max(accepted.sureness, verdict.reading.probability) >= CLEAR,
         box=accepted.textbox.box,
         figure=figure,
     )

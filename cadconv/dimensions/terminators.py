@@ -61,6 +61,8 @@ def find_terminators(sheet: Sheet) -> list[Terminator]:
         kind = habit[0][0]
         size = 1.3 * median(mark.length for mark in marks if mark.kind == kind)
         marks = [m if m.score > CERTAIN and m.length > size else replace(m, kind=kind) for m in marks]
+    elif habit:  # among arrowheads, a ring where lines cross is a small hole
+        marks = [mark for mark in marks if mark.kind != "circle"]
     ways = [way for mark in marks for way in (_each_way(mark, sheet) if mark.kind in TWO_WAY else [mark])]
     found = [_on_reference(_on_tail(mark, sheet), sheet) for mark in ways]
     index = index_of(np.array([around(end.tip, margin=sheet.pen) for end in found]).reshape(-1, 4))

@@ -63,7 +63,7 @@ def save(
     path, chosen = Path(path), parse_layers(layers)
     check_output(path, dxf_version=dxf_version, underlay=underlay)
     check_replaceable(path, force=force)
-    suffix = path.suffix.lower()
+    suffix, join = path.suffix.lower(), join or drawing.is_joined
     if layers is None and (suffix != ".dxf" or dxf_version.upper() == "R12"):
         chosen -= {Layer.REVIEW}  # these formats would plot it
     drawing = only(drawing, chosen)
@@ -85,6 +85,13 @@ def save(
         if picture:
             write_atomic(underlay_path(path), png(picture[1].grey), force=force)
     write_atomic(path, data, force=force)
+
+
+def for_cutting(drawing: Drawing) -> Drawing:
+    """Only the part's closed contours, with warnings for its notes."""
+    from cadconv.export.cutting import only_contours
+
+    return only_contours(drawing)
 
 
 def save_report(drawing: Drawing, path: str | Path, *, force: bool = False) -> None:

@@ -25,4 +25,6 @@ def dimension_record(dimension: DimensionSet) -> dict[str, Any]:
         "measured": rounded(dimension.measured),
         "status": dimension.status,
         "reason": dimension.reason,
+        "exact": dimension.is_exact,
+        "why_inexact": dimension.why_inexact or None,
     }

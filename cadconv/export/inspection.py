@@ -22,7 +22,7 @@ FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 def save_inspection(drawings: Iterable[Drawing], path: Path | str, *, force: bool = False) -> None:
     """UTF-8 with the byte order mark without which Excel garbles `Ø`."""
     stream = io.StringIO()
-    writer = csv.DictWriter(stream, COLUMNS, quoting=csv.QUOTE_NONNUMERIC)
+    writer = csv.DictWriter(stream, COLUMNS, extrasaction="ignore", quoting=csv.QUOTE_NONNUMERIC)
     writer.writeheader()
     for drawing in drawings:
         writer.writerows({key: _cell(value) for key, value in row.items()} for row in _rows(drawing))

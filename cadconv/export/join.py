@@ -1,96 +1,93 @@
-"""Chain bars and arcs whose ends meet into outlines."""
+"""Chain wires whose ends meet into outlines."""
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations, product
+from itertools import product
 
+import numpy as np
+from scipy.spatial import KDTree
+
+from cadconv.export.bulges import Vertex, backwards, vertices_of
 from cadconv.model.drawing import Layer, Stroke
-from cadconv.model.plane import Point
-from cadconv.model.primitives import Arc, Bar, Polyline
+from cadconv.model.primitives import Fill, Wire
 
 MEET = 0.01
 """Ends this close, in pixels, are one corner. Squaring up leaves ends that meet far closer."""
+WIDEST_GAP = 2.5
+"""In their pens: ends that are left over meet across so much, where the pen was lifted or overshot."""
 
 End = tuple[int, int]
 """A stroke's number, then 0 for its start or 1 for its end."""
+Wires = dict[int, Wire]
 
 
 @dataclass(frozen=True, slots=True)
 class Outline:
-    vertices: tuple[tuple[float, float, float], ...]
-    """x, y and the bulge of the segment that starts there: the tangent of a quarter of its sweep."""
+    vertices: tuple[Vertex, ...]
     closed: bool
     width: float
+    members: tuple[int, ...] = ()
+    """The numbers of the strokes that it is made of."""
 
 
 def join_outlines(strokes: Sequence[Stroke]) -> tuple[list[Outline], list[Stroke]]:
     """The outlines of two or more unbroken strokes on `GEOMETRY`, and the strokes that are in none."""
     wires = {number: wire for number, stroke in enumerate(strokes) if (wire := _joinable(stroke))}
-    partners: dict[End, End] = {}
-    for ends in _corners(wires):
-        partners |= _pair_up(ends, wires)
+    paths = {end: _entered(wires[end[0]], end[1]) for end in product(wires, (0, 1))}
+    partners = _partners(paths, wires)
     outlines, used = [], set[int]()
-    loose = [end for end in product(wires, (0, 1)) if end not in partners and _far(end) in partners]
+    loose = [end for end in paths if end not in partners and _far(end) in partners]
     for first in [*loose, *partners]:
         if first[0] not in used:
             chain = list(_follow(first, partners))
-            used.update(number for number, _ in chain)
-            outlines.append(_outline(chain, first in partners, wires))
+            closed, members = first in partners, tuple(number for number, _ in chain)
+            used.update(members)
+            longest = max((wires[number] for number in members), key=lambda wire: wire.length)
+            vertices = _chained([paths[end] for end in chain], closed)
+            outlines.append(Outline(vertices, closed, longest.width, members))
     return outlines, [stroke for number, stroke in enumerate(strokes) if number not in used]
 
 
-Wires = dict[int, Bar | Arc | Polyline]
-
-
-def _joinable(stroke: Stroke) -> Bar | Arc | Polyline | None:
+def _joinable(stroke: Stroke) -> Wire | None:
     shape = stroke.shape
-    if stroke.layer is not Layer.GEOMETRY or stroke.linetype or not isinstance(shape, Bar | Arc | Polyline):
+    if stroke.layer is not Layer.GEOMETRY or stroke.linetype or isinstance(shape, Fill):
         return None
-    is_smooth = isinstance(shape, Polyline) and shape.smooth
-    return None if is_smooth or math.dist(shape.start, shape.end) <= MEET else shape
+    return None if math.dist(shape.start, shape.end) <= MEET else shape
+
+
+def _entered(wire: Wire, side: int) -> list[Vertex]:
+    return backwards(vertices_of(wire)) if side else vertices_of(wire)
 
 
 def _far(end: End) -> End:
     return end[0], 1 - end[1]
 
 
-def _place(end: End, wires: Wires) -> Point:
-    return wires[end[0]].end if end[1] else wires[end[0]].start
+def _heading(path: list[Vertex]) -> float:
+    (x0, y0, bulge), (x1, y1, _) = path[:2]
+    return math.atan2(y1 - y0, x1 - x0) - 2 * math.atan(bulge)
 
 
-def _corners(wires: Wires) -> list[list[End]]:
-    cells: dict[tuple[int, int], list[End]] = defaultdict(list)
-    for number, side in product(wires, (0, 1)):
-        x, y = (round(value / MEET) for value in _place((number, side), wires))
-        nearby = product((x, x - 1, x + 1), (y, y - 1, y + 1))
-        cells[next((cell for cell in nearby if cell in cells), (x, y))].append((number, side))
-    return [ends for ends in cells.values() if len(ends) > 1]
-
-
-def _heading(end: End, wires: Wires) -> float:
-    """The way in which the wire leaves this end."""
-    wire, side = wires[end[0]], end[1]
-    if isinstance(wire, Arc):
-        return wire.start_angle + (wire.sweep - math.pi / 2 if side else math.pi / 2)
-    (x0, y0, _), (x1, y1, _) = _vertices(end, wires)[:2]
-    return math.atan2(y1 - y0, x1 - x0)
-
-
-def _pair_up(ends: list[End], wires: Wires) -> dict[End, End]:
-    """Where more than two meet, the widest pens go together, then those that run on most smoothly."""
-
-    def merit(pair: tuple[End, End]) -> tuple[float, float]:
-        a, b = pair
-        width = min(wires[a[0]].width, wires[b[0]].width)
-        return -width, math.cos(_heading(a, wires) - _heading(b, wires))
-
+def _partners(paths: dict[End, list[Vertex]], wires: Wires) -> dict[End, End]:
+    """The nearest ends go together, then the widest pens, then those that run on most smoothly."""
+    ends = list(paths)
+    places = np.reshape([paths[end][0][:2] for end in ends], (-1, 2))
+    reach = WIDEST_GAP * max((wire.width for wire in wires.values()), default=0)
+    ranked = []
+    for i, j in KDTree(places).query_pairs(reach, output_type="ndarray").tolist():
+        a, b, gap = ends[i], ends[j], math.dist(places[i], places[j])
+        one, other = wires[a[0]], wires[b[0]]
+        width, shorter = min(one.width, other.width), min(one.length, other.length)
+        if gap <= max(MEET, min(WIDEST_GAP * width, shorter / 3)):
+            ranked.append(
+                (gap * (gap > MEET), -width, math.cos(_heading(paths[a]) - _heading(paths[b])), a, b)
+            )
     partners: dict[End, End] = {}
-    for a, b in sorted(combinations(ends, 2), key=merit):
-        if a[0] != b[0] and a not in partners and b not in partners:
+    for *_, a, b in sorted(ranked):
+        if a not in partners and b not in partners:
             partners[a], partners[b] = b, a
     return partners
 
@@ -105,18 +102,11 @@ def _follow(first: End, partners: dict[End, End]) -> Iterator[End]:
             return
 
 
-def _vertices(entry: End, wires: Wires) -> list[tuple[float, float, float]]:
-    wire, backwards = wires[entry[0]], entry[1]
-    points = wire.points if isinstance(wire, Polyline) else (wire.start, wire.end)
-    bulge = math.tan(wire.sweep / 4) if isinstance(wire, Arc) else 0.0
-    if backwards:
-        return [(x, y, -bulge or 0.0) for x, y in reversed(points)]
-    return [(x, y, bulge) for x, y in points]
-
-
-def _outline(chain: list[End], closed: bool, wires: Wires) -> Outline:
-    vertices = [vertex for entry in chain for vertex in _vertices(entry, wires)[:-1]]
-    if not closed:
-        vertices.append((*_place(_far(chain[-1]), wires), 0.0))
-    longest = max((wires[number] for number, _ in chain), key=lambda wire: wire.length)
-    return Outline(tuple(vertices), closed, longest.width)
+def _chained(paths: list[list[Vertex]], closed: bool) -> tuple[Vertex, ...]:
+    """Across a gap a curve gives way, so that straight edges stay where they were measured."""
+    vertices: list[Vertex] = []
+    for number, path in enumerate(paths):
+        before = paths[number - 1]
+        gives_way = (number or closed) and path[0][2] and not before[-2][2]
+        vertices += [(*(before[-1] if gives_way else path[0])[:2], path[0][2]), *path[1:-1]]
+    return tuple(vertices if closed else [*vertices, paths[-1][-1]])

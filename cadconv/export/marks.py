@@ -134,7 +134,7 @@ def paths_of(shape: Primitive) -> list[Path]:
             curve = _conic(shape.centre, shape.major, shape.ratio, shape.start_parameter, shape.sweep)
             return [Path(curve, curved=True, closed=shape.sweep >= math.tau)]
         case Polyline() if shape.smooth and len(shape.points) > 2:
-            return [Path(_spline(np.array(shape.points)), curved=True, closed=shape.start == shape.end)]
+            return [Path(_spline(shape), curved=True, closed=shape.start == shape.end)]
         case Polyline():
             return [Path(shape.points, closed=shape.start == shape.end)]
         case Fill():
@@ -152,10 +152,9 @@ def _conic(centre: Point, major: Point, ratio: float, start: float, sweep: float
     return [(x + c * u - s * ratio * v, y + c * v + s * ratio * u) for c, s in on_circle[1:-1]]
 
 
-def _spline(points: Array) -> list[Point]:
-    chords = np.maximum(np.hypot(*np.diff(points, axis=0).T), 1e-9)
-    tangents = np.gradient(points, np.append(0, chords.cumsum()), axis=0, edge_order=2)
-    reach = chords[:, None] / 3
+def _spline(curve: Polyline) -> list[Point]:
+    points, tangents = np.array(curve.points), curve.tangents
+    reach = np.hypot(*np.diff(points, axis=0).T)[:, None] / 3
     controls = [points[:-1] + tangents[:-1] * reach, points[1:] - tangents[1:] * reach, points[1:]]
     return [point(points[0]), *np.stack(controls, axis=1).reshape(-1, 2).tolist()]
 

@@ -106,6 +106,13 @@ class DimensionSet:
     status: str
     """`verified`, `corrected` or `doubtful`."""
     reason: str
+    is_exact: bool = False
+    """Whether the geometry measures the nominal to a millionth."""
+    why_inexact: str = "the geometry is as it was drawn"
+    is_clear: bool = field(repr=False, default=True)
+    """Whether its whole text was read with confidence, whatever it measures."""
+    is_confirmed: bool = field(repr=False, default=False)
+    """Whether a person has vouched for it."""
     box: Box = field(repr=False)
     """The logical textbox."""
     figure: Figure = field(repr=False)

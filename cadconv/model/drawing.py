@@ -78,6 +78,8 @@ class Drawing:
     doubts: tuple[Doubt, ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = ()
     """Sentences for the summary and the report."""
+    is_joined: bool = field(default=False, repr=False)
+    """Whether its outlines are written as polylines even without being asked to."""
 
     @property
     def input_to_model(self) -> Array:

@@ -125,6 +125,15 @@ class Polyline:
         xs, ys = zip(*self.points, strict=True)
         return min(xs), min(ys), max(xs), max(ys)
 
+    @property
+    def tangents(self) -> Array:
+        """Of a smooth one at each of its points, about one unit long."""
+        is_closed = self.start == self.end
+        points = np.array([self.points[-2], *self.points, self.points[1]] if is_closed else self.points)
+        along = _run_lengths(points) + 1e-9 * np.arange(len(points))
+        slopes = np.gradient(points, along, axis=0, edge_order=min(len(points) - 1, 2))  # type: ignore[call-overload]
+        return np.asarray(slopes[1:-1] if is_closed else slopes)
+
     def sample(self, step: float) -> Array:
         return resample(np.array(self.points), step)
 

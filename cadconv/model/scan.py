@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -50,7 +51,10 @@ class Scan:
     roughness: float = 1.0
     """How many times more ragged the strokes are than on a fair scan of a plot, once vectorised."""
     unsmoothed: Array | None = field(repr=False, default=None)
-    """Where the darkness was smoothed hard to make crumbling lines whole, the same without that."""
+    """Where the darkness was smoothed hard to make crumbling lines whole, or has outlines for solid shapes,
+    the same without that."""
+    largest_dust: float = math.inf
+    """In pixels. A lone dot that is larger was drawn."""
     segmentation: Segmentation = field(repr=False, default_factory=Segmentation)
     """In the image's pixels, with y up from its lower edge."""
 

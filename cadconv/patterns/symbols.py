@@ -102,7 +102,7 @@ def _groups(marks: Marks) -> Iterator[Array]:
 
 
 def _is_plain(marks: Marks, parts: Array) -> bool:
-    """Outlines, stray characters, holes with or without a centre mark, and details of a view."""
+    """Outlines, stray characters, holes and slots with or without centre marks, and details of a view."""
     stroke = marks.scan.stroke_width
     others = {j for i in parts.tolist() for j in marks.graph.contacts[i] if marks.graph.owner(j) is None}
     if len(others - set(parts.tolist())) > MOST_CONNECTIONS:
@@ -116,14 +116,25 @@ def _is_plain(marks: Marks, parts: Array) -> bool:
         is_outline = nx.is_connected(contacts) and max(degree for _, degree in contacts.degree) < 3
         if is_outline or (marks.is_lettering[parts].all() and marks.length[parts].max() < 1.2 * marks.height):
             return True
-    if len(circles) and len(bars) > 1 and len(circles) + len(bars) == len(parts):
-        centre = marks.points[circles[0], :2].mean(axis=0)
-        is_radial = np.abs(cross(unit(marks.angle[bars]), marks.points[bars, 1] - centre)) < stroke
-        if is_radial.all() and marks.tips(bars).any():
-            return True
+    parts = np.setdiff1d(parts, _centre_marks(marks, parts, bars))
     open_wires = parts[(marks.is_bar[parts] | marks.is_arc[parts]) & (marks.sweep[parts] < math.tau)]
     has_solid = (marks.is_fill[parts] & (marks.width[parts] > 3 * stroke)).any()
     return not (has_solid or marks.tips(open_wires).any())
+
+
+def _centre_marks(marks: Marks, parts: Array, bars: Array) -> Array:
+    """Two or more bars that stick out of an outline, through its middle or the centres of its arcs."""
+    free = bars[marks.tips(bars).any(axis=1)]
+    outline = np.setdiff1d(parts, free)
+    if len(free) < 2 or not len(outline):
+        return free[:0]
+    corners = marks.graph.bounds[outline].reshape(-1, 2)
+    arcs = (marks.graph[number] for number in outline.tolist())
+    centres = np.array(
+        [(corners.min(0) + corners.max(0)) / 2, *(a.centre for a in arcs if isinstance(a, Arc))]
+    )
+    misses = np.abs(cross(unit(marks.angle[free])[:, None], marks.points[free, 1][:, None] - centres))
+    return free if (misses.min(axis=1) < marks.scan.stroke_width).all() else free[:0]
 
 
 def _figure(marks: Marks, parts: Array) -> _Figure:

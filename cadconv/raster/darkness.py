@@ -63,10 +63,15 @@ class Strokes:
     is_bilevel: bool
     is_plain: bool
     """1-bit and without a border, so that all that is black is ink."""
+    is_solid: bool = False
+    """Whether the page has only solid shapes, so that its pen is merely assumed."""
 
 
-def look_at(grey: Array, coarse: Array, tile: int = paper.TILE) -> Strokes | None:
-    """The strokes, under the least smoothing that shows them well; None where none stand out."""
+def look_at(grey: Array, coarse: Array, widest: float, tile: int = paper.TILE) -> Strokes | None:
+    """The strokes, under the least smoothing that shows them well; None where none stand out.
+
+    Ink that is wider than `widest` pixels is no stroke.
+    """
     is_bilevel = paper.is_bilevel(grey)
     is_plain = is_bilevel and paper.has_white_border(coarse)
     contrast = cv2.bitwise_not(grey) if is_plain else paper.contrast(grey, coarse)
@@ -84,12 +89,17 @@ def look_at(grey: Array, coarse: Array, tile: int = paper.TILE) -> Strokes | Non
             break
         if not best and not cv2.countNonZero(cv2.threshold(smooth, FAINTEST_STROKE, 1, cv2.THRESH_BINARY)[1]):
             break
+    if best and best.pen.width > widest:
+        return replace(best, pen=_outlining_pen(grey, best.pen.contrast), is_solid=True)
     solid = paper.fill_contrast(coarse) if best_ratio < CLEAR_OF_GRAIN else None
     if solid and (best is None or best.pen.contrast < FAINTEST_INK / 2 * solid):
-        width = max(ENLARGED, max(grey.shape) / FINEST_OUTLINE)
-        pen = Pen(width, solid, SHARP, width)
-        return Strokes(pen, paper.grain(contrast), 0.0, is_bilevel, is_plain)
+        return Strokes(_outlining_pen(grey, solid), paper.grain(contrast), 0.0, is_bilevel, is_plain, True)
     return best
+
+
+def _outlining_pen(grey: Array, contrast: float) -> Pen:
+    width = max(ENLARGED, max(grey.shape) / FINEST_OUTLINE)
+    return Pen(width, contrast, SHARP, width)
 
 
 def darkness_of(grey: Array, coarse: Array, strokes: Strokes) -> tuple[Array, tuple[float, float]]:

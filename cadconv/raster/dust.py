@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
+import math
+
 import cv2
 import numpy as np
 
 from cadconv.model.plane import Array
-from cadconv.model.scan import EDGE
-from cadconv.raster.components import Components
+from cadconv.model.scan import EDGE, Scan
+from cadconv.model.segmentation import Segmentation
+from cadconv.raster.components import Components, small_components
 
 LARGEST_SPECK = 2.0
 """In pens."""
+FINE_DUST, COARSER_DUST = 1.5, 0.45
+"""A lone speck under the first size, in pens, is dust on any sheet. Large dust is rare, so the largest grows
+by the second share of that for each tenfold number of fine specks."""
+CLEAN = 2.2
+"""A sheet whose dust is no larger, in pens, has too little to be worth a search."""
+SURELY_DIRT = 0.85
 SMALLEST_DOT = 0.5
 """In pens: no pen leaves a smaller mark."""
 BESIDE = 0.45
@@ -26,16 +35,22 @@ BATCH = 4000
 """The specks that are looked at in one go."""
 
 
-def remove_dust(darkness: Array, components: Components, pen: float, char_height: float) -> None:
-    """Clears, in place, each speck that belongs to no character, chain line or dotted line."""
+def remove_dust(darkness: Array, components: Components, pen: float, char_height: float) -> float:
+    """Clears, in place, each speck that belongs to no character, chain line or dotted line.
+
+    Returns the size that the sheet's dust reaches.
+    """
     sizes = components.sizes
-    is_speck = sizes <= LARGEST_SPECK * pen + 0.5
+    is_fine = sizes < FINE_DUST * pen
+    is_character = (sizes > LARGEST_SPECK * pen + 0.5) & (sizes <= 3 * char_height)
+    characters = Components(components.boxes[is_character])
+    fine = np.count_nonzero(~_beside(components.centres[is_fine], characters, char_height, darkness.shape))
+    largest = FINE_DUST * pen * (1 + COARSER_DUST * math.log10(1 + fine))
+    is_speck = sizes <= min(LARGEST_SPECK * pen + 0.5, largest)
     is_grit = sizes < SMALLEST_DOT * pen
     _clear(darkness, components.boxes[is_grit])
     specks = Components(components.boxes[is_speck & ~is_grit])
-    is_character = ~is_speck & (sizes <= 3 * char_height)
-    beside = _beside(specks.centres, Components(components.boxes[is_character]), char_height, darkness.shape)
-    lone = specks.boxes[~beside]
+    lone = specks.boxes[~_beside(specks.centres, characters, char_height, darkness.shape)]
     batches = [lone[first : first + BATCH] for first in range(0, len(lone), BATCH)]
     if batches:
         in_a_row = np.concatenate([_in_a_row(darkness, Components(b), pen, char_height) for b in batches])
@@ -43,6 +58,19 @@ def remove_dust(darkness: Array, components: Components, pen: float, char_height
             Components(lone).centres, Components(lone[in_a_row]), char_height, darkness.shape
         )
         _clear(darkness, lone[~ends_a_row])
+    return largest
+
+
+def is_dusty(scan: Scan) -> bool:
+    """Whether the page has specks that are too large to be told from the drawing by their size."""
+    return min(scan.largest_dust, scan.char_height / 2) > CLEAN * scan.stroke_width
+
+
+def remove_dirt(scan: Scan, marks: Segmentation) -> None:
+    """Clears, in place, the specks that the segmenter takes for dirt, so that they are never traced."""
+    specks = small_components(scan.darkness, round(min(scan.largest_dust, scan.char_height / 2)))
+    lettering, _, dirt = marks.inks_at(specks.centres * (1, -1) + (0, len(scan.darkness))).T
+    _clear(scan.darkness, specks.boxes[(dirt > SURELY_DIRT) & (lettering < 1 - SURELY_DIRT)])
 
 
 def _beside(points: Array, characters: Components, char_height: float, shape: tuple[int, ...]) -> Array:

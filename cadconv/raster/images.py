@@ -13,6 +13,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 from PIL import Image, UnidentifiedImageError
+from PIL.TiffImagePlugin import TiffImageFile
 
 from cadconv.errors import InputError
 from cadconv.model.plane import Array
@@ -23,7 +24,9 @@ from cadconv.raster.limits import check_size
 FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "JPEG2000", "PPM")
 """Pillow knows more, some of which it hands to other programs."""
 SIGNATURES = (b"\x89PNG", b"\xff\xd8", b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"BM", b"GIF8", b"RIFF")
-SUBFILE_TYPE, PHOTOMETRIC, ORIENTATION, X_RESOLUTION = 254, 262, 274, 282
+SUBFILE_TYPE, OLD_SUBFILE_TYPE, PHOTOMETRIC, ORIENTATION = 254, 255, 262, 274
+X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 282, 283, 296
+INCH, CENTIMETRE = 2, 3
 BAND_PIXELS = 4_000_000
 """Conversions that need several bytes a pixel take this much of the image at a time."""
 MOST_PIXEL_ASPECT = 4.5
@@ -60,7 +63,11 @@ def read(path: Path, number: int) -> Page:
     page = Page(str(path), number, grey, None, notes=(DAMAGED,) if is_damaged else ())
     if resolution is None:
         return page
-    return _with_square_pixels(page, *(resolution[::-1] if _TURNS.get(orientation, (0,))[0] else resolution))
+    across, down, is_in_inches = resolution
+    page = _with_square_pixels(
+        page, *((down, across) if _TURNS.get(orientation, (0,))[0] else (across, down))
+    )
+    return page if is_in_inches else replace(page, dpi=None)
 
 
 def _with_square_pixels(page: Page, across: float, down: float) -> Page:
@@ -129,25 +136,35 @@ def _page_frames(image: Image.Image, enough: int) -> list[int]:
             image.seek(frame)
         except EOFError:
             break
-        if not image.getexif().get(SUBFILE_TYPE, 0) & 0b101:
+        tags = image.getexif()
+        if not tags.get(SUBFILE_TYPE, 0) & 0b101 and tags.get(OLD_SUBFILE_TYPE) != 2:
             frames.append(frame)
         if len(frames) == enough:
             break
     return frames or [0]
 
 
-def _resolution(image: Image.Image) -> tuple[float, float] | None:
-    if image.format == "TIFF" and X_RESOLUTION not in image.getexif():
-        return None
+def _resolution(image: Image.Image) -> tuple[float, float, bool] | None:
+    """Pixels across and down in one unit, and whether that is an inch. Any other gives only their shape."""
+    info, inches = image.info, 1.0
+    stated: Any
+    if isinstance(image, TiffImageFile):  # its `info` keeps what earlier pages said
+        tags = image.tag_v2
+        stated = tags.get(X_RESOLUTION), tags.get(Y_RESOLUTION, tags.get(X_RESOLUTION))
+        inches = {INCH: 1.0, CENTIMETRE: 1 / 2.54}.get(tags.get(RESOLUTION_UNIT, INCH), 0.0)
+    elif "dpi" in info:
+        stated = info["dpi"]
+    else:
+        stated, inches = info.get("aspect") or info.get("jfif_density", ()), 0.0
     try:
-        across, down = (float(value) for value in image.info["dpi"])
-    except (KeyError, TypeError, ValueError, ZeroDivisionError):
+        across, down = (float(value) / (inches or 1) for value in stated)
+    except (TypeError, ValueError, ZeroDivisionError):
         return None
-    if not (1 < across < 1e5 and 1 < down < 1e5) or max(across / down, down / across) > MOST_PIXEL_ASPECT:
+    if not (0 < across < 1e5 and 0 < down < 1e5) or max(across / down, down / across) > MOST_PIXEL_ASPECT:
         return None
     # PNG and BMP store whole pixels a metre, which makes 300 dpi 299.9994.
-    across, down = (round(value) if abs(value - round(value)) < 0.03 else value for value in (across, down))
-    return float(across), float(down)
+    across, down = (round(v) if v > 1 and abs(v - round(v)) < 0.03 else v for v in (across, down))
+    return float(across), float(down), bool(inches) and min(across, down) > 1
 
 
 def _orientation(image: Image.Image) -> int:

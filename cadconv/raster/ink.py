@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import cv2
 import numpy as np
 
@@ -12,9 +14,12 @@ from cadconv.raster.bands import some_rows
 from cadconv.raster.darkness import darkness_of, look_at, unsmoothed
 from cadconv.raster.dust import remove_dust
 from cadconv.raster.pens import lettering_pen, thinnest_pen
-from cadconv.raster.resolution import MM_PER_INCH, resolution
+from cadconv.raster.resolution import MM_PER_INCH, SOFTWARE_DEFAULTS, resolution
+from cadconv.raster.ruled_paper import without_ruling
 
 SMALLEST_SIDE = 8
+WIDEST_PEN = 2.2
+"""In millimetres. Where the thinnest ink is wider, the page shows solid shapes, such as a gasket."""
 FINER = 0.8
 """Lettering whose pen is this much of the lines' or less counts as a common pen, however little there is."""
 COARSEST_GRAIN, MOST_INK = 60, 0.65
@@ -30,7 +35,13 @@ def find_ink(page: Page) -> Scan:
         grey = cv2.bitwise_not(grey)
         notes.append("light lines on a dark ground were taken as the ink")
     coarse = paper.coarse_level(grey)
-    strokes = look_at(grey, coarse) or look_at(grey, coarse, paper.SMALL_TILE)
+    if (plain := without_ruling(grey, coarse)) is not None:
+        grey = plain
+        notes.append("the ruling of the paper was left out")
+    widest = (
+        WIDEST_PEN * page.dpi / MM_PER_INCH if page.dpi and page.dpi > max(SOFTWARE_DEFAULTS) else math.inf
+    )
+    strokes = look_at(grey, coarse, widest) or look_at(grey, coarse, widest, paper.SMALL_TILE)
     if strokes is None:
         raise _picture(page) if paper.grain(paper.contrast(grey, coarse)) > COARSEST_GRAIN else _blank(page)
     darkness, zoom = darkness_of(grey, coarse, strokes)
@@ -46,15 +57,15 @@ def find_ink(page: Page) -> Scan:
         sharp = None
         notes.append("the photograph's perspective was corrected, so proportions are approximate")
 
-    measured = thinnest_pen(darkness, EDGE)
+    measured = None if strokes.is_solid else thinnest_pen(darkness, EDGE)
     pen = measured.width if measured else strokes.pen.width * zoom[0]
     parts = components.small_components(darkness, round(components.LARGEST_CHARACTER * pen))
-    characters = components.commonest_characters(parts, pen)
+    characters = None if strokes.is_solid else components.commonest_characters(parts, pen)
     lettering = float(characters.sizes.mean()) if characters else None
     if characters and (finer := lettering_pen(darkness, characters.boxes)) and finer.width < FINER * pen:
         pen = max(finer.width, pen / 2)
     height = lettering or components.USUAL_CHARACTER * pen
-    remove_dust(darkness, parts, pen, height)
+    largest_dust = remove_dust(darkness, parts, pen, height)
     dpi, assumed = resolution(page, lettering and lettering / zoom[0])
     flip = np.array([[1.0, 0, 0], [0, -1, len(darkness)], [0, 0, 1]])
     notes += [assumed] if assumed else []
@@ -67,6 +78,7 @@ def find_ink(page: Page) -> Scan:
         flip,
         tuple(notes),
         unsmoothed=sharp,
+        largest_dust=largest_dust,
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,12 +18,17 @@ from cadconv.model.plane import Array
 from cadconv.model.scan import Page
 from cadconv.raster.images import BAND_PIXELS, grey_of_colour
 from cadconv.raster.limits import MOST_WORKING_PIXELS, check_size
+from cadconv.raster.pdf_entries import Entries, entries_of
 
 POINTS_PER_INCH = 72
 VECTOR_DPI = 400
 """For a page that holds no scan."""
 LEAST_SCAN_SHARE = 0.1
 """Images that cover less of the page are logos and stamps on a vector drawing."""
+MANY_PATHS = 20
+"""With so many strokes on top of a picture, the strokes are the drawing."""
+FINEST_LINE = 0.5
+"""In points: the 0.18 mm pen. A plotted hairline is drawn with it."""
 
 PDFIUM_LOCK = Lock()
 """PDFium is not thread-safe."""
@@ -37,18 +43,20 @@ def count_pages(path: Path, enough: int) -> int:
 def count_pixels(path: Path, number: int) -> int:
     with _opened(path) as document:
         page = document[number - 1]
-        return math.prod(_size(page, _zoom(page, str(path))[0]))
+        return math.prod(_size(page, _zoom(page, entries_of(document, number), str(path))[0]))
 
 
 def read(path: Path, number: int) -> Page:
     with _opened(path) as document:
         page = document[number - 1]
-        zoom, is_colour = _zoom(page, str(path))
+        entries = entries_of(document, number)
+        zoom, is_colour = _zoom(page, entries, str(path))
         columns, rows = _size(page, zoom)
         check_size(str(path), columns, rows)
         _snap_images(page, columns, rows)
+        _widen_hairlines(page, FINEST_LINE / entries.user_unit)
         grey = _render(page, columns, rows, is_colour)
-    return Page(str(path), number, grey, zoom * POINTS_PER_INCH)
+    return Page(str(path), number, grey, zoom * POINTS_PER_INCH / entries.user_unit)
 
 
 @contextmanager
@@ -69,29 +77,49 @@ def _size(page: pdfium.PdfPage, zoom: float) -> tuple[int, int]:
     return max(round(width * zoom), 1), max(round(height * zoom), 1)
 
 
-def _zoom(page: pdfium.PdfPage, name: str) -> tuple[float, bool]:
-    """The pixels a point at which to render the page, and whether it may be in colour."""
-    page_area, zooms, areas, is_colour = math.prod(page.get_size()), [], [], False
+def _zoom(page: pdfium.PdfPage, entries: Entries, name: str) -> tuple[float, bool]:
+    """The pixels for a unit of the page at which to render it, and whether it may be in colour."""
+    page_area, zooms, areas, is_colour, paths = math.prod(page.get_size()), [], [], False, 0
     for item in page.get_objects():
         if item.type != raw.FPDF_PAGEOBJ_IMAGE:
-            is_colour |= item.type == raw.FPDF_PAGEOBJ_PATH
+            paths += item.type == raw.FPDF_PAGEOBJ_PATH
             continue
-        columns, rows = item.get_px_size()
+        columns, rows = size = item.get_px_size()
+        columns, rows = map(max, size, entries.masks.get(size, size))
         check_size(name, columns, rows)
-        matrix, container = item.get_matrix(), item.container
-        while container is not None:
-            matrix, container = matrix.multiply(container.get_matrix()), container.container
+        matrix = _to_page(item)
         across, down = math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d)
         if across > 0 and down > 0 and columns * rows > 1:
             zooms.append(max(columns / across, rows / down))
             areas.append(across * down)
             is_colour |= not {"CCITTFaxDecode", "JBIG2Decode"} & set(item.get_filters())
+    plotted = min(
+        VECTOR_DPI / POINTS_PER_INCH * entries.user_unit, math.sqrt(MOST_WORKING_PIXELS / page_area)
+    )
     if sum(areas) < LEAST_SCAN_SHARE * page_area:
-        return min(VECTOR_DPI / POINTS_PER_INCH, math.sqrt(MOST_WORKING_PIXELS / page_area)), True
+        return plotted, True
     # Compressors split a scan into a coarse background and a fine mask: take the finest that counts.
     finest_first = np.argsort(zooms)[::-1]
     covered = np.cumsum(np.array(areas)[finest_first])
-    return zooms[finest_first[np.searchsorted(covered, LEAST_SCAN_SHARE * covered[-1])]], is_colour
+    scanned = zooms[finest_first[np.searchsorted(covered, LEAST_SCAN_SHARE * covered[-1])]]
+    return plotted if paths >= MANY_PATHS and scanned < plotted / 2 else scanned, is_colour or paths > 0
+
+
+def _to_page(item: pdfium.PdfObject) -> pdfium.PdfMatrix:
+    matrix, container = item.get_matrix(), item.container
+    while container is not None:
+        matrix, container = matrix.multiply(container.get_matrix()), container.container
+    return matrix
+
+
+def _widen_hairlines(page: pdfium.PdfPage, finest: float) -> None:
+    """In memory. A line of no width is as thin as the device can draw, which would be one ragged pixel."""
+    width = ctypes.c_float()
+    for item in page.get_objects([raw.FPDF_PAGEOBJ_PATH]):
+        matrix = _to_page(item)
+        zoom = math.sqrt(abs(matrix.a * matrix.d - matrix.b * matrix.c))
+        if zoom and raw.FPDFPageObj_GetStrokeWidth(item, width) and width.value * zoom < finest:
+            raw.FPDFPageObj_SetStrokeWidth(item, finest / zoom)
 
 
 def _snap_images(page: pdfium.PdfPage, columns: int, rows: int) -> None:

@@ -17,7 +17,9 @@ HOPELESS, BELOW_THE_BEAM = 1e-5, 0.3
 """Nor is a prefix with less than these shares of the merit of the best one, and of the last one kept."""
 
 
-def likeliest(frames: Frames, odds: Callable[[str], float] = lambda prefix: 1.0, width: int = BEAM) -> dict[str, float]:
+def likeliest(
+    frames: Frames, odds: Callable[[str], float] = lambda prefix: 1.0, width: int = BEAM
+) -> dict[str, float]:
     """The likeliest strings with their probabilities, the best first, by a search over prefixes.
 
     `width` prefixes are kept. `odds` steers the search and sets the order, but is not in the
@@ -43,9 +45,13 @@ def likeliest(frames: Frames, odds: Callable[[str], float] = lambda prefix: 1.0,
                 if is_repeat := prefix.endswith(char):
                     grown[prefix][1] += open_ * chance
                 if merit * chance > least or prefix + char in grown:
-                    grown.setdefault(prefix + char, [0.0, 0.0])[1] += (closed if is_repeat else closed + open_) * chance
+                    grown.setdefault(prefix + char, [0.0, 0.0])[1] += (
+                        closed if is_repeat else closed + open_
+                    ) * chance
         weights.update({prefix: odds(prefix) for prefix in grown if prefix not in weights})
-        best = sorted([(-(a + b) * weights[prefix], prefix, a, b) for prefix, (a, b) in grown.items()])[:width]
+        best = sorted([(-(a + b) * weights[prefix], prefix, a, b) for prefix, (a, b) in grown.items()])[
+            :width
+        ]
         beam = {prefix: (closed, open_) for _, prefix, closed, open_ in best}
     return {prefix: closed + open_ for prefix, (closed, open_) in beam.items() if closed + open_ > 0}
 

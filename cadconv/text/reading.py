@@ -160,7 +160,9 @@ def _wants_an_opinion(string: str, chance: float, is_row: bool, scripts: Scripts
 
 
 def _look(box: Box, frames: Frames) -> Look:
-    string, chance = next(((s, p) for s, p in likeliest(frames, width=GLANCE).items() if s.strip()), ("", 0.0))
+    string, chance = next(
+        ((s, p) for s, p in likeliest(frames, width=GLANCE).items() if s.strip()), ("", 0.0)
+    )
     return Look(box, frames, string, chance ** (1 / max(len(string) / 4, 1)))
 
 

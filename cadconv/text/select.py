@@ -26,6 +26,7 @@ read well alone too."""
 _DEVIATION = re.compile(r"[+\-] ?\d*[.,]?\d+|[A-Za-z]\d{1,2}")
 _PATTERN = re.compile(r"(?:[0Oo] ?){5,}|(?:[1Il/] ?){5,}")
 """A row of rivets, or of hatching."""
+_NOUGHTS = re.compile(r"[0OoОо○◎ ]+")
 STRAYS = 0.1
 """A reading that leaves more than this share of its ink unaccounted for is in doubt."""
 MORE_INK = 0.6
@@ -124,7 +125,23 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
         replace(text, has_loose_ink=text.has_loose_ink or _lies_against(text, lost.__contains__, graph))
         for text in chosen.values()
     ]
-    return _without_holes(kept, graph)
+    return [_with_its_scraps(text, taken, graph) for text in _without_holes(kept, graph)]
+
+
+def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> Textbox:
+    """A character's stroke that the segmenter missed lies in the row and hangs on no line outside it."""
+    if not (text.is_read and text.strokes):
+        return text
+    box = text.box.grown(0.15 * text.box.height, 0.4 * text.box.height)
+    inside = set(strokes_within(box, graph))
+    scraps = [
+        stroke
+        for stroke in sorted(inside - taken)
+        if not graph.contacts[stroke].keys().isdisjoint(text.strokes)
+        and inside.issuperset(graph.contacts[stroke])
+    ]
+    taken.update(scraps)
+    return replace(text, strokes=tuple(sorted([*text.strokes, *scraps])))
 
 
 def _is_deviation(text: Textbox) -> bool:
@@ -152,7 +169,7 @@ def _is_in_a_comb(text: Textbox, graph: PrimitiveGraph) -> bool:
 
 
 def _without_holes(texts: list[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
-    """A lone 0 is also a hole seen aslant. It is text if it has the height and the pen of a number on the
+    """Noughts alone are also holes. They are text if they have the height and the pen of a number on the
     sheet."""
 
     def looks(text: Textbox) -> tuple[float, float]:
@@ -165,6 +182,6 @@ def _without_holes(texts: list[Textbox], graph: PrimitiveGraph) -> list[Textbox]
     return [
         text
         for text in texts
-        if text.string not in ("0", "O", "o")
+        if not _NOUGHTS.fullmatch(text.string)
         or (text.strokes and (np.abs(numbers - looks(text)) < ALIKE).all(axis=1).any())
     ]

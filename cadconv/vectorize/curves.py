@@ -111,7 +111,14 @@ def _spline(wires: Sequence[Plain], run: Run, width: float) -> Polyline:
         along = wire.sample(1.0001 * wire.length / parts)[:: -1 if end % 2 else 1]
         points += [*map(point, along[1:-1]), tip(wire, 1 - end % 2)]
     if math.dist(points[0], points[-1]) < 4 * width:
-        points[-1] = points[0]
+        points.pop()
+        onward = np.subtract(points[1], points[0])
+        while len(points) > 4 and (
+            (back := math.dist(points[0], points[-1])) < 2 * width
+            or (back < 4 * width and np.subtract(points[-1], points[0]) @ onward > 0)
+        ):
+            points.pop()  # the pen ran on past its start
+        points.append(points[0])
     return Polyline(tuple(points), width, smooth=True)
 
 

@@ -36,7 +36,8 @@ def _regular(centre: Point, radius: float, corners: int) -> Fill:
 
 
 def without_dust(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
-    """Dots that no text or linetype has claimed are dust, unless they are many together: stippling."""
+    """Dots that no text or linetype has claimed are dust, unless they are many together, as in stippling,
+    or round and larger than the sheet's dust, as on a drilling template."""
     bounds = np.array([grown(s.shape.bounds, s.shape.width / 2) for s in strokes]).reshape(-1, 4)
     sizes, centres = (bounds[:, 2:] - bounds[:, :2]).max(axis=1), (bounds[:, 2:] + bounds[:, :2]) / 2
     largest = min(SPECK * scan.stroke_width, max(0.3 * scan.char_height, 1.5 * scan.stroke_width))
@@ -53,7 +54,18 @@ def without_dust(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     found, company = index_of(np.hstack([at, at])).intersection_v(at - reach, at + reach)
     meant = dots[np.unique(found[np.repeat(company >= STIPPLE, company.astype(np.intp))])]
     stipple = (replace(strokes[n], shape=_regular(point(centres[n]), sizes[n] / 2, 8)) for n in meant)
-    return [*(strokes[n] for n in np.setdiff1d(np.arange(len(strokes)), dots)), *stipple]
+    lone = np.setdiff1d(dots[sizes[dots] > scan.largest_dust + 1], meant)
+    drilled = [
+        replace(strokes[n], shape=shape)
+        for n in lone
+        if scan.sample(centres[n] + around * 0.4 * sizes[n]).min() > 0.5
+        for shape in _disc(point(centres[n]), sizes[n] / 2, scan.stroke_width)
+    ]
+    return [*(strokes[n] for n in np.setdiff1d(np.arange(len(strokes)), dots)), *stipple, *drilled]
+
+
+def _disc(centre: Point, radius: float, pen: float) -> tuple[Arc, Fill]:
+    return Arc(centre, radius, 0.0, math.tau, pen), _regular(centre, radius, DISC_CORNERS)
 
 
 def drawn_by(wires: Sequence[Wire], shapes: Sequence[Primitive], scan: Scan) -> list[bool]:

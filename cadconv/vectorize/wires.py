@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -30,8 +31,11 @@ RULER_BOW = 0.012
 """The same for a line whose sag is lost in its own width."""
 
 
-def vectorize(scan: Scan, source: str) -> tuple[list[Primitive], Scan]:
-    """All the ink as primitives in a level sheet frame, and the scan with that frame."""
+def vectorize(scan: Scan, source: str, solids: Sequence[list[Array]] = ()) -> tuple[list[Primitive], Scan]:
+    """All the ink as primitives in a level sheet frame, and the scan with that frame.
+
+    `solids` are the rings, in columns and rows, of shapes that the scan shows only by their outlines.
+    """
     darkness, stroke = np.ascontiguousarray(scan.darkness), float(scan.stroke_width)
     drawn = thin(darkness, round(WIDEST_STROKE * stroke))
     pixels = indices(drawn.view(np.bool_))
@@ -70,7 +74,7 @@ def vectorize(scan: Scan, source: str) -> tuple[list[Primitive], Scan]:
     return [
         *(_bar(*w) if flat else _arc(*w) for w, flat in zip(wires[:, :7].tolist(), straight, strict=True)),
         *(Polyline(placed(points), width) for points, width in loose),
-        *(Fill(tuple(map(placed, rings))) for rings in regions),
+        *(Fill(tuple(map(placed, rings))) for rings in (*regions, *solids)),
     ], scan
 
 

@@ -59,8 +59,8 @@ def schematic(sheet: Sheet, area: Bounds) -> None:
             labels.append(np.array([start + chance.uniform(-2, 2), level + chance.uniform(0.7, 1.5)]))
             if terminal:
                 sheet.line(arc(np.array([start - terminal, level]) @ frame.axes + frame.origin, terminal))
-            for at in [start - terminal, start + size + 0.5][: chance.choice([0, 1, 2]) + bool(terminal)]:
-                _pin_number(sheet, np.array([at, level]) @ frame.axes + frame.origin, frame.angle, terminal)
+            for pin in [start - terminal, start + size + 0.5][: chance.choice([0, 1, 2]) + bool(terminal)]:
+                _pin_number(sheet, np.array([pin, level]) @ frame.axes + frame.origin, frame.angle, terminal)
             x = start + size
     for at in labels:
         row = sheet.row(wording.code(chance, sheet.style.notation)[:6], size=chance.choice([1, 1, 0.7]))

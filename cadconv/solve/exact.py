@@ -1,0 +1,149 @@
+"""Move the geometry as little as will make it measure what its dimensions say."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from cadconv.model.dimension import DimensionSet
+from cadconv.model.drawing import Doubt, Drawing, Layer, Stroke
+from cadconv.model.primitives import Arc, Bar, Ellipse, Fill, Polyline
+from cadconv.solve import following, freehand
+from cadconv.solve.regularities import add_regularities
+from cadconv.solve.sizes import Size, Sizes
+from cadconv.solve.sketch import QUARTER, Sketch
+from cadconv.solve.system import Solution, Solver
+
+PART = (Layer.GEOMETRY, Layer.HIDDEN, Layer.CENTER)
+FARTHEST = 1.5
+"""In grains, which makes about the width of the pen for outlines: the scan's own uncertainty."""
+JOINED = 0.01
+"""In pixels: how closely squaring up brings ends together."""
+FREEHAND = 4.0
+"""In grains: how far the ends and the extension lines of a sketch miss what they are meant to meet."""
+
+
+def solve(drawing: Drawing, *, redraw: bool = False) -> Drawing:
+    """With `redraw` the sizes hold however far things must move, as a sketch needs."""
+    grain, strokes = drawing.scan.grain, list(drawing.strokes)
+    numbers = [n for n, s in enumerate(strokes) if s.layer in PART and not isinstance(s.shape, Fill)]
+    if not numbers:
+        return drawing
+    wires = [(freehand.straightened(strokes[n]) if redraw else strokes[n]).shape for n in numbers]
+    reach = FREEHAND * grain if redraw else JOINED
+    is_square = freehand.meant_square(drawing.dimensions, reach) if redraw else _is_square
+    sketch = Sketch(wires, reach, is_square)  # type: ignore[arg-type]
+    features = Sizes(sketch, max(reach, grain), drawing.scan.char_height)
+    sizes = {
+        number: features.add(dimension, size)
+        for number, dimension in enumerate(drawing.dimensions)
+        if (size := _size_of(dimension, redraw)) is not None
+    }
+    axes = {k for k, number in enumerate(numbers) if strokes[number].layer is Layer.CENTER}
+    add_regularities(sketch, axes, max(reach, grain))
+    if not sketch.system.sums:
+        return drawing
+    limits = (math.inf, freehand.springs(sketch)) if redraw else (FARTHEST * grain, None)
+    solution = Solver(sketch.system, *limits).solve()
+    sketch.system.values = solution.values
+    moved = _moved(drawing, dict(zip(numbers, range(len(numbers)), strict=True)), sketch, sizes, redraw)
+    return _with_findings(moved, drawing, sizes, solution, redraw)
+
+
+def _is_square(bar: Bar) -> bool:
+    return abs(math.remainder(bar.angle, QUARTER)) * bar.length < JOINED
+
+
+def _size_of(dimension: DimensionSet, redraw: bool) -> float | None:
+    """In pixels or radians; None for one that may not move anything."""
+    figure, nominal = dimension.figure, dimension.nominal
+    is_trusted = dimension.status != "doubtful" or dimension.is_confirmed or (redraw and dimension.is_clear)
+    if nominal is None or dimension.measured is None or figure.radius or not is_trusted:
+        return None
+    return math.radians(nominal) if figure.vertex else nominal / (figure.value_per_pixel or math.nan)
+
+
+def _moved(
+    drawing: Drawing, wires: Mapping[int, int], sketch: Sketch, sizes: Mapping[int, Size], with_text: bool
+) -> Drawing:
+    """`wires` gives the sketch's number of each stroke that it has."""
+    solved = {n: wire for n, k in wires.items() if (wire := sketch.wire(k))}
+    before = [w for w in (sketch.wires[wires[n]] for n in solved) if isinstance(w, Bar | Arc)]
+    if not before:
+        return drawing
+    move = following.nearest_wire(before, list(solved.values()), 4 * drawing.scan.grain)
+
+    def stroke(number: int, old: Stroke) -> Stroke:
+        if number in solved:
+            return replace(old, shape=solved[number])
+        if isinstance(old.shape, Polyline | Ellipse) and (ends := sketch.ends.get(wires.get(number, -1))):
+            return replace(old, shape=following.between_ends(old.shape, *map(sketch.place, ends)))
+        follows = old.layer in PART or (with_text and old.layer is Layer.UNREAD)
+        return replace(old, shape=following.moved_shape(old.shape, move)) if follows else old
+
+    dimensions = [
+        following.with_figure(
+            d,
+            sizes[n].figure() if n in sizes else following.moved_figure(d.figure, move),
+            with_text=with_text,
+        )
+        for n, d in enumerate(drawing.dimensions)
+    ]
+    strokes = tuple(stroke(*item) for item in enumerate(drawing.strokes))
+    moved = replace(
+        following.with_patterns_moved(drawing, move), strokes=strokes, dimensions=tuple(dimensions)
+    )
+    if not with_text:
+        return moved
+    boxes = {old.box: new.box for old, new in zip(drawing.dimensions, dimensions, strict=True)}
+    return replace(
+        moved,
+        texts=tuple(following.moved_text(text, move) for text in drawing.texts),
+        doubts=tuple(
+            replace(d, box=boxes.get(d.box) or following.moved_box(d.box, move)) for d in drawing.doubts
+        ),
+    )
+
+
+def _with_findings(
+    drawing: Drawing, drawn: Drawing, sizes: Mapping[int, Size], solution: Solution, redraw: bool
+) -> Drawing:
+    of_equations = {size.equation: drawing.dimensions[number] for number, size in sizes.items()}
+    dimensions, doubts = [], list(drawing.doubts)
+    for number, dimension in enumerate(drawing.dimensions):
+        size, why = (
+            sizes.get(number),
+            "it is in doubt" if dimension.status == "doubtful" else "it is an arc's length",
+        )
+        if size and solution.is_met[size.equation]:
+            why = "" if size.is_on_geometry else "no corner, edge or circle was found where it ends"
+        elif size and (others := [of_equations[row] for row in solution.conflicts.get(size.equation, ())]):
+            why = f"it does not add up with {', '.join(other.text for other in others)}"
+            doubts.append(Doubt("dimension", dimension.box, why, 0.6, dimension.text, dimension.measured))
+        elif size and size.equation in solution.conflicts:
+            why = "it contradicts the lines that are level, tangent or joined there"
+        elif size:
+            why = "the geometry would have to move by more than a pen's width"
+        dimensions.append(replace(dimension, is_exact=not why, why_inexact=why))
+    notes = [_tally(dimensions)] if dimensions else []
+    if redraw and sizes:
+        farthest = max(moves(drawn, drawing), key=lambda pair: math.dist(*pair), default=((0, 0), (0, 0)))
+        length = math.dist(*farthest) * drawing.scale.factor
+        notes.append(f"Redrawn to its dimensions: lines moved by up to {length:.3g} {drawing.scale.units}.")
+    return replace(
+        drawing, dimensions=tuple(dimensions), doubts=tuple(doubts), notes=(*drawing.notes, *notes)
+    )
+
+
+def _tally(dimensions: Sequence[DimensionSet]) -> str:
+    return f"The geometry is exact to {sum(d.is_exact for d in dimensions)} of {len(dimensions)} dimensions."
+
+
+def moves(drawn: Drawing, solved: Drawing) -> list[tuple[Sequence[float], Sequence[float]]]:
+    """From where to where the ends of each line and arc went."""
+    pairs: list[tuple[Sequence[float], Sequence[float]]] = []
+    for old, new in ((a.shape, b.shape) for a, b in zip(drawn.strokes, solved.strokes, strict=True)):
+        if isinstance(old, Bar | Arc) and isinstance(new, Bar | Arc):
+            pairs += [(old.start, new.start), (old.end, new.end)]
+    return [pair for pair in pairs if math.dist(*pair) > JOINED]

@@ -1,0 +1,63 @@
+"""What redrawing a sketch to its sizes needs beyond exact geometry: straight edges, and neighbours that follow."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import Delaunay, QhullError
+
+from cadconv.dimensions.sheet import Axis, slant
+from cadconv.model.dimension import DimensionSet
+from cadconv.model.drawing import Stroke
+from cadconv.model.primitives import Arc, Bar
+from cadconv.solve.sketch import QUARTER, Sketch
+
+SHALLOW = 0.3
+"""In radians: an arc that sweeps less is a line that was drawn without a ruler."""
+LEANING = math.radians(6)
+"""A line this close to level or plumb is meant to be so, unless a dimension gives its angle."""
+
+
+def straightened(stroke: Stroke) -> Stroke:
+    arc = stroke.shape
+    is_bowed = isinstance(arc, Arc) and arc.sweep < SHALLOW and arc.length > 20 * arc.width
+    return replace(stroke, shape=Bar(arc.start, arc.end, arc.width)) if is_bowed else stroke  # type: ignore[union-attr]
+
+
+def meant_square(dimensions: Sequence[DimensionSet], reach: float) -> Callable[[Bar], bool]:
+    legs = [
+        max((Axis.through(vertex, tip) for tip in d.figure.tips), key=lambda leg: _lean(leg.angle))
+        for d in dimensions
+        if (vertex := d.figure.vertex) and d.nominal and d.nominal % 90
+    ]
+
+    def is_square(bar: Bar) -> bool:
+        on_a_leg = (max(abs(leg.local(end)[1]) for end in (bar.start, bar.end)) < reach for leg in legs)
+        return _lean(bar.angle) < LEANING and not any(on_a_leg)
+
+    return is_square
+
+
+def _lean(angle: float) -> float:
+    return min(slant(angle, 0.0), slant(angle, QUARTER))
+
+
+def springs(sketch: Sketch) -> sparse.spmatrix | None:
+    """Between neighbouring nodes, the stiffer the closer, so that what has no dimension keeps its place
+    among what has."""
+    ends = dict.fromkeys(node for pair in sketch.ends.values() for node in pair)
+    nodes = np.reshape([*ends, *(circle.centre for circle in sketch.circles.values())], (-1, 2))
+    places = np.array(sketch.system.values)[nodes]
+    try:
+        corners = Delaunay(places, qhull_options="QJ").simplices
+    except (QhullError, ValueError):
+        return None
+    a, b = corners.ravel(), np.roll(corners, 1, axis=1).ravel()
+    stiffness = np.tile(10 / (np.hypot(*(places[a] - places[b]).T) + 10), 2)
+    size = len(sketch.system.values)
+    ties = sparse.coo_matrix((stiffness, (nodes[a].T.ravel(), nodes[b].T.ravel())), (size, size))
+    return sparse.csgraph.laplacian(ties + ties.T).tocsc()

@@ -1,0 +1,203 @@
+"""A dimension as an equation between features of the sketch, and its figure once that is met."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cadconv.dimensions.sheet import Axis, bearing, slant
+from cadconv.model.dimension import DimensionSet, Figure
+from cadconv.model.plane import Array, Point, point
+from cadconv.model.primitives import Arc
+from cadconv.solve.sketch import QUARTER, Node, Sketch
+from cadconv.solve.system import FIXED, SIZE, Direction, Term, along, negated
+from cadconv.vectorize.meeting import aside
+
+FARTHEST_FEATURE = 40.0
+"""In character heights. On plans the extension lines stop far short of the walls."""
+NEARNESS = 0.25
+"""What each character height to a feature costs, where lying as far aside as it may costs 1."""
+ASKEW = 0.03
+"""In radians, between a line and the dimension's line that stands for it."""
+
+
+@dataclass(frozen=True)
+class Size:
+    equation: int
+    is_on_geometry: bool
+    """False where an end of it has no feature, and stands for itself."""
+    figure: Callable[[], Figure]
+    """With its definition points where the variables now have them."""
+
+
+@dataclass(frozen=True)
+class _Feature:
+    node: Node
+    radius: int = FIXED
+    side: float = 0.0
+    """Of a circle, 1 or -1 along the dimension."""
+    edge: Direction | None = None
+    """Of the line that it lies on, if that runs across the dimension."""
+
+    def terms(self, direction: Direction) -> list[Term]:
+        return [*along(direction, *self.node), Term(self.side, self.radius)]
+
+
+class Sizes:
+    def __init__(self, sketch: Sketch, reach: float, height: float) -> None:
+        """A feature may lie `reach` aside of its extension line. `height` is the characters'."""
+        self.sketch, self.system, self.reach, self.height = sketch, sketch.system, reach, height
+        self._lines = list(sketch.lines.values())
+        self._bars = np.reshape(
+            [(sketch.wires[n].start, sketch.wires[n].end) for n in sketch.lines], (-1, 2, 2)
+        )
+        self._arcs = [
+            (wire, circle) for n, circle in sketch.circles.items() if isinstance(wire := sketch.wires[n], Arc)
+        ]
+        self._rounds = np.reshape(
+            [(*a.centre, a.radius, a.start_angle, a.sweep) for a, _ in self._arcs], (-1, 5)
+        )
+        self._nodes = [*dict.fromkeys(node for pair in sketch.ends.values() for node in pair)]
+        self._nodes += [circle.centre for arc, circle in self._arcs if arc.sweep > 1]
+        self._places = np.reshape([sketch.place(node) for node in self._nodes], (-1, 2))
+        self._loose: dict[Point, Node] = {}
+
+    def add(self, dimension: DimensionSet, size: float) -> Size:
+        """`size` is in pixels, or in radians for an angle."""
+        if dimension.kind in ("radius", "diameter"):
+            return self._round(dimension.figure, dimension.kind == "radius", size)
+        return (self._angle if dimension.figure.vertex else self._length)(dimension.figure, size)
+
+    def _length(self, figure: Figure, size: float) -> Size:
+        line, system = Axis(figure.tips[1], figure.angle), self.system
+        found = [self._feature(origin, line) for origin in figure.origins]
+        first, second = (
+            feature or _Feature(self._loose.setdefault(origin, self.sketch.node(origin)))
+            for feature, origin in zip(found, figure.origins, strict=True)
+        )
+        direction = self._direction(first, second, line)
+        terms = [*second.terms(direction), *negated(first.terms(direction))]
+        equation = system.require(terms, math.copysign(size, system.value_of(terms)), SIZE)
+        before = [self.sketch.place(feature.node) for feature in (first, second)]
+
+        def placed() -> Figure:
+            angle, origins, shifts = system.angle(direction), [], []
+            for feature, origin, was in zip((first, second), figure.origins, before, strict=True):
+                shifts.append(np.subtract(self.sketch.place(feature.node), was))
+                beside = Axis((0.0, 0.0), angle).local(point(origin + shifts[-1]))[1]
+                origins.append(Axis((0.0, 0.0), angle).at(system.value_of(feature.terms(direction)), beside))
+            moved = Axis(point(figure.tips[1] + np.mean(shifts, axis=0)), angle)
+            tips = moved.foot(origins[0]), moved.foot(origins[1])
+            return replace(figure, origins=(origins[0], origins[1]), tips=tips, angle=angle)
+
+        return Size(equation, all(found), placed)
+
+    def _direction(self, first: _Feature, second: _Feature, line: Axis) -> Direction:
+        """A slanted length turns with the edge that it is measured from, or with its two points."""
+        if slant(line.angle, 0.0) % QUARTER < 1e-9:
+            return Direction(phase=line.angle)
+        if edge := first.edge or second.edge:
+            return edge.turned(round((line.angle - self.system.angle(edge)) / QUARTER) * QUARTER)
+        start, end = (line.local(self.sketch.place(feature.node)) for feature in (first, second))
+        if abs(end[1] - start[1]) > ASKEW * abs(end[0] - start[0]):
+            return Direction(phase=line.angle)
+        turn = math.atan((end[1] - start[1]) / (end[0] - start[0] or 1))
+        direction = Direction(self.system.variable(line.angle + turn))
+        self.sketch.abreast(first.node, second.node, direction.turned(QUARTER))
+        return direction
+
+    def _feature(self, origin: Point, line: Axis) -> _Feature | None:
+        """The edge, corner, centre or side of a circle that an extension line points at."""
+        way, outward = np.array([math.cos(line.angle), math.sin(line.angle)]), line.local(origin)[1]
+        ray = np.array([-way[1], way[0]]) * math.copysign(1, outward)
+
+        def costs(ends: Array, bias: float) -> Array:
+            """Of features that reach between two points, (n, 2, 2)."""
+            off, out = np.abs((ends - origin) @ way).max(axis=1), (ends - origin) @ ray
+            behind = -out.max(axis=1) * (1 if abs(outward) < self.reach else 4)
+            far = np.maximum(np.maximum(out.min(axis=1), behind), 0) / self.height
+            cost = off / self.reach + np.log1p(NEARNESS * far) + bias
+            return np.where((off < self.reach) & (far < FARTHEST_FEATURE), cost, np.inf)
+
+        steps = self._bars[:, 1] - self._bars[:, 0]
+        is_across = np.abs(steps @ way) < ASKEW * np.abs(steps @ ray)
+        options = [
+            np.where(is_across, costs(self._bars, 0.0), np.inf),
+            costs(self._places[:, None], 0.3),
+        ]
+        for side in 1, -1:
+            spoke = (line.angle + (side < 0) * math.pi - self._rounds[:, 3]) % math.tau
+            extremes = self._rounds[:, :2] + side * self._rounds[:, 2:3] * way
+            options.append(np.where(spoke <= self._rounds[:, 4], costs(extremes[:, None], 0.1), np.inf))
+        cost, kind = min((float(each.min(initial=np.inf)), kind) for kind, each in enumerate(options))
+        if math.isinf(cost):
+            return None
+        best = int(options[kind].argmin())
+        if kind == 0:
+            edge = self._lines[best]
+            nearer = min(edge.start, edge.end, key=lambda node: math.dist(self.sketch.place(node), origin))
+            return _Feature(nearer, edge=edge.direction)
+        if kind == 1:
+            return _Feature(self._nodes[best])
+        return _Feature(self._arcs[best][1].centre, self._arcs[best][1].radius, 1 if kind == 2 else -1)
+
+    def _round(self, figure: Figure, is_radius: bool, size: float) -> Size:
+        start, tip = figure.tips
+        centre = start if is_radius else point(np.add(start, tip) / 2)
+        drawn, radius = math.dist(centre, tip), size if is_radius else size / 2
+        slack = self.reach / np.maximum(1 - np.cos(np.minimum(self._rounds[:, 4], math.pi) / 2), 0.1)
+        apart = np.hypot(*(self._rounds[:, :2] - centre).T)
+        off = np.abs(np.hypot(*(self._rounds[:, :2] - tip).T) - self._rounds[:, 2])
+        fits = (off < 1.5 * self.reach) & (apart < 1.5 * slack)
+        if is_found := bool(fits.any()):
+            circle = self._arcs[np.where(fits, off + apart / 4, np.inf).argmin()][1]
+            node, variable = circle.centre, circle.radius
+        else:
+            node, variable = self.sketch.node(centre), self.system.variable(drawn)
+        spoke = bearing(self.sketch.place(node), tip)
+
+        def placed() -> Figure:
+            axis, now = Axis(self.sketch.place(node), spoke), self.system.values[variable]
+            tips = axis.at(0.0 if is_radius else -now), axis.at(now)
+            return replace(figure, tips=tips, origins=tips)
+
+        return Size(self.system.require([Term(1, variable)], radius, SIZE), is_found, placed)
+
+    def _angle(self, figure: Figure, size: float) -> Size:
+        vertex, system = figure.vertex, self.system
+        assert vertex is not None
+        radius = math.dist(vertex, figure.tips[0])
+        legs = [self._leg(vertex, tip) for tip in figure.tips]
+        ways = [
+            leg[1] if leg else Direction(system.variable(bearing(vertex, tip), radius / 4))
+            for leg, tip in zip(legs, figure.tips, strict=True)
+        ]
+
+        def placed() -> Figure:
+            one, other = (
+                Axis(self.sketch.place(leg[0]) if leg else vertex, system.angle(way))
+                for leg, way in zip(legs, ways, strict=True)
+            )
+            at = one.at(one.meets(other) or 0.0)
+            tips = [Axis(at, axis.angle).at(radius) for axis in (one, other)]
+            origins = [axis.foot(origin) for axis, origin in zip((one, other), figure.origins, strict=True)]
+            return replace(figure, vertex=at, tips=(tips[0], tips[1]), origins=(origins[0], origins[1]))
+
+        return Size(system.require_angle(ways[0], ways[1], size, radius, SIZE), all(legs), placed)
+
+    def _leg(self, vertex: Point, tip: Point) -> tuple[Node, Direction] | None:
+        """A node of the longest line along it, and that line's direction from the vertex outwards."""
+        way, found = bearing(vertex, tip), []
+        for number, line in self.sketch.lines.items():
+            bar, angle = self.sketch.wires[number], self.system.angle(line.direction)
+            if (
+                slant(angle, way) < ASKEW
+                and max(abs(aside(bar, at)) for at in (vertex, tip)) < 2 * self.reach
+            ):  # type: ignore[arg-type]
+                found.append(
+                    (bar.length, line.start, line.direction.turned(round((way - angle) / math.pi) * math.pi))
+                )
+        return max(found)[1:] if found else None
