@@ -65,7 +65,7 @@ def save(
     check_replaceable(path, force=force)
     suffix, join = path.suffix.lower(), join or drawing.is_joined
     if layers is None and (suffix != ".dxf" or dxf_version.upper() == "R12"):
-        chosen -= {Layer.REVIEW}  # these formats would plot it
+        chosen -= {Layer.REVIEW, Layer.DIRT}  # these formats would plot them
     drawing = only(drawing, chosen)
     if layers is not None and is_empty(drawing):
         raise OutputError(f"{path}: nothing lies on {', '.join(sorted(chosen))}; name more with --layers")

@@ -16,8 +16,9 @@ from ezdxf.entities.dimension import Dimension
 from ezdxf.entities.dimstyleoverride import DimStyleOverride
 from ezdxf.render.arrows import ARROWS
 
-from cadconv.export.dimensions_text import Variables, dimension_text
-from cadconv.export.entities import Plotter, lineweight
+from cadconv.export.dimensions_text import Variables, dimension_texts
+from cadconv.export.entities import Plotter
+from cadconv.export.pens import Pens
 from cadconv.export.text import LATIN_STYLE, mtext_of
 from cadconv.model.dimension import Arrowhead, DimensionSet, Leader
 from cadconv.model.drawing import Drawing, Layer
@@ -35,7 +36,9 @@ TYPES = {
 OWN_BLOCK, X_ORDINATE, TEXT_PLACED = 32, 64, 128
 """Flags of the type."""
 WIDEST_BETWEEN_LINES = 179.0
-"""Degrees. Wider angles are given by three points, a type that LibreCAD does not draw."""
+"""Degrees. Wider angles are given by three points."""
+NOT_IN_LIBRECAD = Dimension.ORDINATE, Dimension.ANGULAR_3P
+"""It gets these as a block reference that is marked invisible: it alone ignores the mark."""
 ARROW_BLOCKS = {
     "filled": ARROWS.closed_filled,
     "open": ARROWS.open,
@@ -59,45 +62,46 @@ NEUTRAL: Variables = {
     "dimazin": 0,
     "dimcen": 0.0,
     "dimtsz": 0.0,
-    "dimtmove": 2,
+    "dimtmove": 0,
     "dimse1": 0,
     "dimse2": 0,
 }
 
 
-def add_dimensions(doc: Document, drawing: Drawing) -> None:
+def add_dimensions(doc: Document, model: Plotter, drawing: Drawing) -> None:
     """Add the drawing's dimensions and leaders to the model space, with a style for its standard."""
-    name, factor = drawing.standard or "ISO", drawing.scale.factor
-    texts = [dimension_text(dimension, factor) for dimension in drawing.dimensions]
-    style = _sheet_style(drawing, name, [variables for _, variables in texts])
+    name = "ANSI" if drawing.scale.units == "in" else drawing.standard or "ISO"
+    numbers, texts = dimension_texts(drawing.dimensions, model.factor)
+    style = NEUTRAL | STANDARDS[drawing.standard or name] | {"dimdsep": STANDARDS[name]["dimdsep"]}
+    style |= numbers | _sizes(drawing, model.pens)
     _define_style(doc, name, style)
-    model = Plotter(doc.modelspace(), factor, drawing.scan.pixels_per_mm)
-    for dimension, (text, variables) in zip(drawing.dimensions, texts, strict=True):
+    for number, (dimension, (text, variables)) in enumerate(zip(drawing.dimensions, texts, strict=True), 1):
         entity = _add_dimension(doc, model, dimension, name, text)
-        _override(DimStyleOverride(entity), variables | _own_look(dimension, style, factor), style)
+        _override(DimStyleOverride(entity), variables | _own_look(dimension, style, model.pens), style)
+        if entity.dimtype in NOT_IN_LIBRECAD:
+            _draw(model.on(block := doc.blocks.new(f"DIMENSION_{number}")), dimension)
+            model.layout.add_blockref(block.name, (0, 0), {"layer": str(Layer.DIMENSIONS), "invisible": 1})
     for leader in drawing.leaders:
         _add_leader(model, leader, name, style)
 
 
-def _sheet_style(drawing: Drawing, standard: str, formats: list[Variables]) -> Variables:
-    """The standard's placement, with the sizes and the number format that are commonest on the sheet."""
-    figures, factor = [dimension.figure for dimension in drawing.dimensions], drawing.scale.factor
+def _sizes(drawing: Drawing, pens: Pens) -> Variables:
+    """Those that are commonest on the sheet."""
+    figures = [dimension.figure for dimension in drawing.dimensions]
     heads = [head for figure in figures for head in figure.arrowheads]
     heads = heads or [leader.arrowhead for leader in drawing.leaders]
-    height = factor * median([figure.rows[0].box.height for figure in figures] or [drawing.scan.char_height])
+    heights = [figure.rows[0].box.height for figure in figures] or [drawing.scan.char_height]
+    height = pens.text_height(median(heights))
     arrow = Counter(head.style for head in heads).most_common(1)[0][0] if heads else "filled"
-    style = NEUTRAL | STANDARDS[standard]
-    for name in ("dimlunit", "dimdec", "dimzin", "dimdsep", "dimlfac"):
-        if used := Counter(variables[name] for variables in formats if name in variables):
-            style[name] = used.most_common(1)[0][0]
-    pen = lineweight(drawing.scan.stroke_width, drawing.scan.pixels_per_mm)
-    return style | {
+    pen = pens.lineweight(drawing.scan.stroke_width)
+    return {
         "dimtxt": height,
-        "dimasz": median([head.length * factor for head in heads if head.style == arrow] or [height]),
+        "dimasz": median([head.length * pens.factor for head in heads if head.style == arrow] or [height]),
         "dimblk": ARROW_BLOCKS[arrow],
         "dimgap": height / 4,
         "dimexo": height / 4,
         "dimexe": height / 2,
+        "dimdli": 2.5 * height,
         "dimlwd": pen,
         "dimlwe": pen,
     }
@@ -115,7 +119,7 @@ def _define_style(doc: Document, name: str, style: Variables) -> None:
         doc.header["$DIMTSZ"] = style["dimasz"] / 2
 
 
-def _own_look(dimension: DimensionSet, style: Variables, factor: float) -> Variables:
+def _own_look(dimension: DimensionSet, style: Variables, pens: Pens) -> Variables:
     figure = dimension.figure
     look: Variables = {}
     if dimension.kind in ("linear", "aligned", "angular"):
@@ -124,7 +128,7 @@ def _own_look(dimension: DimensionSet, style: Variables, factor: float) -> Varia
         look["dimblk"] = ARROW_BLOCKS[figure.arrowheads[0].style]
     if "BASIC" in dimension.modifiers:
         look["dimgap"] = -style["dimgap"]  # a negative gap frames the text
-    height = figure.rows[0].box.height * factor
+    height = pens.text_height(figure.rows[0].box.height)
     if not 0.8 < height / style["dimtxt"] < 1.25:
         look["dimtxt"] = height
     return look
@@ -140,7 +144,7 @@ def _add_dimension(
     doc: Document, model: Plotter, dimension: DimensionSet, style: str, text: str
 ) -> Dimension:
     block = doc.blocks.new_anonymous_block("D")
-    _draw(Plotter(block, model.factor, model.pixels_per_mm), dimension)
+    _draw(model.on(block), dimension)
     figure, flags = dimension.figure, OWN_BLOCK | TEXT_PLACED
     attributes: Variables = {name: model.xy(at) for name, at in _definition_points(dimension).items()}
     if dimension.kind in ("linear", "aligned") and not figure.vertex:
@@ -210,14 +214,12 @@ def _draw(block: Plotter, dimension: DimensionSet) -> None:
         if row.is_stacked:
             _draw_stacked(block, row)
         else:
-            block.add_text(row)
-    for entity in block.layout:
-        entity.dxf.layer = "0"
+            block.add_text(row, "0")
 
 
 def _draw_stacked(block: Plotter, row: Textbox) -> None:
     """Only an MTEXT can stack a fraction."""
-    look = {"style": LATIN_STYLE, "char_height": row.box.height * block.factor}
+    look = {"style": LATIN_STYLE, "char_height": block.pens.text_height(row.box.height)}
     entity = block.layout.add_mtext(mtext_of(row), look)
     entity.set_location(block.xy(row.box.centre), math.degrees(row.box.angle) % 360, attachment_point=5)
 
@@ -238,7 +240,7 @@ def _draw_head(block: Plotter, head: Arrowhead, pen: float) -> None:
 
 def _add_leader(model: Plotter, leader: Leader, name: str, style: Variables) -> None:
     """Its note is an ordinary TEXT, so the leader is drawn as far as it went on the scan and no further."""
-    attributes = model.pen(Layer.DIMENSIONS, leader.width) | {"annotation_type": 3, "has_hookline": 0}
+    attributes = model.pens.attributes(Layer.DIMENSIONS, leader.width) | {"annotation_type": 3, "has_hookline": 0}
     entity = model.layout.add_leader(model.points(np.array(leader.points)), name, dxfattribs=attributes)
     look: Variables = {"dimasz": leader.arrowhead.length * model.factor}
     if leader.arrowhead.style != "filled":

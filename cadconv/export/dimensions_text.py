@@ -1,9 +1,16 @@
-"""A DIMENSION's text: `<>` with the overrides that print it as on the scan, or else the printed words."""
+"""A DIMENSION's text: `<>` with the overrides that print it as on the scan, or else the printed words.
+
+AutoCAD formats each measurement by its dimension's own overrides. LibreCAD has one format for the whole
+drawing. A text is live only where both then show the value that is on the paper.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cadconv.dimensions.grammar import Value, decimals_of, parse, tidy
@@ -15,26 +22,106 @@ Variables = dict[str, Any]
 """Dimension style variables by their ezdxf names."""
 
 DECIMAL, ARCHITECTURAL, FRACTIONAL = 2, 4, 5
-OWN_SIGN = {"radius": "R", "diameter": "Ø"}
-"""What CAD prints by itself before the measurement."""
+NO_LEADING_ZERO, NO_TRAILING_ZEROS = 4, 8
+MOST_PLACES = 6
+NO_OWN_SIGN = "{}<>"
+"""An empty prefix, which takes the place of the R or Ø that AutoCAD would add and LibreCAD would not."""
 
 
-def dimension_text(dimension: DimensionSet, factor: float) -> tuple[str, Variables]:
-    """`factor` is drawing units for a pixel."""
-    rows = dimension.figure.rows
-    first, rest = tidy(rows[0].string), _further_rows(rows)
-    value, printed = parse(dimension.text), mtext_of(replace(rows[0], string=first)) + rest
-    if value is None or not _rounds_to_nominal(dimension, value) or value.place[1] > len(first):
-        return printed, {}
+@dataclass(frozen=True)
+class _Live:
+    text: str
+    variables: Variables
+    value: Value
+    measured: float
+    """As a reader without overrides measures it."""
+
+    def is_shown_by(self, sheet: Variables) -> bool:
+        value, units = self.value, sheet.get("dimlunit")
+        if value.is_angle:
+            step = 60 ** -(sheet["dimadec"] / 2) if sheet["dimaunit"] else 10 ** -sheet["dimadec"]
+        elif value.notation == "feet" and units != ARCHITECTURAL:
+            return False
+        else:
+            step = (10 if units == DECIMAL else 2) ** -sheet["dimdec"]
+        return abs(round(self.measured / step) * step - value.nominal) < 1e-7
+
+
+def dimension_texts(
+    dimensions: Sequence[DimensionSet], factor: float
+) -> tuple[Variables, list[tuple[str, Variables]]]:
+    """The sheet's number format, and each text with its own. `factor` is drawing units for a pixel."""
+    views = Counter(each.figure.value_per_pixel for each in dimensions if each.figure.value_per_pixel)
+    per_pixel = max(views, key=views.__getitem__, default=factor)
+    per_pixel = factor if factor in views else per_pixel
+    lives = [_live(dimension, per_pixel) for dimension in dimensions]
+    sheet = _sheet_format([live for live in lives if live]) | {"dimlfac": per_pixel / factor}
+    return sheet, [
+        (live.text, live.variables) if live and live.is_shown_by(sheet) else (_printed(each.figure.rows), {})
+        for each, live in zip(dimensions, lives, strict=True)
+    ]
+
+
+def _sheet_format(lives: Sequence[_Live]) -> Variables:
+    """The one that shows most values rightly, in the commonest notation and the fewest places."""
+    sheet: Variables = {}
+    for is_angle, (kind, places, zeros) in enumerate(
+        [("dimlunit", "dimdec", "dimzin"), ("dimaunit", "dimadec", "dimazin")]
+    ):
+        own = [live for live in lives if live.value.is_angle == is_angle]
+        if not own:
+            continue
+        usual = {
+            name: Counter(live.variables[name] for live in own).most_common(1)[0][0]
+            for name in (kind, places, zeros)
+        }
+        notations = dict.fromkeys([usual[kind], *(live.variables[kind] for live in own)])
+        formats = [
+            {kind: notation, places: count}
+            for notation in notations
+            for count in (usual[places], *range(0, MOST_PLACES + 1, 1 + (is_angle and notation)))
+        ]
+        best = max(formats, key=lambda each: sum(live.is_shown_by(each) for live in own))
+        best[zeros] = next(live.variables[zeros] for live in own if live.variables[kind] == best[kind])
+        if best[kind] == (0 if is_angle else DECIMAL):
+            is_padded = any(live.variables[places] < best[places] for live in own)
+            best[zeros] = usual[zeros] & NO_LEADING_ZERO | is_padded * (2 if is_angle else NO_TRAILING_ZEROS)
+        sheet |= best
+    if marks := Counter(live.variables["dimdsep"] for live in lives if "dimdsep" in live.variables):
+        sheet["dimdsep"] = marks.most_common(1)[0][0]
+    return sheet
+
+
+def _printed(rows: tuple[Textbox, ...]) -> str:
+    return mtext_of(replace(rows[0], string=tidy(rows[0].string))) + _further_rows(rows)
+
+
+def _live(dimension: DimensionSet, per_pixel: float) -> _Live | None:
+    """None where AutoCAD could not compute what the paper says."""
+    figure, value = dimension.figure, parse(dimension.text)
+    first, rest = tidy(figure.rows[0].string), _further_rows(figure.rows)
+    if value is None or dimension.measured is None or figure.radius or value.place[1] > len(first):
+        return None
+    measured = figure.extent * (1 if figure.vertex else per_pixel)
     before, number, after = first[: value.place[0]], first[slice(*value.place)], first[value.place[1] :]
-    sign = OWN_SIGN.get(dimension.kind, "")
-    if not before.rstrip().endswith(sign) or value.notation == "limits" or dimension.figure.radius:
-        return printed, {}
-    before = before.rstrip().removesuffix(sign) if sign else before
-    variables = number_format(value, number)
-    if not value.is_angle and dimension.figure.value_per_pixel:
-        variables["dimlfac"] = round(dimension.figure.value_per_pixel / factor, 9)
-    return f"{escape_mtext(before)}<>{escape_mtext(after)}{rest}", variables
+    variables, after = number_format(value, number), escape_mtext(after) + rest
+    if abs(measured - value.nominal) >= (1e-7 if value.notation == "limits" else value.step / 2):
+        return None
+    if value.notation == "limits":
+        if not re.fullmatch(rf"[\d.,]+[ /~-]+[ØR]? ?[\d.,]+ ?{re.escape(value.words)}", _from(dimension, value)):
+            return None
+        variables |= {"dimlim": 1, "dimtp": value.upper, "dimtm": value.upper}
+        variables |= {"dimtdec": variables["dimdec"], "dimtzin": variables["dimzin"]}
+        # LibreCAD shows the mean, and ignores heights: there this gives the limits, and elsewhere a speck.
+        after = f"{{\\H0.001x; ±{value.upper:g}}} {escape_mtext(value.words)}".rstrip()
+    if dimension.kind in ("radius", "diameter"):
+        variables["dimpost"] = NO_OWN_SIGN
+    return _Live(f"{escape_mtext(before)}<>{after}", variables, value, measured)
+
+
+def _from(dimension: DimensionSet, value: Value) -> str:
+    """Its text from the number on."""
+    return tidy(dimension.text)[value.place[0] :]
 
 
 def number_format(value: Value, number: str) -> Variables:
@@ -43,18 +130,12 @@ def number_format(value: Value, number: str) -> Variables:
         units = ARCHITECTURAL if value.notation == "feet" else FRACTIONAL
         return {"dimlunit": units, "dimdec": max(round(-math.log2(value.step)), 0), "dimzin": 3}
     if value.notation == "minutes":
-        return {"dimaunit": 1, "dimadec": 2 if value.step > 1 / 100 else 4}
+        return {"dimaunit": 1, "dimadec": 2 if value.step > 1 / 100 else 4, "dimazin": 0}
     separator = {"dimdsep": ord("," if "," in number else ".")} if decimals_of(number) else {}
     if value.is_angle:
-        return {"dimadec": decimals_of(number)} | separator
-    leading_zero = 4 if number.startswith(".") else 0
-    return {"dimlunit": DECIMAL, "dimdec": decimals_of(number), "dimzin": leading_zero} | separator
-
-
-def _rounds_to_nominal(dimension: DimensionSet, value: Value) -> bool:
-    if dimension.measured is None or dimension.status == "doubtful":
-        return False
-    return abs(dimension.measured - value.nominal) < value.step / 2
+        return {"dimaunit": 0, "dimadec": decimals_of(number), "dimazin": 0} | separator
+    leading_zero = NO_LEADING_ZERO if number.startswith(".") else 0
+    return {"dimlunit": DECIMAL, "dimdec": round(-math.log10(value.step)), "dimzin": leading_zero} | separator
 
 
 def _further_rows(rows: tuple[Textbox, ...]) -> str:

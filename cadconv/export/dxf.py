@@ -19,12 +19,12 @@ from cadconv.export.dimensions import add_dimensions
 from cadconv.export.entities import Plotter
 from cadconv.export.join import join_outlines
 from cadconv.export.layers import LOOKS, review_mark
-from cadconv.export.linetypes import name_linetypes, signed
+from cadconv.export.linetypes import NAMES, signed
 from cadconv.export.marks import hatch_lines
+from cadconv.export.pens import FAMILIES, Pens
 from cadconv.export.tags import TagPlotter
 from cadconv.export.text import FONTS, escape_text
 from cadconv.model.drawing import Drawing, Layer, Stroke
-from cadconv.model.patterns import Linetype
 from cadconv.model.plane import transform
 
 UNDERLAY_LAYER = "SCAN"
@@ -42,10 +42,11 @@ def dxf_bytes(
 ) -> bytes:
     """`underlay` is the name of a picture beside the DXF, and what it holds."""
     with _undated():
-        doc = new_document(drawing, "R2000" if version == "R12" else version)
+        doc = _new_document(drawing, "R2000" if version == "R12" else version)
+        model = Plotter(doc.modelspace(), Pens(drawing))
+        _add_layers(doc, model.pens)
         if underlay:
             _add_underlay(doc, drawing, *underlay)
-        model = Plotter(doc.modelspace(), drawing.scale.factor, drawing.scan.pixels_per_mm)
         if version == "R12":
             return _r12_bytes(doc, drawing, model, join)
         stream = io.StringIO()
@@ -67,10 +68,8 @@ def _r12_bytes(doc: Document, drawing: Drawing, model: Plotter, join: bool) -> b
         entity.dxf.text = escape_text(dimension.text)  # R12 can neither round a measurement nor stack text
     doc.update_all()
     stream, log = io.StringIO(), logging.getLogger("ezdxf")
-    was_disabled, log.disabled = (
-        log.disabled,
-        True,
-    )  # it warns that a scratch document of its own has no units
+    # It warns that a scratch document of its own has no units.
+    was_disabled, log.disabled = log.disabled, True
     try:
         r12export.write(doc, stream, max_sagitta=R12_SAGITTA * drawing.scale.factor)
     finally:
@@ -96,8 +95,8 @@ def _order_classes(doc: Document) -> None:
     doc.classes.classes = dict(sorted(doc.classes.classes.items()))
 
 
-def new_document(drawing: Drawing, version: str) -> Document:
-    """With units, extents, first view, layers and text styles, and nothing drawn."""
+def _new_document(drawing: Drawing, version: str) -> Document:
+    """With units, extents, first view and text styles, and nothing drawn."""
     doc = ezdxf.new(version, units=INSUNITS[drawing.scale.units])
     left, bottom, right, top = (value * drawing.scale.factor for value in sheet_bounds(drawing))
     model = doc.modelspace()
@@ -106,6 +105,7 @@ def new_document(drawing: Drawing, version: str) -> Document:
     doc.header["$EXTMIN"], doc.header["$EXTMAX"] = (left, bottom, 0), (right, top, 0)
     doc.header["$LIMMIN"], doc.header["$LIMMAX"] = (left, bottom), (right, top)
     doc.header["$LWDISPLAY"] = 1
+    doc.header["$MEASUREMENT"] = 1  # only says which stock patterns the hatches are scaled from
     # The paper, from which LibreCAD prints: as large as the original, with the part at its scale.
     to_paper = 1 / (drawing.scale.factor * drawing.scan.pixels_per_mm * MILLIMETRES[drawing.scale.units])
     doc.paperspace().reset_limits((0, 0), ((right - left) * to_paper, (top - bottom) * to_paper))
@@ -115,36 +115,40 @@ def new_document(drawing: Drawing, version: str) -> Document:
     height = 1.05 * max(top - bottom, (right - left) / WINDOW_ASPECT)
     view = doc.set_modelspace_vport(height, ((left + right) / 2, (bottom + top) / 2))
     view.dxf.aspect_ratio = WINDOW_ASPECT
-    for layer, look in LOOKS.items():
-        doc.layers.add(str(layer), color=look.aci, plot=layer is not Layer.REVIEW)
     for style, (file, family) in FONTS.items():
         doc.styles.add(style, font=file).set_extended_font_data(family)
     return doc
 
 
-def _add_linetypes(doc: Document, drawing: Drawing) -> dict[Linetype, str]:
-    names = name_linetypes(drawing.strokes)
-    for linetype, name in names.items():
-        if name not in doc.linetypes:
-            elements = signed(linetype.pattern, drawing.scale.factor)
-            pattern = [sum(map(abs, elements)), *elements]
-            doc.linetypes.add(name, pattern, description=f"{linetype.family.title()}, as on the scan")
-    return names
+def _add_layers(doc: Document, pens: Pens) -> None:
+    for family, linetype in pens.linetypes.items():
+        elements = signed(linetype.pattern, pens.factor)
+        pattern = [sum(map(abs, elements)), *elements]
+        doc.linetypes.add(NAMES[family], pattern, description=f"{family.title()}, as on the scan")
+    for layer, look in LOOKS.items():
+        entry = doc.layers.add(
+            str(layer),
+            color=look.aci,
+            linetype=NAMES[FAMILIES[layer]] if layer in FAMILIES else "Continuous",
+            lineweight=pens.lineweights[layer],
+            plot=layer is not Layer.REVIEW,
+        )
+        if layer is Layer.DIRT:
+            entry.off()
 
 
 def _add_contents(
     doc: Document, drawing: Drawing, model: Plotter, pen: Plotter | TagPlotter, join: bool
 ) -> None:
-    linetypes = _add_linetypes(doc, drawing)
     for hatch in drawing.hatches:
         model.add_hatch(hatch)
     outlines, strokes = join_outlines(drawing.strokes) if join else ([], list(drawing.strokes))
     for outline in outlines:
         model.add_outline(outline)
     for stroke in strokes:
-        pen.add_shape(stroke.shape, stroke.layer, linetypes[stroke.linetype] if stroke.linetype else None)
+        pen.add_shape(stroke.shape, stroke.layer, stroke.linetype)
     for symbol in drawing.symbols:
-        block = Plotter(doc.blocks.new(symbol.name), model.factor, model.pixels_per_mm)
+        block = model.on(doc.blocks.new(symbol.name))
         for part in symbol.parts:
             block.add_shape(part, "0")  # so that it takes on the layer of its INSERT
         for at, angle in symbol.places:
@@ -153,7 +157,7 @@ def _add_contents(
     for text in drawing.texts:
         if text.string.strip():
             model.add_text(text)
-    add_dimensions(doc, drawing)
+    add_dimensions(doc, model, drawing)
     for doubt in drawing.doubts:
         model.add_frame(review_mark(doubt, drawing.scan.char_height), Layer.REVIEW)
 

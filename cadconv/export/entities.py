@@ -5,44 +5,33 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
 from itertools import groupby
 from typing import Any
 
-import numpy as np
 from ezdxf.entities.hatch import Hatch as HatchEntity
-from ezdxf.enums import TextEntityAlignment
 from ezdxf.layouts.base import BaseLayout
 from ezdxf.lldxf import const
 from ezdxf.math import Vec3, fit_points_to_cad_cv
 
 from cadconv.export.join import Outline
 from cadconv.export.linetypes import signed
+from cadconv.export.pens import Attributes, Pens
 from cadconv.export.text import escape_text, style_of, text_width, type_box
 from cadconv.model.drawing import Layer
-from cadconv.model.patterns import Hatch, Ruling
+from cadconv.model.patterns import Hatch, Linetype, Ruling
 from cadconv.model.plane import Array, Box, Point
 from cadconv.model.primitives import Arc, Bar, Ellipse, Fill, Polyline, Primitive, Ring
 from cadconv.model.text import Textbox
 
-Attributes = dict[str, Any]
-
-
-@cache
-def _nearest_lineweight(hundredths: int) -> int:
-    return min(const.VALID_DXF_LINEWEIGHTS[1:], key=lambda weight: abs(weight - hundredths))
-
-
-def lineweight(width: float, pixels_per_mm: float) -> int:
-    """The DXF lineweight, in hundredths of a millimetre on paper, nearest to a pen's width in pixels."""
-    return _nearest_lineweight(round(100 * width / pixels_per_mm))
+STOCK_UNIT = 25.4
+"""The stock hatch patterns are defined in inches, and again in millimetres. LibreCAD has only the second."""
 
 
 def arc_angles(arc: Arc) -> tuple[float, float]:
     return math.degrees(arc.start_angle) % 360, math.degrees(arc.start_angle + arc.sweep) % 360
 
 
-def polyline_form(polyline: Polyline, linetype: str | None) -> tuple[Sequence[Point], int]:
+def polyline_form(polyline: Polyline, linetype: Linetype | None) -> tuple[Sequence[Point], int]:
     """The vertices and flags of its LWPOLYLINE. Dashes run on round the corners."""
     flags = const.LWPOLYLINE_PLINEGEN if linetype else 0
     if polyline.start == polyline.end and len(polyline.points) > 3:
@@ -55,8 +44,14 @@ class Plotter:
     """Adds to the model space or a block what is given in the sheet frame."""
 
     layout: BaseLayout
-    factor: float
-    pixels_per_mm: float
+    pens: Pens
+
+    @property
+    def factor(self) -> float:
+        return self.pens.factor
+
+    def on(self, block: BaseLayout) -> Plotter:
+        return Plotter(block, self.pens)
 
     def xy(self, at: Point | Array) -> Point:
         return at[0] * self.factor, at[1] * self.factor
@@ -64,11 +59,8 @@ class Plotter:
     def points(self, points: Iterable[Point] | Array) -> list[Point]:
         return [self.xy(at) for at in points]
 
-    def pen(self, layer: str, width: float) -> Attributes:
-        return {"layer": str(layer), "lineweight": lineweight(width, self.pixels_per_mm)}
-
-    def add_shape(self, shape: Primitive, layer: str, linetype: str | None = None) -> None:
-        pen = self.pen(layer, shape.width) | ({"linetype": linetype} if linetype else {})
+    def add_shape(self, shape: Primitive, layer: str, linetype: Linetype | None = None) -> None:
+        pen = self.pens.attributes(layer, shape.width, linetype)
         match shape:
             case Bar():
                 self.layout.add_line(self.xy(shape.start), self.xy(shape.end), pen)
@@ -102,36 +94,28 @@ class Plotter:
 
     def add_outline(self, outline: Outline) -> None:
         vertices = [(x * self.factor, y * self.factor, bulge) for x, y, bulge in outline.vertices]
-        pen = self.pen(Layer.GEOMETRY, outline.width)
+        pen = self.pens.attributes(Layer.GEOMETRY, outline.width)
         self.layout.add_lwpolyline(vertices, "xyb", close=outline.closed, dxfattribs=pen)
 
     def add_frame(self, box: Box, layer: Layer) -> None:
         corners = self.points(box.corners)
         self.layout.add_lwpolyline(corners, "xy", close=True, dxfattribs={"layer": str(layer)})
 
-    def add_text(self, text: Textbox) -> None:
-        """Fitted between the ends of its baseline, so that it is as long as on the scan in any font."""
+    def add_text(self, text: Textbox, layer: str = Layer.TEXT) -> None:
+        """From the start of its baseline, with the width factor that makes it as long as on the scan."""
         box = type_box(text.string, text.box)
-        start, end = self.points(box.corners[:2])
+        height = self.pens.text_height(box.height)
         attributes = {
-            "layer": str(Layer.TEXT),
+            "layer": str(layer),
             "style": style_of(text.string),
-            "width": round(box.width / (text_width(text.string) * box.height), 3),
+            "insert": self.xy(box.origin),
+            "width": max(round(box.width * self.factor / (text_width(text.string) * height), 2), 0.01),
         }
-        entity = self.layout.add_text(
-            escape_text(text.string),
-            height=box.height * self.factor,
-            rotation=math.degrees(box.angle) % 360,
-            dxfattribs=attributes,
-        )
-        if len(text.string) > 1:
-            entity.set_placement(start, end, TextEntityAlignment.FIT)
-        else:
-            entity.set_placement(np.mean([start, end], axis=0), align=TextEntityAlignment.CENTER)
-            entity.dxf.insert = start
+        rotation = math.degrees(box.angle) % 360
+        self.layout.add_text(escape_text(text.string), height=height, rotation=rotation, dxfattribs=attributes)
 
     def add_hatch(self, hatch: Hatch) -> None:
-        entity = self._add_region(hatch.rings, self.pen(Layer.HATCH, hatch.width))
+        entity = self._add_region(hatch.rings, self.pens.attributes(Layer.HATCH, hatch.width))
         first = hatch.rulings[0]
         definition = [self._pattern_line(ruling) for ruling in hatch.rulings]
         name, angle, scale = _stock_pattern(hatch.rulings)
@@ -139,12 +123,7 @@ class Plotter:
         # These only say how the definition came about: CAD uses them when the hatch is edited.
         entity.dxf.pattern_type = const.HATCH_TYPE_PREDEFINED if scale else const.HATCH_TYPE_CUSTOM
         entity.dxf.pattern_angle = angle
-        entity.dxf.pattern_scale = first.spacing * self.factor * scale / self._stock_unit or 1.0
-
-    @property
-    def _stock_unit(self) -> float:
-        """The stock patterns are defined in inches, and once more in millimetres for metric drawings."""
-        return 25.4 if self.layout.doc and self.layout.doc.header["$MEASUREMENT"] else 1.0
+        entity.dxf.pattern_scale = first.spacing * self.factor * scale / STOCK_UNIT or 1.0
 
     def _pattern_line(self, ruling: Ruling) -> list[Any]:
         axes = Box((0, 0), ruling.angle, 0, 0).axes

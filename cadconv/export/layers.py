@@ -26,7 +26,10 @@ LOOKS = {
     Layer.TEXT: Look(7, "#7b2fd6"),
     Layer.DIMENSIONS: Look(94, "#0a8a3a"),
     Layer.SYMBOLS: Look(140, "#8d5524"),
+    Layer.FRAME: Look(150, "#546e7a"),
     Layer.UNREAD: Look(6, "#e040fb"),
+    Layer.DIRT: Look(9, "#c9b458"),
+    Layer.BALLOONS: Look(20, "#e65100"),
     Layer.REVIEW: Look(10, "#f4321e"),
 }
 

@@ -1,40 +1,42 @@
-"""Names for a sheet's dash patterns."""
+"""A linetype for each family of dash patterns, under a name that every reader knows."""
 
 from __future__ import annotations
 
-import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from cadconv.model.drawing import Stroke
 from cadconv.model.patterns import Linetype
 
-SAME_PATTERN = 0.1
-"""How far, as a share of their length, the marks and gaps of one linetype may differ."""
+NAMES = {"DASHED": "DASHED", "CENTER": "CENTER", "DOTTED": "DOT", "PHANTOM": "DIVIDE"}
+"""LibreCAD goes by the name alone, and draws a line solid if it does not know it."""
+USUAL = {"DASHED": (1.0, 0.35), "CENTER": (4.0, 0.35, 0.6, 0.35), "DOTTED": (0.0, 0.35)}
+USUAL["PHANTOM"] = (*USUAL["CENTER"], 0.6, 0.35)
+"""In character heights, for a family that the sheet has not got."""
+SAME_PERIOD = 0.1
+"""A line whose period differs by a smaller share from its linetype's needs no scale of its own."""
 
 
-def name_linetypes(strokes: Iterable[Stroke]) -> dict[Linetype, str]:
-    """The commonest pattern of a family is `DASHED`, the next `DASHED2`; one like it shares its name.
-
-    The first linetype under each name is the one that defines it.
-    """
-    names: dict[Linetype, str] = {}
-    defined: dict[str, list[Linetype]] = {}
-    for linetype, _ in Counter(s.linetype for s in strokes if s.linetype).most_common():
-        family = defined.setdefault(linetype.family, [])
-        if twin := next((known for known in family if _alike(known, linetype)), None):
-            names[linetype] = names[twin]
-            continue
-        family.append(linetype)
-        stem = "DOT" if linetype.family == "DOTTED" else linetype.family
-        names[linetype] = stem if len(family) == 1 else f"{stem}{len(family)}"
-    return names
+def usual_linetype(family: str, char_height: float) -> Linetype:
+    return Linetype(family, tuple(size * char_height for size in USUAL[family]))
 
 
-def _alike(a: Linetype, b: Linetype) -> bool:
-    return len(a.pattern) == len(b.pattern) and all(
-        math.isclose(x, y, rel_tol=SAME_PATTERN) for x, y in zip(a.pattern, b.pattern, strict=True)
-    )
+def sheet_linetypes(strokes: Iterable[Stroke], char_height: float) -> dict[str, Linetype]:
+    """By family, the pattern of middling period. The layers need a dashed and a centre line."""
+    drawn: dict[str, Counter[Linetype]] = defaultdict(Counter)
+    for stroke in strokes:
+        if stroke.linetype:
+            drawn[stroke.linetype.family][stroke.linetype] += 1
+    found = {family: usual_linetype(family, char_height) for family in ("DASHED", "CENTER")}
+    for family, counts in drawn.items():
+        in_order = sorted(counts.elements(), key=lambda linetype: sum(linetype.pattern))
+        found[family] = in_order[len(in_order) // 2]
+    return found
+
+
+def scale_of(linetype: Linetype, defined: Linetype) -> float:
+    scale = sum(linetype.pattern) / sum(defined.pattern)
+    return 1.0 if abs(scale - 1) < SAME_PERIOD else round(scale, 2)
 
 
 def signed(lengths: Iterable[float], factor: float) -> list[float]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from collections.abc import Iterable
+from importlib.resources import files
 from itertools import groupby
 
 import numpy as np
@@ -11,6 +12,7 @@ import pypdfium2 as pdfium
 from reportlab.lib.colors import HexColor
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.cidfonts import UnicodeCIDFont
+from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
 from cadconv.export.backdrop import Backdrop, fade, sheet_bounds, warp
@@ -25,9 +27,10 @@ POINTS_PER_MM = 72 / 25.4
 LARGEST_PAGE = 14400
 """In points; viewers refuse more."""
 
-LATIN_FONT, CHINESE_FONT = "Helvetica", "STSong-Light"
-"""PDF viewers bring both with them."""
+LATIN_FONT, CHINESE_FONT = "Lettering", "STSong-Light"
+"""The first is embedded. The second would take megabytes, and PDF viewers bring it with them."""
 
+pdfmetrics.registerFont(TTFont(LATIN_FONT, str(files("cadconv.export") / "fonts" / "lettering.ttf")))
 pdfmetrics.registerFont(UnicodeCIDFont(CHINESE_FONT))
 
 
@@ -54,7 +57,7 @@ def _document(drawing: Drawing, zoom: float, *, join: bool, coloured: bool) -> b
     if coloured:  # a pixel for each point, and no fraction of one
         width, height = max(round(width), 1), max(round(height), 1)
     file = io.BytesIO()
-    canvas = Canvas(file, (width, height), invariant=True, pageCompression=not coloured)
+    canvas = Canvas(file, (width, height), invariant=True, initialFontName=LATIN_FONT, pageCompression=not coloured)
     canvas.setCreator("cadconv")
     canvas.addLiteral(f"{zoom:.9f} 0 0 {zoom:.9f} {-left * zoom:.4f} {height - top * zoom:.4f} cm 1 J 1 j")
     for layer, marks in marks_of(drawing, join=join).items():
@@ -93,7 +96,7 @@ def _operators(paths: Iterable[Path]) -> str:
 
 
 def _font_for(char: str) -> str:
-    return CHINESE_FONT if is_wide(char) or "\u0400" <= char <= "\u04ff" else LATIN_FONT
+    return CHINESE_FONT if is_wide(char) else LATIN_FONT
 
 
 def _write(canvas: Canvas, label: Label) -> None:

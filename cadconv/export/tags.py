@@ -6,10 +6,12 @@ A dense sheet has tens of thousands of them, and ezdxf takes ten times as long t
 
 from __future__ import annotations
 
-from cadconv.export.entities import Plotter, arc_angles, lineweight, polyline_form
+from cadconv.export.entities import Plotter, arc_angles, polyline_form
+from cadconv.model.patterns import Linetype
 from cadconv.model.primitives import Arc, Bar, Polyline, Primitive
 
 _SECTION_END = "  0\nENDSEC\n"
+_CODES = {"layer": "  8", "linetype": "  6", "lineweight": "370", "ltscale": " 48"}
 
 
 class TagPlotter:
@@ -21,7 +23,7 @@ class TagPlotter:
         self._owner = model.layout.layout_key
         self._entities: list[str] = []
 
-    def add_shape(self, shape: Primitive, layer: str, linetype: str | None = None) -> None:
+    def add_shape(self, shape: Primitive, layer: str, linetype: Linetype | None = None) -> None:
         match shape:
             case Bar():
                 kind, body = "LINE", f"100\nAcDbLine\n{self._point(shape.start)}{self._point(shape.end, 1)}"
@@ -37,10 +39,10 @@ class TagPlotter:
             case _:
                 self._model.add_shape(shape, layer, linetype)
                 return
-        dashes = f"  6\n{linetype}\n" if linetype else ""
+        pen = self._model.pens.attributes(layer, shape.width, linetype)
+        look = "".join(f"{_CODES[name]}\n{value}\n" for name, value in pen.items())
         self._entities.append(
-            f"  0\n{kind}\n  5\n{self._next_handle()}\n330\n{self._owner}\n100\nAcDbEntity\n  8\n{layer}\n"
-            f"{dashes}370\n{lineweight(shape.width, self._model.pixels_per_mm)}\n{body}"
+            f"  0\n{kind}\n  5\n{self._next_handle()}\n330\n{self._owner}\n100\nAcDbEntity\n{look}{body}"
         )
 
     def _point(self, at: tuple[float, float], number: int = 0) -> str:

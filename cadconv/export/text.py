@@ -39,9 +39,9 @@ _ADVANCES = {
 """Arial's, in cap heights, where they are not those of a digit."""
 _DIGIT_ADVANCE, _WIDE_ADVANCE = 0.78, 1.4
 
-_SIGNS = str.maketrans({"Ø": "%%c", "⌀": "%%c", "°": "%%d", "±": "%%p", "^": "^ "})
+_SIGNS = str.maketrans({"⌀": "Ø", "^": "^ "})
 _MTEXT_CODES = str.maketrans({"\\": "\\\\", "{": "\\{", "}": "\\}"})
-_CODE_START = re.compile(r"%(?=[%Ø⌀°±<])|\\(?=[UuMm]\+)|<(?=>)")
+_CODE_START = re.compile(r"%(?=[%<])|\\(?=[UuMm]\+)|<(?=>)")
 _FRACTION = re.compile(r"(?:(?<=\d) )?(\d+)/(\d+)")
 _NON_JOINER = "\u200c"
 

@@ -23,7 +23,10 @@ class Layer(StrEnum):
     TEXT = "TEXT"
     DIMENSIONS = "DIMENSIONS"
     SYMBOLS = "SYMBOLS"
+    FRAME = "FRAME"
     UNREAD = "UNREAD"
+    DIRT = "DIRT"
+    BALLOONS = "BALLOONS"
     REVIEW = "REVIEW"
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from cadconv.dimensions.grammar import parse
-from cadconv.export.dimensions_text import dimension_text
+from cadconv.export.dimensions_text import dimension_texts
 from cadconv.export.dxf import dxf_bytes
 from cadconv.export.inspection import save_inspection
 from cadconv.model.dimension import Arrowhead, DimensionSet, Figure, Leader
@@ -61,16 +61,30 @@ def written(drawing):
     return doc
 
 
+def spanning(text, measured, kind="linear", **figure):
+    """Its points are as far apart as it measures."""
+    tips = (0, 0), ((measured or 1) / FACTOR, 0)
+    if kind == "angular":
+        turn = math.radians(measured)
+        figure["vertex"], tips = (0, 0), ((90, 0), (90 * math.cos(turn), 90 * math.sin(turn)))
+    return dimension(text, measured, kind, tips=tips, **figure)
+
+
+def texts_of(*dimensions):
+    return dimension_texts(dimensions, FACTOR)[1]
+
+
 @pytest.mark.parametrize(
     ("printed", "measured", "kind", "text", "variables"),
     [
         ("50", 50.04, "linear", "<>", {"dimdec": 0}),
         ("50,00", 50.04, "linear", "50,00", {}),
-        ("Ø50,0 H7", 50.04, "linear", "%%c<> H7", {"dimdec": 1, "dimdsep": ord(",")}),
-        ("4×Ø50", 50.04, "diameter", "4×<>", {}),
-        ("R50±0.1", 50.04, "radius", "<>%%p0.1", {}),
-        (".50 DIA", 0.5, "diameter", ".50 DIA", {}),
+        ("Ø50,0 H7", 50.04, "linear", "Ø<> H7", {"dimdec": 1, "dimdsep": ord(",")}),
+        ("4×Ø50", 50.04, "diameter", "4×Ø<>", {"dimpost": "{}<>"}),
+        ("R50±0.1", 50.04, "radius", "R<>±0.1", {"dimpost": "{}<>"}),
+        (".50 DIA", 0.5, "diameter", "<> DIA", {"dimpost": "{}<>"}),
         (".75", 0.751, "linear", "<>", {"dimdec": 2, "dimzin": 4}),
+        ("1 3/8", 1.375, "linear", "<>", {"dimlunit": 5, "dimdec": 3}),
         ("4'-2\"", 50.04, "linear", "<>", {"dimlunit": 4, "dimdec": 0}),
         ("22°30'", 22.501, "angular", "<>", {"dimaunit": 1, "dimadec": 2}),
         ("50", None, "linear", "50", {}),
@@ -78,21 +92,35 @@ def written(drawing):
     ],
 )
 def test_text_is_live_only_where_cad_would_print_the_same(printed, measured, kind, text, variables):
-    found, overrides = dimension_text(dimension(printed, measured, kind), FACTOR)
+    ((found, overrides),) = texts_of(spanning(printed, measured, kind))
     assert found == text
     assert variables.items() <= overrides.items()
 
 
-def test_deviations_are_stacked_and_limits_take_a_row_each():
+def test_one_number_format_must_show_every_live_value():
+    dimensions = [spanning(*each) for each in (("50", 50), ("2,5", 2.5), ("0,5", 0.5), ("30", 30.2))]
+    numbers, texts = dimension_texts(dimensions, FACTOR)
+    assert [text for text, _ in texts] == ["<>", "<>", "<>", "30"]
+    assert numbers == {"dimlunit": 2, "dimdec": 1, "dimzin": 8, "dimdsep": ord(","), "dimlfac": 1}
+
+
+def test_deviations_are_stacked_and_limits_follow_their_mean():
     def rows(*placed):
         return tuple(Textbox(Box(at, 0, 60, height), string=string) for string, at, height in placed)
 
     stack = rows(("50", (0, 0), 30), ("+0.2", (70, 20), 21), ("-0.1", (70, -10), 21))
     limits = rows(("50.1", (0, 40), 30), ("49.9", (0, 0), 30))
-    assert (
-        dimension_text(dimension("50 +0.2 -0.1", 50, rows=stack), FACTOR)[0] == "<>{\\H0.70x;\\S+0.2^ -0.1;}"
+    (toleranced, _), (_, variables), (off, _) = texts_of(
+        spanning("50 +0.2 -0.1", 50, rows=stack), *(spanning("50.1 49.9", m, rows=limits) for m in (50, 50.02))
     )
-    assert dimension_text(dimension("50.1 49.9", 50, rows=limits), FACTOR)[0] == "50.1\\P49.9"
+    assert (toleranced, off) == ("<>{\\H0.70x;\\S+0.2^ -0.1;}", "50.1\\P49.9")
+    assert [variables[name] for name in ("dimlim", "dimtp", "dimtm", "dimdec")] == [1, 0.1, 0.1, 1]
+
+
+def test_a_sheet_in_inches_has_the_ansi_style_wherever_its_text_stands():
+    doc = written(replace(drawing_of(dimension("50", 50), standard="ISO"), scale=Scale(FACTOR, "in", "option")))
+    assert [doc.header[name] for name in ("$DIMSTYLE", "$DIMDSEP", "$DIMTAD")] == ["ANSI", ord("."), 1]
+    assert doc.header["$DIMDLI"] == 2.5 * doc.header["$DIMTXT"]
 
 
 def test_the_block_lies_where_the_scan_had_it():
@@ -121,10 +149,10 @@ def test_cad_measures_each_kind_from_its_definition_points(kind, figure, measure
     assert entity.get_measurement() == pytest.approx(measurement)
 
 
-def test_a_detail_view_keeps_its_value_by_a_length_factor():
+def test_a_detail_view_keeps_its_printed_value():
     detail = dimension("10", 10, value_per_pixel=FACTOR / 5)
     *_, entity = written(drawing_of(dimension("50", 50), dimension("50", 50), detail)).query("DIMENSION")
-    assert (entity.dxf.text, entity.override()["dimlfac"]) == ("<>", 0.2)
+    assert entity.dxf.text == "10"
 
 
 @pytest.mark.parametrize("style", ["filled", "open", "hollow", "tick", "dot"])

@@ -7,6 +7,7 @@ from collections import Counter
 from dataclasses import replace
 
 import cv2
+import ezdxf
 import numpy as np
 import pytest
 from ezdxf.lldxf.encoding import decode_dxf_unicode
@@ -15,8 +16,9 @@ from pytest import approx
 
 from cadconv import export
 from cadconv.errors import OptionError, OutputError
-from cadconv.export.dxf import new_document
 from cadconv.export.entities import Plotter
+from cadconv.export.pens import Pens
+from cadconv.export.text import text_width
 from cadconv.model.drawing import Layer, Scale, Stroke
 from cadconv.model.patterns import Hatch, Linetype, Ruling
 from cadconv.model.plane import Box, transform
@@ -39,7 +41,8 @@ def test_every_version_passes_the_audit_and_keeps_its_text(everything, written, 
     assert doc.acad_release == version
     strings = [decode_dxf_unicode(text.plain_text()) for text in doc.modelspace().query("TEXT")]
     assert strings == ["Ø12 ±0.1 <b>", "技术要求"]
-    assert only(doc, 'LINE[layer=="HIDDEN"]').dxf.linetype == "DASHED"
+    assert only(doc, 'LINE[layer=="HIDDEN"]').dxf.linetype == "BYLAYER"
+    assert [doc.layers.get(name).dxf.linetype for name in ("HIDDEN", "CENTER")] == ["DASHED", "CENTER"]
     handles = [int(handle, 16) for handle in doc.entitydb]
     assert len(handles) == len(set(handles))
 
@@ -50,7 +53,8 @@ def test_each_shape_is_its_own_entity_at_true_size(everything, written):
         LINE=3, ARC=1, CIRCLE=1, ELLIPSE=1, SPLINE=1, LWPOLYLINE=2, HATCH=2, INSERT=2, TEXT=2
     )
     line, arc = only(doc, 'LINE[layer=="GEOMETRY"]').dxf, only(doc, "ARC").dxf
-    assert (line.start, line.end, line.lineweight) == ((20, 20, 0), (120, 20, 0), 50)
+    assert (line.start, line.end, line.lineweight) == ((20, 20, 0), (120, 20, 0), ezdxf.const.LINEWEIGHT_BYLAYER)
+    assert doc.layers.get("GEOMETRY").dxf.lineweight == 50
     assert (arc.center, arc.radius, arc.start_angle, arc.end_angle) == ((120, 40, 0), 20, 270, 0)
     assert (only(doc, "CIRCLE").dxf.radius, only(doc, "CIRCLE").dxf.lineweight) == (10, 25)
     assert only(doc, 'LWPOLYLINE[layer=="UNREAD"]').closed
@@ -59,9 +63,9 @@ def test_each_shape_is_its_own_entity_at_true_size(everything, written):
 
 
 def test_tags_written_directly_equal_those_of_ezdxf(everything, written):
-    plotter = Plotter(new_document(everything, "R2010").modelspace(), 0.2, 10.0)
+    plotter = Plotter(ezdxf.new().modelspace(), Pens(everything))
     for stroke in everything.strokes:
-        plotter.add_shape(stroke.shape, stroke.layer, stroke.linetype and stroke.linetype.family)
+        plotter.add_shape(stroke.shape, stroke.layer, stroke.linetype)
 
     def described(layout):
         return [
@@ -87,12 +91,12 @@ def test_an_elliptical_arc_may_run_through_the_end_of_its_axis(sheet, written):
     assert list(ellipse.end_point.vec2) == approx(np.multiply(shape.end, 0.2))
 
 
-@pytest.mark.parametrize(("units", "code", "metric"), [("mm", 4, 1), ("in", 1, 0), ("m", 6, 1)])
-def test_units_extents_and_first_view(sheet, written, units, code, metric):
+@pytest.mark.parametrize(("units", "code"), [("mm", 4), ("in", 1), ("m", 6)])
+def test_units_extents_and_first_view(sheet, written, units, code):
     doc = written(sheet(scale=Scale(0.2, units, "option")))
     assert (doc.header["$INSUNITS"], doc.header["$MEASUREMENT"], doc.header["$LWDISPLAY"]) == (
         code,
-        metric,
+        1,
         1,
     )
     assert (doc.header["$EXTMIN"], doc.header["$EXTMAX"]) == ((0, 0, 0), (200, 160, 0))
@@ -107,13 +111,30 @@ def test_only_review_marks_do_not_plot(everything, written):
     assert len(only(doc, '*[layer=="REVIEW"]')) == 4
 
 
-def test_linetypes_have_the_measured_dashes_and_like_ones_share_a_name(sheet, written):
+def test_a_family_of_dashes_is_one_linetype_and_other_sizes_scale_it(sheet, written):
     patterns = [(40, 15), (41, 15), (40, 15), (20, 8)]
     bar = Bar((0, 0), (500, 0), 2)
-    doc = written(sheet(strokes=tuple(Stroke(bar, Layer.HIDDEN, Linetype("DASHED", p)) for p in patterns)))
-    assert [line.dxf.linetype for line in doc.modelspace()] == ["DASHED", "DASHED", "DASHED", "DASHED2"]
+    strokes = [Stroke(bar, Layer.HIDDEN, Linetype("DASHED", p)) for p in patterns]
+    strokes += [Stroke(bar, Layer.CENTER, Linetype("PHANTOM", (90, 9, 9, 9, 9, 9))), Stroke(bar, Layer.HIDDEN)]
+    doc = written(sheet(strokes=tuple(strokes)))
+    assert [(line.dxf.linetype, line.dxf.ltscale) for line in doc.modelspace()] == [
+        *[("BYLAYER", 1)] * 3,
+        ("BYLAYER", 0.51),
+        ("DIVIDE", 1),
+        ("Continuous", 1),
+    ]
     assert doc.linetypes.get("DASHED").simplified_line_pattern() == approx((8, 3))
-    assert doc.linetypes.get("DASHED2").simplified_line_pattern() == approx((4, 1.6))
+
+
+def test_dirt_is_kept_on_a_layer_that_is_off(sheet, written):
+    doc = written(sheet(strokes=(Stroke(Bar((0, 0), (500, 0), 2), Layer.DIRT),)))
+    assert [layer.dxf.name for layer in doc.layers if layer.is_off()] == [only(doc, "LINE").dxf.layer]
+
+
+def test_texts_take_the_few_heights_that_the_drafter_used(sheet, written):
+    heights = [35, 34, 36.5, 35, 32, 25, 24.2, 25, 70]
+    texts = tuple(Textbox(Box((100, 80 * k), 0, 6 * h, h), string="SECTION") for k, h in enumerate(heights))
+    assert [text.dxf.height for text in written(sheet(texts=texts)).modelspace()] == [7] * 5 + [5] * 3 + [14]
 
 
 def test_hatch_lines_lie_where_they_were_measured_and_spare_the_island(sheet, written):
@@ -148,9 +169,10 @@ def test_text_is_as_high_wide_and_turned_as_on_the_scan(sheet, written):
         Textbox(Box((300, 100), 0, 4, 35), string="1"),
     )
     word, digit = (text.dxf for text in written(sheet(texts=texts)).modelspace())
-    assert (word.height, word.rotation, word.halign) == (7, 90, 5)
-    assert [*word.insert, *word.align_point] == approx([20, 20, 0, 20, 60, 0], abs=0.6)
-    assert (digit.align_point.x, digit.halign, digit.width) == (approx(60.4), 1, 0.8)
+    assert (word.height, word.rotation, word.halign) == (7, 90, 0)
+    assert list(word.insert) == approx([20, 20, 0], abs=0.6)
+    assert word.width * word.height * text_width("SECTION") == approx(41, abs=0.3)
+    assert (digit.insert.x + 0.8 * 7 * text_width("1") / 2, digit.width) == (approx(60.4), 0.8)
 
 
 def test_chinese_has_a_font_of_its_own(everything, written):

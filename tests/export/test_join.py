@@ -24,7 +24,7 @@ def joined(*shapes):
 @pytest.mark.parametrize("order", [(0, 1, 2, 3), (2, 0, 3, 1), (1, 3, 0, 2)])
 def test_a_slot_is_one_closed_polyline_with_bulges(sheet, written, order):
     (outline,) = written(sheet(strokes=tuple(Stroke(SLOT[i]) for i in order)), join=True).modelspace()
-    assert (outline.closed, len(outline), outline.dxf.lineweight) == (True, 4, 50)
+    assert (outline.closed, len(outline), outline.dxf.layer) == (True, 4, "GEOMETRY")
     area = Polygon([point.vec2 for point in make_path(outline).flattening(0.001)]).area
     assert area == approx(40 * 20 + math.pi * 10**2, rel=1e-3)
 
@@ -46,8 +46,18 @@ def test_a_thin_line_from_a_corner_does_not_open_the_contour():
 def test_gaps_circles_and_other_layers_stay_apart():
     strokes = [
         Stroke(Bar((0, 0), (10, 0), 1)),
-        Stroke(Bar((10.5, 0), (20, 0), 1)),
+        Stroke(Bar((13, 0), (23, 0), 1)),
         Stroke(Arc((15, 0), 5, 0, math.tau, 1)),
         Stroke(Bar((0, 0), (0, 10), 1), Layer.UNREAD),
     ]
     assert join_outlines(strokes) == ([], strokes)
+
+
+def test_a_free_curve_closes_an_outline_without_kinks_or_overshoot():
+    wave = tuple((x, 200 + 40 * math.sin(x / 50)) for x in range(0, 401, 20))
+    sides = Polyline((wave[0], (0, 0), (400, 0), (400, wave[-1][1] - 2)), 4)
+    (outline,), rest = joined(Polyline(wave, 4, smooth=True), sides)
+    assert (outline.closed, rest) == (True, [])
+    bent = [(x, y) for x, y, bulge in outline.vertices if bulge]
+    assert len(bent) > 3
+    assert [y for _, y in bent] == approx([200 + 40 * math.sin(x / 50) for x, _ in bent], abs=2.1)

@@ -4,17 +4,23 @@ import json
 import os
 import shutil
 import subprocess
+from dataclasses import replace
 from functools import cache
 
 import cv2
+import ezdxf
 import numpy as np
 import pytest
+from dimensioned import LABELS, converted_plate
 from drafting.sheet import arc_points
 from plates import ROOT
 
 import cadconv
 from cadconv.export.backdrop import sheet_bounds, warp
+from cadconv.export.linetypes import USUAL, usual_linetype
+from cadconv.model.drawing import Layer, Stroke
 from cadconv.model.plane import transform
+from cadconv.model.primitives import Bar
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("librecad") and shutil.which("pdftoppm")), reason="needs librecad and pdftoppm on PATH"
@@ -80,3 +86,41 @@ def test_librecad_prints_the_fixture(name, version, tmp_path):
     # It redraws dimensions and hatches in its own way too, so not all the ink can agree.
     assert (to_plot[scan] < 0.8).mean() > 0.88
     assert (distance_to(scan)[plot] < 0.8).mean() > 0.92
+
+
+def plots_of(tmp_path, drawing, change):
+    """As it is written, and after a change to the DXF."""
+    drawing.save(tmp_path / "ours.dxf")
+    change(doc := ezdxf.readfile(tmp_path / "ours.dxf"))
+    doc.saveas(tmp_path / "changed.dxf")
+    return printed(tmp_path / "ours.dxf"), printed(tmp_path / "changed.dxf")
+
+
+@pytest.mark.parametrize("misprint", [None, "12.5"])
+def test_librecad_prints_the_numbers_of_the_paper(misprint, tmp_path):
+    def spell_out(doc):
+        dimensions = doc.modelspace().query("DIMENSION")
+        assert all("<>" in entity.dxf.text for entity in dimensions)
+        for entity in dimensions:
+            (row,) = entity.get_geometry_block().query("TEXT")
+            entity.dxf.text = "125" if row.dxf.text == misprint else row.dxf.text
+
+    drawing = converted_plate()
+    assert sorted(dimension.text for dimension in drawing.dimensions) == sorted(LABELS)
+    live, spelt = plots_of(tmp_path, drawing, spell_out)
+    assert (live != spelt).any() == bool(misprint)
+
+
+def test_librecad_draws_every_linetype_broken(tmp_path):
+    def solid(doc):
+        for entity in doc.modelspace():
+            entity.dxf.linetype = "Continuous"
+
+    lines = [
+        Stroke(Bar((200, 200 * row), (1200, 200 * row), 3), Layer.CENTER, usual_linetype(family, 30))
+        for row, family in enumerate(USUAL, 1)
+    ]
+    drawing = converted_plate()
+    drawing = replace(drawing, strokes=tuple(lines), dimensions=(), texts=(), symbols=(), doubts=())
+    broken, whole = (np.sort(plot.sum(axis=1))[-1] for plot in plots_of(tmp_path, drawing, solid))
+    assert broken < 0.95 * whole

@@ -91,3 +91,11 @@ def test_split_parts_text_from_graphics_and_shares_their_crossing(sheet, tmp_pat
     places = [400, 385, 400], [150, 300, 300]
     assert text[places].tolist() == [255, 0, 0]
     assert graphics[places].tolist() == [0, 255, 0]
+
+
+def test_a_pdf_embeds_a_font_with_cyrillic_and_accents(sheet, tmp_path):
+    words = "Втулка Řez Ø12"
+    export.save(sheet(texts=(Textbox(Box((100, 100), 0, 500, 40), string=words),)), tmp_path / "a.pdf")
+    (page,) = pypdf.PdfReader(tmp_path / "a.pdf").pages
+    assert page.extract_text().strip() == words
+    assert all("/FontFile2" in font["/FontDescriptor"] for font in page["/Resources"]["/Font"].values())

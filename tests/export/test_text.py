@@ -38,8 +38,8 @@ def visible(string):
     return string.replace("\u200c", "")
 
 
-def test_signs_become_the_codes_that_every_cad_font_has():
-    assert escape_text("Ø12 ±0.1 45° 5%") == "%%c12 %%p0.1 45%%d 5%"
+def test_signs_are_written_as_themselves_since_not_every_reader_knows_their_codes():
+    assert escape_text("⌀12 ±0.1 45° 5%") == "Ø12 ±0.1 45° 5%"
 
 
 @pytest.mark.parametrize("version", ["R12", "R2000", "R2018"])
@@ -56,7 +56,7 @@ def test_any_string_comes_back_from_an_mtext():
 
 def test_no_code_is_left_for_readers_that_know_more_than_ezdxf():
     for string in hostile_strings(3):
-        assert not re.search(r"%%[^cdp]|%<|<>|\\[UM]\+", escape_text(string))
+        assert not re.search(r"%%|%<|<>|\\[UM]\+", escape_text(string))
 
 
 def test_any_string_stays_text_in_svg_and_in_the_report(sheet, tmp_path):

@@ -1,0 +1,81 @@
+import math
+
+import ezdxf
+import numpy as np
+import pytest
+from drafting import Sheet, arc_points, plot
+from PIL import Image
+from pytest import approx
+
+import cadconv
+
+
+def converted(sheet):
+    return cadconv.convert(plot(sheet, 250), cadconv.Options(dpi=250))
+
+
+def cut(drawing, folder):
+    drawing.for_cutting().save(folder / "cut.dxf")
+    return ezdxf.readfile(folder / "cut.dxf").modelspace()
+
+
+def sizes(outlines):
+    return sorted(np.ptp(list(ezdxf.path.make_path(o).flattening(0.01)), axis=0)[:2].tolist() for o in outlines)
+
+
+def test_only_closed_contours_are_written_and_what_is_amiss_is_said(command):
+    sheet = Sheet(130, 90)
+    sheet.rectangle((15, 25), (85, 75))
+    sheet.circle((50, 50), 7)
+    sheet.line((36, 50), (64, 50), "center")
+    sheet.polyline([(95, 25), (120, 25), (120, 70)])
+    sheet.text("COVER", (15, 10))
+    Image.fromarray(plot(sheet, 250)).save("a.png", dpi=(250, 250))
+    code, lines = command("convert", "a.png", "--for", "cutting")
+    hole, outline = sorted(ezdxf.readfile("a.dxf").modelspace(), key=lambda entity: entity.dxftype())
+    assert (code, hole.dxf.radius, outline.closed, len(outline)) == (0, approx(7, abs=0.1), True, 4)
+    size, left_open = (line for line in lines if "Warning" in line)
+    assert "size of the paper" in size and "(95.0" in left_open and "is open" in left_open
+
+
+def test_nothing_closed_is_an_error_and_no_empty_file():
+    sheet = Sheet(80, 60)
+    sheet.polyline([(10, 10), (70, 10), (70, 50)])
+    with pytest.raises(cadconv.NoDrawingError, match="no contour is closed"):
+        converted(sheet).for_cutting()
+
+
+def test_a_solid_shape_gives_its_edge_and_its_hole(tmp_path):
+    sheet = Sheet(100, 80)
+    sheet.fill([(15, 15), (85, 15), (85, 45), (60, 65), (15, 65)])
+    grey, hole = plot(sheet, 250), Sheet(100, 80)
+    hole.fill(arc_points((40, 40), 9))
+    model = cut(cadconv.convert(grey | ~plot(hole, 250), cadconv.Options(dpi=250)), tmp_path)
+    (outline,), (circle,) = model.query("LWPOLYLINE"), model.query("CIRCLE")
+    assert (len(outline), circle.dxf.radius) == (5, approx(9, abs=0.1))
+    assert sizes([outline]) == [approx([70, 50], abs=0.25)]
+
+
+def test_slots_that_repeat_are_geometry(tmp_path):
+    sheet = Sheet(120, 60)
+    sheet.rectangle((8, 8), (112, 52))
+    for x in 25, 48, 71, 94:
+        sheet.arc((x, 34), 3, 0, 180)
+        sheet.arc((x, 26), 3, 180, 360)
+        for side in -3, 3:
+            sheet.line((x + side, 26), (x + side, 34))
+        sheet.line((x - 5, 30), (x + 5, 30), pen=0.22)
+        sheet.line((x, 21), (x, 39), pen=0.22)
+    found = sizes(cut(converted(sheet), tmp_path).query("LWPOLYLINE"))
+    assert np.array(found) == approx(np.array([*[(6, 14)] * 4, (104, 44)]), abs=0.25)
+
+
+def test_drill_dots_stay():
+    sheet = Sheet(90, 60)
+    sheet.rectangle((8, 8), (82, 52))
+    dots = [(20, 20), (45, 38), (70, 24)]
+    for dot, size in zip(dots, (0.45, 0.6, 0.9), strict=True):
+        sheet.fill(arc_points(dot, size))
+    drawing = converted(sheet)
+    centres = [np.multiply(s.shape.centre, drawing.scale.factor) for s in drawing.strokes if hasattr(s.shape, "centre")]
+    assert [min(math.dist(dot, centre) for centre in centres) for dot in dots] == approx([0] * 3, abs=0.2)

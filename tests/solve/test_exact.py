@@ -1,0 +1,94 @@
+import math
+from dataclasses import replace
+
+import ezdxf
+import numpy as np
+import pytest
+from dimensioned import LABELS, converted, converted_plate, dimensioned_plate
+from drafting import Sheet, diameter, linear
+from pytest import approx
+
+from cadconv.solve import moves, solve
+
+EXACTLY = {"abs": 1e-6}
+
+
+def cut(drawing, folder):
+    """The outline's corners and bulges, and the holes' centres and diameters, from its lower left corner."""
+    drawing.for_cutting().save(folder / "cut.dxf")
+    model = ezdxf.readfile(folder / "cut.dxf").modelspace()
+    (outline,) = model.query("LWPOLYLINE")
+    assert outline.closed
+    corners = np.array(outline.get_points("xy"))
+    origin = corners.min(axis=0)
+    holes = sorted((*(np.array(c.dxf.center.vec2) - origin), 2 * c.dxf.radius) for c in model.query("CIRCLE"))
+    return np.array(sorted((corners - origin).round(7).tolist())), np.array(holes)
+
+
+def test_the_part_measures_what_its_dimensions_say(tmp_path):
+    drawing = converted_plate()
+    assert [dimension.is_exact for dimension in drawing.dimensions] == [True] * len(LABELS)
+    assert "The geometry is exact to 7 of 7 dimensions." in drawing.notes
+    corners, holes = cut(drawing, tmp_path)
+    assert corners == approx(np.array([(0, 0), (0, 45), (70, 45), (80, 0), (80, 35)]), **EXACTLY)
+    assert holes == approx(np.array([(12.5, 20, 9), (52.5, 20, 9)]), **EXACTLY)
+
+
+def test_a_solid_modeller_makes_a_face_of_the_solved_outline(tmp_path):
+    cadquery = pytest.importorskip("cadquery")
+    converted_plate().for_cutting().save(tmp_path / "cut.dxf")
+    (face,) = cadquery.importers.importDXF(str(tmp_path / "cut.dxf")).faces().vals()
+    assert face.isValid() and len(face.innerWires()) == 2
+    assert face.Area() == approx(80 * 45 - 100 * (1 - math.pi / 4) - 2 * math.pi * 4.5**2, abs=1e-4)
+
+
+def test_drawn_geometry_is_left_alone_and_exact_moves_less_than_a_pen():
+    drawn = converted(dimensioned_plate(), geometry="drawn")
+    assert not any(dimension.is_exact for dimension in drawn.dimensions)
+    lengths = [math.dist(*move) / drawn.scan.pixels_per_mm for move in moves(drawn, solve(drawn))]
+    assert 0 < max(lengths) < 0.5
+
+
+def test_a_misread_value_moves_nothing(tmp_path):
+    drawing = converted(dimensioned_plate(("86", *LABELS[1:])))
+    (wrong,) = [dimension for dimension in drawing.dimensions if not dimension.is_exact]
+    assert (wrong.text, wrong.why_inexact) == ("86", "it is in doubt")
+    assert cut(drawing, tmp_path)[0][:, 0].max() == approx(80, abs=0.15)
+
+
+def test_a_doubtful_reading_moves_nothing_even_where_it_nearly_agrees():
+    drawn = converted(dimensioned_plate(), geometry="drawn")
+    doubted = [replace(d, status="doubtful", nominal=80.2) if d.text == "80" else d for d in drawn.dimensions]
+    solved = solve(replace(drawn, dimensions=tuple(doubted)))
+    (overall,) = [d for d in solved.dimensions if d.text == "80"]
+    assert overall.figure.extent * solved.scale.factor == approx(80, abs=0.1)
+
+
+def test_a_chain_that_does_not_add_up_is_reported():
+    sheet = Sheet(150, 100)
+    sheet.polyline([(25, 40), (125, 40), (125, 60), (65, 60), (65, 75), (25, 75), (25, 40)])
+    linear(sheet, (25, 40), (125, 40), -12, "100")
+    linear(sheet, (25, 75), (65, 75), 10, "40")
+    linear(sheet, (65, 75), (125, 60), 10, "60.2", angle=0)
+    linear(sheet, (25, 40), (25, 75), 12, "35")
+    drawing = converted(sheet)
+    (doubt,) = drawing.doubts
+    assert doubt.reason.startswith("it does not add up with")
+    assert all(text in f"{doubt.reading} {doubt.reason}" for text in ("100", "40", "60.2"))
+    assert sum(dimension.is_exact for dimension in drawing.dimensions) == 3
+
+
+def test_a_sketch_that_is_not_to_scale_is_redrawn_to_its_sizes(tmp_path):
+    sheet, hole = Sheet(150, 110), (55, 62)
+    sheet.polyline([(30, 35), (110, 35.6), (109.5, 85), (30.4, 84.4), (30, 35)])
+    sheet.circle(hole, 8)
+    linear(sheet, (30, 35), (110, 35.6), -20, "120", angle=0)
+    linear(sheet, (30, 35), (30.4, 84.4), 20, "50", angle=90)
+    linear(sheet, (30, 35), hole, -10, "30", angle=0)
+    linear(sheet, (30, 35), hole, 10, "25", angle=90)
+    diameter(sheet, hole, 16, 40, "Ø12")
+    drawing = converted(sheet, geometry="dimensions", units="mm")
+    corners, holes = cut(drawing, tmp_path)
+    assert corners == approx(np.array([(0, 0), (0, 50), (120, 0), (120, 50)]), **EXACTLY)
+    assert holes == approx(np.array([(30, 25, 12)]), **EXACTLY)
+    assert any(note.startswith("Redrawn to its dimensions: lines moved by up to") for note in drawing.notes)
