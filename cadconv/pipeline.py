@@ -35,8 +35,6 @@ class Analysis:
 def traced(scan: Scan, source: str) -> tuple[PrimitiveGraph, Scan]:
     """The ink as primitives with the segmenter's evidence on them, level and upright."""
     with meanwhile(lambda: segment(scan)) as segmentation:
-        if raster.is_dusty(scan):
-            raster.remove_dirt(scan, segmentation.result())
         drawn, solids = raster.outlined(scan)
         primitives, level = vectorize.vectorize(drawn, source, solids)
     level = replace(level, segmentation=segmentation.result())

@@ -27,7 +27,9 @@ def dimensioned_plate(labels=LABELS, width=80.0, first_hole=12.5):
 
 
 def converted(sheet, **options):
-    return cadconv.convert(scanned(plot(sheet, 250, 0.4), "grey", seed=2), cadconv.Options(dpi=250, **options))
+    return cadconv.convert(
+        scanned(plot(sheet, 250, 0.4), "grey", seed=2), cadconv.Options(dpi=250, **options)
+    )
 
 
 @cache

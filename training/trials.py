@@ -19,7 +19,7 @@ from training.generator import draw_sheet
 from training.generator.ageing import scanned
 from training.generator.sheet import Sheet, TrueDimension, TrueRow
 
-SIZE = 72, 52
+SIZE = 76, 58
 """In letter heights."""
 HEIGHTS = 14, 26
 """Of letters in pixels, as on sheets that were scanned to be read."""
@@ -49,7 +49,8 @@ class Trial:
             )
             for d in self.sheet.dimensions
         ]
-        return Truth(list(map(moved, self.sheet.rows)), dimensions, math.hypot(*matrix[:2, 0]))
+        rows, requirements = (list(map(moved, each)) for each in (self.sheet.rows, self.sheet.requirements))
+        return Truth(rows, dimensions, math.hypot(*matrix[:2, 0]), requirements, self.sheet.fields)
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,8 @@ class Truth:
     rows: list[TrueRow]
     dimensions: list[TrueDimension]
     height: float
+    requirements: list[TrueRow]
+    fields: dict[str, str]
 
     def under(self, box: Box) -> list[TrueRow]:
         """The rows that a box lies on, from its start to its end."""
@@ -88,9 +91,12 @@ def is_same(read: str, true: str) -> bool:
 
 
 def trials(seeds: range, split: str = "validation") -> Iterator[Trial]:
-    """Two sheets in three are drawn to scale. One that ageing has wiped out is passed over."""
+    """Two sheets in three are drawn to scale, and every other has a title block.
+
+    One that ageing has wiped out is passed over.
+    """
     for seed in seeds:
-        sheet = draw_sheet(seed, split, *SIZE, to_scale=(1.0, 0.85, 0.0)[seed % 3])
+        sheet = draw_sheet(seed, split, *SIZE, is_titled=seed % 2 == 0, to_scale=(1.0, 0.85, 0.0)[seed % 3])
         aged = scanned(sheet, sheet.chance, height=sheet.chance.uniform(*HEIGHTS))
         pixels = len(aged.grey) / sheet.height
         page = Page(f"{split}-{seed}", 1, aged.grey, pixels * 25.4 / LETTER_MM)

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cadconv.model.plane import Array, Point
+from cadconv.model.plane import Array, Point, point
 from cadconv.model.primitives import Arc, Bar, Ellipse, Polyline, Wire
 
 Vertex = tuple[float, float, float]
@@ -43,7 +43,7 @@ def _biarcs(points: Array, tangents: Array) -> list[Vertex]:
             lean = (first - last) / 4
             joint = start + chord / 2 * complex(1, math.tan(lean))
             vertices += [(start, math.tan((lean - first) / 2)), (joint, math.tan((last + lean) / 2))]
-    return [*((float(at.real), float(at.imag), bulge) for at, bulge in vertices), (*points[-1].tolist(), 0.0)]
+    return [*((float(at.real), float(at.imag), bulge) for at, bulge in vertices), (*point(points[-1]), 0.0)]
 
 
 def backwards(vertices: list[Vertex]) -> list[Vertex]:

@@ -40,7 +40,8 @@ def only_contours(drawing: Drawing) -> Drawing:
     found, notes = contours_of(drawing), []
     if not found.closed:
         raise NoDrawingError(
-            f"{drawing.page.source}: no contour is closed, so there is nothing to cut; close one in cadconv review"
+            f"{drawing.page.source}: no contour is closed, so there is nothing to cut;"
+            " close one in cadconv review"
         )
     if drawing.scale.basis == "paper":
         notes.append("Warning: the contours have the size of the paper, not of the part; give --scale.")
@@ -63,16 +64,15 @@ def contours_of(drawing: Drawing) -> Contours:
         for s in drawing.strokes
         if s.layer is Layer.GEOMETRY and not s.linetype and not isinstance(s.shape, Fill)
     ]
-    pen = thickest_pen(
-        *np.reshape([(w.width, w.length) for w in wires], (-1, 2)).T, drawing.scan.stroke_width
-    )
+    widths, lengths = np.reshape([(w.width, w.length) for w in wires], (-1, 2)).T
+    pen = thickest_pen(widths, lengths, drawing.scan.stroke_width)
     heavy, light = (
         _chains([w for w in wires if (OTHER_PEN * w.width >= pen) == is_heavy]) for is_heavy in (1, 0)
     )
     tips = shapely.points(
         np.reshape([(w.start, w.end) for c, closed in heavy if not closed for w in c], (-1, 2))
     )
-    tree, loops, rest = shapely.STRtree(tips), [], []
+    tree, loops, rest = shapely.STRtree(tips), list[list[Plain]](), list[list[Plain]]()
     for chain, closed in heavy:
         is_alone = closed and (len(chain) == 1 or not len(tree.query(_track(chain), "dwithin", pen / 2)))
         (loops if is_alone else rest).append(chain)

@@ -240,7 +240,10 @@ def _draw_head(block: Plotter, head: Arrowhead, pen: float) -> None:
 
 def _add_leader(model: Plotter, leader: Leader, name: str, style: Variables) -> None:
     """Its note is an ordinary TEXT, so the leader is drawn as far as it went on the scan and no further."""
-    attributes = model.pens.attributes(Layer.DIMENSIONS, leader.width) | {"annotation_type": 3, "has_hookline": 0}
+    attributes = model.pens.attributes(Layer.DIMENSIONS, leader.width) | {
+        "annotation_type": 3,
+        "has_hookline": 0,
+    }
     entity = model.layout.add_leader(model.points(np.array(leader.points)), name, dxfattribs=attributes)
     look: Variables = {"dimasz": leader.arrowhead.length * model.factor}
     if leader.arrowhead.style != "filled":

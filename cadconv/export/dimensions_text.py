@@ -108,7 +108,9 @@ def _live(dimension: DimensionSet, per_pixel: float) -> _Live | None:
     if abs(measured - value.nominal) >= (1e-7 if value.notation == "limits" else value.step / 2):
         return None
     if value.notation == "limits":
-        if not re.fullmatch(rf"[\d.,]+[ /~-]+[ØR]? ?[\d.,]+ ?{re.escape(value.words)}", _from(dimension, value)):
+        if not re.fullmatch(
+            rf"[\d.,]+[ /~-]+[ØR]? ?[\d.,]+ ?{re.escape(value.words)}", _from(dimension, value)
+        ):
             return None
         variables |= {"dimlim": 1, "dimtp": value.upper, "dimtm": value.upper}
         variables |= {"dimtdec": variables["dimdec"], "dimtzin": variables["dimzin"]}

@@ -112,7 +112,9 @@ class Plotter:
             "width": max(round(box.width * self.factor / (text_width(text.string) * height), 2), 0.01),
         }
         rotation = math.degrees(box.angle) % 360
-        self.layout.add_text(escape_text(text.string), height=height, rotation=rotation, dxfattribs=attributes)
+        self.layout.add_text(
+            escape_text(text.string), height=height, rotation=rotation, dxfattribs=attributes
+        )
 
     def add_hatch(self, hatch: Hatch) -> None:
         entity = self._add_region(hatch.rings, self.pens.attributes(Layer.HATCH, hatch.width))

@@ -57,7 +57,9 @@ def _document(drawing: Drawing, zoom: float, *, join: bool, coloured: bool) -> b
     if coloured:  # a pixel for each point, and no fraction of one
         width, height = max(round(width), 1), max(round(height), 1)
     file = io.BytesIO()
-    canvas = Canvas(file, (width, height), invariant=True, initialFontName=LATIN_FONT, pageCompression=not coloured)
+    canvas = Canvas(
+        file, (width, height), invariant=True, initialFontName=LATIN_FONT, pageCompression=not coloured
+    )
     canvas.setCreator("cadconv")
     canvas.addLiteral(f"{zoom:.9f} 0 0 {zoom:.9f} {-left * zoom:.4f} {height - top * zoom:.4f} cm 1 J 1 j")
     for layer, marks in marks_of(drawing, join=join).items():

@@ -8,18 +8,14 @@ import cv2
 import numpy as np
 
 from cadconv.model.plane import Array
-from cadconv.model.scan import EDGE, Scan
-from cadconv.model.segmentation import Segmentation
-from cadconv.raster.components import Components, small_components
+from cadconv.model.scan import EDGE
+from cadconv.raster.components import Components
 
 LARGEST_SPECK = 2.0
 """In pens."""
 FINE_DUST, COARSER_DUST = 1.5, 0.45
 """A lone speck under the first size, in pens, is dust on any sheet. Large dust is rare, so the largest grows
 by the second share of that for each tenfold number of fine specks."""
-CLEAN = 2.2
-"""A sheet whose dust is no larger, in pens, has too little to be worth a search."""
-SURELY_DIRT = 0.85
 SMALLEST_DOT = 0.5
 """In pens: no pen leaves a smaller mark."""
 BESIDE = 0.45
@@ -59,18 +55,6 @@ def remove_dust(darkness: Array, components: Components, pen: float, char_height
         )
         _clear(darkness, lone[~ends_a_row])
     return largest
-
-
-def is_dusty(scan: Scan) -> bool:
-    """Whether the page has specks that are too large to be told from the drawing by their size."""
-    return min(scan.largest_dust, scan.char_height / 2) > CLEAN * scan.stroke_width
-
-
-def remove_dirt(scan: Scan, marks: Segmentation) -> None:
-    """Clears, in place, the specks that the segmenter takes for dirt, so that they are never traced."""
-    specks = small_components(scan.darkness, round(min(scan.largest_dust, scan.char_height / 2)))
-    lettering, _, dirt = marks.inks_at(specks.centres * (1, -1) + (0, len(scan.darkness))).T
-    _clear(scan.darkness, specks.boxes[(dirt > SURELY_DIRT) & (lettering < 1 - SURELY_DIRT)])
 
 
 def _beside(points: Array, characters: Components, char_height: float, shape: tuple[int, ...]) -> Array:

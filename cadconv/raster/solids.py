@@ -18,6 +18,9 @@ from cadconv.raster.paper import reduced
 CELL, FEWEST_CELLS, LEAST_SHARE = 3, 30, 0.3
 """With the page in cells of so many pens, a solid shape fills so many wholly, and this share of those that
 it touches."""
+MOST_OF_THE_INK, LARGE = 0.5, 0.15
+"""Where solid shapes are less than the first share of the ink, only those that are wider than the second
+share of the page are parts. The others are bold letters, logos and blacked-in sections, and stay fills."""
 WIDEST_LINE, LONGEST_TIP = 2.6, 12
 """In pens: what is thinner than the first and longer than the second is a line that runs into the shape."""
 
@@ -29,7 +32,10 @@ def outlined(scan: Scan) -> tuple[Scan, list[list[Array]]]:
     cells = reduced(darkness, step)
     count, labels, boxes, _ = cv2.connectedComponentsWithStats((cells > EDGE // 4).view(np.uint8))
     full = np.bincount(np.asarray(labels)[cells > 250], minlength=count)
-    for number in np.flatnonzero((full >= FEWEST_CELLS) & (full > LEAST_SHARE * boxes[:, 4])).tolist():
+    is_solid = (full >= FEWEST_CELLS) & (full > LEAST_SHARE * boxes[:, 4])
+    if boxes[is_solid, 4].sum() < MOST_OF_THE_INK * boxes[1:, 4].sum():
+        is_solid &= boxes[:, 2:4].min(axis=1) > LARGE * min(cells.shape)
+    for number in np.flatnonzero(is_solid).tolist():
         left, top, width, height, _ = boxes[number].tolist()
         if min(left, top) == 0 or left + width == cells.shape[1] or top + height == cells.shape[0]:
             continue  # the scanner's lid, or the film around the frame

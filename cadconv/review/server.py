@@ -51,7 +51,7 @@ def serve(
     page: int,
     options: Options,
     output: Path,
-    save: Callable[[Drawing], None],
+    save: Callable[[Drawing], object],
     *,
     port: int = 0,
     open_browser: bool = True,
@@ -82,7 +82,7 @@ def serve(
 
 
 def open_session(
-    source: Path, page: int, options: Options, save: Callable[[Drawing], None], progress: pipeline.Progress
+    source: Path, page: int, options: Options, save: Callable[[Drawing], object], progress: pipeline.Progress
 ) -> Session:
     progress("reading the page")
     read = raster.read_page(source, page, dpi=options.dpi)

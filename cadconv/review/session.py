@@ -13,7 +13,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from cadconv import corrections
+from cadconv import corrections, pipeline
 from cadconv.corrections import Correction, Corrector, Outcome
 from cadconv.corrections.entities import Entities, apart, ring
 from cadconv.corrections.texts import LETTERING
@@ -54,7 +54,7 @@ class Session:
         source: Path,
         corrector: Corrector,
         saved: Sequence[Correction],
-        write: Callable[[Drawing], None],
+        write: Callable[[Drawing], object],
     ) -> None:
         self.source, self.corrector, self._write = source, corrector, write
         self._saved: Edits = tuple(saved)
@@ -131,7 +131,7 @@ class Session:
         with self._working:
             result = self.result()
             corrections.store(self.source, self.corrector.analysis.page.number, result.edits)
-            self._write(result.outcome.drawing)
+            self._write(pipeline.solved(result.outcome.drawing, self.corrector.options, lambda stage: None))
             self._saved = result.edits
 
     def read(self, corners: Array) -> Textbox | None:

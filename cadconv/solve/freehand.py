@@ -1,4 +1,4 @@
-"""What redrawing a sketch to its sizes needs beyond exact geometry: straight edges, and neighbours that follow."""
+"""What redrawing a sketch needs beyond exact geometry: straight edges, and neighbours that follow."""
 
 from __future__ import annotations
 

@@ -11,7 +11,7 @@ import numpy as np
 from cadconv.dimensions.sheet import Axis, bearing, slant
 from cadconv.model.dimension import DimensionSet, Figure
 from cadconv.model.plane import Array, Point, point
-from cadconv.model.primitives import Arc
+from cadconv.model.primitives import Arc, Bar
 from cadconv.solve.sketch import QUARTER, Node, Sketch
 from cadconv.solve.system import FIXED, SIZE, Direction, Term, along, negated
 from cadconv.vectorize.meeting import aside
@@ -193,10 +193,9 @@ class Sizes:
         way, found = bearing(vertex, tip), []
         for number, line in self.sketch.lines.items():
             bar, angle = self.sketch.wires[number], self.system.angle(line.direction)
-            if (
-                slant(angle, way) < ASKEW
-                and max(abs(aside(bar, at)) for at in (vertex, tip)) < 2 * self.reach
-            ):  # type: ignore[arg-type]
+            assert isinstance(bar, Bar)
+            off = max(abs(aside(bar, at)) for at in (vertex, tip))
+            if slant(angle, way) < ASKEW and off < 2 * self.reach:
                 found.append(
                     (bar.length, line.start, line.direction.turned(round((way - angle) / math.pi) * math.pi))
                 )

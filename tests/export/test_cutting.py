@@ -20,7 +20,9 @@ def cut(drawing, folder):
 
 
 def sizes(outlines):
-    return sorted(np.ptp(list(ezdxf.path.make_path(o).flattening(0.01)), axis=0)[:2].tolist() for o in outlines)
+    return sorted(
+        np.ptp(list(ezdxf.path.make_path(o).flattening(0.01)), axis=0)[:2].tolist() for o in outlines
+    )
 
 
 def test_only_closed_contours_are_written_and_what_is_amiss_is_said(command):
@@ -77,5 +79,9 @@ def test_drill_dots_stay():
     for dot, size in zip(dots, (0.45, 0.6, 0.9), strict=True):
         sheet.fill(arc_points(dot, size))
     drawing = converted(sheet)
-    centres = [np.multiply(s.shape.centre, drawing.scale.factor) for s in drawing.strokes if hasattr(s.shape, "centre")]
+    centres = [
+        np.multiply(s.shape.centre, drawing.scale.factor)
+        for s in drawing.strokes
+        if hasattr(s.shape, "centre")
+    ]
     assert [min(math.dist(dot, centre) for centre in centres) for dot in dots] == approx([0] * 3, abs=0.2)

@@ -111,14 +111,17 @@ def test_deviations_are_stacked_and_limits_follow_their_mean():
     stack = rows(("50", (0, 0), 30), ("+0.2", (70, 20), 21), ("-0.1", (70, -10), 21))
     limits = rows(("50.1", (0, 40), 30), ("49.9", (0, 0), 30))
     (toleranced, _), (_, variables), (off, _) = texts_of(
-        spanning("50 +0.2 -0.1", 50, rows=stack), *(spanning("50.1 49.9", m, rows=limits) for m in (50, 50.02))
+        spanning("50 +0.2 -0.1", 50, rows=stack),
+        *(spanning("50.1 49.9", m, rows=limits) for m in (50, 50.02)),
     )
     assert (toleranced, off) == ("<>{\\H0.70x;\\S+0.2^ -0.1;}", "50.1\\P49.9")
     assert [variables[name] for name in ("dimlim", "dimtp", "dimtm", "dimdec")] == [1, 0.1, 0.1, 1]
 
 
 def test_a_sheet_in_inches_has_the_ansi_style_wherever_its_text_stands():
-    doc = written(replace(drawing_of(dimension("50", 50), standard="ISO"), scale=Scale(FACTOR, "in", "option")))
+    doc = written(
+        replace(drawing_of(dimension("50", 50), standard="ISO"), scale=Scale(FACTOR, "in", "option"))
+    )
     assert [doc.header[name] for name in ("$DIMSTYLE", "$DIMDSEP", "$DIMTAD")] == ["ANSI", ord("."), 1]
     assert doc.header["$DIMDLI"] == 2.5 * doc.header["$DIMTXT"]
 

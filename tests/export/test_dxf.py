@@ -53,7 +53,11 @@ def test_each_shape_is_its_own_entity_at_true_size(everything, written):
         LINE=3, ARC=1, CIRCLE=1, ELLIPSE=1, SPLINE=1, LWPOLYLINE=2, HATCH=2, INSERT=2, TEXT=2
     )
     line, arc = only(doc, 'LINE[layer=="GEOMETRY"]').dxf, only(doc, "ARC").dxf
-    assert (line.start, line.end, line.lineweight) == ((20, 20, 0), (120, 20, 0), ezdxf.const.LINEWEIGHT_BYLAYER)
+    assert (line.start, line.end, line.lineweight) == (
+        (20, 20, 0),
+        (120, 20, 0),
+        ezdxf.const.LINEWEIGHT_BYLAYER,
+    )
     assert doc.layers.get("GEOMETRY").dxf.lineweight == 50
     assert (arc.center, arc.radius, arc.start_angle, arc.end_angle) == ((120, 40, 0), 20, 270, 0)
     assert (only(doc, "CIRCLE").dxf.radius, only(doc, "CIRCLE").dxf.lineweight) == (10, 25)
@@ -115,7 +119,10 @@ def test_a_family_of_dashes_is_one_linetype_and_other_sizes_scale_it(sheet, writ
     patterns = [(40, 15), (41, 15), (40, 15), (20, 8)]
     bar = Bar((0, 0), (500, 0), 2)
     strokes = [Stroke(bar, Layer.HIDDEN, Linetype("DASHED", p)) for p in patterns]
-    strokes += [Stroke(bar, Layer.CENTER, Linetype("PHANTOM", (90, 9, 9, 9, 9, 9))), Stroke(bar, Layer.HIDDEN)]
+    strokes += [
+        Stroke(bar, Layer.CENTER, Linetype("PHANTOM", (90, 9, 9, 9, 9, 9))),
+        Stroke(bar, Layer.HIDDEN),
+    ]
     doc = written(sheet(strokes=tuple(strokes)))
     assert [(line.dxf.linetype, line.dxf.ltscale) for line in doc.modelspace()] == [
         *[("BYLAYER", 1)] * 3,

@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 
 import cv2
 import numpy as np
+import pypdf
 import pypdfium2
 from pytest import approx
 
@@ -13,7 +14,9 @@ from cadconv.export.stages import StagePictures
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.drawing import Layer, Stroke
 from cadconv.model.patterns import Hatch, Ruling
+from cadconv.model.plane import Box
 from cadconv.model.primitives import Arc, Bar
+from cadconv.model.text import Textbox
 
 
 def paths_on(layer, drawing, **choices):

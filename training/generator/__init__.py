@@ -8,7 +8,7 @@ from random import Random
 from typing import Any
 
 from cadconv.model.plane import Bounds
-from training.generator import clutter, markings, views
+from training.generator import clutter, markings, requirements, title_blocks, views
 from training.generator.sheet import Sheet
 from training.generator.style import random_style
 
@@ -19,29 +19,34 @@ SCENES = {
     views.plan: 7,
     views.layers: 8,
     markings.table: 14,
+    requirements.toleranced: 14,
     markings.notes: 14,
     clutter.schematic: 11,
     clutter.scatter: 15,
 }
 
 
-def draw_sheet(seed: int, split: str, width: float = 44, height: float = 44, **habits: Any) -> Sheet:
+def draw_sheet(
+    seed: int, split: str, width: float = 44, height: float = 44, is_titled: bool = False, **habits: Any
+) -> Sheet:
     """`split` chooses the fonts, as `fonts.catalogue` does; `habits` fix fields of the style."""
     chance = Random(f"{split} {seed}")
     sheet = Sheet(width, height, replace(random_style(chance, split), **habits), chance)
-    margin = 0.5
-    if chance.random() < 0.3:
+    room: Bounds = 0.5, 0.5, width - 0.5, height - 0.5
+    if is_titled:
+        room = title_blocks.titled(sheet)
+    elif chance.random() < 0.3:
         markings.border(sheet)
-        margin = 3.0
-    areas = list(_areas((margin, margin, width - margin, height - margin), chance, 30 + width / 12))
+        room = 3, 3, width - 3, height - 3
+    areas = list(_areas(room, chance, 30 + width / 12))
     scenes = chance.choices(list(SCENES), list(SCENES.values()), k=len(areas))
     order = list(SCENES)
-    for scene, area in sorted(zip(scenes, areas, strict=True), key=lambda pair: order.index(pair[0]) < 7):
+    for scene, area in sorted(zip(scenes, areas, strict=True), key=lambda pair: order.index(pair[0]) < 8):
         scene(sheet, area)
     for _ in range(int(width * height / 200)):
-        markings.label(sheet, clutter.anywhere(sheet, (0, 0, width, height)))
+        markings.label(sheet, clutter.anywhere(sheet, room))
     for _ in range(int(width * height / 900)):
-        markings.overprinted(sheet, clutter.anywhere(sheet, (0, 0, width, height)))
+        markings.overprinted(sheet, clutter.anywhere(sheet, room))
     return sheet
 
 

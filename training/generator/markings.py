@@ -1,4 +1,4 @@
-"""Notes, tables, title blocks, tolerance frames, surface marks, balloons and loose labels."""
+"""Notes, tables, borders, balloons and loose labels."""
 
 from __future__ import annotations
 
@@ -9,12 +9,11 @@ from itertools import pairwise
 import numpy as np
 
 from cadconv.model.plane import Array, Bounds, Box, point
-from cadconv.networks.alphabet import TOLERANCE_SIGNS
 from training.generator import wording
 from training.generator.fonts import spline
 from training.generator.lettering import Hand
-from training.generator.sheet import Placed, Sheet, TrueTerminator, arc, extent, heading, rectangle
-from training.generator.terminators import arrow, terminate
+from training.generator.sheet import Placed, Sheet, arc, extent, heading, rectangle
+from training.generator.terminators import terminate
 
 
 def paragraph(
@@ -112,62 +111,6 @@ def _entry(sheet: Sheet, room: int) -> str:
             [str(chance.randint(1, chance.choice([2, 9, 30]))), wording.code(chance, notation)]
         )
     return wording.note(chance, notation, min(room, 20))
-
-
-def tolerance_frame(sheet: Sheet, at: Array) -> None:
-    """In today's order or with the datum before the value, or a datum's own frame."""
-    chance, style = sheet.chance, sheet.style
-    value = chance.choice(["", "", "Ø"]) + wording.deviation(chance, replace(style.notation, kind="decimal"))
-    value += chance.choice(["", "", "", " Ⓜ", "Ⓜ", " Ⓛ", " DIA"])
-    datums = chance.sample("ABCDEFG", chance.choice([0, 1, 1, 2, 3]))
-    cells = [
-        chance.choice(TOLERANCE_SIGNS[:14]),
-        *([*datums[:1], value] if chance.random() < 0.25 else [value, *datums]),
-    ]
-    cells = (
-        [chance.choice(["{}", "{}", "-{}-"]).format(chance.choice("ABCD"))]
-        if chance.random() < 0.2
-        else cells
-    )
-    pad, edges, block = chance.uniform(0.2, 0.55), [0.0], []
-    for cell in cells:
-        block.append(sheet.row(cell, edges[-1] + pad, pad))
-        edges.append(block[-1].end + pad)
-    if sheet.write(block, at, 0.0, "frame", 0.02):
-        sheet.line(rectangle(0, 0, edges[-1], 1 + 2 * pad) + at)
-        sheet.lines([np.array([(x, 0), (x, 1 + 2 * pad)]) + at for x in edges[1:-1]])
-        tip = at + (-chance.uniform(1, 3), -chance.uniform(1, 3))
-        if chance.random() < 0.6 and not sheet.crosses_lettering(tip, (tip[0], at[1])):
-            sheet.line([at + (0, 0.5 + pad), (tip[0], at[1] + 0.5 + pad), tip])
-            sheet.line([tip - (1.5, 0), tip + (1.5, 0)], style.thick)
-            if len(cells) > 1:
-                arrow(sheet, tip, -math.pi / 2)
-            else:
-                sheet.fill(np.array([(-0.5, 0), (0.5, 0), (0, 0.9)]) + tip)
-
-
-def surface_mark(sheet: Sheet, tip: Array, angle: float) -> None:
-    """Its point stands on a line that runs along `angle`."""
-    chance, style = sheet.chance, sheet.style
-    axes, size = Box((0, 0), angle, 0, 0).axes, chance.uniform(0.7, 1.4)
-    value = chance.choice(
-        ["0.4", "0.8", "1.6", "3.2", "6.3", "12.5", "25", "2.5", "1.25", "0.63", "20", "40"]
-    )
-    value = value.replace(".", style.notation.point)
-    value = value if style.notation.kind == "metric" else chance.choice(["8", "16", "32", "63", "125", "250"])
-    is_modern = style.notation.kind == "metric" and chance.random() < 0.4
-    row = sheet.row(
-        chance.choice(["Ra ", "Ra", "Rz "]) + value if is_modern else value, size=chance.uniform(0.7, 1)
-    )
-    legs = np.array([(-0.58, 1), (0, 0), (1.25, 2.2)]) * size
-    start = (
-        (legs[2, 0] + 0.1, legs[2, 1] - row.size - 0.3) if is_modern else (0.5 * size - row.end, size + 0.2)
-    )
-    if sheet.write([row], np.array(start) @ axes + tip, angle, "finish", 0.05):
-        shelf = [(legs[2, 0] + row.end + 0.3, legs[2, 1])] * is_modern
-        bar = [(0.58 * size, size)] * (chance.random() < 0.5)
-        sheet.line(np.vstack([*bar, legs, *shelf]) @ axes + tip)
-        sheet.terminators.append(TrueTerminator("finish", point(tip), angle - math.pi / 2, size))
 
 
 def balloon(sheet: Sheet, tip: Array, angle: float) -> None:

@@ -103,6 +103,10 @@ class Sheet:
     rows: list[TrueRow] = field(default_factory=list)
     terminators: list[TrueTerminator] = field(default_factory=list)
     dimensions: list[TrueDimension] = field(default_factory=list)
+    requirements: list[TrueRow] = field(default_factory=list)
+    """Each tolerance frame as a whole, and the value of each surface mark."""
+    fields: dict[str, str] = field(default_factory=dict)
+    """Of the title block."""
 
     def __post_init__(self) -> None:
         self._taken = np.zeros((int(self.height * CELLS), int(self.width * CELLS)), np.uint8)

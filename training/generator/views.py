@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from cadconv.model.plane import Array, Bounds, Box, point
-from training.generator import markings
+from training.generator import markings, requirements
 from training.generator.dimensioning import angular, cramped_chain, leader, linear, ordinate, radial
 from training.generator.sheet import Sheet, arc, heading, rectangle
 
@@ -270,9 +270,9 @@ def _annotate(sheet: Sheet, at: Array) -> None:
     """At a point of a view's upper edge."""
     chance = sheet.chance
     if chance.random() < 0.4:
-        markings.surface_mark(sheet, at, 0.0)
+        requirements.surface_mark(sheet, at, 0.0)
     if chance.random() < 0.35:
-        markings.tolerance_frame(sheet, np.add(point(at), (chance.uniform(2, 8), chance.uniform(1, 4))))
+        requirements.tolerance_frame(sheet, np.add(point(at), (chance.uniform(2, 8), chance.uniform(1, 4))))
     if chance.random() < 0.25:
         markings.balloon(sheet, at - (0.5, 0.7), chance.uniform(0.4, 2.7))
     if chance.random() < 0.6:
