@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from cadconv import dimensions, patterns, raster, solve, text, vectorize
+from cadconv import dimensions, patterns, raster, sheet, solve, text, vectorize
 from cadconv.export.stages import StagePictures
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.model.drawing import Drawing, Layer, Scale, Stroke
 from cadconv.model.scan import Page, Scan
+from cadconv.model.sheet import Requirement
 from cadconv.model.text import Textbox
-from cadconv.networks.segmenter import segment
+from cadconv.networks.segmenter import letter_height, segment
 from cadconv.options import Options
 from cadconv.raster.bands import meanwhile
 
@@ -28,6 +29,7 @@ class Analysis:
     graph: PrimitiveGraph
     patterns: patterns.Patterns
     texts: tuple[Textbox, ...]
+    requirements: tuple[Requirement, ...]
     graphics: tuple[Stroke, ...] = ()
     """What a person has said is no text; it has left the graph."""
 
@@ -37,7 +39,8 @@ def traced(scan: Scan, source: str) -> tuple[PrimitiveGraph, Scan]:
     with meanwhile(lambda: segment(scan)) as segmentation:
         drawn, solids = raster.outlined(scan)
         primitives, level = vectorize.vectorize(drawn, source, solids)
-    level = replace(level, segmentation=segmentation.result())
+    marks = segmentation.result()
+    level = replace(level, segmentation=marks, char_height=letter_height(marks, level.char_height))
     if turns := text.quarter_turns(level):
         primitives, level = vectorize.turn_sheet(primitives, level, turns)
     return PrimitiveGraph(primitives, level.marks), level
@@ -60,9 +63,10 @@ def analyse(
         found = patterns.find_patterns(graph, scan)
     debug.owners("3-patterns", graph, scan)
     texts = text.find_texts(graph, scan, reader, options.text_finder)
+    requirements, texts = sheet.find_requirements(graph, scan, texts, reader)
     debug.owners("4-text", graph, scan, texts)
     StagePictures(options.split, page).split(graph, scan)
-    return Analysis(page, scan, graph, found, tuple(texts))
+    return Analysis(page, scan, graph, found, tuple(texts), tuple(requirements))
 
 
 def finish(
@@ -75,31 +79,41 @@ def finish(
     """Claims more of the analysis's graph: to finish twice, pass a copy."""
     graph, scan = analysis.graph, analysis.scan
     progress("assembling dimensions")
-    measured = dimensions.find_dimensions(graph, scan, analysis.texts, options, known_scale)
+    layout = sheet.find_layout(graph, scan, analysis.texts, analysis.patterns.broken_lines)
+    measured = dimensions.find_dimensions(
+        graph, scan, analysis.texts, options, known_scale, layout.stated_scale
+    )
+    requirements = sheet.with_their_lines(analysis.requirements, graph, scan, measured.texts)
     StagePictures(options.debug, analysis.page).owners("5-dimensions", graph, scan)
     progress("squaring up")
     found = patterns.finish_patterns(analysis.patterns, graph, scan, analysis.texts)
+    sheet.claim_dirt(graph, scan)
     strokes = vectorize.square_up(
         [*(Stroke(graph[i]) for i in graph.free()), *found.broken_lines, *analysis.graphics], scan
     )
     dimension_sets, doubts = dimensions.verified(measured, strokes)
     conventions = measured.assembly.conventions
     lettering = Layer.UNREAD if reader else Layer.TEXT
-    return Drawing(
+    unread = [Stroke(graph[i], lettering) for i in graph.owned_by(Owner.UNREAD)]
+    dirt = [Stroke(graph[i], Layer.DIRT) for i in graph.owned_by(Owner.DIRT)]
+    doubts += [*(text.text_doubts(measured.texts) if reader else ()), *sheet.requirement_doubts(requirements)]
+    drawing = Drawing(
         page=analysis.page,
         scan=scan,
         scale=measured.size.scale,
         standard=conventions.standard,
         standard_confidence=conventions.standard_confidence,
-        strokes=(*strokes, *(Stroke(graph[i], lettering) for i in graph.owned_by(Owner.UNREAD))),
+        strokes=(*strokes, *unread, *dirt),
         hatches=found.hatches,
         symbols=found.symbols,
         texts=tuple(t for t in measured.texts if t.is_read),
         dimensions=dimension_sets,
         leaders=measured.leaders,
-        doubts=(*doubts, *(text.text_doubts(measured.texts) if reader else ())),
+        requirements=requirements,
+        doubts=tuple(doubts),
         notes=(*scan.notes, *measured.size.notes),
     )
+    return sheet.with_layout(drawing, layout)
 
 
 def solved(drawing: Drawing, options: Options, progress: Progress) -> Drawing:

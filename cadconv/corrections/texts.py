@@ -10,7 +10,7 @@ from cadconv.model.drawing import Stroke
 from cadconv.model.plane import Box
 from cadconv.model.text import Source, Textbox
 from cadconv.pipeline import Analysis
-from cadconv.text import Reader, read_boxes
+from cadconv.text import Reader, without_strokes
 from cadconv.text.refine import fine_textbox, strokes_within
 
 LETTERING = (None, Owner.TEXT, Owner.UNREAD)
@@ -35,7 +35,9 @@ class TextEditor:
         strokes = self._strokes_of(box)
         if not strokes or not _spans(strokes, box, self._graph):
             return False
-        self._free(strokes, box)
+        self._texts = without_strokes(
+            self._texts, strokes, box, self._graph, self._analysis.scan, self._reader
+        )
         if correction.action != "text":
             self._not_text |= dict.fromkeys(strokes, correction.action == "graphics")
             return True
@@ -63,25 +65,6 @@ class TextEditor:
         loose = strokes_within(box.grown(margin, margin), self._graph, LETTERING)
         inside = strokes_within(box.grown(margin / 2, margin / 2), self._graph, LETTERING)
         return whole | set(inside) | (set(loose) - crossing)
-
-    def _free(self, strokes: set[int], box: Box) -> None:
-        """Take the strokes from their texts. What is left of one, on either side of the box, is read anew."""
-        robbed = [text for text in self._texts if not strokes.isdisjoint(text.strokes)]
-        self._texts = [text for text in self._texts if strokes.isdisjoint(text.strokes)]
-        self._graph.release([*strokes, *(number for text in robbed for number in text.strokes)])
-        for text in robbed:
-            rest = [number for number in text.strokes if number not in strokes]
-            middle = text.box.local(box.centre)[0]
-            before = [n for n in rest if text.box.local(self._graph.bounds[n, :2])[0] < middle]
-            for side in before, [number for number in rest if number not in before]:
-                if side:
-                    self._add(self._read(fine_textbox(side, self._graph, text.box.angle)))
-
-    def _read(self, text: Textbox) -> Textbox:
-        if not self._reader:
-            return text
-        (read,) = read_boxes([text.box], self._graph, self._analysis.scan, self._reader, self._texts)
-        return replace(read, strokes=text.strokes)
 
     def _add(self, text: Textbox) -> None:
         self._graph.claim(text.strokes, Owner.TEXT if text.is_read else Owner.UNREAD)

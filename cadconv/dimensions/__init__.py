@@ -57,8 +57,10 @@ def find_dimensions(
     texts: Sequence[Textbox],
     options: Options,
     known_scale: Scale | None = None,
+    stated_scale: float | None = None,
 ) -> Dimensioning:
-    """Claim the strokes of each dimension set and leader."""
+    """Claim the strokes of each dimension set and leader. `stated_scale` is the title block's, as part per
+    paper."""
     sheet = Sheet(graph, scan, _digit_height(texts, scan))
     ends = find_terminators(sheet) if any(text.string for text in texts) else []
     assembly = assemble(ends, texts, sheet, None if options.standard == "auto" else options.standard.upper())
@@ -81,7 +83,7 @@ def find_dimensions(
         claim_ink([leader.arrowhead, *tail], Owner.LEADER, spared, sheet)
 
     accepted = [replace(each, is_whole=_is_whole(each.textbox, texts)) for each in accepted]
-    size = sheet_scale(accepted, assembly.conventions, texts, sheet, options, known_scale)
+    size = sheet_scale(accepted, assembly.conventions, texts, sheet, options, known_scale, stated_scale)
     return Dimensioning(sheet, assembly, tuple(accepted), size, tuple(texts), tuple(leaders))
 
 

@@ -51,6 +51,7 @@ def sheet_scale(
     sheet: Sheet,
     options: Options,
     known: Scale | None,
+    stated: float | None,
 ) -> SheetScale:
     ordinates = [each.verdict.ratio for each in accepted if each.kind == "ordinate" and each.verdict.ratio]
     ratio, pixels_per_mm = next(iter([*conventions.ratios, *ordinates]), None), sheet.scan.pixels_per_mm
@@ -63,7 +64,7 @@ def sheet_scale(
     if units == "auto" and known:
         units = known.units
     elif units == "auto":
-        units, is_settled = _units(accepted, texts, conventions.standard, ratio, pixels_per_mm)
+        units, is_settled = _units(accepted, texts, conventions.standard, ratio, pixels_per_mm, stated)
         other = "mm" if units == "in" else "in"
         doubt = f"the sheet does not state its unit, and {units} was assumed; if not, use --units {other}"
         doubt *= not is_settled
@@ -107,13 +108,15 @@ def _units(
     standard: str | None,
     ratio: Ratio | None,
     pixels_per_mm: float,
+    stated: float | None,
 ) -> tuple[str, bool]:
     readings = [
         each.verdict.reading for each in accepted if each.verdict.reading.value and each.kind != "angular"
     ]
     ticked = sum(any(not head.points_somewhere for head in each.figure.arrowheads) for each in accepted)
     building = ratio.value_per_pixel * pixels_per_mm if ratio and 2 * ticked > len(accepted) else None
-    return guess_units(readings, [text.string for text in texts if text.is_read], standard, building)
+    per_mm = ratio.value_per_pixel * pixels_per_mm / stated if ratio and stated else None
+    return guess_units(readings, [text.string for text in texts if text.is_read], standard, building, per_mm)
 
 
 def dimension_set(accepted: Accepted, ratio: Ratio | None, sheet: Sheet) -> DimensionSet:

@@ -13,6 +13,8 @@ from cadconv.dimensions.readings import Reading
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 SETTLED = 2.5
 """With less evidence than this either way, as the logarithm of the odds, the unit is a doubt."""
+STATED = 4.0
+"""The evidence for the unit in which the dimensions bear out the stated scale."""
 TYPICAL = 18.0
 """A median value of this size speaks for neither unit."""
 IN_VALUES = {
@@ -33,12 +35,17 @@ IN_NOTES = {
 
 
 def guess_units(
-    readings: Sequence[Reading], notes: Sequence[str], standard: str | None, building: float | None
+    readings: Sequence[Reading],
+    notes: Sequence[str],
+    standard: str | None,
+    building: float | None,
+    per_mm: float | None = None,
 ) -> tuple[str, bool]:
     """The unit, and whether the sheet settles it.
 
     `building` is the value for a millimetre of paper, where the dimension lines end in ticks: a plan at 1:50
-    has 50 in millimetres, 5 in centimetres and 0.05 in metres.
+    has 50 in millimetres, 5 in centimetres and 0.05 in metres. `per_mm` is the value for a millimetre of the
+    part, by the scale that the sheet states.
     """
     values = [reading.value for reading in readings if reading.value]
     marked = Counter(value.unit or "in" * (value.notation == "fraction") for value in values)
@@ -50,6 +57,10 @@ def guess_units(
         evidence += weight * (6 * sum(bool(re.search(pattern, r.text)) for r in readings) > len(readings))
     if building is not None and evidence < SETTLED + 1:
         return "m" if building < 0.3 else "cm" if building < 3 else "mm", True
+    if per_mm:
+        evidence += sum(
+            way * STATED * (abs(per_mm * MILLIMETRES[u] - 1) < 0.1) for u, way in (("in", 1), ("mm", -1))
+        )
     evidence += {"ANSI": 1.0, "ISO": -2.0}.get(standard or "", 0.0)
     if values:
         evidence += max(

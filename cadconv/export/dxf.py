@@ -15,6 +15,7 @@ from ezdxf.document import Drawing as Document
 
 from cadconv.dimensions.units import MILLIMETRES
 from cadconv.export.backdrop import Backdrop, corners_of, sheet_bounds
+from cadconv.export.balloons import balloons
 from cadconv.export.dimensions import add_dimensions
 from cadconv.export.entities import Plotter
 from cadconv.export.join import join_outlines
@@ -22,10 +23,12 @@ from cadconv.export.layers import LOOKS, review_mark
 from cadconv.export.linetypes import NAMES, signed
 from cadconv.export.marks import hatch_lines
 from cadconv.export.pens import FAMILIES, Pens
+from cadconv.export.signs import drawn
 from cadconv.export.tags import TagPlotter
-from cadconv.export.text import FONTS, escape_text
+from cadconv.export.text import FONTS, escape_text, printable
 from cadconv.model.drawing import Drawing, Layer, Stroke
 from cadconv.model.plane import transform
+from cadconv.model.sheet import Requirement
 
 UNDERLAY_LAYER = "SCAN"
 INSUNITS = {"in": 1, "mm": 4, "cm": 5, "m": 6}
@@ -115,6 +118,8 @@ def _new_document(drawing: Drawing, version: str) -> Document:
     height = 1.05 * max(top - bottom, (right - left) / WINDOW_ASPECT)
     view = doc.set_modelspace_vport(height, ((left + right) / 2, (bottom + top) / 2))
     view.dxf.aspect_ratio = WINDOW_ASPECT
+    for name, entry in drawing.title_block.entries.items() if drawing.title_block else ():
+        doc.header.custom_vars.append(name.title(), printable(entry.text))
     for style, (file, family) in FONTS.items():
         doc.styles.add(style, font=file).set_extended_font_data(family)
     return doc
@@ -154,12 +159,31 @@ def _add_contents(
         for at, angle in symbol.places:
             attributes = {"layer": str(Layer.SYMBOLS), "rotation": float(np.degrees(angle)) % 360}
             model.layout.add_blockref(symbol.name, model.xy(at), attributes)
+    for number, requirement in enumerate(drawing.requirements, 1):
+        _add_requirement(doc, model, requirement, number, drawing.scan.stroke_width)
+    for rim, label in balloons(drawing):
+        model.add_shape(rim, Layer.BALLOONS)
+        model.add_text(label, Layer.BALLOONS)
     for text in drawing.texts:
         if text.string.strip():
             model.add_text(text)
     add_dimensions(doc, model, drawing)
     for doubt in drawing.doubts:
         model.add_frame(review_mark(doubt, drawing.scan.char_height), Layer.REVIEW)
+
+
+def _add_requirement(
+    doc: Document, model: Plotter, requirement: Requirement, number: int, pen: float
+) -> None:
+    """As a block: LibreCAD shows neither a TOLERANCE entity nor attributes."""
+    at = model.xy(requirement.box.origin)
+    block = model.on(doc.blocks.new(name := f"{requirement.kind.upper()}_{number}", base_point=at))
+    shapes, texts = drawn(requirement, pen)
+    for shape in shapes:
+        block.add_shape(shape, "0")
+    for text in texts:
+        block.add_text(text, "0")
+    model.layout.add_blockref(name, at, {"layer": str(Layer.SYMBOLS)})
 
 
 def _add_underlay(doc: Document, drawing: Drawing, name: str, backdrop: Backdrop) -> None:

@@ -54,6 +54,8 @@ def only(drawing: Drawing, layers: frozenset[Layer]) -> Drawing:
         strokes=tuple(stroke for stroke in drawing.strokes if stroke.layer in layers),
         hatches=drawing.hatches if Layer.HATCH in layers else (),
         symbols=drawing.symbols if Layer.SYMBOLS in layers else (),
+        requirements=drawing.requirements if Layer.SYMBOLS in layers else (),
+        is_ballooned=drawing.is_ballooned and Layer.BALLOONS in layers,
         texts=drawing.texts if Layer.TEXT in layers else (),
         dimensions=drawing.dimensions if Layer.DIMENSIONS in layers else (),
         leaders=drawing.leaders if Layer.DIMENSIONS in layers else (),
@@ -62,7 +64,7 @@ def only(drawing: Drawing, layers: frozenset[Layer]) -> Drawing:
 
 
 def is_empty(drawing: Drawing) -> bool:
-    parts = drawing.strokes, drawing.hatches, drawing.symbols, drawing.texts
+    parts = drawing.strokes, drawing.hatches, drawing.symbols, drawing.requirements, drawing.texts
     return not any((*parts, drawing.dimensions, drawing.leaders, drawing.doubts))
 
 

@@ -10,8 +10,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from cadconv.export.balloons import balloons
 from cadconv.export.join import Outline, join_outlines
 from cadconv.export.layers import review_mark
+from cadconv.export.signs import drawn
 from cadconv.export.text import printable, type_box
 from cadconv.model.drawing import Drawing, Layer
 from cadconv.model.patterns import Hatch, Ruling
@@ -100,6 +102,15 @@ def marks_of(drawing: Drawing, *, join: bool = False) -> dict[Layer, Marks]:
     for text in drawing.texts:
         layers[Layer.TEXT].add_text(text)
     _add_dimensions(layers[Layer.DIMENSIONS], drawing)
+    for requirement in drawing.requirements:
+        shapes, texts = drawn(requirement, drawing.scan.stroke_width)
+        for shape in shapes:
+            layers[Layer.SYMBOLS].add_shape(shape)
+        for text in texts:
+            layers[Layer.SYMBOLS].add_text(text)
+    for rim, number in balloons(drawing):
+        layers[Layer.BALLOONS].add_shape(rim)
+        layers[Layer.BALLOONS].add_text(number)
     for doubt in drawing.doubts:
         frame = Path(review_mark(doubt, drawing.scan.char_height).corners.tolist(), closed=True)
         layers[Layer.REVIEW].strokes[Pen(round(drawing.scan.stroke_width, 1))].append(frame)

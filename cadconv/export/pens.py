@@ -54,6 +54,7 @@ class Pens:
         }
         """By layer."""
         rows = [*drawing.texts, *(row for each in drawing.dimensions for row in each.figure.rows)]
+        rows += [row for each in drawing.requirements for row in each.rows]
         self._heights = usual_heights([type_box(row.string, row.box).height for row in rows])
 
     def lineweight(self, width: float) -> int:
@@ -74,4 +75,5 @@ class Pens:
     def text_height(self, measured: float) -> float:
         """In drawing units, for a height in pixels: the sheet's nearest, as a round number."""
         usual = min(self._heights, key=lambda height: abs(math.log(height / measured)), default=measured)
-        return float(f"{usual * self.factor:.3g}")
+        is_near = abs(math.log(usual / measured)) < 1.5 * SAME_HEIGHT
+        return float(f"{(usual if is_near else measured) * self.factor:.3g}")

@@ -13,6 +13,7 @@ from cadconv.export.backdrop import corners_of, has_perspective
 from cadconv.export.dimensions_data import dimension_record
 from cadconv.model.drawing import Drawing
 from cadconv.model.plane import Array, Box, transform
+from cadconv.model.sheet import FIELDS, Requirement
 
 FORMAT_VERSION = 1
 Record = dict[str, Any]
@@ -42,6 +43,22 @@ def report(drawing: Drawing) -> Record:
 
     def corners(box: Box) -> list[Any]:
         return places(box.corners)
+
+    def requirements(kind: str) -> list[Record]:
+        return [
+            {
+                "text": each.text,
+                "confidence": round(each.confidence, 3),
+                "box": corners(each.box),
+                "tip": tip_of(each),
+            }
+            for each in drawing.requirements
+            if each.kind == kind
+        ]
+
+    def tip_of(each: Requirement) -> list[Any] | None:
+        tip = each.wires[0].start if each.kind == "finish" else each.arrowhead and each.arrowhead.tip
+        return places(tip) if tip else None
 
     matrix = drawing.input_to_model / drawing.input_to_model[2, 2]
     strokes = Counter(str(stroke.layer) for stroke in drawing.strokes)
@@ -78,6 +95,11 @@ def report(drawing: Drawing) -> Record:
         ],
         "dimensions": [dimension_record(d) | {"box": corners(d.box)} for d in drawing.dimensions],
         "leaders": [{"text": leader.text, "points": places(leader.points)} for leader in drawing.leaders],
+        "frames": requirements("frame"),
+        "datums": requirements("datum"),
+        "finishes": requirements("finish"),
+        "title_block": title_record(drawing),
+        "tables": [{"kind": t.kind, "rows": t.rows, "box": corners(t.box)} for t in drawing.tables],
         "texts": [
             {
                 "text": text.string,
@@ -88,6 +110,11 @@ def report(drawing: Drawing) -> Record:
             for text in drawing.texts
         ],
     }
+
+
+def title_record(drawing: Drawing) -> dict[str, str | None] | None:
+    block = drawing.title_block
+    return {name: block.text(name) for name in FIELDS} if block else None
 
 
 def _nearest_affine(matrix: Array, drawing: Drawing) -> Array:

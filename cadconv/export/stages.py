@@ -34,6 +34,7 @@ _OWNER_LAYERS = {
     Owner.LINETYPE: Layer.HIDDEN,
     Owner.HATCH: Layer.HATCH,
     Owner.SYMBOL: Layer.SYMBOLS,
+    Owner.DIRT: Layer.DIRT,
 }
 
 

@@ -25,6 +25,7 @@ class Owner(Enum):
     LINETYPE = auto()
     HATCH = auto()
     SYMBOL = auto()
+    DIRT = auto()
     REPLACED = auto()
     """Other primitives stand in its place."""
 

@@ -12,6 +12,7 @@ from cadconv.model.patterns import Hatch, Linetype, Symbol
 from cadconv.model.plane import Array, Box
 from cadconv.model.primitives import Primitive
 from cadconv.model.scan import Page, Scan
+from cadconv.model.sheet import Requirement, Table, TitleBlock
 from cadconv.model.text import Textbox
 
 
@@ -42,7 +43,7 @@ class Stroke:
 @dataclass(frozen=True, slots=True)
 class Doubt:
     kind: str
-    """`text` or `dimension`."""
+    """`text`, `dimension`, `frame`, `finish`, `title` or `correction`."""
     box: Box
     reason: str
     severity: float
@@ -78,11 +79,24 @@ class Drawing:
     """The texts that were read, leaders' notes among them, but for those of dimensions."""
     dimensions: tuple[DimensionSet, ...] = field(default=(), repr=False)
     leaders: tuple[Leader, ...] = field(default=(), repr=False)
+    requirements: tuple[Requirement, ...] = field(default=(), repr=False)
+    title_block: TitleBlock | None = field(default=None, repr=False)
+    tables: tuple[Table, ...] = field(default=(), repr=False)
     doubts: tuple[Doubt, ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = ()
     """Sentences for the summary and the report."""
     is_joined: bool = field(default=False, repr=False)
     """Whether its outlines are written as polylines even without being asked to."""
+    is_ballooned: bool = field(default=False, repr=False)
+    """Whether the items of its inspection list are numbered on it."""
+
+    @property
+    def frames(self) -> tuple[Requirement, ...]:
+        return tuple(each for each in self.requirements if each.kind == "frame")
+
+    @property
+    def finishes(self) -> tuple[Requirement, ...]:
+        return tuple(each for each in self.requirements if each.kind == "finish")
 
     @property
     def input_to_model(self) -> Array:

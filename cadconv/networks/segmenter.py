@@ -21,7 +21,7 @@ TILE, CONTEXT = 704, 32
 FAINTEST = 40
 """A tile that is nowhere darker is blank."""
 LEAST_CORE, LEAST_TIP = 0.4, 0.15
-MOST_TRIES = 3
+MOST_TRIES, FEWEST_ROWS = 3, 8
 RIGHT, ABOUT_RIGHT, QUICK = (0.8, 1.3), (0.68, 1.45), 1_000_000
 """Rows between these multiples of `maps.LETTER_HEIGHT` need no other zoom: the first pair on an image of up
 to so many pixels, where another try costs little."""
@@ -55,6 +55,12 @@ def segment(scan: Scan) -> Segmentation:
         image, [max(int(side / COARSER), 1) for side in image.shape[::-1]], interpolation=cv2.INTER_AREA
     )
     return _with_large_rows(fine, _segmented(coarse, scan.darkness.shape), LARGE * usual)
+
+
+def letter_height(found: Segmentation, measured: float) -> float:
+    """The sheet's usual one. What was `measured` from components is finer, unless the letters touch."""
+    usual = _height_at(found, 0.5) if sum(row.score > 0.8 for row in found.rows) >= FEWEST_ROWS else measured
+    return measured if RIGHT[0] < measured / usual < RIGHT[1] else usual
 
 
 def _height_at(found: Segmentation, share: float) -> float:

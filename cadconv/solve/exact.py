@@ -99,6 +99,7 @@ def _moved(
     boxes = {old.box: new.box for old, new in zip(drawing.dimensions, dimensions, strict=True)}
     return replace(
         moved,
+        requirements=tuple(following.moved_requirement(each, move) for each in drawing.requirements),
         texts=tuple(following.moved_text(text, move) for text in drawing.texts),
         doubts=tuple(
             replace(d, box=boxes.get(d.box) or following.moved_box(d.box, move)) for d in drawing.doubts

@@ -14,6 +14,7 @@ from cadconv.model.dimension import DimensionSet, Figure, Leader
 from cadconv.model.drawing import Drawing
 from cadconv.model.plane import Array, Box, Point, point
 from cadconv.model.primitives import Arc, Bar, Ellipse, Fill, Polyline, Primitive
+from cadconv.model.sheet import Requirement
 from cadconv.model.text import Textbox
 from cadconv.vectorize.meeting import Plain, points_at
 
@@ -76,6 +77,19 @@ def moved_text(text: Textbox, move: Move) -> Textbox:
     shift = np.subtract(box.origin, text.box.origin)
     return replace(
         text, box=box, charboxes=tuple(moved_box(c, lambda at: at + shift) for c in text.charboxes)
+    )
+
+
+def moved_requirement(old: Requirement, move: Move) -> Requirement:
+    """In one piece, with the point where it touches the part."""
+    tip = np.array([old.arrowhead.tip if old.arrowhead else old.wires[0].start])
+    shift = (move(tip) - tip)[0]
+    return replace(
+        old,
+        box=moved_box(old.box, lambda at: at + shift),
+        rows=tuple(moved_text(row, lambda at: at + shift) for row in old.rows),
+        wires=tuple(Bar(point(w.start + shift), point(w.end + shift), w.width) for w in old.wires),
+        arrowhead=old.arrowhead and replace(old.arrowhead, tip=point(tip[0] + shift)),
     )
 
 

@@ -1,7 +1,7 @@
 """Find textboxes and read them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from cadconv.graph import Owner, PrimitiveGraph
@@ -11,6 +11,7 @@ from cadconv.model.text import Textbox
 from cadconv.text.charboxes import has_stems, rows_of_strokes
 from cadconv.text.doubt import LIKE_TEXT, text_doubts
 from cadconv.text.finders import Finder, propose
+from cadconv.text.forms import read_as
 from cadconv.text.reading import Reader
 from cadconv.text.refine import fine_textbox, is_readable, refined, strokes_within
 from cadconv.text.scripts import scripts_in
@@ -18,7 +19,17 @@ from cadconv.text.select import as_read, select, with_loose_ink
 from cadconv.text.splitting import with_raised_digit_apart
 from cadconv.text.turn import quarter_turns
 
-__all__ = ["Finder", "Reader", "find_texts", "quarter_turns", "read_boxes", "sure_lettering", "text_doubts"]
+__all__ = [
+    "Finder",
+    "Reader",
+    "find_texts",
+    "quarter_turns",
+    "read_as",
+    "read_boxes",
+    "sure_lettering",
+    "text_doubts",
+    "without_strokes",
+]
 
 
 def sure_lettering(graph: PrimitiveGraph, scan: Scan) -> list[int]:
@@ -74,3 +85,28 @@ def read_boxes(
     readings = reader.read(scan, list(found.values()), scripts)
     read = {i: as_read(found[i], reading, graph) for i, reading in zip(found, readings, strict=True)}
     return [read.get(i, Textbox(box)) for i, box in enumerate(boxes)]
+
+
+def without_strokes(
+    texts: Sequence[Textbox],
+    strokes: Collection[int],
+    box: Box,
+    graph: PrimitiveGraph,
+    scan: Scan,
+    reader: Reader | None,
+) -> list[Textbox]:
+    """Free the strokes in a box from their texts. What is left of one, on either side, is read anew."""
+    kept = [text for text in texts if set(text.strokes).isdisjoint(strokes)]
+    graph.release(strokes)
+    for text in (text for text in texts if not set(text.strokes).isdisjoint(strokes)):
+        graph.release(text.strokes)
+        rest = [number for number in text.strokes if number not in strokes]
+        middle = text.box.local(box.centre)[0]
+        before = [number for number in rest if text.box.local(graph.bounds[number, :2])[0] < middle]
+        for side in filter(None, (before, [number for number in rest if number not in before])):
+            piece = fine_textbox(side, graph, text.box.angle)
+            if piece.box.height > text.box.height / 2:
+                read = read_boxes([piece.box], graph, scan, reader, texts)[0] if reader else piece
+                kept.append(replace(read, strokes=piece.strokes))
+                graph.claim(side, Owner.TEXT if read.is_read else Owner.UNREAD)
+    return kept

@@ -1,0 +1,72 @@
+"""The words that are printed in title blocks and over tables, in English, German, French, Russian, Chinese
+and Japanese."""
+
+from __future__ import annotations
+
+import re
+from difflib import SequenceMatcher
+from functools import lru_cache
+
+from cadconv.networks.alphabet import AS_LATIN
+
+CAPTIONS = {
+    "number": """drawing no, drawing number, dwg no, drg no, dwg number, document no, doc no, part no,
+        identification number, part number, zeichnungsnummer, zeichnungs nr, zeichnung nr, sachnummer,
+        plan nr, no de plan, 图号, 图样代号, 図番, 図面番号""",
+    "title": """title, drawing title, supplementary title, part name, benennung, titel, titre,
+        图名, 图样名称, 図名, 品名""",
+    "scale": "scale, maßstab, massstab, échelle, масштаб, 比例, 尺度",
+    "material": "material, matl, werkstoff, matière, материал, 材料, 材料标记, 材質",
+    "revision": "rev, revision, issue, index, indice, 版本, 版次",
+    "signature": """drawn, drawn by, checked, checked by, approved, approved by, approval, designed,
+        designed by, created by, engineer, bearb, gepr, gezeichnet, geprüft, norm, dessiné, vérifié, разраб,
+        пров, т контр, н контр, утв, утверд, 设计, 制图, 审核, 校核, 批准, 工艺, 标准化, 描图,
+        設計, 製図, 承認""",
+    "other": """sheet, size, weight, finish, date, code ident no, cage code, next assy, used on, application,
+        heat treatment, document type, date of issue, project, blatt, datum, gewicht, feuille, лист, листов,
+        лит, масса, подп, дата, докум, 重量, 质量, 阶段标记, 日期, 签名, 签字, 数量, 件数""",
+}
+HEADINGS = {
+    "parts": """item, item no, qty, qty reqd, quantity, part no, part number, description, name, material,
+        nomenclature or description, find no, pos, menge, stück, benennung, werkstoff, поз, обозначение,
+        наименование, кол, примечание, 序号, 代号, 名称, 数量, 材料, 备注""",
+    "revisions": """rev, sym, ltr, zone, description, revision, date, approved, zust, änderung, datum, name,
+        изм, докум, подп, дата, 标记, 处数, 分区, 更改文件号""",
+}
+ALIKE = 0.78
+"""The share of its letters that a worn caption keeps. Those of up to four letters must be exact."""
+
+
+def _folded(string: str) -> str:
+    return re.sub(r"[\W_]", "", string.upper().translate(AS_LATIN).replace("0", "O"))
+
+
+_WORDS = {name: [_folded(word) for word in words.split(",")] for name, words in (CAPTIONS | HEADINGS).items()}
+
+
+def _likeness(string: str, name: str) -> float:
+    folded, best = _folded(string), 0.0
+    for word in _WORDS[name]:
+        if word == folded:
+            return 1.0
+        if len(word) > 4 and abs(len(word) - len(folded)) < 0.35 * len(word):
+            matcher = SequenceMatcher(None, word, folded)
+            best = max(best, matcher.ratio() if matcher.quick_ratio() > ALIKE else 0.0)
+    return best
+
+
+@lru_cache(maxsize=4096)
+def caption_in(string: str) -> tuple[str, str]:
+    """What the caption that a row starts with asks for, and the rest of the row; no caption gives ''."""
+    cuts = [found.start() for found in re.finditer(r"[ :：]|(?<=\D)(?=\d)|$", string)][:4]
+    likeness, cut, name = max((_likeness(string[:cut], name), cut, name) for cut in cuts for name in CAPTIONS)
+    rest = string[cut:].lstrip(" :：.")
+    is_prose = len(rest.split()) > 3 or (name == "other" and len(re.findall(r"[^\W\d]", rest)) > 5)
+    return (name, rest) if likeness > ALIKE and not is_prose else ("", string)
+
+
+def kind_of_table(headings: list[str]) -> str:
+    """By the cells of one of its rows."""
+    counts = {kind: sum(_likeness(text, kind) > ALIKE for text in headings) for kind in HEADINGS}
+    kind = max(counts, key=counts.__getitem__)
+    return kind if counts[kind] >= 2 else "other"

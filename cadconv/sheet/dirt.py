@@ -1,0 +1,40 @@
+"""What is on the paper and is no part of the drawing."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cadconv.graph import Owner, PrimitiveGraph
+from cadconv.model.plane import transform
+from cadconv.model.primitives import Fill
+from cadconv.model.scan import Scan
+
+LIKELY = 0.6
+"""The segmenter's evidence of dirt from which a stroke is set aside, together with all that it touches."""
+EDGE = 0.6
+"""In character heights: what stays this close to the edge of the scan is the scanner's."""
+FILING_HOLES, FILING_MARGIN = (4.5, 8.5), 22.0
+"""In millimetres: their diameter, and how far in from the edge of the paper they are punched."""
+
+
+def claim_dirt(graph: PrimitiveGraph, scan: Scan) -> None:
+    """Free strokes that are specks, scratches, stains, filing holes or the scanner's border."""
+    free = np.array(graph.free(), int)
+    if not len(free):
+        return
+    corners = transform(
+        scan.sheet_to_image, graph.bounds[free][:, [0, 1, 2, 1, 2, 3, 0, 3]].reshape(-1, 4, 2)
+    )
+    size = np.array(scan.darkness.shape[::-1])
+    low, high = corners.min(axis=1), corners.max(axis=1)
+    nearest, farthest = np.minimum(low, size - high).min(axis=1), np.minimum(high, size - low).min(axis=1)
+    extents = (high - low) / scan.pixels_per_mm
+    is_fill = np.array([isinstance(graph[number], Fill) for number in free])
+    is_hole = is_fill & (extents > FILING_HOLES[0]).all(axis=1) & (extents < FILING_HOLES[1]).all(axis=1)
+    is_hole &= (farthest < FILING_MARGIN * scan.pixels_per_mm) & [
+        not graph.contacts[number] for number in free
+    ]
+    is_border = (is_fill & (nearest < 2) & (extents.max(axis=1) > 10)) | (farthest < EDGE * scan.char_height)
+    suspects = set(free[graph.evidence[free, 2] > LIKELY].tolist())
+    alone = [n for n in suspects if all(graph.evidence[m, 2] > LIKELY / 2 for m in graph.contacts[n])]
+    graph.claim([*alone, *free[is_hole | is_border].tolist()], Owner.DIRT)
