@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import lru_cache
 from importlib import import_module
 from os import PathLike
@@ -14,10 +14,10 @@ import cv2
 import numpy as np
 
 from cadconv import compiling, export, raster
-from cadconv.export.inspection import save_inspection
-from cadconv.job import check_not_input
-from cadconv.model import drawing as model
-from cadconv.model.plane import Array
+from cadconv.atomic import check_not_input
+from cadconv.core import drawing as core
+from cadconv.core.plane import Array
+from cadconv.export.inspection import save_dimensions, save_inspection
 from cadconv.options import Options
 from cadconv.raster.bands import meanwhile
 
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 File = str | PathLike[str]
 
 
-class Drawing(model.Drawing):
+class Drawing(core.Drawing):
     """One converted page: what was found on it, and the means to write it."""
 
     def save(
@@ -60,8 +60,16 @@ class Drawing(model.Drawing):
         export.save_preview(self, self._target(path), force=force)
 
     def save_dimensions(self, path: File, *, force: bool = False) -> None:
-        """Write the inspection list as CSV."""
-        save_inspection([self], self._target(path), force=force)
+        """Write the dimensions as CSV."""
+        save_dimensions(self, self._target(path), force=force)
+
+    def save_inspection(self, path: File, *, force: bool = False) -> None:
+        """Write every requirement as CSV: dimensions, tolerance frames and surface marks."""
+        save_inspection(self, self._target(path), force=force)
+
+    def with_balloons(self) -> Drawing:
+        """The same drawing with the items of the inspection list numbered on it."""
+        return replace(self, is_ballooned=True)
 
     def for_cutting(self) -> Drawing:
         """A drawing of the part's closed contours alone. Its `notes` are the warnings."""
@@ -93,11 +101,13 @@ def convert(
         progress("finding the ink")
         scan = raster.find_ink(read)
     from cadconv import corrections, pipeline
+    from cadconv.export.stage_pictures import StagePictures
 
     edits = corrections.load_page(given, page) if isinstance(given, Path) else []
     with meanwhile(lambda: import_module("cadconv.export.dxf")), compiling.announced(progress):
         reader = _reader(options.ocr_model, options.threads) if options.ocr else None
-        analysis = pipeline.analyse(read, options, reader, progress, scan)
+        pictures = StagePictures(options, read)
+        analysis = pipeline.analyse(read, options, reader, progress, scan, pictures)
         if edits:
             found = corrections.Corrector(analysis, options, reader).finish(edits, progress).drawing
         else:

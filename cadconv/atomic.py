@@ -10,6 +10,12 @@ from pathlib import Path
 from cadconv.errors import OutputError, writing
 
 
+def check_not_input(path: Path, source: Path) -> None:
+    """Raise `OutputError` if `path` is the scan itself, under any name."""
+    if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
+        raise OutputError(f"{path}: is the input, which is never overwritten; choose another name")
+
+
 def check_replaceable(path: Path, *, force: bool) -> None:
     """Raise `OutputError` if writing to `path` would destroy something that the user has not given up."""
     if not os.path.exists(path):

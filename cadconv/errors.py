@@ -76,4 +76,6 @@ def writing(path: Path) -> Iterator[None]:
             fix = "free some space, or write to another disk"
         elif error.errno == errno.ENAMETOOLONG:
             fix = "choose a shorter name"
+        elif getattr(error, "winerror", None) in (5, 32):
+            fix = "close it in the program that has it open, or choose another name"
         raise OutputError(f"{path}: cannot be written ({cause}); {fix}") from error

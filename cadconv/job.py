@@ -10,14 +10,16 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from pathlib import Path, PurePath
 from typing import Any
 
 from cadconv import export, raster
-from cadconv.atomic import check_replaceable
-from cadconv.errors import CadconvError, LimitError, OptionError, OutputError, writing
-from cadconv.export.inspection import save_inspection
-from cadconv.model.drawing import Drawing
+from cadconv.atomic import check_not_input, check_replaceable
+from cadconv.core.drawing import Drawing
+from cadconv.errors import CadconvError, LimitError, OptionError, writing
+from cadconv.export.inspection import save_dimensions, save_inspection
+from cadconv.export.report import title_record
 from cadconv.options import Options
 
 SUFFIXES = {
@@ -25,8 +27,10 @@ SUFFIXES = {
     "report": (".json",),
     "preview": export.PREVIEW_FORMATS,
     "dimensions": (".csv",),
+    "inspection": (".csv",),
 }
 """Each kind of result, by the flag that asks for it. The first extension is the one used in a folder."""
+IN_A_FOLDER = {"inspection": ".inspection.csv"}
 THUMBNAIL_WIDTH = 480
 
 
@@ -39,6 +43,7 @@ class Style:
     join: bool = False
     underlay: bool = False
     for_cutting: bool = False
+    balloons: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,8 @@ class Job:
     files: dict[str, Path]
     """By kind: those of `SUFFIXES`, `underlay` and `thumbnail`."""
     force: bool = False
+    name: str | None = None
+    """What its results call the source, where not by its path."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,9 @@ class Summary:
     """The sum over the doubts."""
     notes: list[str]
     seconds: float
+    title_block: dict[str, str | None] | None = None
+    words: str = ""
+    """All that was read, for searching."""
 
 
 @dataclass(frozen=True)
@@ -84,8 +94,9 @@ class Request:
             if path.suffix.lower() not in SUFFIXES[kind]:
                 known = " or ".join(SUFFIXES[kind])
                 raise OptionError(f"{path}: --{kind} takes a name ending in {known}, or a folder ending in /")
-        if len({os.path.realpath(path) for path in self.files.values()}) < len(self.files):
-            raise OptionError(f"{self.files['preview']}: is both --output and --preview; rename one of them")
+        for (one, path), (other, its_path) in combinations(self.files.items(), 2):
+            if os.path.realpath(path) == os.path.realpath(its_path):
+                raise OptionError(f"{its_path}: is both --{one} and --{other}; rename one of them")
         export.check_output(
             self.files.get("output", "drawing.dxf"),
             dxf_version=self.style.dxf_version,
@@ -99,7 +110,10 @@ class Request:
 
     def job(self, source: Path, page: int, name: PurePath, *, alone: bool) -> Job:
         """`name` is the page's in a folder. Unless it is `alone` in the run, named files get its number."""
-        files = {kind: folder / f"{name}{SUFFIXES[kind][0]}" for kind, folder in self.folders.items()}
+        files = {
+            kind: folder / f"{name}{IN_A_FOLDER.get(kind, SUFFIXES[kind][0])}"
+            for kind, folder in self.folders.items()
+        }
         for kind, path in self.files.items():
             files[kind] = path if alone else path.with_stem(f"{path.stem}-p{page}")
         if self.style.underlay:
@@ -117,11 +131,6 @@ def page_name(name: PurePath, page: int, pages_in_file: int) -> PurePath:
 
 def on_page(error: CadconvError, page: int) -> CadconvError:
     return type(error)(f"page {page}: {error}")
-
-
-def check_not_input(path: Path, source: Path) -> None:
-    if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
-        raise OutputError(f"{path}: is the input, which is never overwritten; choose another name")
 
 
 def check_writable(path: Path) -> None:
@@ -174,12 +183,22 @@ def run(job: Job, progress: Callable[[str], None]) -> Summary:
         severity=round(float(sum(doubt.severity for doubt in drawing.doubts)), 3),
         notes=[*drawing.notes, *warnings],
         seconds=round(time.perf_counter() - start, 2),
+        title_block=title_record(drawing),
+        words=" ".join(dict.fromkeys(_words(drawing))),
     )
+
+
+def _words(drawing: Drawing) -> Iterator[str]:
+    yield from (text.string for text in drawing.texts)
+    yield from (dimension.text for dimension in drawing.dimensions)
+    yield from (requirement.text for requirement in drawing.requirements)
 
 
 def write(drawing: Drawing, job: Job) -> tuple[str, ...]:
     """Returns the warnings for whoever is to cut it."""
     files, force, style = job.files, job.force, job.style
+    page = replace(drawing.page, source=job.name or drawing.page.source)
+    drawing = replace(drawing, page=page, is_ballooned=style.balloons)
     written = export.for_cutting(drawing) if style.for_cutting else drawing
     export.save(
         written,
@@ -197,7 +216,9 @@ def write(drawing: Drawing, job: Job) -> tuple[str, ...]:
     if "preview" in files:
         export.save_preview(drawing, files["preview"], force=force)
     if "dimensions" in files:
-        save_inspection([drawing], files["dimensions"], force=force)
+        save_dimensions(drawing, files["dimensions"], force=force)
+    if "inspection" in files:
+        save_inspection(drawing, files["inspection"], force=force)
     if "thumbnail" in files:
         export.save_preview(drawing, files["thumbnail"], force=force, width=THUMBNAIL_WIDTH)
     return warnings

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from cadconv import dimensions, patterns, raster, sheet, solve, text, vectorize
-from cadconv.export.stages import StagePictures
+from cadconv.core.drawing import Drawing, Layer, Scale, Stroke
+from cadconv.core.scan import Page, Scan
+from cadconv.core.sheet import Requirement
+from cadconv.core.text import Textbox
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.model.drawing import Drawing, Layer, Scale, Stroke
-from cadconv.model.scan import Page, Scan
-from cadconv.model.sheet import Requirement
-from cadconv.model.text import Textbox
 from cadconv.networks.segmenter import letter_height, segment
 from cadconv.options import Options
 from cadconv.raster.bands import meanwhile
 
 Progress = Callable[[str], None]
 """Told the name of each stage as it starts."""
+
+
+Watcher = Callable[[str, Scan, PrimitiveGraph | None, Sequence[Textbox]], None]
+"""Shown the work after each stage."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Analysis:
     patterns: patterns.Patterns
     texts: tuple[Textbox, ...]
     requirements: tuple[Requirement, ...]
+    watch: Watcher | None = None
     graphics: tuple[Stroke, ...] = ()
     """What a person has said is no text; it has left the graph."""
 
@@ -47,26 +51,30 @@ def traced(scan: Scan, source: str) -> tuple[PrimitiveGraph, Scan]:
 
 
 def analyse(
-    page: Page, options: Options, reader: text.Reader | None, progress: Progress, scan: Scan | None = None
+    page: Page,
+    options: Options,
+    reader: text.Reader | None,
+    progress: Progress,
+    scan: Scan | None = None,
+    watch: Watcher | None = None,
 ) -> Analysis:
     """`scan` is the page's ink, where the caller has found it already."""
-    debug = StagePictures(options.debug, page)
+    show = watch or (lambda *work: None)
     if scan is None:
         progress("finding the ink")
         scan = raster.find_ink(page)
-    debug.ink("1-ink", scan)
+    show("1-ink", scan, None, ())
     progress("vectorising")
     graph, scan = traced(scan, page.source)
-    debug.primitives("2-vectors", graph.primitives, scan)
+    show("2-vectors", scan, graph, ())
     progress("reading text")
     with graph.reserved(text.sure_lettering(graph, scan), Owner.TEXT):
         found = patterns.find_patterns(graph, scan)
-    debug.owners("3-patterns", graph, scan)
+    show("3-patterns", scan, graph, ())
     texts = text.find_texts(graph, scan, reader, options.text_finder)
     requirements, texts = sheet.find_requirements(graph, scan, texts, reader)
-    debug.owners("4-text", graph, scan, texts)
-    StagePictures(options.split, page).split(graph, scan)
-    return Analysis(page, scan, graph, found, tuple(texts), tuple(requirements))
+    show("4-text", scan, graph, texts)
+    return Analysis(page, scan, graph, found, tuple(texts), tuple(requirements), watch)
 
 
 def finish(
@@ -84,11 +92,12 @@ def finish(
         graph, scan, analysis.texts, options, known_scale, layout.stated_scale
     )
     requirements = sheet.with_their_lines(analysis.requirements, graph, scan, measured.texts)
-    StagePictures(options.debug, analysis.page).owners("5-dimensions", graph, scan)
+    if analysis.watch:
+        analysis.watch("5-dimensions", scan, graph, ())
     progress("squaring up")
-    found = patterns.finish_patterns(analysis.patterns, graph, scan, analysis.texts)
+    found = patterns.finish_patterns(analysis.patterns, graph, scan, analysis.texts, solve.square_up)
     sheet.claim_dirt(graph, scan)
-    strokes = vectorize.square_up(
+    strokes = solve.square_up(
         [*(Stroke(graph[i]) for i in graph.free()), *found.broken_lines, *analysis.graphics], scan
     )
     dimension_sets, doubts = dimensions.verified(measured, strokes)
@@ -118,6 +127,7 @@ def finish(
 
 def solved(drawing: Drawing, options: Options, progress: Progress) -> Drawing:
     """The last stage, after any corrections: they find things where they were drawn."""
+    drawing = sheet.with_general_tolerances(drawing)
     if options.geometry == "drawn":
         return drawing
     progress("solving to the dimensions")

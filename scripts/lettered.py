@@ -8,9 +8,9 @@ import numpy as np
 from drafting import Sheet, plot, scanned, sheet_to_pixel
 
 from cadconv import pipeline
+from cadconv.core.plane import Box, transform
+from cadconv.core.scan import Page, Scan
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.plane import Box, transform
-from cadconv.model.scan import Page, Scan
 from cadconv.raster import find_ink
 
 

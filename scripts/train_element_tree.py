@@ -14,10 +14,10 @@ from drafting.font import GLYPHS
 from drafting.sheet import unit
 from PIL import Image, ImageDraw, ImageFont
 
-from cadconv.graph import elements
-from cadconv.graph.elements import FEATURES, TREE_FILE, Kind, measure
+from cadconv.core.scan import EDGE, Scan
 from cadconv.graph.run_graph import RunGraph
-from cadconv.model.scan import EDGE, Scan
+from cadconv.text.finders.voronoi import elements
+from cadconv.text.finders.voronoi.elements import FEATURES, TREE_FILE, Kind, measure
 
 TRAINING_SEEDS, TEST_SEEDS = range(60), range(1000, 1015)
 CELLS, CELL_HEIGHTS = 12, 6

@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from drafting import plot, scanned, sheet_to_pixel
 
-from cadconv import patterns, raster, vectorize
+from cadconv import patterns, raster, solve, vectorize
+from cadconv.core.plane import Box, point, transform
+from cadconv.core.scan import Page
+from cadconv.core.text import Textbox
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.model.plane import Box, point, transform
-from cadconv.model.scan import Page
-from cadconv.model.text import Textbox
 
 
 @dataclass
@@ -55,4 +55,9 @@ def patterns_on(sheet, kind="bilevel", seed=1):
         inside = [i for i in graph.free() if box.contains(graph[i].sample(3), box.height / 3).all()]
         graph.claim(inside, Owner.TEXT)
         texts.append(Textbox(box))
-    return Found(early, patterns.finish_patterns(early, graph, scan, texts), graph, np.linalg.inv(to_sheet))
+    return Found(
+        early,
+        patterns.finish_patterns(early, graph, scan, texts, solve.square_up),
+        graph,
+        np.linalg.inv(to_sheet),
+    )

@@ -6,7 +6,7 @@ import numpy as np
 from drafting import Sheet, linear, plot, sheet_to_pixel
 from PIL import Image
 
-from cadconv.model.plane import transform
+from cadconv.core.plane import transform
 
 DPI, SKEW = 300, 0.6
 STRAY = (95, 30), (103, 42)

@@ -11,18 +11,8 @@ from packaging.utils import canonicalize_name
 from plates import ROOT
 
 PACKAGE = ROOT / "cadconv"
-ORDER = [
-    "model",
-    "raster",
-    "networks",
-    "vectorize",
-    "graph",
-    "patterns",
-    "text",
-    "dimensions",
-    "export",
-    "review",
-]
+ORDER = """errors options machine compiling wording atomic core raster networks vectorize graph patterns text
+    dimensions sheet solve pipeline corrections export api job batch review cli __main__""".split()  # noqa: SIM905
 
 
 def imports(path):
@@ -58,9 +48,15 @@ def test_every_library_that_is_imported_is_declared():
         assert declared & set(map(canonicalize_name, providers[name])), name
 
 
-def test_a_stage_imports_no_later_stage_and_only_export_knows_dxf():
-    for rank, stage in enumerate(ORDER):
-        for path in (PACKAGE / stage).rglob("*.py"):
+def test_every_part_has_its_place_in_the_order():
+    assert {path.stem for path in PACKAGE.glob("[a-z]*") if path.suffix != ".typed"} == set(ORDER[:-1])
+
+
+def test_a_part_imports_no_later_part_and_only_export_knows_dxf():
+    for rank, part in enumerate(ORDER):
+        paths = [*(PACKAGE / part).rglob("*.py"), *PACKAGE.glob(f"{part}.py")]
+        assert paths, part
+        for path in paths:
             names = list(imports(path))
             assert not {name[1] for name in names if name[0] == "cadconv"} & set(ORDER[rank + 1 :]), path
-            assert stage == "export" or all(name[0] != "ezdxf" for name in names), path
+            assert part == "export" or all(name[0] != "ezdxf" for name in names), path

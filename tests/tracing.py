@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from drafting import plot, scanned, sheet_to_pixel
 
-from cadconv import raster, vectorize
-from cadconv.model.drawing import Stroke
-from cadconv.model.plane import transform
-from cadconv.model.scan import Scan
+from cadconv import raster, solve, vectorize
+from cadconv.core.drawing import Stroke
+from cadconv.core.plane import transform
+from cadconv.core.scan import Scan
 
 
 @dataclass
@@ -37,7 +37,7 @@ def traced(sheet, kind=None, dpi=300, skew=0.0, seed=0):
     grey = plot(sheet, dpi, skew)
     scan = raster.find_ink(raster.read_page(scanned(grey, kind, seed) if kind else grey, dpi=dpi))
     primitives, scan = vectorize.vectorize(scan, "sheet")
-    strokes = vectorize.square_up([Stroke(p) for p in primitives], scan)
+    strokes = solve.square_up([Stroke(p) for p in primitives], scan)
     to_sheet = scan.image_to_sheet @ scan.input_to_image @ sheet_to_pixel(sheet, dpi, skew)
     return Traced([s.shape for s in strokes], scan, np.linalg.inv(to_sheet))
 

@@ -11,9 +11,9 @@ import sys
 from collections import Counter, defaultdict
 
 from cadconv import Options, pipeline
-from cadconv.model.dimension import DimensionSet
-from cadconv.model.drawing import Drawing
-from cadconv.model.plane import Box
+from cadconv.core.dimension import DimensionSet
+from cadconv.core.drawing import Drawing
+from cadconv.core.plane import Box
 from cadconv.text import Reader
 from training.generator.sheet import TrueDimension
 from training.trials import Truth, is_same, trials

@@ -13,7 +13,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from cadconv.model.plane import Array, Box, point
+from cadconv.core.plane import Array, Box, point
 from cadconv.networks.alphabet import ALPHABET, as_classes
 from cadconv.networks.crop import ROWS, SLICE, columns_for, crop, frame_of
 from training.loop import Recipe, convolution, main

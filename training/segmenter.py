@@ -14,7 +14,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy, interpolate, smooth_l1_loss
 
-from cadconv.model.plane import Array, Box, point, transform
+from cadconv.core.plane import Array, Box, point, transform
 from cadconv.networks import maps
 from cadconv.networks.alphabet import FRACTION
 from cadconv.networks.crop import crop

@@ -16,7 +16,7 @@ import cv2
 import numpy as np
 
 from cadconv.atomic import write_atomic
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 from cadconv.networks.crop import crop
 from cadconv.networks.maps import INKS
 from cadconv.raster.darkness import normalised

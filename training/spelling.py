@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from cadconv.atomic import write_atomic
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 from cadconv.text.spelling import LETTERS, ORDER, STEPS, TABLES, numbered
 from training.generator.wording import words
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cadconv.core.plane import Array, Box, point, transform
+from cadconv.core.scan import Page, Scan
 from cadconv.errors import NoDrawingError
-from cadconv.model.plane import Array, Box, point, transform
-from cadconv.model.scan import Page, Scan
 from cadconv.networks.alphabet import NUMERATORS, as_classes, is_ideograph, with_plain_fractions
 from cadconv.raster import find_ink
 from cadconv.text.chances import sense

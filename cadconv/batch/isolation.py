@@ -37,9 +37,14 @@ class Child:
         # The child must import what its parent would, wherever that was found.
         environment = os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)}
         command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
-        # In a session of its own, Ctrl-C reaches only the parent, which then ends it.
+        # In a session of its own, or on Windows a group, Ctrl-C reaches only the parent, which then ends it.
         self.process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, start_new_session=True
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=environment,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self.overdue = False
 
@@ -114,10 +119,14 @@ def serve() -> None:
     machine.collect_garbage_rarely()
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a library prints must not get among the replies
+    # On Windows a library that looks at standard input as it loads would wait for ever behind a read of it.
+    requests = os.fdopen(os.dup(0), "rb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
     calls: queue.SimpleQueue[tuple[Callable[..., Any], object]] = queue.SimpleQueue()
 
     def listen() -> None:
-        calls.put(pickle.load(sys.stdin.buffer))
+        calls.put(pickle.load(requests))
 
     def answer() -> None:
         function, argument = calls.get()
@@ -135,7 +144,7 @@ def _until_orphaned(step: Callable[[], None]) -> None:
     try:
         while True:
             step()
-    except (EOFError, BrokenPipeError):
+    except (EOFError, OSError):  # Windows reports a closed pipe as an invalid argument
         os._exit(0)
     except BaseException:
         traceback.print_exc()

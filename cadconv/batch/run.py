@@ -10,7 +10,7 @@ import json
 import os
 from collections import deque
 from collections.abc import Sequence
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import AbstractContextManager, suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
@@ -20,10 +20,10 @@ from typing import Any, Protocol
 
 from cadconv import __version__, corrections, job, raster
 from cadconv.atomic import check_replaceable
-from cadconv.batch import index, walk
-from cadconv.batch.isolation import Progress, WorkerLost
+from cadconv.batch import catalogue, index, walk
+from cadconv.batch.isolation import Progress
 from cadconv.batch.record import FOLDER, Entry, Record, opened, stamp
-from cadconv.batch.workers import Workers
+from cadconv.batch.workers import Workers, result_of
 from cadconv.errors import CadconvError, ClusterError, InputError, OptionError, OutputError
 from cadconv.job import Job, Request
 
@@ -106,13 +106,14 @@ def run_batch(
         scans = walk.find_scans(inputs, is_ours)
         if not scans:
             raise InputError(f"{inputs[0]}: holds no image or PDF; name a folder of scans")
-        batch = _Batch(walk.unique_names(scans, root), request, record, observer)
+        batch = _Batch(walk.unique_names(scans, root), root, request, record, observer)
         try:
             with workers as running:
                 batch.feed(running)
         finally:
             _sweep(record)
             record.compact()
+            catalogue.write(record)
             batch.tally.index = index.write(record)
     return batch.tally
 
@@ -132,8 +133,9 @@ def _sweep(record: Record) -> None:
 
 class _Batch:
     def __init__(
-        self, names: dict[Path, PurePath], request: Request, record: Record, observer: Observer
+        self, names: dict[Path, PurePath], root: Path, request: Request, record: Record, observer: Observer
     ) -> None:
+        self.root = root
         self.names, self.request, self.record, self.observer = names, request, record, observer
         self.tally = Tally(total=len(names))
         self.unopened = deque(names)
@@ -186,7 +188,7 @@ class _Batch:
     def collect(self, future: Future[Any], work: Path | _Page) -> None:
         source = work if isinstance(work, Path) else work.job.source
         try:
-            result = _result(future, source)
+            result = result_of(future, source)
         except (OptionError, ClusterError):
             raise  # every other page would meet it too
         except CadconvError as error:
@@ -218,9 +220,19 @@ class _Batch:
         digest = hashlib.sha256(f"{self.record.name(source)!a} {number}".encode()).hexdigest()
         thumbnail = self.record.folder / "thumbnails" / digest[:2] / f"{digest[2:20]}.png"
         # Whether a file may be replaced is settled here, not by the worker, which Dask may start twice.
-        work = replace(work, files=work.files | {"thumbnail": thumbnail}, force=True)
+        work = replace(work, files=work.files | {"thumbnail": thumbnail}, force=True, name=self.shown(source))
         files = {kind: self.record.name(path) for kind, path in work.files.items()}
         return _Page(work, 0, {"pages_in_file": pages_in_file, "files": files, "fingerprint": fingerprint})
+
+    def shown(self, source: Path) -> str:
+        """Results are passed on, so they name a scan from the top of the archive."""
+        return (self.names[source].parent / source.name).as_posix()
+
+    def without_folders(self, message: str) -> str:
+        folders = {self.root, *self.request.folders.values(), self.record.folder.parent}
+        for folder in sorted((f for f in folders if f.name), key=lambda folder: -len(str(folder))):
+            message = message.replace(f"{folder}{os.sep}", "")
+        return message
 
     def fingerprint(self, source: Path) -> str:
         """Changes with anything that could change a page's result."""
@@ -285,25 +297,10 @@ class _Batch:
     def enter_failure(
         self, source: Path, page: int | None, error: CadconvError, facts: Entry, written: dict[str, Any]
     ) -> None:
-        cause = {"error": str(error), "exit_code": int(error.exit_code)}
+        cause = {"error": self.without_folders(str(error)), "exit_code": int(error.exit_code)}
         self.record.put(source, page, status="failed", **cause, **facts, written=written)
         self.tally.failed += 1
         self.observer.failure(job.on_page(error, page) if page and facts["pages_in_file"] > 1 else error)
-
-
-def _result(future: Future[Any], source: Path) -> Any:
-    try:
-        return future.result()
-    except CadconvError:
-        raise
-    except WorkerLost as error:
-        raise CadconvError(f"{source}: {error}") from None
-    except CancelledError:
-        raise ClusterError(
-            "the scheduler dropped the work; check it, then resume with the same command"
-        ) from None
-    except Exception as error:  # Dask gives up on a task that has been on several workers as they died
-        raise CadconvError(f"{source}: no worker could run it ({error}); see the workers' logs") from error
 
 
 def _identity(path: Path) -> tuple[int, int] | None:

@@ -5,17 +5,18 @@ from __future__ import annotations
 import logging
 import math
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from threading import Thread
 from time import monotonic
 from typing import Any
 
 from cadconv import machine
-from cadconv.batch.isolation import Progress, close_children, isolated, kill_children
-from cadconv.errors import ClusterError, OptionError
+from cadconv.batch.isolation import Progress, WorkerLost, close_children, isolated, kill_children
+from cadconv.errors import CadconvError, ClusterError, OptionError
 
 WORKER_BYTES = 400 << 20
 """What a worker holds before it is given a page: libraries, compiled code and the OCR model."""
@@ -93,3 +94,19 @@ def cluster(address: str, timeout: float) -> Iterator[Workers]:
     lost = ClusterError(f"{address}: lost the scheduler; start it, then resume with the same command")
     with client:
         yield Workers(submit, room)
+
+
+def result_of(future: Future[Any], source: Path) -> Any:
+    """What a call returned. However it failed, that leaves as a `CadconvError`."""
+    try:
+        return future.result()
+    except CadconvError:
+        raise
+    except WorkerLost as error:
+        raise CadconvError(f"{source}: {error}") from None
+    except CancelledError:
+        raise ClusterError(
+            "the scheduler dropped the work; check it, then resume with the same command"
+        ) from None
+    except Exception as error:  # Dask gives up on a task that has been on several workers as they died
+        raise CadconvError(f"{source}: no worker could run it ({error}); see the workers' logs") from error

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 import traceback
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path, PurePath
 from time import perf_counter
 
-from cadconv import compiling, job, raster
+from cadconv import compiling, job, machine, raster
 from cadconv.cli.console import Console, showing
 from cadconv.errors import CadconvError, ExitCode, OptionError
 from cadconv.job import Job, Request, Style, Summary
@@ -18,12 +19,19 @@ from cadconv.wording import describe_counts, describe_scale, plural
 
 
 def style(
-    dxf_version: str | None, layers: str | None, join: bool, underlay: bool, purpose: str | None
+    dxf_version: str | None,
+    layers: str | None,
+    join: bool,
+    underlay: bool,
+    purpose: str | None,
+    balloons: bool,
 ) -> Style:
     is_cut = purpose is not None and bool(choose("--for", purpose, ["cutting"]))
     if is_cut and layers is not None:
         raise OptionError("--for cutting chooses what is written: leave out --layers")
-    return Style(Style.dxf_version if dxf_version is None else dxf_version, layers, join, underlay, is_cut)
+    return Style(
+        Style.dxf_version if dxf_version is None else dxf_version, layers, join, underlay, is_cut, balloons
+    )
 
 
 def request(
@@ -53,7 +61,7 @@ def convert(
     with showing(quiet=quiet, is_batch=is_batch) as console:
         if is_batch:
             return _convert_batch(sources, request, scheduler, timeout, console)
-        return _convert_file(sources[0], request, console)
+        return _convert_file(sources[0], request, timeout, console)
 
 
 def review(source: Path, request: Request, *, port: int, open_browser: bool) -> ExitCode:
@@ -90,13 +98,12 @@ def _jobs(source: Path, request: Request) -> list[Job]:
     return jobs
 
 
-def _convert_file(source: Path, request: Request, console: Console) -> ExitCode:
-    jobs = _jobs(source, request)
-    failed = 0
-    for work in jobs:
+def _convert_file(source: Path, request: Request, timeout: int, console: Console) -> ExitCode:
+    jobs, failed = _jobs(source, request), 0
+    for work, summary in _started(jobs, timeout, console.stage):
         console.subject = f"{source}, page {work.page}" if len(jobs) > 1 else str(source)
         try:
-            _summarise(work, job.run(work, console.stage), console)
+            _summarise(work, summary(), console)
         except CadconvError as error:
             if request.options.debug and error.exit_code == ExitCode.INTERNAL:
                 traceback.print_exception(error.__cause__)
@@ -107,6 +114,18 @@ def _convert_file(source: Path, request: Request, console: Console) -> ExitCode:
     return _verdict(failed, len(jobs))
 
 
+def _started(
+    jobs: list[Job], timeout: int, progress: Callable[[str], None]
+) -> Iterator[tuple[Job, Callable[[], Summary]]]:
+    """Each job with what gives its summary. Several pages go to a worker each, as a batch's do."""
+    if len(jobs) == 1 or jobs[0].options.debug or (jobs[0].options.threads or machine.cores()) == 1:
+        yield from ((work, partial(job.run, work, progress)) for work in jobs)
+    else:
+        from cadconv.batch.pages import in_order
+
+        yield from in_order(jobs, timeout, progress)
+
+
 def _summarise(work: Job, summary: Summary, console: Console) -> None:
     console.tell(f"{console.subject}: {describe_counts(summary.counts)}")
     console.tell(f"  {describe_scale(summary.scale, summary.standard)}")
@@ -114,7 +133,7 @@ def _summarise(work: Job, summary: Summary, console: Console) -> None:
         console.tell(f"  {note}")
     if summary.doubts:
         doubts = plural(summary.doubts, "doubt")
-        console.tell(f"  {doubts} on the REVIEW layer; check with cadconv review --force")
+        console.tell(f"  {doubts} on the REVIEW layer; check with cadconv review")
     console.tell(f"  wrote {', '.join(map(str, work.files.values()))} in {summary.seconds:.1f} s")
 
 

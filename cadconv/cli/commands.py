@@ -41,6 +41,7 @@ OcrModel = Annotated[Path | None, _flag("--ocr-model", "Another PP-OCR recognise
 DxfVersion = Annotated[str | None, _flag("--dxf-version", "R12, or R2000 to R2018.", "VERSION")]
 Layers = Annotated[str | None, _flag("--layers", "Write only these, such as GEOMETRY,HIDDEN.", "NAMES")]
 Join = Annotated[bool, _flag("--join", "Write connected outlines as polylines.")]
+Balloons = Annotated[bool, _flag("--balloons", "Number the items of the inspection list on the drawing.")]
 Underlay = Annotated[bool, _flag("--underlay", "Attach the scan as an aligned image.")]
 
 
@@ -68,8 +69,12 @@ def convert(
         str | None, _flag("--preview", "Also draw the result over the scan, as .png or .svg.", "PATH")
     ] = None,
     dimensions: Annotated[
-        str | None, _flag("--dimensions", "Also write an inspection list, as .csv.", "PATH")
+        str | None, _flag("--dimensions", "Also list the dimensions, as .csv.", "PATH")
     ] = None,
+    inspection: Annotated[
+        str | None, _flag("--inspection", "Also list every requirement with its limits, as .csv.", "PATH")
+    ] = None,
+    balloons: Balloons = False,
     dpi: Dpi = None,
     scale: Scale = "auto",
     units: Units = "auto",
@@ -118,8 +123,14 @@ def convert(
     )
     from cadconv.cli import actions
 
-    places = {"output": output, "report": report, "preview": preview, "dimensions": dimensions}
-    style = actions.style(dxf_version, layers, join, underlay, purpose)
+    places = {
+        "output": output,
+        "report": report,
+        "preview": preview,
+        "dimensions": dimensions,
+        "inspection": inspection,
+    }
+    style = actions.style(dxf_version, layers, join, underlay, purpose, balloons)
     request = actions.request(options, style, places, pages, force)
     return actions.convert(inputs, request, scheduler=scheduler, timeout=timeout, quiet=quiet)
 
@@ -142,6 +153,7 @@ def review(
     join: Join = False,
     purpose: Purpose = None,
     underlay: Underlay = False,
+    balloons: Balloons = False,
     port: Annotated[int, _flag("--port", "Default: any that is free.", "N", min=0, max=65535)] = 0,
     no_browser: Annotated[bool, _flag("--no-browser", "Only print the page's address.")] = False,
 ) -> ExitCode:
@@ -157,6 +169,6 @@ def review(
     )
     from cadconv.cli import actions
 
-    style = actions.style(dxf_version, layers, join, underlay, purpose)
+    style = actions.style(dxf_version, layers, join, underlay, purpose, balloons)
     request = actions.request(options, style, {"output": output}, str(page), force)
     return actions.review(source, request, port=port, open_browser=not no_browser)

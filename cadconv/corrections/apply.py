@@ -9,12 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cadconv import pipeline
+from cadconv.core.drawing import Doubt, Drawing, Scale
+from cadconv.core.plane import Array, Box, Point, corners_of, point, transform
 from cadconv.corrections.entities import Entities, ring
 from cadconv.corrections.file import Correction
 from cadconv.corrections.texts import TextEditor
-from cadconv.export.backdrop import corners_of
-from cadconv.model.drawing import Doubt, Drawing, Scale
-from cadconv.model.plane import Array, Box, Point, point, transform
 from cadconv.options import Options
 from cadconv.text import Reader
 

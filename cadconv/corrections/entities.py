@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from cadconv.export.marks import paths_of
-from cadconv.model.drawing import Drawing, Layer
-from cadconv.model.plane import Array, Bounds, Box, bounds_of, grown
+from cadconv.core.drawing import Drawing, Layer
+from cadconv.core.plane import Array, Bounds, Box, bounds_of, grown
+from cadconv.core.primitives import Bar, Primitive
 
 SAME_STROKE = 2.0
 """How far, in stroke widths, a stroke may have moved since it was corrected."""
@@ -32,6 +32,13 @@ class Entity:
 
 def ring(box: Box) -> Array:
     return box.corners[[0, 1, 2, 3, 0]]
+
+
+def track(shape: Primitive) -> Array:
+    """Points along it, close enough together to follow its curves."""
+    return (
+        np.array([shape.start, shape.end]) if isinstance(shape, Bar) else shape.sample(shape.length / 100 + 1)
+    )
 
 
 def apart(a: Array, b: Array) -> float:
@@ -67,7 +74,7 @@ class Entities:
         strokes = [self.drawing.strokes[number] for number in meeting(self._stroke_bounds)]
         return [
             *(self._others[number] for number in meeting(self._other_bounds)),
-            *(Entity("stroke", s.layer, s, paths_of(s.shape)[0].flattened()) for s in strokes),
+            *(Entity("stroke", s.layer, s, track(s.shape)) for s in strokes),
         ]
 
     def along(self, outline: Array, what: str) -> Entity | None:

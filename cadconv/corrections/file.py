@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from cadconv.atomic import write_atomic
+from cadconv.core.plane import Point
 from cadconv.errors import InputError
-from cadconv.model.plane import Point
 from cadconv.raster import select_pages
 
 FORMAT_VERSION = 1

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from cadconv.core.drawing import Stroke
+from cadconv.core.plane import Box
+from cadconv.core.text import Source, Textbox
 from cadconv.corrections.file import Correction
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.model.drawing import Stroke
-from cadconv.model.plane import Box
-from cadconv.model.text import Source, Textbox
 from cadconv.pipeline import Analysis
 from cadconv.text import Reader, without_strokes
 from cadconv.text.refine import fine_textbox, strokes_within

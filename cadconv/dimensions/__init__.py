@@ -13,6 +13,11 @@ from statistics import median
 
 import numpy as np
 
+from cadconv.core.dimension import DimensionSet, Leader
+from cadconv.core.drawing import Doubt, Scale, Stroke
+from cadconv.core.primitives import Bar
+from cadconv.core.scan import Scan
+from cadconv.core.text import Textbox
 from cadconv.dimensions.anchoring import Geometry, anchor
 from cadconv.dimensions.assemble import Assembly, assemble
 from cadconv.dimensions.claims import claim_ink, claim_lettering
@@ -27,11 +32,6 @@ from cadconv.dimensions.terminators import find_terminators
 from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.dimensions.verify import sureness, verdicts
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.model.dimension import DimensionSet, Leader
-from cadconv.model.drawing import Doubt, Scale, Stroke
-from cadconv.model.primitives import Bar
-from cadconv.model.scan import Scan
-from cadconv.model.text import Textbox
 from cadconv.options import Options
 
 __all__ = ["Dimensioning", "find_dimensions", "verified"]

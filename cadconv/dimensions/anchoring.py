@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from cadconv.core.dimension import Figure
+from cadconv.core.drawing import Stroke
+from cadconv.core.plane import Array, Point, point
+from cadconv.core.primitives import Arc, Bar
+from cadconv.core.scan import Scan
 from cadconv.dimensions.sheet import Axis, bearing
-from cadconv.model.dimension import Figure
-from cadconv.model.drawing import Stroke
-from cadconv.model.plane import Array, Point, point
-from cadconv.model.primitives import Arc, Bar
-from cadconv.model.scan import Scan
 
 OFF_LINE = 0.7
 """How far aside of its extension line a feature may lie, in pens."""

@@ -12,6 +12,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from cadconv.core.plane import Array, Box
+from cadconv.core.primitives import Arc
+from cadconv.core.text import Textbox
 from cadconv.dimensions import candidates as propose
 from cadconv.dimensions.bare_lines import bare_callouts, bare_sets
 from cadconv.dimensions.leaders import LeaderSet
@@ -25,9 +28,6 @@ from cadconv.dimensions.standard import decide
 from cadconv.dimensions.terminators import Terminator
 from cadconv.dimensions.textboxes import LogicalTextbox, logical_textboxes
 from cadconv.dimensions.verify import verdicts
-from cadconv.model.plane import Array, Box
-from cadconv.model.primitives import Arc
-from cadconv.model.text import Textbox
 
 LEAST_SCORE = -2.5
 """A pairing is accepted from this logarithm of its odds on. It is low, because old paper scores lower than

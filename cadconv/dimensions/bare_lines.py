@@ -9,13 +9,13 @@ from itertools import combinations
 
 import numpy as np
 
+from cadconv.core.plane import Box, point
+from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.candidates import callouts, end_features
 from cadconv.dimensions.leaders import ASKEW, LONGEST_GUIDE, LeaderSet, guide_along
 from cadconv.dimensions.sheet import Axis, Crossing, Sheet, bearing, slant
 from cadconv.dimensions.terminators import Terminator, implied
 from cadconv.graph import Owner
-from cadconv.model.plane import Box, point
-from cadconv.model.primitives import Arc, Bar
 from cadconv.text.refine import readable
 
 NEAR = 1.6

@@ -9,11 +9,11 @@ from itertools import permutations
 
 import numpy as np
 
+from cadconv.core.plane import Array, Point, point
+from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.leaders import ASKEW, Features, LeaderSet
 from cadconv.dimensions.sheet import Axis, Crossing, Sheet, around, bearing, slant, turn
 from cadconv.dimensions.terminators import TIP_ERROR, Terminator
-from cadconv.model.plane import Array, Point, point
-from cadconv.model.primitives import Arc, Bar
 from cadconv.text.refine import is_readable
 
 OUT_OF_LINE, BOW = 0.2, 0.012

@@ -9,14 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from cadconv.core.dimension import Arrowhead
+from cadconv.core.plane import Array, grown, point
+from cadconv.core.primitives import Arc, Bar, Primitive
+from cadconv.core.text import Textbox
 from cadconv.dimensions.references import SAME_PEN
 from cadconv.dimensions.sheet import LETTERING, Axis, Sheet, around, bearing, runs, slant
 from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.graph import Owner
-from cadconv.model.dimension import Arrowhead
-from cadconv.model.plane import Array, grown, point
-from cadconv.model.primitives import Arc, Bar, Primitive
-from cadconv.model.text import Textbox
 
 SCRAP = 0.7
 """What is left of a wire is dropped if it is shorter than so many character heights."""

@@ -9,12 +9,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from cadconv.core.dimension import Arrowhead, Figure
+from cadconv.core.plane import Box, Point, point
+from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.leaders import Guide, LeaderSet
 from cadconv.dimensions.score import ScoredCandidate
 from cadconv.dimensions.sheet import INK, WIDEST_BREAK, Axis, Sheet, runs
-from cadconv.model.dimension import Arrowhead, Figure
-from cadconv.model.plane import Box, Point, point
-from cadconv.model.primitives import Arc, Bar
 
 # In character heights.
 LONGEST_STUB = 3.5

@@ -12,10 +12,10 @@ from functools import cached_property
 
 import numpy as np
 
+from cadconv.core.plane import Array, Point, point
+from cadconv.core.primitives import Arc, Bar, Fill
 from cadconv.dimensions.sheet import Axis, Crossing, Sheet, around, bearing, slant, turn
 from cadconv.dimensions.terminators import Terminator
-from cadconv.model.plane import Array, Point, point
-from cadconv.model.primitives import Arc, Bar, Fill
 
 ASKEW = math.radians(5)
 """The most by which a head points off the line to its partner."""

@@ -8,6 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from cadconv.core.dimension import Leader
+from cadconv.core.plane import Point, point
+from cadconv.core.primitives import Bar
+from cadconv.core.text import Textbox
 from cadconv.dimensions.figures import up_to_text
 from cadconv.dimensions.leaders import ASKEW, guide_behind
 from cadconv.dimensions.placement import FARTHEST_BEYOND, on_guide
@@ -15,10 +19,6 @@ from cadconv.dimensions.references import SAME_PEN
 from cadconv.dimensions.score import weighed
 from cadconv.dimensions.sheet import Axis, Sheet, around, slant
 from cadconv.dimensions.terminators import Terminator
-from cadconv.model.dimension import Leader
-from cadconv.model.plane import Point, point
-from cadconv.model.primitives import Bar
-from cadconv.model.text import Textbox
 
 WORST_PLACE = -2.5
 """As `score` weighs a placement."""

@@ -6,6 +6,9 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from cadconv.core.dimension import Figure
+from cadconv.core.primitives import Bar
+from cadconv.core.text import Textbox
 from cadconv.dimensions.figures import squared
 from cadconv.dimensions.readings import Reading, readings_of
 from cadconv.dimensions.results import Accepted
@@ -14,9 +17,6 @@ from cadconv.dimensions.sheet import Axis, Sheet, around, slant
 from cadconv.dimensions.terminators import Terminator
 from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.dimensions.verify import Verdict, against_scale, sureness
-from cadconv.model.dimension import Figure
-from cadconv.model.primitives import Bar
-from cadconv.model.text import Textbox
 
 # In character heights.
 SHORTEST_LINE, WIDEST_GAP, FARTHEST_ASIDE = 1.5, 1.5, 1.3

@@ -7,9 +7,9 @@ import re
 from dataclasses import dataclass
 from itertools import product
 
+from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import Value, parse, tidy
 from cadconv.dimensions.textboxes import LogicalTextbox
-from cadconv.model.text import Textbox
 
 LEAST_ODDS = 2e-3
 RIVALS_SHARE = 0.85

@@ -6,11 +6,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 
+from cadconv.core.plane import Point
+from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.leaders import LeaderSet
 from cadconv.dimensions.sheet import Axis, Sheet, bearing, slant
 from cadconv.graph import Owner
-from cadconv.model.plane import Point
-from cadconv.model.primitives import Arc, Bar
 
 LONGEST_OVERSHOOT = 2.5
 """Of an extension line past its outermost dimension line, in character heights."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 
 FEWEST_AGREEING = 3
 LEAST_SHARE = 0.3

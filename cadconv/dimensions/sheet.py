@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cadconv.core.plane import Array, Bounds, Point, grown
+from cadconv.core.primitives import Arc, Bar
+from cadconv.core.sampling import darkest_along
+from cadconv.core.scan import Scan
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.model.plane import Array, Bounds, Point, grown
-from cadconv.model.primitives import Arc, Bar
-from cadconv.model.sampling import darkest_along
-from cadconv.model.scan import Scan
 
 INK = 0.4
 """The darkness from which a faded line still counts as drawn."""

@@ -8,9 +8,9 @@ from collections import Counter
 from collections.abc import Sequence
 from statistics import median
 
+from cadconv.core.drawing import MILLIMETRES
 from cadconv.dimensions.readings import Reading
 
-MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 SETTLED = 2.5
 """With less evidence than this either way, as the logarithm of the odds, the unit is a doubt."""
 STATED = 4.0

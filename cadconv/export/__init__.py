@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from cadconv.atomic import check_replaceable, write_atomic
+from cadconv.core.drawing import Drawing, Layer
 from cadconv.errors import OptionError, OutputError
 from cadconv.export.backdrop import Backdrop, png, sheet_bounds
 from cadconv.export.layers import is_empty, only, parse_layers
 from cadconv.export.report import report_bytes
 from cadconv.export.text import printable
-from cadconv.model.drawing import Drawing, Layer
 
 DXF_VERSIONS = ("R12", "R2000", "R2004", "R2007", "R2010", "R2013", "R2018")
 DEFAULT_DXF_VERSION = "R2010"

@@ -7,22 +7,16 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from cadconv.model.drawing import Drawing
-from cadconv.model.plane import Array, Bounds, bounds_of, transform
+from cadconv.core.drawing import Drawing
+from cadconv.core.plane import Array, Bounds
 
 
 def has_perspective(matrix: Array) -> bool:
     return bool(np.abs(matrix[2, :2] / matrix[2, 2]).max() > 1e-12)
 
 
-def corners_of(image: Array) -> Array:
-    """Top left, top right, bottom right, bottom left."""
-    rows, columns = image.shape[:2]
-    return np.array([[0, 0], [columns, 0], [columns, rows], [0, rows]], dtype=float)
-
-
 def sheet_bounds(drawing: Drawing) -> Bounds:
-    return bounds_of(transform(drawing.scan.image_to_sheet, corners_of(drawing.scan.darkness)))
+    return drawing.scan.bounds
 
 
 def warp(image: Array, matrix: Array, size: tuple[int, int], paper: int = 255) -> Array:

@@ -7,12 +7,12 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from cadconv.model.dimension import DimensionSet
-from cadconv.model.drawing import Drawing
-from cadconv.model.plane import Box, point
-from cadconv.model.primitives import Arc
-from cadconv.model.sheet import Requirement
-from cadconv.model.text import Textbox
+from cadconv.core.dimension import DimensionSet
+from cadconv.core.drawing import Drawing
+from cadconv.core.plane import Box, point
+from cadconv.core.primitives import Arc
+from cadconv.core.sheet import Requirement
+from cadconv.core.text import Textbox
 
 RADIUS = 0.95
 """In character heights."""

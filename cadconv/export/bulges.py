@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from cadconv.model.plane import Array, Point, point
-from cadconv.model.primitives import Arc, Bar, Ellipse, Polyline, Wire
+from cadconv.core.plane import Array, Point, point
+from cadconv.core.primitives import Arc, Bar, Ellipse, Polyline, Wire
 
 Vertex = tuple[float, float, float]
 """x, y and the bulge of the segment that starts there: the tangent of a quarter of its sweep."""

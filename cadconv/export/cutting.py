@@ -10,13 +10,13 @@ from itertools import groupby, pairwise
 import numpy as np
 import shapely
 
+from cadconv.core.drawing import Drawing, Layer, Stroke
+from cadconv.core.plane import Array, Point, point
+from cadconv.core.primitives import Arc, Bar, Fill, Wire
 from cadconv.errors import NoDrawingError
 from cadconv.export.bulges import segment, vertices_of
 from cadconv.export.join import MEET, WIDEST_GAP, Outline, join_outlines
 from cadconv.export.layers import only
-from cadconv.model.drawing import Drawing, Layer, Stroke
-from cadconv.model.plane import Array, Point, point
-from cadconv.model.primitives import Arc, Bar, Fill, Wire
 from cadconv.vectorize.pens import OTHER_PEN, thickest_pen
 
 SHORTEST_CONTOUR = 2.0

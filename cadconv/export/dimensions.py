@@ -16,15 +16,15 @@ from ezdxf.entities.dimension import Dimension
 from ezdxf.entities.dimstyleoverride import DimStyleOverride
 from ezdxf.render.arrows import ARROWS
 
+from cadconv.core.dimension import Arrowhead, DimensionSet, Leader
+from cadconv.core.drawing import Drawing, Layer
+from cadconv.core.plane import Point
+from cadconv.core.primitives import Arc, Polyline
+from cadconv.core.text import Textbox
 from cadconv.export.dimensions_text import Variables, dimension_texts
 from cadconv.export.entities import Plotter
 from cadconv.export.pens import Pens
 from cadconv.export.text import LATIN_STYLE, mtext_of
-from cadconv.model.dimension import Arrowhead, DimensionSet, Leader
-from cadconv.model.drawing import Drawing, Layer
-from cadconv.model.plane import Point
-from cadconv.model.primitives import Arc, Polyline
-from cadconv.model.text import Textbox
 
 TYPES = {
     "linear": Dimension.LINEAR,

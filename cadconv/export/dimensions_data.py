@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from cadconv.model.dimension import DimensionSet
+from cadconv.core.dimension import DimensionSet
 
 DECIMALS = 4
 
@@ -21,6 +21,7 @@ def dimension_record(dimension: DimensionSet) -> dict[str, Any]:
         "nominal": rounded(dimension.nominal),
         "upper": rounded(dimension.upper),
         "lower": rounded(dimension.lower),
+        "general_tolerance": rounded(dimension.general),
         "modifiers": list(dimension.modifiers),
         "measured": rounded(dimension.measured),
         "status": dimension.status,

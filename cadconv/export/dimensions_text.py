@@ -13,10 +13,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from cadconv.core.dimension import DimensionSet
+from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import Value, decimals_of, parse, tidy
 from cadconv.export.text import escape_mtext, mtext_of
-from cadconv.model.dimension import DimensionSet
-from cadconv.model.text import Textbox
 
 Variables = dict[str, Any]
 """Dimension style variables by their ezdxf names."""

@@ -13,8 +13,10 @@ import ezdxf
 import numpy as np
 from ezdxf.document import Drawing as Document
 
-from cadconv.dimensions.units import MILLIMETRES
-from cadconv.export.backdrop import Backdrop, corners_of, sheet_bounds
+from cadconv.core.drawing import MILLIMETRES, Drawing, Layer, Stroke
+from cadconv.core.plane import corners_of, transform
+from cadconv.core.sheet import Requirement
+from cadconv.export.backdrop import Backdrop, sheet_bounds
 from cadconv.export.balloons import balloons
 from cadconv.export.dimensions import add_dimensions
 from cadconv.export.entities import Plotter
@@ -26,9 +28,6 @@ from cadconv.export.pens import FAMILIES, Pens
 from cadconv.export.signs import drawn
 from cadconv.export.tags import TagPlotter
 from cadconv.export.text import FONTS, escape_text, printable
-from cadconv.model.drawing import Drawing, Layer, Stroke
-from cadconv.model.plane import transform
-from cadconv.model.sheet import Requirement
 
 UNDERLAY_LAYER = "SCAN"
 INSUNITS = {"in": 1, "mm": 4, "cm": 5, "m": 6}

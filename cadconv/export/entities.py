@@ -13,15 +13,15 @@ from ezdxf.layouts.base import BaseLayout
 from ezdxf.lldxf import const
 from ezdxf.math import Vec3, fit_points_to_cad_cv
 
+from cadconv.core.drawing import Layer
+from cadconv.core.patterns import Hatch, Linetype, Ruling
+from cadconv.core.plane import Array, Box, Point
+from cadconv.core.primitives import Arc, Bar, Ellipse, Fill, Polyline, Primitive, Ring
+from cadconv.core.text import Textbox
 from cadconv.export.join import Outline
 from cadconv.export.linetypes import signed
 from cadconv.export.pens import Attributes, Pens
 from cadconv.export.text import escape_text, style_of, text_width, type_box
-from cadconv.model.drawing import Layer
-from cadconv.model.patterns import Hatch, Linetype, Ruling
-from cadconv.model.plane import Array, Box, Point
-from cadconv.model.primitives import Arc, Bar, Ellipse, Fill, Polyline, Primitive, Ring
-from cadconv.model.text import Textbox
 
 STOCK_UNIT = 25.4
 """The stock hatch patterns are defined in inches, and again in millimetres. LibreCAD has only the second."""

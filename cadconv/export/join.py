@@ -10,9 +10,9 @@ from itertools import product
 import numpy as np
 from scipy.spatial import KDTree
 
+from cadconv.core.drawing import Layer, Stroke
+from cadconv.core.primitives import Fill, Wire
 from cadconv.export.bulges import Vertex, backwards, vertices_of
-from cadconv.model.drawing import Layer, Stroke
-from cadconv.model.primitives import Fill, Wire
 
 MEET = 0.01
 """Ends this close, in pixels, are one corner. Squaring up leaves ends that meet far closer."""

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+from cadconv.core.drawing import Doubt, Drawing, Layer
+from cadconv.core.plane import Box
 from cadconv.errors import OptionError
-from cadconv.model.drawing import Doubt, Drawing, Layer
-from cadconv.model.plane import Box
 
 
 class Look(NamedTuple):

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from cadconv.model.drawing import Stroke
-from cadconv.model.patterns import Linetype
+from cadconv.core.drawing import Stroke
+from cadconv.core.patterns import Linetype
 
 NAMES = {"DASHED": "DASHED", "CENTER": "CENTER", "DOTTED": "DOT", "PHANTOM": "DIVIDE"}
 """LibreCAD goes by the name alone, and draws a line solid if it does not know it."""

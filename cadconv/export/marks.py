@@ -10,16 +10,16 @@ from itertools import pairwise
 
 import numpy as np
 
+from cadconv.core.drawing import Drawing, Layer
+from cadconv.core.patterns import Hatch, Ruling
+from cadconv.core.plane import Array, Box, Point, point, transform
+from cadconv.core.primitives import Arc, Bar, Ellipse, Fill, Polyline, Primitive
+from cadconv.core.text import Textbox
 from cadconv.export.balloons import balloons
 from cadconv.export.join import Outline, join_outlines
 from cadconv.export.layers import review_mark
 from cadconv.export.signs import drawn
 from cadconv.export.text import printable, type_box
-from cadconv.model.drawing import Drawing, Layer
-from cadconv.model.patterns import Hatch, Ruling
-from cadconv.model.plane import Array, Box, Point, point, transform
-from cadconv.model.primitives import Arc, Bar, Ellipse, Fill, Polyline, Primitive
-from cadconv.model.text import Textbox
 
 LONGEST_CURVE = math.pi / 4
 """The sweep of one Bézier segment; it then lies within five millionths of the radius from its arc."""

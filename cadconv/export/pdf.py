@@ -15,12 +15,12 @@ from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
+from cadconv.core.drawing import Drawing
+from cadconv.core.plane import Array
 from cadconv.export.backdrop import Backdrop, fade, sheet_bounds, warp
 from cadconv.export.layers import LOOKS
 from cadconv.export.marks import Label, Marks, Path, marks_of
 from cadconv.export.text import CAP_HEIGHT, is_wide
-from cadconv.model.drawing import Drawing
-from cadconv.model.plane import Array
 from cadconv.raster.pdf import PDFIUM_LOCK
 
 POINTS_PER_MM = 72 / 25.4

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from ezdxf.lldxf import const
 
+from cadconv.core.drawing import Drawing, Layer
+from cadconv.core.patterns import Linetype
 from cadconv.export.linetypes import NAMES, scale_of, sheet_linetypes
 from cadconv.export.text import type_box
-from cadconv.model.drawing import Drawing, Layer
-from cadconv.model.patterns import Linetype
 
 Attributes = dict[str, Any]
 

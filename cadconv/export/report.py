@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from cadconv.export.backdrop import corners_of, has_perspective
+from cadconv.core.drawing import Drawing
+from cadconv.core.plane import Array, Box, corners_of, transform
+from cadconv.core.sheet import FIELDS, Requirement
+from cadconv.export.backdrop import has_perspective
 from cadconv.export.dimensions_data import dimension_record
-from cadconv.model.drawing import Drawing
-from cadconv.model.plane import Array, Box, transform
-from cadconv.model.sheet import FIELDS, Requirement
 
 FORMAT_VERSION = 1
 Record = dict[str, Any]

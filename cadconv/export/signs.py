@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadconv.model.plane import Box, point
-from cadconv.model.primitives import Arc, Fill, Polyline, Primitive
-from cadconv.model.sheet import Requirement
-from cadconv.model.text import Textbox
+from cadconv.core.plane import Box, point
+from cadconv.core.primitives import Arc, Fill, Polyline, Primitive
+from cadconv.core.sheet import Requirement
+from cadconv.core.text import Textbox
 
 Chain = list[tuple[float, float]]
 _ARROW: Chain = [(-0.3, -0.5), (0.3, 0.5), (0.0, 0.25), (0.22, 0.12), (0.3, 0.5)]

@@ -10,12 +10,11 @@ from html import escape
 import cv2
 import numpy as np
 
-from cadconv.dimensions.units import MILLIMETRES
+from cadconv.core.drawing import MILLIMETRES, Drawing
 from cadconv.export.backdrop import Backdrop, fade, sheet_bounds
 from cadconv.export.layers import LOOKS
 from cadconv.export.marks import Label, Marks, Path, marks_of
 from cadconv.export.text import CAP_HEIGHT
-from cadconv.model.drawing import Drawing
 
 
 def path_data(paths: Iterable[Path]) -> str:

@@ -6,9 +6,9 @@ A dense sheet has tens of thousands of them, and ezdxf takes ten times as long t
 
 from __future__ import annotations
 
+from cadconv.core.patterns import Linetype
+from cadconv.core.primitives import Arc, Bar, Polyline, Primitive
 from cadconv.export.entities import Plotter, arc_angles, polyline_form
-from cadconv.model.patterns import Linetype
-from cadconv.model.primitives import Arc, Bar, Polyline, Primitive
 
 _SECTION_END = "  0\nENDSEC\n"
 _CODES = {"layer": "  8", "linetype": "  6", "lineweight": "370", "ltscale": " 48"}

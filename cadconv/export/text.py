@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from cadconv.model.plane import Box, point
-from cadconv.model.text import Textbox
+from cadconv.core.plane import Box, point
+from cadconv.core.text import Textbox
 
 LATIN_STYLE, CHINESE_STYLE = "UNICODE", "CHINESE"
 """LibreCAD chooses a font by the style's name, and its `unicode` has accents, Greek and Cyrillic."""

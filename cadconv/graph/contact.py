@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from numba import njit
 
-from cadconv.model.plane import Array, Bounds
-from cadconv.model.primitives import Arc, Bar, Fill, Polyline, Primitive
+from cadconv.core.plane import Array, Bounds
+from cadconv.core.primitives import Arc, Bar, Fill, Polyline, Primitive
 
 SLACK = 1.0
 """Pixels of paper between two strokes that sampling alone can open."""

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cadconv.model.plane import Array
-from cadconv.model.primitives import Arc, Bar, Fill, Polyline, Primitive
-from cadconv.model.segmentation import Segmentation
+from cadconv.core.plane import Array
+from cadconv.core.primitives import Arc, Bar, Fill, Polyline, Primitive
+from cadconv.core.segmentation import Segmentation
 
 SAMPLES = 8
 _SHARES = [(k + 0.5) / SAMPLES for k in range(SAMPLES)]

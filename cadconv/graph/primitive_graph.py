@@ -9,12 +9,12 @@ from enum import Enum, auto
 import networkx as nx
 import numpy as np
 
+from cadconv.core.index import index_of
+from cadconv.core.plane import Array, Bounds, grown
+from cadconv.core.primitives import Primitive
+from cadconv.core.segmentation import Segmentation
 from cadconv.graph.contact import chords, touching_pairs
 from cadconv.graph.evidence import evidence_on
-from cadconv.model.index import index_of
-from cadconv.model.plane import Array, Bounds, grown
-from cadconv.model.primitives import Primitive
-from cadconv.model.segmentation import Segmentation
 
 
 class Owner(Enum):

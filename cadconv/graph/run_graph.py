@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 
 STRIP = 512
 """Rows that are thresholded at a time, so that a large sheet is never copied whole."""

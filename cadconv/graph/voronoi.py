@@ -5,7 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 
 
 def neighbours(points: Array, owners: Array, cell: float) -> tuple[Array, Array]:

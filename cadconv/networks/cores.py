@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array, Box, point
-from cadconv.model.segmentation import MarkedRow
+from cadconv.core.plane import Array, Box, point
+from cadconv.core.segmentation import MarkedRow
 from cadconv.networks import maps
 
 FEWEST_CELLS = 2

@@ -7,7 +7,7 @@ import math
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array, Box
+from cadconv.core.plane import Array, Box
 
 ROWS, CAPITALS = 40, 15
 """The picture's height, and that of a row's capitals in it. The rest holds fractions, accents and

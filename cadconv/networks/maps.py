@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 
 LETTER_HEIGHT = 12.0
 """In pixels of its input. It copes with lettering from half to three times that."""

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
+from cadconv.core.plane import Array, Box
+from cadconv.core.scan import Scan
 from cadconv.errors import OptionError
-from cadconv.model.plane import Array, Box
-from cadconv.model.scan import Scan
 from cadconv.networks.alphabet import ALPHABET
 from cadconv.networks.crop import columns_for, crop, frame_of
 from cadconv.networks.runtime import load, own

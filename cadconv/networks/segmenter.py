@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array, transform
-from cadconv.model.scan import Scan
-from cadconv.model.segmentation import MarkedRow, MarkedTerminator, Segmentation
+from cadconv.core.plane import Array, transform
+from cadconv.core.scan import Scan
+from cadconv.core.segmentation import MarkedRow, MarkedTerminator, Segmentation
 from cadconv.networks import maps
 from cadconv.networks.cores import rows_of
 from cadconv.networks.runtime import own

@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from cadconv.core.drawing import Stroke
+from cadconv.core.patterns import Hatch, Symbol
+from cadconv.core.scan import Scan
+from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.drawing import Stroke
-from cadconv.model.patterns import Hatch, Symbol
-from cadconv.model.scan import Scan
-from cadconv.model.text import Textbox
 from cadconv.patterns.alternation import dashed_between
 from cadconv.patterns.hatches import around_text, hatches_of
 from cadconv.patterns.lattices import find_lattices
 from cadconv.patterns.linetypes import find_broken_lines
 from cadconv.patterns.marks import Marks
 from cadconv.patterns.rulings import find_ruled
-from cadconv.patterns.symbols import find_symbols
+from cadconv.patterns.symbols import Squaring, find_symbols
 from cadconv.patterns.walls import Walls
 
 
@@ -37,9 +37,11 @@ def find_patterns(graph: PrimitiveGraph, scan: Scan) -> Patterns:
     return Patterns(tuple(broken_lines), tuple(hatches_of([*ruled, *dashed, *lattices])))
 
 
-def finish_patterns(found: Patterns, graph: PrimitiveGraph, scan: Scan, texts: Sequence[Textbox]) -> Patterns:
+def finish_patterns(
+    found: Patterns, graph: PrimitiveGraph, scan: Scan, texts: Sequence[Textbox], square_up: Squaring
+) -> Patterns:
     """Once text and dimensions have their strokes: the rest, and the gaps that hatches leave around text."""
     marks = Marks(graph, scan)
     broken_lines = find_broken_lines(marks, found.broken_lines, bold=True)
     hatches = around_text(found.hatches, [text.box for text in texts], scan)
-    return Patterns(tuple(broken_lines), tuple(hatches), tuple(find_symbols(marks)))
+    return Patterns(tuple(broken_lines), tuple(hatches), tuple(find_symbols(marks, square_up)))

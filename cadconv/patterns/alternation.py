@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from cadconv.core.drawing import Stroke
+from cadconv.core.patterns import Ruling
+from cadconv.core.plane import Array, point
 from cadconv.graph import Owner
-from cadconv.model.drawing import Stroke
-from cadconv.model.patterns import Ruling
-from cadconv.model.plane import Array, point
 from cadconv.patterns.chains import alike_pens
 from cadconv.patterns.course import Course
 from cadconv.patterns.families import parallel

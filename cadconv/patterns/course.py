@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadconv.model.plane import Array, point
-from cadconv.model.primitives import Arc, Bar
+from cadconv.core.plane import Array, point
+from cadconv.core.primitives import Arc, Bar
 from cadconv.patterns.marks import cross, dot, norm, unit
 
 WOBBLE = 0.5

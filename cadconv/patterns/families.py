@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 import shapely
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 from cadconv.patterns.chains import alike_pens
 from cadconv.patterns.marks import Marks, cross, dot, unit
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from cadconv.core.patterns import Hatch, Ruling
+from cadconv.core.plane import Array, Box
+from cadconv.core.scan import Scan
 from cadconv.graph import Owner
-from cadconv.model.patterns import Hatch, Ruling
-from cadconv.model.plane import Array, Box
-from cadconv.model.scan import Scan
 from cadconv.patterns.course import Course
 from cadconv.patterns.marks import Marks, cross, unit
 from cadconv.patterns.walls import polygons_of, rings_of

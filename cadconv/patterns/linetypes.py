@@ -13,11 +13,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cadconv.core.drawing import Layer, Stroke
+from cadconv.core.patterns import Linetype
+from cadconv.core.plane import Array, grown
+from cadconv.core.scan import Scan
 from cadconv.graph import Owner
-from cadconv.model.drawing import Layer, Stroke
-from cadconv.model.patterns import Linetype
-from cadconv.model.plane import Array, grown
-from cadconv.model.scan import Scan
 from cadconv.patterns.chains import LONGEST_GAP, alike_pens, dash_rows, dot_rows
 from cadconv.patterns.course import Course, fit_course
 from cadconv.patterns.marks import Marks

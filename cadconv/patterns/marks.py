@@ -8,10 +8,10 @@ import networkx as nx
 import numpy as np
 import shapely
 
+from cadconv.core.plane import Array, Bounds
+from cadconv.core.primitives import Arc, Bar, Fill, Polyline, Primitive
+from cadconv.core.scan import Scan
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.plane import Array, Bounds
-from cadconv.model.primitives import Arc, Bar, Fill, Polyline, Primitive
-from cadconv.model.scan import Scan
 
 LARGEST_CHARACTER = 2.0
 """In character heights."""

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from cadconv.model.drawing import Stroke
-from cadconv.model.primitives import Arc, Bar
-from cadconv.model.scan import Scan
+from cadconv.core.drawing import Stroke
+from cadconv.core.primitives import Arc, Bar
+from cadconv.core.scan import Scan
 from cadconv.patterns.chains import alike_pens
 from cadconv.patterns.course import Course, fit_circle, fit_line, leeway
 

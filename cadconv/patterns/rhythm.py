@@ -21,8 +21,8 @@ from statistics import median
 
 import numpy as np
 
-from cadconv.model.plane import Array
-from cadconv.model.scan import Scan
+from cadconv.core.plane import Array
+from cadconv.core.scan import Scan
 from cadconv.patterns.course import Course
 
 ACROSS = np.array([-2.0, -1.0, -0.6, -0.25, 0.25, 0.6, 1.0, 2.0])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import networkx as nx
@@ -11,14 +11,14 @@ import numpy as np
 import shapely
 import shapely.affinity
 
+from cadconv.core.drawing import Stroke
+from cadconv.core.patterns import Symbol
+from cadconv.core.plane import Array, Point, point
+from cadconv.core.primitives import Arc, Bar, Ellipse, Fill, Primitive
+from cadconv.core.scan import Scan
 from cadconv.graph import Owner
 from cadconv.graph.voronoi import neighbours
-from cadconv.model.drawing import Stroke
-from cadconv.model.patterns import Symbol
-from cadconv.model.plane import Array, Point, point
-from cadconv.model.primitives import Arc, Bar, Ellipse, Fill, Primitive
 from cadconv.patterns.marks import Marks, cross, norm, unit
-from cadconv.vectorize import square_up
 
 SMALLEST, LARGEST = 0.8, 5.0
 """A symbol's size, in character heights."""
@@ -44,7 +44,10 @@ class _Figure:
     """Of its longest bars, the longest first."""
 
 
-def find_symbols(marks: Marks) -> list[Symbol]:
+Squaring = Callable[[Sequence[Stroke], Scan], list[Stroke]]
+
+
+def find_symbols(marks: Marks, square_up: Squaring) -> list[Symbol]:
     """Claim the strokes of every copy. A figure that stands alone, and plain geometry, stay free."""
     figures = [_figure(marks, parts) for parts in _groups(marks) if not _is_plain(marks, parts)]
     # The copy in the fewest pieces was vectorised best, and stands for the others.

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from cadconv.core.drawing import Stroke
+from cadconv.core.plane import Array, Point
+from cadconv.core.primitives import Bar, Fill, Primitive, Ring
 from cadconv.graph.contact import chords
-from cadconv.model.drawing import Stroke
-from cadconv.model.plane import Array, Point
-from cadconv.model.primitives import Bar, Fill, Primitive, Ring
 from cadconv.patterns.chains import alike_pens
 from cadconv.patterns.families import are_parallel
 from cadconv.patterns.marks import Marks, unit

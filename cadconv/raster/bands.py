@@ -10,7 +10,7 @@ from typing import TypeVar
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 
 BAND_PIXELS = 2_000_000
 MOST_THREADS = 8

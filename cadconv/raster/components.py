@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array
-from cadconv.model.scan import EDGE
+from cadconv.core.plane import Array
+from cadconv.core.scan import EDGE
 from cadconv.raster.bands import on_all_cores
 
 BAND_PIXELS = 8_000_000

@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array
-from cadconv.model.scan import EDGE
+from cadconv.core.plane import Array
+from cadconv.core.scan import EDGE
 from cadconv.raster import paper
 from cadconv.raster.bands import in_bands, some_rows
 from cadconv.raster.limits import MOST_WORKING_PIXELS

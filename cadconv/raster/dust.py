@@ -7,8 +7,8 @@ import math
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array
-from cadconv.model.scan import EDGE
+from cadconv.core.plane import Array
+from cadconv.core.scan import EDGE
 from cadconv.raster.components import Components
 
 LARGEST_SPECK = 2.0

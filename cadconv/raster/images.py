@@ -16,9 +16,9 @@ import numpy as np
 from PIL import Image, UnidentifiedImageError
 from PIL.TiffImagePlugin import TiffImageFile
 
+from cadconv.core.plane import Array
+from cadconv.core.scan import Page
 from cadconv.errors import InputError
-from cadconv.model.plane import Array
-from cadconv.model.scan import Page
 from cadconv.raster import libtiff
 from cadconv.raster.limits import check_size
 

@@ -7,8 +7,8 @@ import math
 import cv2
 import numpy as np
 
+from cadconv.core.scan import EDGE, Page, Scan
 from cadconv.errors import NoDrawingError
-from cadconv.model.scan import EDGE, Page, Scan
 from cadconv.raster import components, paper, perspective
 from cadconv.raster.bands import some_rows
 from cadconv.raster.darkness import darkness_of, look_at, unsmoothed

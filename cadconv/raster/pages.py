@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 
+from cadconv.core.plane import Array
+from cadconv.core.scan import Page
 from cadconv.errors import InputError, OptionError
-from cadconv.model.plane import Array
-from cadconv.model.scan import Page
 from cadconv.raster import images
 from cadconv.raster.limits import MOST_PAGES, check_page_count
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array
-from cadconv.model.scan import EDGE
+from cadconv.core.plane import Array
+from cadconv.core.scan import EDGE
 from cadconv.raster.bands import BAND_PIXELS, some_rows
 
 COARSE_SIDE = 800

@@ -13,9 +13,9 @@ import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
+from cadconv.core.plane import Array
+from cadconv.core.scan import Page
 from cadconv.errors import InputError
-from cadconv.model.plane import Array
-from cadconv.model.scan import Page
 from cadconv.raster.images import BAND_PIXELS, grey_of_colour
 from cadconv.raster.limits import MOST_WORKING_PIXELS, check_size
 from cadconv.raster.pdf_entries import Entries, entries_of

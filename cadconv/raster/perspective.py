@@ -10,7 +10,7 @@ import math
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array, transform
+from cadconv.core.plane import Array, transform
 from cadconv.raster.paper import reduced
 
 SEARCH_SIDE = 1400

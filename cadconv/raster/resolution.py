@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from cadconv.model.scan import Page
+from cadconv.core.scan import Page
 
 MM_PER_INCH = 25.4
 SOFTWARE_DEFAULTS = (72, 96)

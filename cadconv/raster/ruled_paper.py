@@ -7,7 +7,7 @@ import math
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 from cadconv.raster import paper
 from cadconv.raster.bands import in_bands
 

@@ -11,8 +11,8 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array
-from cadconv.model.scan import EDGE, Scan
+from cadconv.core.plane import Array
+from cadconv.core.scan import EDGE, Scan
 from cadconv.raster.paper import reduced
 
 CELL, FEWEST_CELLS, LEAST_SHARE = 3, 30, 0.3

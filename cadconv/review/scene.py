@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 import shapely
 
+from cadconv.core.dimension import DimensionSet
+from cadconv.core.drawing import Doubt, Layer
+from cadconv.core.plane import Array, Point, bounds_of, grown, point
+from cadconv.core.primitives import Arc, Fill
+from cadconv.core.text import Textbox
 from cadconv.corrections.entities import Entity, ring
 from cadconv.export.layers import LOOKS
 from cadconv.export.marks import Marks, Path, marks_of, paths_of
 from cadconv.export.svg import path_data
-from cadconv.model.dimension import DimensionSet
-from cadconv.model.drawing import Doubt, Layer
-from cadconv.model.plane import Array, Point, bounds_of, grown, point
-from cadconv.model.primitives import Arc, Fill
-from cadconv.model.text import Textbox
 from cadconv.review.session import Result
 
 Record = dict[str, Any]

@@ -21,11 +21,11 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
 from cadconv import corrections, pipeline, raster
+from cadconv.core.drawing import Drawing
+from cadconv.core.plane import Array, point
 from cadconv.errors import CadconvError, OptionError
 from cadconv.export.backdrop import Backdrop, sheet_bounds
 from cadconv.export.text import printable
-from cadconv.model.drawing import Drawing
-from cadconv.model.plane import Array, point
 from cadconv.options import Options
 from cadconv.review import scene
 from cadconv.review.session import Session

@@ -14,12 +14,12 @@ import cv2
 import numpy as np
 
 from cadconv import corrections, pipeline
+from cadconv.core.drawing import Drawing
+from cadconv.core.plane import Array, Box, transform
+from cadconv.core.text import Textbox
 from cadconv.corrections import Correction, Corrector, Outcome
 from cadconv.corrections.entities import Entities, apart, ring
 from cadconv.corrections.texts import LETTERING
-from cadconv.model.drawing import Drawing
-from cadconv.model.plane import Array, Box, transform
-from cadconv.model.text import Textbox
 from cadconv.review.tiles import Pyramid, lost_ink
 from cadconv.text import read_boxes
 from cadconv.text.refine import fine_textbox, readable, strokes_within

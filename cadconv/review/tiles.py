@@ -8,12 +8,12 @@ from functools import cached_property
 import cv2
 import numpy as np
 
+from cadconv.core.drawing import Drawing, Layer
+from cadconv.core.plane import Array
+from cadconv.core.scan import EDGE
 from cadconv.export.backdrop import png
 from cadconv.export.marks import marks_of
-from cadconv.export.stages import SHIFT, fixed_pixels
-from cadconv.model.drawing import Drawing, Layer
-from cadconv.model.plane import Array
-from cadconv.model.scan import EDGE
+from cadconv.export.stage_pictures import SHIFT, fixed_pixels
 
 TILE = 512
 LOST_COLOUR = (30, 50, 244)

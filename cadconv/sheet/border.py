@@ -7,14 +7,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cadconv.model.plane import Array, Bounds
-from cadconv.model.text import Textbox
+from cadconv.core.plane import Array, Bounds
+from cadconv.core.text import Textbox
 
 LEAST_SIDE, LEAST_INK = 0.5, 0.7
 """A side spans the first share of the page, and is drawn for the second share of the way between its
 corners."""
 MARGIN = 0.24
 """The share of the page, at each edge, in which a side may lie."""
+STRAYS = 0.1
+"""The share of the texts that may stand in the margin."""
 ZONE_MARKS, HELD = 5, 3
 """Without a title block, so many zone marks round it or dimensions in it show a border."""
 
@@ -40,9 +42,12 @@ def find_border(
     if block:
         is_attached = (np.abs(np.subtract(block, sides)) < 3 * height).any()
         return (sides[0], sides[1], sides[2], sides[3]) if is_attached else None
+    words = np.reshape([text.box.centre for text in texts if len(text.string) > 2], (-1, 2))
+    if ((words < low) | (words > high)).any(axis=1).sum() > STRAYS * len(words):
+        return None
     is_held = ((measured > low) & (measured < high)).all(axis=1)
-    places = np.reshape([text.box.centre for text in texts if len(text.string) == 1], (-1, 2))
-    beyond = np.maximum(low - places, places - high).max(axis=1)
+    marks = np.reshape([text.box.centre for text in texts if len(text.string) == 1], (-1, 2))
+    beyond = np.maximum(low - marks, marks - high).max(axis=1)
     has_signs = is_held.sum() >= HELD or ((beyond > 0) & (beyond < 4 * height)).sum() >= ZONE_MARKS
     return (
         (sides[0], sides[1], sides[2], sides[3])

@@ -9,9 +9,9 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
+from cadconv.core.plane import Array, Box, point
+from cadconv.core.scan import EDGE, Scan
 from cadconv.dimensions.sheet import runs
-from cadconv.model.plane import Array, Box, point
-from cadconv.model.scan import EDGE, Scan
 
 HEIGHT = 16
 """Of the text, in pixels of the picture that is searched. The rest are in these pixels too."""
@@ -131,6 +131,6 @@ def _lettering(
 
 
 def _runs_on(ink: Array, post: tuple[int, int], top: Array, bottom: Array) -> bool:
-    inked = ink[:, max(post[0] - 1, 0) : post[1] + 1].any(axis=1)
+    inked = np.asarray(ink[:, max(post[0] - 1, 0) : post[1] + 1].any(axis=1))
     high, low = round(top[post[0]]), round(bottom[post[0]])
     return bool(inked[max(high - HEIGHT, 0) : high].all() and inked[low : low + HEIGHT].all())

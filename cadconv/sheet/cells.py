@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array, Bounds, Box
-from cadconv.model.primitives import Bar, Polyline, Primitive
-from cadconv.model.text import Textbox
+from cadconv.core.plane import Array, Bounds, Box
+from cadconv.core.primitives import Bar, Polyline, Primitive
+from cadconv.core.text import Textbox
 
 ASKEW = 0.06
 """In radians: microfilm and photographs bend a sheet's corners this far."""
@@ -70,7 +70,7 @@ def find_cells(rules: Array, texts: Sequence[Textbox], height: float) -> list[Ce
     for text in texts:
         x, y = ((text.box.centre - low) * zoom).astype(int).clip(0, np.array(paper.shape[::-1]) - 1)
         around = np.asarray(labels)[max(y - 2, 0) : y + 3, max(x - 3, 0) : x + 4]
-        held[np.bincount(around[around > 0], minlength=1).argmax()].append(text)
+        held[int(np.bincount(around[around > 0], minlength=1).argmax())].append(text)
     cells = []
     for number, (x, y, wide, tall, area) in enumerate(stats.tolist()):
         if number and x and min(wide, tall) > GRID / 3 and area > LEAST_FILL * wide * tall:

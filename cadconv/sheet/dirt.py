@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from cadconv.core.plane import transform
+from cadconv.core.primitives import Fill
+from cadconv.core.scan import Scan
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.model.plane import transform
-from cadconv.model.primitives import Fill
-from cadconv.model.scan import Scan
 
 LIKELY = 0.6
 """The segmenter's evidence of dirt from which a stroke is set aside, together with all that it touches."""

@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from cadconv.core.index import index_of
+from cadconv.core.plane import Box, grown, point
+from cadconv.core.primitives import Bar
+from cadconv.core.segmentation import MarkedTerminator
+from cadconv.core.sheet import Requirement
+from cadconv.core.text import Textbox
 from cadconv.dimensions.sheet import Axis, Sheet, turn
-from cadconv.model.index import index_of
-from cadconv.model.plane import Box, grown, point
-from cadconv.model.primitives import Bar
-from cadconv.model.segmentation import MarkedTerminator
-from cadconv.model.sheet import Requirement
-from cadconv.model.text import Textbox
 from cadconv.text import read_as
 from cadconv.text.chances import first, in_order
 from cadconv.text.refine import readable
@@ -129,7 +129,11 @@ def _value(
             options.append(Textbox(Box(middle, angle, 0, 0).grown(0.9 * sheet.height, 0.45 * sheet.height)))
     read = [_reread(text, sheet) for text in options]
     return max(
-        (text for text in read if text.confidence > LEAST_CHANCE),
+        (
+            text
+            for text in read
+            if text.confidence > LEAST_CHANCE and (len(text.string) > 1 or end.score > BARE)
+        ),
         key=lambda text: text.confidence,
         default=None,
     )

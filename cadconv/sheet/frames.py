@@ -10,11 +10,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from cadconv.model.plane import Box, point
-from cadconv.model.primitives import Bar
-from cadconv.model.scan import Scan
-from cadconv.model.sheet import CHARACTERISTICS, Requirement
-from cadconv.model.text import Textbox
+from cadconv.core.plane import Box, point
+from cadconv.core.primitives import Bar
+from cadconv.core.scan import Scan
+from cadconv.core.sheet import CHARACTERISTICS, Requirement
+from cadconv.core.text import Textbox
 from cadconv.sheet.boxes import Boxed, boxes_around
 from cadconv.text import read_as
 from cadconv.text.chances import first

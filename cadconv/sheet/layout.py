@@ -8,13 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cadconv.dimensions.units import MILLIMETRES
+from cadconv.core.drawing import MILLIMETRES, Doubt, Drawing, Layer, Stroke
+from cadconv.core.plane import Array, Bounds, Box, grown
+from cadconv.core.scan import Scan
+from cadconv.core.sheet import Table, TitleBlock
+from cadconv.core.text import Textbox
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.model.drawing import Doubt, Drawing, Layer, Stroke
-from cadconv.model.plane import Array, Bounds, Box, grown, transform
-from cadconv.model.scan import Scan
-from cadconv.model.sheet import Table, TitleBlock
-from cadconv.model.text import Textbox
 from cadconv.sheet.border import find_border
 from cadconv.sheet.cells import Cell, bounds_of_all, find_cells, rules_among
 from cadconv.sheet.tables import find_tables
@@ -43,13 +42,6 @@ class Layout:
         return part / paper if paper and part else None
 
 
-def _page(scan: Scan) -> Bounds:
-    rows, columns = scan.darkness.shape
-    corners = transform(scan.image_to_sheet, [(0, 0), (columns, 0), (columns, rows), (0, rows)])
-    (left, bottom), (right, top) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
-    return left, bottom, right, top
-
-
 def find_layout(
     graph: PrimitiveGraph, scan: Scan, texts: Sequence[Textbox], broken_lines: Sequence[Stroke]
 ) -> Layout:
@@ -58,7 +50,7 @@ def find_layout(
     shapes = [graph[number] for number in (*graph.free(), *graph.owned_by(Owner.HATCH))]
     rules = rules_among([*shapes, *(line.shape for line in broken_lines)], height)
     cells = find_cells(rules, read, height)
-    block = block_among(cells, _page(scan), height)
+    block = block_among(cells, scan.bounds, height)
     tables = find_tables(cells, height)
     listed = [table.box for table in tables if table.kind == "parts"]
     own = [
@@ -80,7 +72,7 @@ def with_layout(drawing: Drawing, layout: Layout) -> Drawing:
     measured = np.reshape(
         [d.box.centre for d in drawing.dimensions if d.status != "doubtful" or not block], (-1, 2)
     )
-    border = find_border(layout.rules, _page(drawing.scan), block, drawing.texts, measured, height)
+    border = find_border(layout.rules, drawing.scan.bounds, block, drawing.texts, measured, height)
     bounds = np.reshape([stroke.shape.bounds for stroke in drawing.strokes], (-1, 4))
     is_frame, is_dirt = np.zeros((2, len(bounds)), bool)
     areas = [cell.bounds for cell in layout.block] + [

@@ -7,16 +7,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from cadconv.core.dimension import Arrowhead
+from cadconv.core.drawing import Doubt
+from cadconv.core.plane import Point, grown
+from cadconv.core.primitives import Bar
+from cadconv.core.scan import Scan
+from cadconv.core.sheet import Requirement
+from cadconv.core.text import Textbox
 from cadconv.dimensions.claims import claim_ink
 from cadconv.dimensions.sheet import Sheet
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.model.dimension import Arrowhead
-from cadconv.model.drawing import Doubt
-from cadconv.model.plane import Point, grown
-from cadconv.model.primitives import Bar
-from cadconv.model.scan import Scan
-from cadconv.model.sheet import Requirement
-from cadconv.model.text import Textbox
 from cadconv.networks.maps import ARROWHEADS
 from cadconv.sheet.finishes import find_finishes
 from cadconv.sheet.frames import find_frames

@@ -9,8 +9,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from cadconv.model.plane import Array, Box
-from cadconv.model.sheet import Table
+from cadconv.core.plane import Array, Box
+from cadconv.core.sheet import Table
 from cadconv.sheet.captions import kind_of_table
 from cadconv.sheet.cells import Cell, bounds_of_all
 
@@ -34,7 +34,9 @@ def find_tables(cells: Sequence[Cell], height: float) -> list[Table]:
     ends = np.concatenate([right[corners], above[corners], above[right[corners]]])
     links = sparse.coo_matrix((np.ones(len(ends)), (np.tile(corners, 3), ends)), (len(cells),) * 2)
     labels = connected_components(links, directed=False)[1]
-    grids = ([cells[n] for n in np.flatnonzero(labels == label)] for label in np.unique(labels[corners]))
+    grids = (
+        [cells[n] for n in np.flatnonzero(labels == label).tolist()] for label in np.unique(labels[corners])
+    )
     return [table for grid in grids if (table := _table(grid, height))]
 
 

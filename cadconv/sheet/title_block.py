@@ -11,9 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadconv.model.plane import Array, Bounds, Box
-from cadconv.model.sheet import Entry
-from cadconv.model.text import Textbox
+from cadconv.core.plane import Array, Bounds, Box
+from cadconv.core.sheet import Entry
+from cadconv.core.text import Textbox
 from cadconv.sheet.captions import caption_in
 from cadconv.sheet.cells import Cell
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import replace
 
+from cadconv.core.dimension import DimensionSet
+from cadconv.core.drawing import MILLIMETRES, Drawing
+from cadconv.core.sheet import Entry
+from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import decimals_of, number_of, parse
-from cadconv.dimensions.units import MILLIMETRES
-from cadconv.model.dimension import DimensionSet
-from cadconv.model.sheet import Entry
-from cadconv.model.text import Textbox
 from cadconv.sheet.cells import in_reading_order
 from cadconv.sheet.title_block import entry_of
 
@@ -48,6 +49,16 @@ def general_tolerances(texts: Sequence[Textbox]) -> Entry | None:
     ]
     rows = named[:1] or in_reading_order(listed)
     return entry_of(rows) if rows else None
+
+
+def with_general_tolerances(drawing: Drawing) -> Drawing:
+    """Its dimensions know what the general tolerances allow them. A sheet may state those in a note."""
+    block, units = drawing.title_block, drawing.scale.units
+    entry = block.entries.get("tolerances") if block else general_tolerances(drawing.texts)
+    if not entry:
+        return drawing
+    dimensions = (replace(d, general=general_deviation(d, entry.text, units)) for d in drawing.dimensions)
+    return replace(drawing, dimensions=tuple(dimensions))
 
 
 def general_deviation(dimension: DimensionSet, tolerances: str, units: str) -> float | None:

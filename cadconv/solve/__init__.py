@@ -1,5 +1,6 @@
-"""Make the geometry measure what its dimensions say."""
+"""Square up what no recogniser has claimed, and make it measure what its dimensions say."""
 
 from cadconv.solve.exact import moves, solve
+from cadconv.solve.square import square_up
 
-__all__ = ["moves", "solve"]
+__all__ = ["moves", "solve", "square_up"]

@@ -6,9 +6,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from cadconv.model.dimension import DimensionSet
-from cadconv.model.drawing import Doubt, Drawing, Layer, Stroke
-from cadconv.model.primitives import Arc, Bar, Ellipse, Fill, Polyline
+from cadconv.core.dimension import DimensionSet
+from cadconv.core.drawing import Doubt, Drawing, Layer, Stroke
+from cadconv.core.primitives import Arc, Bar, Ellipse, Fill, Polyline
 from cadconv.solve import following, freehand
 from cadconv.solve.regularities import add_regularities
 from cadconv.solve.sizes import Size, Sizes

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from cadconv.model.dimension import DimensionSet, Figure, Leader
-from cadconv.model.drawing import Drawing
-from cadconv.model.plane import Array, Box, Point, point
-from cadconv.model.primitives import Arc, Bar, Ellipse, Fill, Polyline, Primitive
-from cadconv.model.sheet import Requirement
-from cadconv.model.text import Textbox
-from cadconv.vectorize.meeting import Plain, points_at
+from cadconv.core.dimension import DimensionSet, Figure, Leader
+from cadconv.core.drawing import Drawing
+from cadconv.core.plane import Array, Box, Point, point
+from cadconv.core.primitives import Arc, Bar, Ellipse, Fill, Polyline, Primitive
+from cadconv.core.sheet import Requirement
+from cadconv.core.text import Textbox
+from cadconv.solve.meeting import Plain, points_at
 
 Move = Callable[[Any], Array]
 """From points (n, 2) to their new places."""

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cadconv.core.dimension import DimensionSet, Figure
+from cadconv.core.plane import Array, Point, point
+from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.sheet import Axis, bearing, slant
-from cadconv.model.dimension import DimensionSet, Figure
-from cadconv.model.plane import Array, Point, point
-from cadconv.model.primitives import Arc, Bar
+from cadconv.solve.meeting import aside
 from cadconv.solve.sketch import QUARTER, Node, Sketch
 from cadconv.solve.system import FIXED, SIZE, Direction, Term, along, negated
-from cadconv.vectorize.meeting import aside
 
 FARTHEST_FEATURE = 40.0
 """In character heights. On plans the extension lines stop far short of the walls."""

@@ -16,10 +16,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from cadconv.model.plane import Point
-from cadconv.model.primitives import Arc, Bar, Wire
+from cadconv.core.plane import Point
+from cadconv.core.primitives import Arc, Bar, Wire
+from cadconv.solve.meeting import WireIndex, is_closed
 from cadconv.solve.system import JOINT, Direction, System, Term, along
-from cadconv.vectorize.meeting import WireIndex, is_closed
 
 Node = tuple[int, int]
 QUARTER = math.pi / 2

@@ -16,7 +16,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 
 FIXED = 0
 """The number of the variable that is always 0."""

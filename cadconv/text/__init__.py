@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from cadconv.core.plane import Box
+from cadconv.core.scan import Scan
+from cadconv.core.text import Textbox
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.model.plane import Box
-from cadconv.model.scan import Scan
-from cadconv.model.text import Textbox
 from cadconv.text.charboxes import has_stems, rows_of_strokes
 from cadconv.text.doubt import LIKE_TEXT, text_doubts
 from cadconv.text.finders import Finder, propose

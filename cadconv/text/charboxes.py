@@ -7,11 +7,11 @@ from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from cadconv.core.index import index_of
+from cadconv.core.plane import Box
+from cadconv.core.primitives import Arc, Bar
+from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.index import index_of
-from cadconv.model.plane import Box
-from cadconv.model.primitives import Arc, Bar
-from cadconv.model.text import Textbox
 from cadconv.text.refine import extents, extents_in, fine_textbox
 
 LIKELY, POSSIBLE = 0.5, 0.15

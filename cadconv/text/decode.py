@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 from cadconv.networks.recognisers import BLANK, Frames
 
 BEAM = 12

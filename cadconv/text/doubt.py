@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
+from cadconv.core.drawing import Doubt
+from cadconv.core.primitives import Arc, Bar
+from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.drawing import Doubt
-from cadconv.model.primitives import Arc, Bar
-from cadconv.model.text import Textbox
 from cadconv.networks.maps import logit, probability
 from cadconv.text.reading import Reading
 

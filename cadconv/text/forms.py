@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable
 
-from cadconv.model.plane import Box
-from cadconv.model.scan import Scan
-from cadconv.model.text import Textbox
+from cadconv.core.plane import Box
+from cadconv.core.scan import Scan
+from cadconv.core.text import Textbox
 from cadconv.networks.recognisers import lettering_frames
 from cadconv.text.chances import Chances, in_order
 from cadconv.text.decode import likeliest

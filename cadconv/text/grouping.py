@@ -14,12 +14,12 @@ from statistics import median
 import cv2
 import numpy as np
 
+from cadconv.core.index import index_of
+from cadconv.core.plane import Array, Box, grown, point
+from cadconv.core.primitives import Bar
+from cadconv.core.segmentation import MarkedRow
+from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.index import index_of
-from cadconv.model.plane import Array, Box, grown, point
-from cadconv.model.primitives import Bar
-from cadconv.model.segmentation import MarkedRow
-from cadconv.model.text import Textbox
 from cadconv.text.charboxes import linked
 from cadconv.text.refine import along_its_line, bars_beside, extents, fine_textbox, outline, readable
 from cadconv.text.stacks import split_stack

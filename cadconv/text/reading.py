@@ -12,9 +12,9 @@ from typing import TypeVar
 
 import cv2
 
-from cadconv.model.plane import Box
-from cadconv.model.scan import Scan
-from cadconv.model.text import Textbox
+from cadconv.core.plane import Box
+from cadconv.core.scan import Scan
+from cadconv.core.text import Textbox
 from cadconv.networks.alphabet import FRACTION, IDEOGRAPH, is_ideograph, with_plain_fractions
 from cadconv.networks.recognisers import Frames, GeneralRecogniser, lettering_frames, stock_model
 from cadconv.text.chances import SHARED, Chances, combined, first, in_order, mean, of_views

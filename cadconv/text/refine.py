@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from cadconv.core.plane import Array, Box, point
+from cadconv.core.primitives import Arc, Bar, Fill, Polyline, Primitive
+from cadconv.core.text import Textbox
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.model.plane import Array, Box, point
-from cadconv.model.primitives import Arc, Bar, Fill, Polyline, Primitive
-from cadconv.model.text import Textbox
 
 ASPECT = 1.5
 """A character's height over its width, by ISO and ANSI."""

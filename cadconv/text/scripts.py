@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 from cadconv.networks.alphabet import (
     AS_CYRILLIC,
     CYRILLIC,

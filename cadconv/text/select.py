@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from cadconv.core.index import index_of
+from cadconv.core.primitives import Bar
+from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.index import index_of
-from cadconv.model.primitives import Bar
-from cadconv.model.text import Textbox
 from cadconv.text.charboxes import LIKELY
 from cadconv.text.doubt import LIKE_TEXT, confidence, is_legible
 from cadconv.text.reading import Reading

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 from cadconv.networks.alphabet import (
     AS_CYRILLIC,
     DENOMINATORS,

@@ -8,11 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from cadconv.core.plane import Box, grown, point
+from cadconv.core.primitives import Bar
+from cadconv.core.segmentation import MarkedTerminator
+from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.plane import Box, grown, point
-from cadconv.model.primitives import Bar
-from cadconv.model.segmentation import MarkedTerminator
-from cadconv.model.text import Textbox
 from cadconv.networks.alphabet import NUMERATORS, PLAIN_DIGITS
 from cadconv.networks.maps import TWO_WAY
 from cadconv.text.charboxes import is_threaded

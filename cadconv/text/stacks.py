@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 
 # In character heights.
 LOWEST_STACK = 1.15

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from cadconv.model.plane import Box
-from cadconv.model.scan import Scan
+from cadconv.core.plane import Box
+from cadconv.core.scan import Scan
 from cadconv.networks.recognisers import lettering_frames
 
 WORDS = 5.0

@@ -1,7 +1,6 @@
-"""Ink to bars, arcs, polylines and fills; later, what no recogniser claims to exact geometry."""
+"""Ink to bars, arcs, polylines and fills."""
 
 from cadconv.vectorize.level import turn_sheet
-from cadconv.vectorize.square import square_up
 from cadconv.vectorize.wires import vectorize
 
-__all__ = ["square_up", "turn_sheet", "vectorize"]
+__all__ = ["turn_sheet", "vectorize"]

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numba import njit
 
-from cadconv.model.plane import Array, Point
+from cadconv.core.plane import Array, Point
 
 Course = tuple[float, float, float, float]
 SUMS = 9

@@ -19,9 +19,9 @@ import math
 import numpy as np
 from numba import njit
 
-from cadconv.model.plane import Array
-from cadconv.model.sampling import darkness_at
-from cadconv.model.scan import EDGE
+from cadconv.core.plane import Array
+from cadconv.core.sampling import darkness_at
+from cadconv.core.scan import EDGE
 from cadconv.vectorize.fit import SUMS, Course, add_point, along, best_circle, best_line, line_error, station
 from cadconv.vectorize.section import FAINT_INK, STEADY, WIDTH, X, Y, to_edge, unit_of
 from cadconv.vectorize.segment import CURVED, FIRST, LAST, PEN, TAPER

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadconv.model.plane import Array, Point, transform
-from cadconv.model.primitives import Arc, Bar, Ellipse, Fill, Primitive
-from cadconv.model.scan import Scan
+from cadconv.core.plane import Array, Point, transform
+from cadconv.core.primitives import Arc, Bar, Ellipse, Fill, Primitive
+from cadconv.core.scan import Scan
 
 MOST_SKEW = math.radians(12)
 AGREEMENT = math.radians(0.25)

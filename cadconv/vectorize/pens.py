@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 
 SPREAD = 0.17
 """Of one pen's widths, as a natural logarithm: half the step of the ISO 128 series."""

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from numba import njit
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 from cadconv.vectorize.grow import stamp
 from cadconv.vectorize.section import WIDTH, X, Y
 from cadconv.vectorize.segment import corners

@@ -12,10 +12,10 @@ import math
 import numpy as np
 from numba import njit
 
-from cadconv.model.plane import Array
-from cadconv.model.primitives import Wire
-from cadconv.model.sampling import darkness_at
-from cadconv.model.scan import EDGE, Scan
+from cadconv.core.plane import Array
+from cadconv.core.primitives import Wire
+from cadconv.core.sampling import darkness_at
+from cadconv.core.scan import EDGE, Scan
 
 X, Y, WIDTH, STEADY = range(4)
 """The columns of a table of sections. A section is steady away from junctions, corners and blots."""

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numba import njit
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 from cadconv.raster.bands import on_all_cores
 from cadconv.vectorize.fit import SUMS, add_point, best_circle, line_error
 from cadconv.vectorize.section import STEADY, STRIDE, WIDTH, X, Y, unit_of

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numba import njit
 
-from cadconv.model.plane import Array
-from cadconv.model.scan import EDGE
+from cadconv.core.plane import Array
+from cadconv.core.scan import EDGE
 from cadconv.raster.bands import in_bands
 
 RESTING, QUEUED = 1, 3

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numba import njit
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 from cadconv.vectorize.skeleton import neighbour_steps
 
 PLAIN, WALKED, NODE = 1, 2, 3

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from cadconv.core.plane import Array, Point, transform
+from cadconv.core.primitives import Arc, Bar, Fill, Polyline, Primitive
+from cadconv.core.scan import Scan
 from cadconv.errors import LimitError
-from cadconv.model.plane import Array, Point, transform
-from cadconv.model.primitives import Arc, Bar, Fill, Polyline, Primitive
-from cadconv.model.scan import Scan
 from cadconv.raster.bands import meanwhile
 from cadconv.vectorize.grow import grow_wires
 from cadconv.vectorize.level import skew_of, turning

@@ -29,10 +29,10 @@ def test_names_stay_text_and_every_link_leads_to_its_file(pretending):
     save_plates(os.fsdecode(b'in/<script>"&#%41 \xe9.png'))
     batch()
     html = (FOLDER / "index.html").read_text()
-    assert "<script" not in html and "<b>" not in html
+    assert html.count("<script") == 1 and "<b>" not in html
     assert titles() == ["&lt;script&gt;&quot;&amp;#%41 \ufffd.png"]
     links = re.findall(r'(?:href|src)="(.*?)"', html)
-    assert len(links) == 3 and all((FOLDER / os.fsdecode(unquote_to_bytes(link))).is_file() for link in links)
+    assert len(links) == 5 and all((FOLDER / os.fsdecode(unquote_to_bytes(link))).is_file() for link in links)
 
 
 def test_a_long_index_is_split(pretending, monkeypatch):

@@ -8,9 +8,9 @@ from pytest import approx
 from spacer import MISREAD, NOTE, STRAY, TITLE, box_of, pixels, save_spacer
 
 from cadconv import corrections, pipeline, raster
+from cadconv.core.drawing import Layer
+from cadconv.core.plane import transform
 from cadconv.corrections import Correction, Corrector
-from cadconv.model.drawing import Layer
-from cadconv.model.plane import transform
 from cadconv.options import Options
 from cadconv.text import Reader
 

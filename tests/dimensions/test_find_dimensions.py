@@ -8,8 +8,8 @@ import pytest
 from drafting import Label, Sheet, angular, diameter, leader, linear, ordinate, plot, radius, scanned
 
 from cadconv import Options, pipeline, raster
-from cadconv.model.primitives import Arc, Bar
-from cadconv.model.text import Source
+from cadconv.core.primitives import Arc, Bar
+from cadconv.core.text import Source
 from cadconv.text import Reader
 
 DPI = 300

@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 
 import cadconv
 from cadconv import Options, pipeline, raster
-from cadconv.model.primitives import Bar
-from cadconv.model.scan import Scan
-from cadconv.model.text import Source
+from cadconv.core.primitives import Bar
+from cadconv.core.scan import Scan
+from cadconv.core.text import Source
 from cadconv.text import Reader
 
 reader = cache(Reader)

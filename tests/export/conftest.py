@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from cadconv import export
-from cadconv.model.drawing import Doubt, Drawing, Layer, Scale, Stroke
-from cadconv.model.patterns import Hatch, Linetype, Ruling, Symbol
-from cadconv.model.plane import Box
-from cadconv.model.primitives import Arc, Bar, Ellipse, Fill, Polyline
-from cadconv.model.scan import Page, Scan
-from cadconv.model.text import Textbox
+from cadconv.core.drawing import Doubt, Drawing, Layer, Scale, Stroke
+from cadconv.core.patterns import Hatch, Linetype, Ruling, Symbol
+from cadconv.core.plane import Box
+from cadconv.core.primitives import Arc, Bar, Ellipse, Fill, Polyline
+from cadconv.core.scan import Page, Scan
+from cadconv.core.text import Textbox
 
 
 def blank_drawing(**contents):

@@ -9,16 +9,16 @@ import ezdxf
 import numpy as np
 import pytest
 
+from cadconv.core.dimension import Arrowhead, DimensionSet, Figure, Leader
+from cadconv.core.drawing import Drawing, Scale
+from cadconv.core.plane import Box
+from cadconv.core.primitives import Bar
+from cadconv.core.scan import Page, Scan
+from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import parse
 from cadconv.export.dimensions_text import dimension_texts
 from cadconv.export.dxf import dxf_bytes
-from cadconv.export.inspection import save_inspection
-from cadconv.model.dimension import Arrowhead, DimensionSet, Figure, Leader
-from cadconv.model.drawing import Drawing, Scale
-from cadconv.model.plane import Box
-from cadconv.model.primitives import Bar
-from cadconv.model.scan import Page, Scan
-from cadconv.model.text import Textbox
+from cadconv.export.inspection import save_dimensions
 
 FACTOR = 0.1
 BOX = Box((300, 410), 0, 80, 30)
@@ -168,7 +168,7 @@ def test_every_head_has_its_block_and_a_leader_its_points(style):
 
 def test_the_inspection_list_has_limits_and_no_formulas(tmp_path):
     typed = replace(dimension("50", 50), text='=HYPERLINK("a")\n', nominal=None)
-    save_inspection(
+    save_dimensions(
         [drawing_of(dimension("Ø50 +0.2 -0.1", 50.01), typed, source="@a.tif")], tmp_path / "a.csv"
     )
     assert (tmp_path / "a.csv").read_bytes().startswith(b"\xef\xbb\xbf")

@@ -15,15 +15,15 @@ from ezdxf.render import hatching
 from pytest import approx
 
 from cadconv import export
+from cadconv.core.drawing import Layer, Scale, Stroke
+from cadconv.core.patterns import Hatch, Linetype, Ruling
+from cadconv.core.plane import Box, transform
+from cadconv.core.primitives import Arc, Bar, Ellipse, Polyline
+from cadconv.core.text import Textbox
 from cadconv.errors import OptionError, OutputError
 from cadconv.export.entities import Plotter
 from cadconv.export.pens import Pens
 from cadconv.export.text import text_width
-from cadconv.model.drawing import Layer, Scale, Stroke
-from cadconv.model.patterns import Hatch, Linetype, Ruling
-from cadconv.model.plane import Box, transform
-from cadconv.model.primitives import Arc, Bar, Ellipse, Polyline
-from cadconv.model.text import Textbox
 
 
 def kinds(doc):

@@ -5,9 +5,9 @@ from ezdxf.path import make_path
 from pytest import approx
 from shapely import Polygon
 
+from cadconv.core.drawing import Layer, Stroke
+from cadconv.core.primitives import Arc, Bar, Polyline
 from cadconv.export.join import join_outlines
-from cadconv.model.drawing import Layer, Stroke
-from cadconv.model.primitives import Arc, Bar, Polyline
 
 SLOT = (
     Bar((100, 100), (300, 100), 5),

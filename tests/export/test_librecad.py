@@ -16,11 +16,11 @@ from drafting.sheet import arc_points
 from plates import ROOT
 
 import cadconv
+from cadconv.core.drawing import Layer, Stroke
+from cadconv.core.plane import transform
+from cadconv.core.primitives import Bar
 from cadconv.export.backdrop import sheet_bounds, warp
 from cadconv.export.linetypes import USUAL, usual_linetype
-from cadconv.model.drawing import Layer, Stroke
-from cadconv.model.plane import transform
-from cadconv.model.primitives import Bar
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("librecad") and shutil.which("pdftoppm")), reason="needs librecad and pdftoppm on PATH"

@@ -8,15 +8,15 @@ import pypdf
 import pypdfium2
 from pytest import approx
 
-from cadconv import export
+from cadconv import Options, export
+from cadconv.core.drawing import Layer, Stroke
+from cadconv.core.patterns import Hatch, Ruling
+from cadconv.core.plane import Box
+from cadconv.core.primitives import Arc, Bar
+from cadconv.core.text import Textbox
 from cadconv.export.marks import marks_of
-from cadconv.export.stages import StagePictures
+from cadconv.export.stage_pictures import StagePictures
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.model.drawing import Layer, Stroke
-from cadconv.model.patterns import Hatch, Ruling
-from cadconv.model.plane import Box
-from cadconv.model.primitives import Arc, Bar
-from cadconv.model.text import Textbox
 
 
 def paths_on(layer, drawing, **choices):
@@ -87,7 +87,7 @@ def test_split_parts_text_from_graphics_and_shares_their_crossing(sheet, tmp_pat
     drawing.scan.darkness[398:402, 100:500] = drawing.scan.darkness[380:420, 298:302] = 255
     graph = PrimitiveGraph([Bar((100, 400), (500, 400), 4), Bar((300, 380), (300, 420), 4)])
     graph.claim([1], Owner.TEXT)
-    StagePictures(tmp_path, replace(drawing.page, number=2)).split(graph, drawing.scan)
+    StagePictures(Options(split=tmp_path), replace(drawing.page, number=2))("4-text", drawing.scan, graph, ())
     text, graphics = (
         cv2.imread(str(tmp_path / f"part.tif-p2-{name}.png"), 0) for name in ("text", "graphics")
     )

@@ -5,7 +5,7 @@ import numpy as np
 from pytest import approx
 
 from cadconv import export
-from cadconv.model.plane import transform
+from cadconv.core.plane import transform
 
 
 def reported(drawing, folder):

@@ -8,9 +8,9 @@ from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.tools.text import plain_mtext
 
 from cadconv import export
+from cadconv.core.plane import Box
+from cadconv.core.text import Textbox
 from cadconv.export.text import escape_mtext, escape_text, printable
-from cadconv.model.plane import Box
-from cadconv.model.text import Textbox
 
 PIECES = [
     *"%\\{}^<>&\"';|~Ø°±×′é技A0c u\n\r\t\0\ud800",

@@ -3,8 +3,8 @@ import pickle
 
 import pytest
 
+from cadconv.core.primitives import Arc, Bar, Fill
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.model.primitives import Arc, Bar, Fill
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import pytest
 from drafting import Sheet, linear
 from lettered import traced
 
-from cadconv.model.plane import transform
+from cadconv.core.plane import transform
 from cadconv.networks import maps
 from cadconv.networks.cores import rows_of
 from cadconv.networks.segmenter import segment

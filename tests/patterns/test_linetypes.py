@@ -6,8 +6,8 @@ from drafting import THIN, Sheet, linear
 from drafting.sheet import LINETYPES, unit
 from patterned import patterns_on
 
+from cadconv.core.drawing import Layer
 from cadconv.graph import Owner
-from cadconv.model.drawing import Layer
 
 
 def framed(width=90, height=60):

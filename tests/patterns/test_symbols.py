@@ -7,9 +7,9 @@ from drafting import THIN, Sheet
 from drafting.sheet import unit
 from patterned import patterns_on
 
-from cadconv import patterns
+from cadconv import patterns, solve
+from cadconv.core.scan import Scan
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.scan import Scan
 
 EARTH = [[(0, 5), (0, 0)], [(-3, 0), (3, 0)], [(-2, -1), (2, -1)], [(-1, -2), (1, -2)]]
 
@@ -67,4 +67,6 @@ def test_holes_slots_and_centre_marks_stay_plain():
 def test_a_sheet_without_primitives_has_no_patterns(finish):
     graph, scan = PrimitiveGraph([]), Scan(np.zeros((9, 9), np.uint8), 3, 30, 12, np.eye(3), np.eye(3))
     found = patterns.find_patterns(graph, scan)
-    assert (patterns.finish_patterns(found, graph, scan, []) if finish else found) == patterns.Patterns()
+    assert (
+        patterns.finish_patterns(found, graph, scan, [], solve.square_up) if finish else found
+    ) == patterns.Patterns()

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from drafting import Sheet, plot, scanned, sheet_to_pixel
 
+from cadconv.core.plane import transform
+from cadconv.core.scan import EDGE, Page
 from cadconv.errors import NoDrawingError
-from cadconv.model.plane import transform
-from cadconv.model.scan import EDGE, Page
 from cadconv.raster import bands, components, find_ink
 
 SHEET = Sheet(110, 80)

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 from drafting import Sheet, plot, sheet_to_pixel
 
-from cadconv.model.plane import transform
-from cadconv.model.scan import EDGE, Page
+from cadconv.core.plane import transform
+from cadconv.core.scan import EDGE, Page
 from cadconv.raster import find_ink
 
 PLATE = np.array([(30, 30), (120, 30), (120, 80), (30, 80)], float)

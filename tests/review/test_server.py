@@ -5,8 +5,8 @@ from pytest import approx
 from spacer import NOTE, STRAY, box_of, pixels, save_spacer
 
 from cadconv import corrections
+from cadconv.core.plane import transform
 from cadconv.errors import OutputError
-from cadconv.model.plane import transform
 from cadconv.options import Options
 from cadconv.review.server import create_app, open_session
 from cadconv.review.session import Session

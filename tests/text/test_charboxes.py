@@ -1,6 +1,6 @@
+from cadconv.core.plane import Box
+from cadconv.core.primitives import Bar
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.plane import Box
-from cadconv.model.primitives import Bar
 from cadconv.text.charboxes import has_stems, linked
 
 

@@ -9,10 +9,10 @@ from lettered import traced
 from PIL import Image, ImageDraw, ImageFont
 
 from cadconv import pipeline
+from cadconv.core.plane import Box
+from cadconv.core.scan import Page
 from cadconv.errors import OptionError
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.model.plane import Box
-from cadconv.model.scan import Page
 from cadconv.raster import find_ink
 from cadconv.text import Reader, find_texts, read_boxes
 from cadconv.text.turn import turns_for

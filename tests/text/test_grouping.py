@@ -1,5 +1,5 @@
-from cadconv.model.plane import Box
-from cadconv.model.text import Textbox
+from cadconv.core.plane import Box
+from cadconv.core.text import Textbox
 from cadconv.text.grouping import forks
 
 

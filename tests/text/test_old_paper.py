@@ -7,9 +7,9 @@ from random import Random
 import pytest
 
 from cadconv import pipeline
-from cadconv.model.plane import Box
-from cadconv.model.scan import Page
-from cadconv.model.text import Source, Textbox
+from cadconv.core.plane import Box
+from cadconv.core.scan import Page
+from cadconv.core.text import Source, Textbox
 from cadconv.raster import find_ink
 from cadconv.text import find_texts, text_doubts
 from cadconv.text.chances import sense

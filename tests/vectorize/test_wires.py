@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from tracing import traced
 
+from cadconv.core.primitives import Arc, Bar, Fill
+from cadconv.core.scan import Scan
 from cadconv.errors import LimitError
-from cadconv.model.primitives import Arc, Bar, Fill
-from cadconv.model.scan import Scan
 from cadconv.vectorize import turn_sheet, vectorize, wires
 
 SCANS = st.fixed_dictionaries(

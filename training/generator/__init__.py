@@ -7,7 +7,7 @@ from dataclasses import replace
 from random import Random
 from typing import Any
 
-from cadconv.model.plane import Bounds
+from cadconv.core.plane import Bounds
 from training.generator import clutter, markings, requirements, title_blocks, views
 from training.generator.sheet import Sheet
 from training.generator.style import random_style

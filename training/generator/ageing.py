@@ -10,7 +10,7 @@ from random import Random
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 from training.generator.sheet import Sheet, Stroke
 
 DRAWN = 32

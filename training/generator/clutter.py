@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from cadconv.model.plane import Array, Bounds, Box
+from cadconv.core.plane import Array, Bounds, Box
 from training.generator import markings, wording
 from training.generator.fonts import spline
 from training.generator.sheet import Sheet, arc, heading, rectangle

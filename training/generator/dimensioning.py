@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cadconv.model.plane import Array, Box, point
+from cadconv.core.plane import Array, Box, point
 from cadconv.networks.alphabet import with_plain_fractions
 from training.generator import wording
 from training.generator.fonts import spline

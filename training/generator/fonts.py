@@ -15,7 +15,7 @@ from ezdxf.fonts import lff
 from fontTools.pens.basePen import BasePen
 from fontTools.ttLib import TTFont
 
-from cadconv.model.plane import Array, Point
+from cadconv.core.plane import Array, Point
 from cadconv.networks.alphabet import AS_LATIN
 
 HERE = Path(__file__).parent

@@ -12,7 +12,7 @@ from random import Random
 
 import numpy as np
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 from cadconv.networks.alphabet import FRACTION, NUMERATORS, PLAIN_DIGITS, is_ideograph
 from training.generator.fonts import OWN, Font, Glyph, catalogue, glyph_of
 

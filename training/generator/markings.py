@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cadconv.model.plane import Array, Bounds, Box, point
+from cadconv.core.plane import Array, Bounds, Box, point
 from training.generator import wording
 from training.generator.fonts import spline
 from training.generator.lettering import Hand

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadconv.model.plane import Array, Bounds, Box, point
+from cadconv.core.plane import Array, Bounds, Box, point
 from cadconv.networks.alphabet import TOLERANCE_SIGNS
 from training.generator import wording
 from training.generator.sheet import Sheet, TrueRow, TrueTerminator, heading, rectangle

@@ -11,7 +11,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array, Box, Point, point
+from cadconv.core.plane import Array, Box, Point, point
 from training.generator.lettering import Hand, Lettered, letter
 from training.generator.style import Style
 

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from cadconv.model.plane import Array, Box, point
+from cadconv.core.plane import Array, Box, point
 from training.generator.fonts import spline
 from training.generator.sheet import Sheet, TrueTerminator, arc
 

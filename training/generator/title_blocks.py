@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadconv.model.plane import Bounds
+from cadconv.core.plane import Bounds
 from training.generator import wording
 from training.generator.sheet import Sheet, rectangle
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from cadconv.model.plane import Array, Bounds, Box, point
+from cadconv.core.plane import Array, Bounds, Box, point
 from training.generator import markings, requirements
 from training.generator.dimensioning import angular, cramped_chain, leader, linear, ordinate, radial
 from training.generator.sheet import Sheet, arc, heading, rectangle

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
 
+from cadconv.core.scan import Scan
+from cadconv.core.text import Textbox
 from cadconv.errors import OptionError
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.scan import Scan
-from cadconv.model.text import Textbox
 from cadconv.text.refine import fine_textbox, readable
 
 Finder = Callable[[PrimitiveGraph, Scan], list[Textbox]]

@@ -12,10 +12,10 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from cadconv.core.plane import Array, Box, point
+from cadconv.core.scan import Scan
+from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.plane import Array, Box, point
-from cadconv.model.scan import Scan
-from cadconv.model.text import Textbox
 from cadconv.text.finders.regions_rows import basic_textboxes
 from cadconv.text.refine import strokes_within
 

@@ -14,10 +14,10 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
+from cadconv.core.plane import Array
+from cadconv.core.scan import Scan
+from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.plane import Array
-from cadconv.model.scan import Scan
-from cadconv.model.text import Textbox
 from cadconv.raster.components import character_sizes
 from cadconv.text.finders.regions_rows import clusters
 from cadconv.text.refine import fine_textbox, outline, readable, strokes_within

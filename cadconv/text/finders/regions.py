@@ -12,11 +12,11 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 
+from cadconv.core.plane import Array, Point, grown
+from cadconv.core.primitives import Bar, Fill, Primitive
+from cadconv.core.scan import Scan
+from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.plane import Array, Point, grown
-from cadconv.model.primitives import Bar, Fill, Primitive
-from cadconv.model.scan import Scan
-from cadconv.model.text import Textbox
 from cadconv.text.finders.regions_rows import basic_textboxes, clusters
 
 TALLEST_TEXT = 1.9

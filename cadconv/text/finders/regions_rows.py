@@ -10,9 +10,9 @@ import networkx as nx
 import numpy as np
 import shapely
 
+from cadconv.core.plane import Array
+from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.plane import Array
-from cadconv.model.text import Textbox
 from cadconv.text.refine import extents, fine_textbox, outline, readable
 
 TILTED = 0.7

@@ -9,9 +9,9 @@ from collections import defaultdict
 from itertools import combinations
 from statistics import median
 
+from cadconv.core.scan import Scan
+from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.scan import Scan
-from cadconv.model.text import Textbox
 from cadconv.text.charboxes import charboxes, rows_of_strokes, unmarked_characters
 from cadconv.text.grouping import forks, joined, neighbours, rows_through, stack_in
 from cadconv.text.refine import lengthened

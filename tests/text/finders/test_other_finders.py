@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from drafting import Sheet, arrowhead, plot, sheet_to_pixel
 
+from cadconv.core.plane import transform
+from cadconv.core.primitives import Bar
+from cadconv.core.scan import Page
 from cadconv.graph import PrimitiveGraph
-from cadconv.model.plane import transform
-from cadconv.model.primitives import Bar
-from cadconv.model.scan import Page
 from cadconv.raster import find_ink
 from cadconv.text.finders import erase, hough, regions, voronoi
 from cadconv.vectorize import vectorize

@@ -11,12 +11,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cadconv.model.plane import Array, Point, point
-from cadconv.model.primitives import Arc, Bar
-from cadconv.model.scan import Scan
-from cadconv.vectorize.meeting import Plain, beyond, crossing, foot, outwards, tip
+from cadconv.core.plane import Array, Point, point
+from cadconv.core.primitives import Arc, Bar
+from cadconv.core.scan import Scan
+from cadconv.solve.meeting import Plain, beyond, crossing, foot, outwards, tip
+from cadconv.solve.relations import tangent_arc
 from cadconv.vectorize.pens import OTHER_PEN
-from cadconv.vectorize.relations import tangent_arc
 from cadconv.vectorize.section import on_the_ink
 
 LONGEST_CHAMFER = 10

@@ -1,9 +1,9 @@
 import numpy as np
 from drafting import Sheet, arc_points, plot, scanned
 
-from cadconv.graph.elements import Kind
-from cadconv.graph.neighbourhood import group_elements, neighbourhood_graph
-from cadconv.model.scan import Scan
+from cadconv.core.scan import Scan
+from cadconv.text.finders.voronoi.elements import Kind
+from cadconv.text.finders.voronoi.neighbourhood import group_elements, neighbourhood_graph
 
 ZOOM = 300 / 25.4
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from cadconv.model.plane import Point
-from cadconv.model.primitives import Primitive, Ring
+from cadconv.core.plane import Point
+from cadconv.core.primitives import Primitive, Ring
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from cadconv.model.plane import Array, Box, Point, point, transform
+from cadconv.core.plane import Array, Box, Point, point, transform
 
 
 @dataclass(frozen=True, slots=True)

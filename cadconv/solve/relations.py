@@ -13,9 +13,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadconv.model.plane import Array, Point, point
-from cadconv.model.primitives import Arc, Bar
-from cadconv.vectorize.meeting import Plain, aside, beyond, foot, heading_at, points_at, tip
+from cadconv.core.plane import Array, Point, point
+from cadconv.core.primitives import Arc, Bar
+from cadconv.solve.meeting import Plain, aside, beyond, foot, heading_at, points_at, tip
 
 ERROR = 0.2
 """Of a fitted wire's place at its ends, in stroke widths."""

@@ -8,11 +8,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from cadconv.model.plane import Point
-from cadconv.model.primitives import Arc, Bar
-from cadconv.model.scan import Scan
-from cadconv.vectorize.fit import SUMS, add_point, best_circle, best_line
-from cadconv.vectorize.meeting import (
+from cadconv.core.plane import Point
+from cadconv.core.primitives import Arc, Bar
+from cadconv.core.scan import Scan
+from cadconv.solve.meeting import (
     Plain,
     aside,
     beyond,
@@ -23,6 +22,7 @@ from cadconv.vectorize.meeting import (
     points_at,
     tip,
 )
+from cadconv.vectorize.fit import SUMS, add_point, best_circle, best_line
 from cadconv.vectorize.pens import OTHER_PEN
 from cadconv.vectorize.section import is_inked
 

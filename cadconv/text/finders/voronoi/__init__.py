@@ -11,11 +11,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from cadconv.core.plane import Array, Box
+from cadconv.core.scan import Scan
+from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.graph.neighbourhood import group_elements
-from cadconv.model.plane import Array, Box
-from cadconv.model.scan import Scan
-from cadconv.model.text import Textbox
+from cadconv.text.finders.voronoi.neighbourhood import group_elements
 from cadconv.text.refine import fine_textbox, readable, strokes_within
 
 STRAIGHT = 1.45

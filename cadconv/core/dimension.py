@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cadconv.model.plane import Box, Point, point
-from cadconv.model.primitives import Arc, Bar
-from cadconv.model.text import Textbox
+from cadconv.core.plane import Box, Point, point
+from cadconv.core.primitives import Arc, Bar
+from cadconv.core.text import Textbox
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +99,8 @@ class DimensionSet:
     """The upper deviation from the nominal."""
     lower: float | None = None
     """The lower deviation, with its sign."""
+    general: float | None = None
+    """How far it may be off either way by the sheet's general tolerances, if it has none of its own."""
     modifiers: tuple[str, ...] = ()
     """What else the text says, such as `4×`, `Ø`, `H7`, `REF` or `BASIC`."""
     measured: float | None

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numba import njit
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 
 
 @njit(cache=True, nogil=True, fastmath=True)

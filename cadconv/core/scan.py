@@ -9,8 +9,8 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array, Box
-from cadconv.model.segmentation import Segmentation
+from cadconv.core.plane import Array, Bounds, Box, bounds_of, corners_of, transform
+from cadconv.core.segmentation import Segmentation
 
 EDGE = 128
 """The darkness at which paper ends and ink begins."""
@@ -68,6 +68,11 @@ class Scan:
         """The darkness to read from: smoothing clogs small letters."""
         return self.darkness if self.unsmoothed is None else self.unsmoothed
 
+    @property
+    def bounds(self) -> Bounds:
+        """Of the page, in the sheet's frame."""
+        return bounds_of(transform(self.image_to_sheet, corners_of(self.darkness)))
+
     @cached_property
     def sheet_to_image(self) -> Array:
         return np.linalg.inv(self.image_to_sheet)
@@ -81,7 +86,7 @@ class Scan:
 
     def sample(self, points: Array) -> Array:
         """Darkness from 0 to 1 at sheet points of any shape (..., 2), interpolated; 0 off the page."""
-        from cadconv.model.sampling import sample  # numba is slow to import
+        from cadconv.core.sampling import sample  # numba is slow to import
 
         flat = np.array(points, dtype=float, order="C").reshape(-1, 2)
         return np.reshape(sample(self.darkness, self.sheet_to_image, flat), np.shape(points)[:-1])

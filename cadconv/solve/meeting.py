@@ -10,9 +10,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cadconv.model.index import index_of
-from cadconv.model.plane import Array, Point
-from cadconv.model.primitives import Arc, Bar
+from cadconv.core.index import index_of
+from cadconv.core.plane import Array, Point
+from cadconv.core.primitives import Arc, Bar
 
 Plain = Bar | Arc
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadconv.model.plane import Array, Bounds, Point, bounds_of
+from cadconv.core.plane import Array, Bounds, Point, bounds_of
 
 
 def _steps(length: float, step: float) -> Array:

@@ -8,17 +8,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadconv.model.drawing import Stroke
-from cadconv.model.primitives import Arc, Bar, Fill, Polyline
-from cadconv.model.scan import Scan
-from cadconv.vectorize.curves import curves
-from cadconv.vectorize.fillets import round_corners
-from cadconv.vectorize.joints import joined
-from cadconv.vectorize.meeting import Plain, neighbours
-from cadconv.vectorize.merge import merged
+from cadconv.core.drawing import Stroke
+from cadconv.core.primitives import Arc, Bar, Fill, Polyline
+from cadconv.core.scan import Scan
+from cadconv.solve.curves import curves
+from cadconv.solve.fillets import round_corners
+from cadconv.solve.joints import joined
+from cadconv.solve.meeting import Plain, neighbours
+from cadconv.solve.merge import merged
+from cadconv.solve.relations import align_bars, relate_arcs
+from cadconv.solve.scraps import SCRAP, as_disc, drawn_by, without_dust
 from cadconv.vectorize.pens import pen_widths, thickest_pen
-from cadconv.vectorize.relations import align_bars, relate_arcs
-from cadconv.vectorize.scraps import SCRAP, as_disc, drawn_by, without_dust
 
 
 def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:

@@ -3,7 +3,7 @@
 import numpy as np
 from rtree.index import Index, Property
 
-from cadconv.model.plane import Array
+from cadconv.core.plane import Array
 
 NODE_SIZE = 20
 """A query copies each node that it visits, and ours find only a few items each."""

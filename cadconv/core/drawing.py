@@ -7,13 +7,16 @@ from enum import StrEnum
 
 import numpy as np
 
-from cadconv.model.dimension import DimensionSet, Leader
-from cadconv.model.patterns import Hatch, Linetype, Symbol
-from cadconv.model.plane import Array, Box
-from cadconv.model.primitives import Primitive
-from cadconv.model.scan import Page, Scan
-from cadconv.model.sheet import Requirement, Table, TitleBlock
-from cadconv.model.text import Textbox
+from cadconv.core.dimension import DimensionSet, Leader
+from cadconv.core.patterns import Hatch, Linetype, Symbol
+from cadconv.core.plane import Array, Box
+from cadconv.core.primitives import Primitive
+from cadconv.core.scan import Page, Scan
+from cadconv.core.sheet import Requirement, Table, TitleBlock
+from cadconv.core.text import Textbox
+
+MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+"""In each unit that a drawing may have."""
 
 
 class Layer(StrEnum):

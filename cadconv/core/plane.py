@@ -31,6 +31,12 @@ def bounds_of(points: Sequence[Point] | Array) -> Bounds:
     return *point(array.min(axis=0)), *point(array.max(axis=0))
 
 
+def corners_of(image: Array) -> Array:
+    """Top left, top right, bottom right, bottom left."""
+    rows, columns = image.shape[:2]
+    return np.array([[0, 0], [columns, 0], [columns, rows], [0, rows]], dtype=float)
+
+
 def grown(bounds: Bounds | Array, margin: float) -> Bounds:
     return bounds[0] - margin, bounds[1] - margin, bounds[2] + margin, bounds[3] + margin
 

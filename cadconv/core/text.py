@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from cadconv.model.plane import Box
+from cadconv.core.plane import Box
 
 
 class Source(Enum):

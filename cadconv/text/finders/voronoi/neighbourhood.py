@@ -21,11 +21,11 @@ import cv2
 import networkx as nx
 import numpy as np
 
-from cadconv.graph.elements import Element, Kind, find_elements
+from cadconv.core.plane import Array
+from cadconv.core.scan import EDGE, Scan
 from cadconv.graph.run_graph import RunGraph, places_within
 from cadconv.graph.voronoi import neighbours
-from cadconv.model.plane import Array
-from cadconv.model.scan import EDGE, Scan
+from cadconv.text.finders.voronoi.elements import Element, Kind, find_elements
 
 NEARLY_NEAREST = 1.6
 """In the second pass a neighbour may be so many times as far as the nearest."""

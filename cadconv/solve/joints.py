@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from cadconv.model.plane import Point
-from cadconv.model.primitives import Arc, Bar
-from cadconv.vectorize.meeting import (
+from cadconv.core.plane import Point
+from cadconv.core.primitives import Arc, Bar
+from cadconv.solve.meeting import (
     Plain,
     aside,
     beyond,
@@ -19,7 +19,7 @@ from cadconv.vectorize.meeting import (
     points_at,
     tip,
 )
-from cadconv.vectorize.relations import Tangent, ink_overlap
+from cadconv.solve.relations import Tangent, ink_overlap
 
 GLANCING = 0.17
 """The sine of the least angle at which two wires' crossing can be placed."""

@@ -9,11 +9,11 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from cadconv.model.plane import Array, point
-from cadconv.model.primitives import Arc, Ellipse, Polyline
-from cadconv.model.scan import Scan
+from cadconv.core.plane import Array, point
+from cadconv.core.primitives import Arc, Ellipse, Polyline
+from cadconv.core.scan import Scan
+from cadconv.solve.meeting import Plain, aside, is_closed, nearer_end, neighbours, outwards, tip
 from cadconv.vectorize.fit import best_circle, sums_of
-from cadconv.vectorize.meeting import Plain, aside, is_closed, nearer_end, neighbours, outwards, tip
 from cadconv.vectorize.section import is_inked, on_the_ink
 
 KINK = math.radians(24)

@@ -9,13 +9,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from cadconv.model.drawing import Stroke
-from cadconv.model.index import index_of
-from cadconv.model.plane import Array, Point, grown, point
-from cadconv.model.primitives import Arc, Bar, Fill, Primitive, Wire
-from cadconv.model.scan import Scan
+from cadconv.core.drawing import Stroke
+from cadconv.core.index import index_of
+from cadconv.core.plane import Array, Point, grown, point
+from cadconv.core.primitives import Arc, Bar, Fill, Primitive, Wire
+from cadconv.core.scan import Scan
+from cadconv.solve.meeting import Plain, WireIndex
 from cadconv.vectorize.fit import circle_through
-from cadconv.vectorize.meeting import Plain, WireIndex
 
 SCRAP = 10
 """Stroke widths of length up to which a wire may be a scrap."""

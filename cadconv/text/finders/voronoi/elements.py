@@ -13,9 +13,9 @@ from typing import Any
 import cv2
 import numpy as np
 
+from cadconv.core.plane import Array, Point, point, transform
+from cadconv.core.scan import Scan
 from cadconv.graph.run_graph import RunGraph
-from cadconv.model.plane import Array, Point, point, transform
-from cadconv.model.scan import Scan
 
 FEATURES = ("size", "pens_long", "pens_wide", "hull_area", "aspect", "solidity", "roundness", "complexity")
 TREE_FILE = "element_tree.json"
@@ -107,5 +107,5 @@ def classify(features: Array) -> Array:
 
 @cache
 def _tree() -> dict[str, Any]:
-    stored = json.loads((files("cadconv.graph") / TREE_FILE).read_text(encoding="utf8"))
+    stored = json.loads((files("cadconv.text.finders.voronoi") / TREE_FILE).read_text(encoding="utf8"))
     return {name: np.array(column) for name, column in stored["nodes"].items()}

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from tracing import rounded, slot, traced
 
 import cadconv
-from cadconv.model.drawing import Stroke
-from cadconv.model.primitives import Arc, Bar, Ellipse, Fill, Polyline
-from cadconv.model.scan import Scan
+from cadconv.core.drawing import Stroke
+from cadconv.core.primitives import Arc, Bar, Ellipse, Fill, Polyline
+from cadconv.core.scan import Scan
 from cadconv.vectorize import square_up
 from cadconv.vectorize.pens import pen_widths
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from cadconv.model.dimension import Arrowhead
-from cadconv.model.plane import Box
-from cadconv.model.primitives import Bar
-from cadconv.model.text import Textbox
+from cadconv.core.dimension import Arrowhead
+from cadconv.core.plane import Box
+from cadconv.core.primitives import Bar
+from cadconv.core.text import Textbox
 
 FIELDS = "number", "title", "scale", "material", "revision", "tolerances"
 CHARACTERISTICS = {
