@@ -171,8 +171,10 @@ def _frame(example: Example, extent: float, chance: Random) -> Box:
     square = Box((0, 0), chance.uniform(0, math.tau) if chance.random() < 0.12 else angle, size, size)
     middle = [chance.uniform(0.4 * size, extent - 0.4 * size) for _ in "xy"]
     fractions = [row for row in example.rows if FRACTION.search(row.string)]
-    if fractions and chance.random() < 0.6:  # they are rare, and the hardest to keep whole
-        middle = [at + chance.uniform(-0.3, 0.3) * size for at in chance.choice(fractions).box.centre]
+    sizes = [row for row in example.rows if row.role == "dimension"]
+    hard = chance.choice([fractions, fractions or sizes, sizes, []])  # rare, and hard to keep whole or apart
+    if hard:
+        middle = [at + chance.uniform(-0.3, 0.3) * size for at in chance.choice(hard).box.centre]
     return Box(point(np.subtract(middle, square.centre)), square.angle, size, size)
 
 

@@ -16,6 +16,9 @@ FEWEST_CELLS = 2
 TWO_ROWS = 0.2
 """Where the cells put the middle line further apart than this deviation, in heights, cores have run
 together."""
+STEP = 0.33
+"""In heights: rows that run on from each other at levels this far apart are two, as limits and their
+words."""
 LONG = 2.5
 """A core of so many heights shows its own direction better than the network tells it."""
 
@@ -43,11 +46,14 @@ def _rows(places: Array, said: Array) -> Iterator[MarkedRow]:
     centre = weights @ middles / weights.sum()
     angle = math.atan2(*mean[maps.AXIS][::-1]) / 2
     along, up = Box(point(centre), angle, 0, 0).local(middles).T
+    level, is_upper = up, _parted(up)
     if np.ptp(along) > LONG * height:
         angle += math.atan((weights * along) @ up / ((weights * along) @ along))
         along, up = Box(point(centre), angle, 0, 0).local(middles).T
-    if up.std() > TWO_ROWS * height:
-        for side in up > up.mean(), up <= up.mean():
+    if (up.std() > TWO_ROWS * height and is_upper.any()) or _is_a_step(
+        level, is_upper, float(up.std()), height
+    ):
+        for side in (is_upper, ~is_upper):
             yield from _rows(places[side], said[side])
         return
     facing = float(mean[maps.DIRECTION] @ (math.cos(angle), math.sin(angle)))
@@ -61,3 +67,20 @@ def _rows(places: Array, said: Array) -> Iterator[MarkedRow]:
     )
     score = float(np.quantile(weights, 0.7))
     yield MarkedRow(box if facing >= 0 else box.turned_over(), score, min(abs(facing), 0.99))
+
+
+def _parted(levels: Array) -> Array:
+    """Which are in the upper of the two groups that they fall into best (Otsu's threshold)."""
+    ordered, counts = np.sort(levels - levels.mean()), np.arange(1, len(levels))
+    cut = (ordered.cumsum()[:-1] ** 2 / (counts * counts[::-1])).argmax()
+    return np.asarray(levels - levels.mean() > ordered[cut])
+
+
+def _is_a_step(levels: Array, is_upper: Array, off_the_line: float, height: float) -> bool:
+    """Whether two levels explain a core better than one slanted line does."""
+    if min(is_upper.sum(), (~is_upper).sum()) < 3 * FEWEST_CELLS:
+        return False
+    upper, lower = levels[is_upper].mean(), levels[~is_upper].mean()
+    return bool(
+        upper - lower > STEP * height and (levels - np.where(is_upper, upper, lower)).std() < off_the_line
+    )

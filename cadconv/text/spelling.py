@@ -1,4 +1,5 @@
-"""How much a reading looks like words, by the frequencies of runs of four letters in each script.
+"""How much a reading looks like words, by the frequencies of runs of four letters in each script, and by a
+dictionary.
 
 It only tips the balance between readings that the ink supports, and leaves well-formed numbers and short
 codes alone.
@@ -10,6 +11,7 @@ import math
 import re
 import unicodedata
 from functools import cache, lru_cache
+from hashlib import blake2b
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +34,10 @@ USUAL = 1 / 12
 """A letter of this probability neither gains nor costs."""
 SAY = 0.5
 """The power with which spelling counts beside the ink."""
+KNOWN, SHORTEST_KNOWN = 10.0, 4
+"""The odds of a word that is in the dictionary, if it has so many letters."""
+PROBES = 5
+"""The dictionary is a Bloom filter, in which each word sets this many bits."""
 MIXED_SCRIPTS, LATIN_WORD, MIXED_CASE, DIGIT_WITHIN = 0.002, 0.05, 0.1, 0.2
 """The odds of a word with letters of both scripts, of one in small Latin letters on a Cyrillic sheet, of a
 capital after a small letter, and of a lone digit against a word's small letters."""
@@ -59,6 +65,17 @@ def numbered(word: str, script: str) -> list[int]:
     return [place for char in plain if (place := LETTERS[script].find(char)) > 0]
 
 
+def bits_of(word: str, script: str, size: int) -> list[int]:
+    """Those that stand for it in a dictionary of so many."""
+    digest = blake2b(bytes(numbered(word, script)), digest_size=4 * PROBES, person=script.encode()).digest()
+    return [int.from_bytes(digest[at : at + 4]) % size for at in range(0, len(digest), 4)]
+
+
+def _is_known(word: str, script: str) -> bool:
+    packed = _tables()["dictionary"]
+    return all(packed[bit >> 3] >> (7 - bit % 8) & 1 for bit in bits_of(word, script, 8 * len(packed)))
+
+
 def _likeness(word: str, script: str, is_whole: bool) -> float:
     places = [0] * (ORDER - 1) + numbered(word, script) + [0] * is_whole
     table, count = _tables()[script], len(places) - ORDER + 1
@@ -67,7 +84,7 @@ def _likeness(word: str, script: str, is_whole: bool) -> float:
 
 
 @lru_cache(maxsize=50_000)
-def _word_odds(word: str, has_cyrillic: bool, is_whole: bool) -> float:
+def _word_odds(word: str, has_cyrillic: bool, is_whole: bool, has_ended: bool) -> float:
     is_latin, is_cyrillic = bool(ONLY_LATIN.search(word)), bool(ONLY_CYRILLIC.search(word))
     result = MIXED_CASE if re.search("[a-zа-я]{2}[A-ZА-Я]", word) else 1.0
     if is_latin and is_cyrillic:
@@ -75,6 +92,7 @@ def _word_odds(word: str, has_cyrillic: bool, is_whole: bool) -> float:
     if is_latin and has_cyrillic and not word.isupper():
         result *= LATIN_WORD
     script = "cyrillic" if has_cyrillic and not is_latin else "latin"
+    result *= KNOWN if has_ended and len(word) >= SHORTEST_KNOWN and _is_known(word, script) else 1
     return result * math.exp(SAY * _likeness(word, script, is_whole)) if len(word) > 2 else result
 
 
@@ -86,7 +104,6 @@ def odds(string: str, scripts: Scripts) -> float:
         over, under = (int(part.translate(PLAIN_DIGITS)) for part in fraction.groups())
         result *= 1 if over < under and over % 2 and under in (2, 3, 4, 8, 16, 32, 64) else ODD_FRACTION
     for word in _WORD.finditer(string):
-        result *= _word_odds(
-            word[0], scripts.cyrillic, word.end() < len(string) and string[word.end()] != "."
-        )
+        after = string[word.end() : word.end() + 1]  # a stop may cut a word short
+        result *= _word_odds(word[0], scripts.cyrillic, after not in ("", "."), bool(after))
     return result

@@ -14,7 +14,7 @@ import cadconv
 from cadconv.core.drawing import Stroke
 from cadconv.core.primitives import Arc, Bar, Ellipse, Fill, Polyline
 from cadconv.core.scan import Scan
-from cadconv.vectorize import square_up
+from cadconv.solve import square_up
 from cadconv.vectorize.pens import pen_widths
 
 PAPER = Scan(np.zeros((400, 400), np.uint8), 3.0, 36.0, 12.0, np.eye(3), np.eye(3))

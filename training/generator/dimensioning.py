@@ -90,10 +90,9 @@ def _toleranced(sheet: Sheet, nominal: str, value: float, suffix: str) -> list[P
         )
         upper, lower = chance.sample([nominal, other], 2)
         block = [sheet.row(upper, y=leading / 2), sheet.row(lower, chance.gauss(0, 0.06), -leading / 2)]
-        words = suffix.strip() or (wording.remark(chance, notation) if chance.random() < 0.3 else "")
-        return [*block, sheet.row(words, extent(block)[2] + chance.uniform(0.25, 0.8))] if words else block
+        return _with_words(sheet, block, suffix.strip(), 0.55)
     first, size = sheet.row(nominal + suffix), chance.uniform(0.55, 0.85)
-    start = first.end + chance.uniform(0.12, 0.5)
+    start = first.end + chance.uniform(0.03, 0.5)
     if form == "beneath":
         return [
             first,
@@ -116,7 +115,16 @@ def _toleranced(sheet: Sheet, nominal: str, value: float, suffix: str) -> list[P
     )
     low = chance.choice([0, 0.5 - size * (1 + leading) / 2])
     rows = (upper, low + size * leading), (lower, low)
-    return [first, *(sheet.row(text, start + 0.7 * size * (text == "0"), y, size) for text, y in rows)]
+    block = [first, *(sheet.row(text, start + 0.7 * size * (text == "0"), y, size) for text, y in rows)]
+    return _with_words(sheet, block, "", 0.25)
+
+
+def _with_words(sheet: Sheet, block: list[Placed], words: str, share: float) -> list[Placed]:
+    """So many stacks have words beside them, half way between their rows."""
+    chance = sheet.chance
+    if not words and chance.random() < share:
+        words = chance.choice(["× 45°", "X 45°", *[wording.remark(chance, sheet.style.notation)] * 6])
+    return [*block, sheet.row(words, extent(block)[2] + chance.uniform(0.08, 0.7))] if words else block
 
 
 def _fitted(sheet: Sheet, nominal: str) -> list[Placed]:
@@ -164,6 +172,8 @@ def linear(sheet: Sheet, first: Array, second: Array, angle: float, offset: floa
     )  # CAD that keeps every text in the middle
     is_inside = size > 2 * half + 0.2 or is_forced or chance.random() < 0.1 * (size > half and not is_in_line)
     has_inner_heads = size > 2 * head + (2 * half + 0.1 if is_in_line and is_inside else 0.3) or not head
+    if is_in_line and not has_inner_heads and size > 2 * half + 0.7 and style.hand.habit % 5 < 2:
+        has_inner_heads, head = True, (size - 2 * half) / 2  # squeezed in against the text
     at = size / 2 + chance.gauss(0, 0.12) * max(size - 2 * half - 2 * head, 0)
     if not is_inside:
         at = size / 2 + chance.choice([-1, 1]) * (size / 2 + half + head + chance.uniform(0.3, 1.5))
@@ -189,6 +199,8 @@ def linear(sheet: Sheet, first: Array, second: Array, angle: float, offset: floa
     gaps = [(at - half - style.clearance, at + half + style.clearance)] * is_in_line
     if (is_split and len(block) == 2 and style.leading > 1.3) or _is_barless(block, sheet, s):
         gaps = []
+    if is_in_line and s < 0.3 and style.hand.habit % 7 == 3:  # the line was ruled first
+        gaps = [(at - half * (kept := chance.uniform(0, 1)), at + half * kept)]
     gaps += [(0.0, size)] * (is_in_line and not has_inner_heads)
     linetype = "hidden" if style.hand.habit % 23 == 0 else ""
     for gap_start, gap_end in [*sorted(gaps), (high, high)]:
@@ -196,7 +208,7 @@ def linear(sheet: Sheet, first: Array, second: Array, angle: float, offset: floa
             sheet.line([start + low * along, start + gap_start * along], linetype=linetype)
         low = max(low, gap_end)
     for origin, tip, way_out in (first, start, angle + math.pi), (second, end, angle):
-        terminate(sheet, tip, way_out + math.pi * (not has_inner_heads))
+        terminate(sheet, tip, way_out + math.pi * (not has_inner_heads), length=head)
         if (reach := math.dist(origin, tip)) > 0.5:
             out = (tip - origin) / reach
             sheet.line(

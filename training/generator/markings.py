@@ -78,17 +78,17 @@ def table(sheet: Sheet, area: Bounds) -> None:
                     hand.pen * 0.6,
                 )
             elif chance.random() < 0.8 and end - start > height:
-                row = sheet.row(_entry(sheet, int((end - start) / height * 1.3)), size=height, hand=hand)
+                row = sheet.row(_entry(sheet, int((end - start) / height * 1.5)), size=height, hand=hand)
                 spare, room = (
                     end - start - row.end,
                     tall - height * (row.ink.top - min(row.ink.bottom + 0.3, 0)),
                 )
                 at = (
-                    start + chance.choice([spare / 2, min(0.3, spare / 2)]),
-                    y + (tall - height) * chance.uniform(0.2, 0.6),
+                    start + chance.choice([spare / 2, min(chance.uniform(0, 0.4), spare / 2)]),
+                    y + (tall - height) * chance.uniform(0.04, 0.6),
                 )
                 if spare > 0 and room > 0:
-                    sheet.write([row], np.array(at) @ frame.axes + frame.origin, turn, "note", 0.45)
+                    sheet.write([row], np.array(at) @ frame.axes + frame.origin, turn, "note", 0.6, 0.0)
         for x in edges:
             rule((x, y), (x, y + tall))
         y += tall

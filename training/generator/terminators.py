@@ -15,10 +15,10 @@ KINDS = {"notched": "filled", "curved": "open", "closed": "hollow"}
 POINTED = "filled", "open", "closed", "notched", "curved"
 
 
-def terminate(sheet: Sheet, tip: Array, angle: float, head: str = "") -> None:
+def terminate(sheet: Sheet, tip: Array, angle: float, head: str = "", length: float = 0.0) -> None:
     style, chance = sheet.style, sheet.chance
     head, wobble = head or style.head, style.hand.wobble
-    length = style.head_length * (1 + 0.12 * wobble * chance.gauss(0, 1))
+    length = (length or style.head_length) * (1 + 0.12 * wobble * chance.gauss(0, 1))
     left, right = (length * style.head_width / 2 * (1 + 0.2 * wobble * chance.gauss(0, 1)) for _ in "lr")
     axes = Box((0, 0), angle + 0.05 * wobble * chance.gauss(0, 1), 0, 0).axes
     barbs = np.array([(-length, left), (0, 0), (-length * (1 + 0.1 * wobble * chance.gauss(0, 1)), -right)])
