@@ -126,10 +126,10 @@ def _is_plain(marks: Marks, parts: Array) -> bool:
 
 
 def _centre_marks(marks: Marks, parts: Array, bars: Array) -> Array:
-    """Two or more bars that stick out of an outline, through its middle or the centres of its arcs."""
+    """Bars that stick out of an outline, through its middle or the centres of its arcs."""
     free = bars[marks.tips(bars).any(axis=1)]
     outline = np.setdiff1d(parts, free)
-    if len(free) < 2 or not len(outline):
+    if len(free) < 1 + (marks.sweep[outline] >= math.tau).any() or not len(outline):
         return free[:0]
     corners = marks.graph.bounds[outline].reshape(-1, 2)
     arcs = (marks.graph[number] for number in outline.tolist())

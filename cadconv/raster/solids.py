@@ -21,6 +21,8 @@ it touches."""
 MOST_OF_THE_INK, LARGE = 0.5, 0.15
 """Where solid shapes are less than the first share of the ink, only those that are wider than the second
 share of the page are parts. The others are bold letters, logos and blacked-in sections, and stay fills."""
+SHARPENING = 1.5
+"""Blur rounds the corners of a solid as it does not those of a line. So much of that is undone."""
 WIDEST_LINE, LONGEST_TIP = 2.6, 12
 """In pens: what is thinner than the first and longer than the second is a line that runs into the shape."""
 
@@ -73,6 +75,7 @@ def _redraw(window: Array, solid: Array, pen: float) -> None:
         cv2.distanceTransform(side, cv2.DIST_L2, cv2.DIST_MASK_PRECISE) for side in (solid, 1 - solid)
     )
     depth = cv2.GaussianBlur(inside - outside + 0.5 - solid, (0, 0), 0.8)
+    depth += SHARPENING * (depth - cv2.GaussianBlur(depth, (0, 0), pen / 2))
     window[outside < 2] = 0
     np.maximum(window, (255 * (pen / 2 + 0.5 - np.abs(depth)).clip(0, 1)).astype(np.uint8), out=window)
 

@@ -11,6 +11,9 @@ from cadconv.graph import Owner, PrimitiveGraph
 
 LIKELY = 0.6
 """The segmenter's evidence of dirt from which a stroke is set aside, together with all that it touches."""
+DOT, DIRTY = 3.0, 12
+"""On a sheet with fewer other stains than the second, dots are left to be told by their size and their
+company: round ones, and any of fewer pens than the first."""
 EDGE = 0.6
 """In character heights: what stays this close to the edge of the scan is the scanner's."""
 FILING_HOLES, FILING_MARGIN = (4.5, 8.5), 22.0
@@ -35,6 +38,10 @@ def claim_dirt(graph: PrimitiveGraph, scan: Scan) -> None:
         not graph.contacts[number] for number in free
     ]
     is_border = (is_fill & (nearest < 2) & (extents.max(axis=1) > 10)) | (farthest < EDGE * scan.char_height)
-    suspects = set(free[graph.evidence[free, 2] > LIKELY].tolist())
+    sizes = np.sort(high - low, axis=1)
+    is_dot = (sizes[:, 1] < 1.15 * sizes[:, 0] + 1) & is_fill & (sizes[:, 1] > scan.largest_dust + 1)
+    is_dot |= sizes[:, 1] < DOT * scan.stroke_width
+    is_suspect = graph.evidence[free, 2] > LIKELY
+    suspects = free[is_suspect if (is_suspect & ~is_dot).sum() >= DIRTY else is_suspect & ~is_dot].tolist()
     alone = [n for n in suspects if all(graph.evidence[m, 2] > LIKELY / 2 for m in graph.contacts[n])]
     graph.claim([*alone, *free[is_hole | is_border].tolist()], Owner.DIRT)

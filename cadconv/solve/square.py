@@ -33,9 +33,18 @@ def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     align_bars(wires, stroke)
     near = neighbours(wires, stroke)
     placed = joined(wires, near, relate_arcs(wires, near, stroke))
-    plain = [replace(each, shape=wire) for each, wire in zip(plain, placed, strict=True) if wire]
+    plain = [
+        replace(each, shape=wire)
+        for each, wire in zip(plain, placed, strict=True)
+        if wire and not _has_shrunk_away(wire, each.shape.length)
+    ]
     done = _with_curves(plain, scan)
     return _in_pens([*done, *_without_scraps(rest, done, scan, 2 * SCRAP)])
+
+
+def _has_shrunk_away(wire: Plain, length: float) -> bool:
+    """Whether joining its ends has left nothing of a scrap at a sharp corner."""
+    return wire.length < min(0.45 * wire.width, length / 2)
 
 
 def _wires(strokes: Sequence[Stroke]) -> list[Plain]:

@@ -26,7 +26,7 @@ read well alone too."""
 _DEVIATION = re.compile(r"[+\-] ?\d*[.,]?\d+|[A-Za-z]\d{1,2}")
 _PATTERN = re.compile(r"(?:[0Oo] ?){5,}|(?:[1Il/] ?){5,}")
 """A row of rivets, or of hatching."""
-_NOUGHTS = re.compile(r"[0OoОо○◎ ]+")
+_NOUGHTS = re.compile(r"[0OoОо○◎ .,]+")
 STRAYS = 0.1
 """A reading that leaves more than this share of its ink unaccounted for is in doubt."""
 MORE_INK = 0.6

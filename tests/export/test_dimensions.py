@@ -168,9 +168,7 @@ def test_every_head_has_its_block_and_a_leader_its_points(style):
 
 def test_the_inspection_list_has_limits_and_no_formulas(tmp_path):
     typed = replace(dimension("50", 50), text='=HYPERLINK("a")\n', nominal=None)
-    save_dimensions(
-        [drawing_of(dimension("Ø50 +0.2 -0.1", 50.01), typed, source="@a.tif")], tmp_path / "a.csv"
-    )
+    save_dimensions(drawing_of(dimension("Ø50 +0.2 -0.1", 50.01), typed, source="@a.tif"), tmp_path / "a.csv")
     assert (tmp_path / "a.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     with (tmp_path / "a.csv").open(encoding="utf-8-sig", newline="") as file:
         first, second = csv.DictReader(file)

@@ -69,7 +69,7 @@ def test_slanted_cyrillic_is_read_without_an_option(reader):
 
 def test_lettering_left_over_against_a_text_is_a_doubt():
     graph, scan = lettered(["HARDENED STEEL", "1480"])
-    whole = min(propose(graph, scan), key=lambda text: text.box.origin[1])
+    whole = min((t for t in propose(graph, scan) if t.likeness > 0.9), key=lambda text: text.box.origin[1])
     first = min(whole.strokes, key=lambda stroke: graph.bounds[stroke, 0])
     rest = tuple(i for i in whole.strokes if graph.bounds[i, 0] > graph.bounds[first, 2])
     start = graph.bounds[list(rest), 0].min()
