@@ -7,7 +7,7 @@ import os
 import tempfile
 import time
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from itertools import combinations
@@ -164,6 +164,11 @@ def run(job: Job, progress: Callable[[str], None]) -> Summary:
         drawing = api.convert(job.source, job.options, page=job.page, progress=progress)
         progress("writing")
         warnings = write(drawing, job)
+    return summary_of(drawing, warnings, time.perf_counter() - start)
+
+
+def summary_of(drawing: Drawing, warnings: Sequence[str], seconds: float) -> Summary:
+    """What is told of a page that has been written."""
     return Summary(
         counts={
             "strokes": len(drawing.strokes),
@@ -182,7 +187,7 @@ def run(job: Job, progress: Callable[[str], None]) -> Summary:
         doubts=len(drawing.doubts),
         severity=round(float(sum(doubt.severity for doubt in drawing.doubts)), 3),
         notes=[*drawing.notes, *warnings],
-        seconds=round(time.perf_counter() - start, 2),
+        seconds=round(seconds, 2),
         title_block=title_record(drawing),
         words=" ".join(dict.fromkeys(_words(drawing))),
     )
@@ -222,6 +227,17 @@ def write(drawing: Drawing, job: Job) -> tuple[str, ...]:
     if "thumbnail" in files:
         export.save_preview(drawing, files["thumbnail"], force=force, width=THUMBNAIL_WIDTH)
     return warnings
+
+
+def is_as_written(drawing: Drawing, job: Job) -> bool:
+    """Whether the job's output is missing, or holds just what it would write of this drawing."""
+    path = job.files["output"]
+    if not os.path.exists(path):
+        return True
+    with tempfile.TemporaryDirectory() as folder, suppress(CadconvError, OSError):
+        write(drawing, replace(job, files={"output": (twin := Path(folder, path.name))}))
+        return twin.read_bytes() == path.read_bytes()
+    return False
 
 
 @contextmanager

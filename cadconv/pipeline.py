@@ -34,8 +34,6 @@ class Analysis:
     texts: tuple[Textbox, ...]
     requirements: tuple[Requirement, ...]
     watch: Watcher | None = None
-    graphics: tuple[Stroke, ...] = ()
-    """What a person has said is no text; it has left the graph."""
 
 
 def traced(scan: Scan, source: str) -> tuple[PrimitiveGraph, Scan]:
@@ -85,6 +83,17 @@ def finish(
     known_scale: Scale | None = None,
 ) -> Drawing:
     """Claims more of the analysis's graph: to finish twice, pass a copy."""
+    return assembled(analysis, options, reader, progress, known_scale)[0]
+
+
+def assembled(
+    analysis: Analysis,
+    options: Options,
+    reader: text.Reader | None,
+    progress: Progress,
+    known_scale: Scale | None,
+) -> tuple[Drawing, dimensions.Dimensioning]:
+    """As `finish`, with what was learnt of the dimensions on the way, which corrections build on."""
     graph, scan = analysis.graph, analysis.scan
     progress("assembling dimensions")
     layout = sheet.find_layout(graph, scan, analysis.texts, analysis.patterns.broken_lines)
@@ -97,9 +106,7 @@ def finish(
     progress("squaring up")
     found = patterns.finish_patterns(analysis.patterns, graph, scan, analysis.texts, solve.square_up)
     sheet.claim_dirt(graph, scan)
-    strokes = solve.square_up(
-        [*(Stroke(graph[i]) for i in graph.free()), *found.broken_lines, *analysis.graphics], scan
-    )
+    strokes = solve.square_up([*(Stroke(graph[i]) for i in graph.free()), *found.broken_lines], scan)
     dimension_sets, doubts = dimensions.verified(measured, strokes)
     conventions = measured.assembly.conventions
     lettering = Layer.UNREAD if reader else Layer.TEXT
@@ -122,7 +129,7 @@ def finish(
         doubts=tuple(doubts),
         notes=(*scan.notes, *measured.size.notes),
     )
-    return sheet.with_layout(drawing, layout)
+    return sheet.with_layout(drawing, layout), replace(measured, checked=dimension_sets)
 
 
 def solved(drawing: Drawing, options: Options, progress: Progress) -> Drawing:

@@ -290,7 +290,7 @@ class _Batch:
             problem = "a worker wrote it, but it is not here; share the folder with every worker"
             error = OutputError(f"{page.job.files['output']}: {problem}")
             return self.enter_failure(page.job.source, page.job.page, error, page.facts, written)
-        facts = asdict(summary) | page.facts
+        facts = asdict(summary) | page.facts | {"name": page.job.name}
         self.record.put(page.job.source, page.job.page, status="converted", **facts, written=written)
         self.tally.converted += 1
 

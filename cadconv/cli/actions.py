@@ -65,22 +65,26 @@ def convert(
 
 
 def review(source: Path, request: Request, *, port: int, open_browser: bool) -> ExitCode:
-    (work,) = _jobs(source, request)
-    console = Console(None, quiet=False)
-    with job.explained(source):
+    """Of one page, or of all that a batch has written into a folder."""
+    from cadconv.batch import reviewing
+
+    is_batch, console = os.path.isdir(source), Console(None, quiet=False)
+    if is_batch and (request.files or request.folders):
+        raise OptionError(f"{source}: a batch's sheets are saved where they are; leave out --output")
+    if is_batch:
+        jobs = reviewing.jobs_in(source, request)
+    else:
+        jobs = [replace(work, force=request.force) for work in _jobs(source, replace(request, force=True))]
+    with job.explained(source), compiling.announced(console.stage):
         from cadconv.review import serve
 
-        with compiling.announced(console.stage):
-            serve(
-                source,
-                work.page,
-                work.options,
-                work.files["output"],
-                lambda drawing: job.write(drawing, replace(work, force=True)),
-                port=port,
-                open_browser=open_browser,
-                progress=lambda stage: console.tell(f"{source}: {stage}"),
-            )
+        serve(
+            jobs,
+            partial(reviewing.enter_saved, source) if is_batch else lambda work, summary: None,
+            port=port,
+            open_browser=open_browser,
+            progress=console.tell,
+        )
     return ExitCode.OK
 
 

@@ -137,7 +137,9 @@ def convert(
 
 @app.command()
 def review(
-    source: Annotated[Path, typer.Argument(metavar="INPUT", help="An image or a PDF.", readable=False)],
+    source: Annotated[
+        Path, typer.Argument(metavar="INPUT", help="An image, a PDF or a batch's output.", readable=False)
+    ],
     output: Output = None,
     force: Force = False,
     page: Annotated[int, _flag("--page", "Default: 1.", "N", min=1)] = 1,

@@ -7,6 +7,10 @@ from dataclasses import dataclass
 from cadconv.core.plane import Point
 from cadconv.core.primitives import Primitive, Ring
 
+USUAL = {"DASHED": (1.0, 0.35), "CENTER": (4.0, 0.35, 0.6, 0.35), "DOTTED": (0.0, 0.35)}
+USUAL["PHANTOM"] = (*USUAL["CENTER"], 0.6, 0.35)
+"""In character heights, for a family that the sheet has not got."""
+
 
 @dataclass(frozen=True, slots=True)
 class Linetype:
@@ -14,6 +18,10 @@ class Linetype:
     """`DASHED`, `DOTTED`, `CENTER` or `PHANTOM`."""
     pattern: tuple[float, ...]
     """Mark, gap, mark, gap ... as lengths along the centre line; a dot's mark is 0."""
+
+
+def usual_linetype(family: str, char_height: float) -> Linetype:
+    return Linetype(family, tuple(size * char_height for size in USUAL[family]))
 
 
 @dataclass(frozen=True, slots=True)

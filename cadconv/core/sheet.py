@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from cadconv.core.dimension import Arrowhead
-from cadconv.core.plane import Box
+from cadconv.core.plane import Box, Point
 from cadconv.core.primitives import Bar
 from cadconv.core.text import Textbox
 
@@ -46,6 +46,13 @@ class Requirement:
     @property
     def text(self) -> str:
         return "|".join(row.string for row in self.rows)
+
+    @property
+    def tip(self) -> Point | None:
+        """Where it touches the part."""
+        if self.kind == "finish" and self.wires:
+            return self.wires[0].start
+        return self.arrowhead.tip if self.arrowhead else None
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import shapely
 
-from cadconv.core.drawing import Drawing, Layer
+from cadconv.core.dimension import Leader
+from cadconv.core.drawing import Drawing, Layer, Stroke
 from cadconv.core.plane import Array, Bounds, Box, bounds_of, grown
 from cadconv.core.primitives import Bar, Primitive
 
@@ -17,20 +19,26 @@ SAME_STROKE = 2.0
 """How far, in stroke widths, a stroke may have moved since it was corrected."""
 SAME_BOX = 0.75
 """The same for everything else, in character heights."""
+KINDS = "dimension", "frame", "datum", "finish", "text", "leader", "hatch", "symbol", "stroke"
+
+
+class NotApplicable(Exception):
+    """A correction does not fit what is there. The message says why."""
 
 
 @dataclass(frozen=True, eq=False)
 class Entity:
     what: str
-    """One of `DELETABLE`."""
+    """One of `KINDS`."""
     layer: Layer
     item: Any
-    """The drawing's `Stroke`, `Textbox`, `DimensionSet`, `Leader` or `Hatch`, or one place of a `Symbol`."""
+    """The drawing's own record of it, or one place of a `Symbol`."""
     outline: Array
     """The line that it follows, or the line round it."""
 
 
 def ring(box: Box) -> Array:
+    """Its corners, and the first again."""
     return box.corners[[0, 1, 2, 3, 0]]
 
 
@@ -46,60 +54,103 @@ def apart(a: Array, b: Array) -> float:
     return float(shapely.hausdorff_distance(shapely.LineString(a), shapely.LineString(b)))
 
 
+def _meeting(others: Array, bounds: Bounds) -> list[int]:
+    meets = (others[:, :2] <= bounds[2:]).all(axis=1) & (others[:, 2:] >= bounds[:2]).all(axis=1)
+    return list(np.flatnonzero(meets).tolist())
+
+
 class Entities:
-    def __init__(self, drawing: Drawing) -> None:
-        self.drawing = drawing
-        self._stroke_bounds = np.array([stroke.shape.bounds for stroke in drawing.strokes]).reshape(-1, 4)
-        self._others = [
-            *(Entity("dimension", Layer.DIMENSIONS, d, ring(d.box)) for d in drawing.dimensions),
-            *(Entity("text", Layer.TEXT, text, ring(text.box)) for text in drawing.texts),
-            *(Entity("leader", Layer.DIMENSIONS, note, np.array(note.points)) for note in drawing.leaders),
-            *(
-                Entity("hatch", Layer.HATCH, h, np.array([*h.rings[0], h.rings[0][0]]))
-                for h in drawing.hatches
-            ),
-        ]
-        for symbol in drawing.symbols:
-            own = Box.around(np.reshape([part.bounds for part in symbol.parts], (-1, 2)), 0)
-            for place in symbol.places:
-                outline = ring(own) @ Box(*place, 0, 0).axes + place[0]
-                self._others.append(Entity("symbol", Layer.SYMBOLS, place, outline))
-        self._other_bounds = np.array([bounds_of(other.outline) for other in self._others]).reshape(-1, 4)
+    """Looks entities up. `known` keeps the bounds of strokes from one edit of a drawing to the next."""
 
-    def near(self, bounds: Bounds) -> list[Entity]:
-        def meeting(others: Array) -> list[int]:
-            meets = (others[:, :2] <= bounds[2:]).all(axis=1) & (others[:, 2:] >= bounds[:2]).all(axis=1)
-            return list(np.flatnonzero(meets))
+    def __init__(self, drawing: Drawing, known: dict[int, tuple[Stroke, Bounds]] | None = None) -> None:
+        self.drawing, self._known = drawing, {} if known is None else known
+        self._others: dict[str, tuple[list[Entity], Array]] = {}
 
-        strokes = [self.drawing.strokes[number] for number in meeting(self._stroke_bounds)]
-        return [
-            *(self._others[number] for number in meeting(self._other_bounds)),
-            *(Entity("stroke", s.layer, s, track(s.shape)) for s in strokes),
-        ]
+    def of(self, drawing: Drawing) -> Entities:
+        """Those of the drawing after an edit."""
+        return Entities(drawing, self._known)
+
+    @cached_property
+    def _stroke_bounds(self) -> Array:
+        known, strokes = self._known, self.drawing.strokes
+        known.update({id(s): (s, s.shape.bounds) for s in strokes if id(s) not in known})
+        return np.array([known[id(stroke)][1] for stroke in strokes]).reshape(-1, 4)
+
+    def strokes_near(self, bounds: Bounds) -> list[Stroke]:
+        return [self.drawing.strokes[number] for number in _meeting(self._stroke_bounds, bounds)]
+
+    def near(self, bounds: Bounds, kinds: Iterable[str] = KINDS) -> list[Entity]:
+        found = []
+        for what in kinds:
+            if what == "stroke":
+                found += [Entity(what, s.layer, s, track(s.shape)) for s in self.strokes_near(bounds)]
+                continue
+            if what not in self._others:
+                every = self._every(what)
+                self._others[what] = every, np.reshape([bounds_of(each.outline) for each in every], (-1, 4))
+            found += [self._others[what][0][number] for number in _meeting(self._others[what][1], bounds)]
+        return found
+
+    def _every(self, what: str) -> list[Entity]:
+        drawing = self.drawing
+        match what:
+            case "dimension":
+                return [Entity(what, Layer.DIMENSIONS, d, ring(d.box)) for d in drawing.dimensions]
+            case "text":
+                return [Entity(what, Layer.TEXT, text, ring(text.box)) for text in drawing.texts]
+            case "leader":
+                return [
+                    Entity(what, Layer.DIMENSIONS, note, np.array(note.points)) for note in drawing.leaders
+                ]
+            case "hatch":
+                return [
+                    Entity(what, Layer.HATCH, h, np.array([*h.rings[0], h.rings[0][0]]))
+                    for h in drawing.hatches
+                ]
+            case "symbol":
+                boxes = (
+                    Box.around(np.reshape([p.bounds for p in s.parts], (-1, 2)), 0) for s in drawing.symbols
+                )
+                return [
+                    Entity(what, Layer.SYMBOLS, place, ring(own) @ Box(*place, 0, 0).axes + place[0])
+                    for symbol, own in zip(drawing.symbols, boxes, strict=True)
+                    for place in symbol.places
+                ]
+        return [Entity(what, Layer.SYMBOLS, r, ring(r.box)) for r in drawing.requirements if r.kind == what]
 
     def along(self, outline: Array, what: str) -> Entity | None:
         """The entity of this kind that follows the outline best, if one does so closely enough."""
         scan = self.drawing.scan
         limit = SAME_STROKE * scan.stroke_width if what == "stroke" else SAME_BOX * scan.char_height
-        nearby = (e for e in self.near(grown(bounds_of(outline[:1]), limit)) if e.what == what)
+        nearby = self.near(grown(bounds_of(outline[:1]), limit), [what])
         best = min(nearby, key=lambda entity: apart(outline, entity.outline), default=None)
         return best if best and apart(outline, best.outline) < limit else None
 
-    def without(self, unwanted: Collection[Entity]) -> Drawing:
-        """A dimension takes its doubt with it."""
-        drawing, gone = self.drawing, {id(entity.item) for entity in unwanted}
-        boxes = [entity.item.box for entity in unwanted if entity.what == "dimension"]
+    def needed(self, outline: Array, what: str) -> Entity:
+        """As `along`, for a correction that needs it."""
+        if entity := self.along(outline, what):
+            return entity
+        raise NotApplicable(f"there is no such {what} there")
 
-        def kept(items: Sequence[Any]) -> tuple[Any, ...]:
-            return tuple(item for item in items if id(item) not in gone)
 
-        symbols = (replace(symbol, places=kept(symbol.places)) for symbol in drawing.symbols)
-        return replace(
-            drawing,
-            strokes=kept(drawing.strokes),
-            hatches=kept(drawing.hatches),
-            symbols=tuple(symbol for symbol in symbols if symbol.places),
-            dimensions=kept(drawing.dimensions),
-            leaders=kept(drawing.leaders),
-            doubts=tuple(doubt for doubt in drawing.doubts if doubt.box not in boxes),
-        )
+def without(drawing: Drawing, unwanted: Collection[Any]) -> Drawing:
+    """Without some of its own records. What has a box takes its doubt with it."""
+    gone, boxes = (
+        set(map(id, unwanted)),
+        {i.box for i in unwanted if hasattr(i, "box") and not isinstance(i, Leader)},
+    )
+
+    def kept(items: Sequence[Any]) -> tuple[Any, ...]:
+        return tuple(item for item in items if id(item) not in gone)
+
+    symbols = (replace(symbol, places=kept(symbol.places)) for symbol in drawing.symbols)
+    parts = {
+        name: kept(getattr(drawing, name))
+        for name in ("strokes", "hatches", "texts", "dimensions", "leaders", "requirements")
+    }
+    return replace(
+        drawing,
+        **parts,  # type: ignore[arg-type]
+        symbols=tuple(symbol for symbol in symbols if symbol.places),
+        doubts=tuple(doubt for doubt in drawing.doubts if doubt.box not in boxes),
+    )

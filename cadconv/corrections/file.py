@@ -12,23 +12,40 @@ from typing import Any
 
 from cadconv.atomic import write_atomic
 from cadconv.core.plane import Point
+from cadconv.core.sheet import FIELDS
 from cadconv.errors import InputError
 from cadconv.raster import select_pages
 
 FORMAT_VERSION = 1
 SUFFIX = ".corrections.json"
 
-ACTIONS = {
-    "text": ("text",),
-    "graphics": (),
-    "accept": ("text",),
-    "delete": ("what",),
-    "scale": ("length", "units"),
+ACTIONS: dict[str, tuple[tuple[str, ...], int | None]] = {
+    "text": (("text",), 4),
+    "graphics": ((), 4),
+    "accept": (("text",), 4),
+    "delete": (("what",), None),
+    "scale": (("length", "units"), 2),
+    "retype": (("what", "text"), 4),
+    "explode": ((), 4),
+    "length": (("text",), 3),
+    "round": (("text",), 3),
+    "style": (("layer", "linetype"), None),
+    "join": ((), 2),
+    "line": ((), 2),
+    "circle": ((), 2),
+    "field": (("name", "text"), 0),
+    "unit": (("units",), 0),
 }
-"""Each with the keys that it has besides the common ones."""
+"""Each with the keys that it has besides the common ones, and how many points; None for an outline."""
 COMMON_KEYS = ("page", "action", "points", "page_size")
-DELETABLE = ("stroke", "text", "dimension", "leader", "hatch", "symbol")
-UNITS = ("mm", "cm", "m", "in")
+RETYPABLE = "dimension", "frame", "datum", "finish"
+DELETABLE = ("stroke", "text", "leader", "hatch", "symbol", *RETYPABLE)
+CHOICES = {
+    "units": ("mm", "cm", "m", "in"),
+    "layer": ("geometry", "hidden", "center", "hatch", "dimensions", "symbols", "frame", "dirt"),
+    "linetype": ("continuous", "dashed", "dotted", "center", "phantom"),
+    "name": FIELDS,
+}
 LONGEST_TEXT = 250
 """The oldest DXF holds no more."""
 LARGEST_NUMBER = 1e9
@@ -42,6 +59,9 @@ class Correction:
     what: str = ""
     length: float = 0.0
     units: str = ""
+    layer: str = ""
+    linetype: str = ""
+    name: str = ""
     points: tuple[Point, ...]
     """In pixels of the input: a box's corners from its baseline's start, a length's ends, or an outline."""
     page_size: Point
@@ -52,7 +72,7 @@ class Correction:
         return self.action in ("text", "graphics") or self.what == "text"
 
     def record(self) -> dict[str, Any]:
-        keys = (*COMMON_KEYS[:2], *ACTIONS[self.action], *COMMON_KEYS[2:])
+        keys = (*COMMON_KEYS[:2], *ACTIONS[self.action][0], *COMMON_KEYS[2:])
         return {key: getattr(self, key) for key in keys}
 
     @classmethod
@@ -61,22 +81,23 @@ class Correction:
         if not isinstance(record, dict):
             raise ValueError("it must be an object in { }")
         action = _choice(record, "action", ACTIONS)
-        _check_keys(record, (*COMMON_KEYS, *ACTIONS[action]))
+        keys, count = ACTIONS[action]
+        _check_keys(record, (*COMMON_KEYS, *keys))
         values: dict[str, Any] = {"action": action}
         if not (_is_number(record["page"]) and record["page"] >= 1 and record["page"] % 1 == 0):
             raise ValueError('"page" must be a whole number from 1, without quotes')
         if not (_is_pair(record["page_size"]) and min(record["page_size"]) >= 1):
             raise ValueError('"page_size" must be [width, height] in pixels')
-        if "text" in ACTIONS[action]:
-            values["text"] = _text(record["text"])
-        elif action == "delete":
-            values["what"] = _choice(record, "what", DELETABLE)
-        elif action == "scale":
+        if "text" in keys:
+            values["text"] = "" if action == "field" and record["text"] == "" else _text(record["text"])
+        if "what" in keys:
+            values["what"] = _choice(record, "what", DELETABLE if action == "delete" else RETYPABLE)
+        if "length" in keys:
             if not (_is_number(record["length"]) and record["length"] >= 1 / LARGEST_NUMBER):
                 raise ValueError('"length" must be a number above 0 such as 12.5, without quotes')
-            values |= {"length": record["length"], "units": _choice(record, "units", UNITS)}
-        is_outline = action == "delete" and values["what"] != "text"
-        points = _points(record["points"], None if is_outline else 2 if action == "scale" else 4)
+            values["length"] = record["length"]
+        values |= {key: _choice(record, key, CHOICES[key]) for key in keys if key in CHOICES}
+        points = _points(record["points"], 4 if values.get("what") == "text" else count)
         width, height = record["page_size"]
         return cls(**values, page=int(record["page"]), points=points, page_size=(width, height))
 
@@ -112,9 +133,11 @@ def _text(value: object) -> str:
 
 
 def _points(value: Any, count: int | None) -> tuple[Point, ...]:
+    if count == 0 and value in ([], ()):
+        return ()
     if not (isinstance(value, list | tuple) and all(map(_is_pair, value)) and len(value) >= 2):
         raise ValueError('"points" must be a list of [x, y] pairs of numbers, without quotes')
-    if count and len(value) != count:
+    if count is not None and len(value) != count:
         raise ValueError(f'"points" must hold {count} points, not {len(value)}')
     if count and min(math.dist(value[0], value[1]), math.dist(value[0], value[-1])) < 0.5:
         raise ValueError('"points" must lie apart')

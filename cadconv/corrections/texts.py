@@ -1,75 +1,123 @@
-"""Corrections to text. They come before dimensions are assembled, so a retyped one is verified again."""
+"""Corrections to lettering: retype a row, delete it, or say that it is no text."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-from cadconv.core.drawing import Stroke
+import numpy as np
+
+from cadconv import solve
+from cadconv.core.dimension import DimensionSet
+from cadconv.core.drawing import Drawing, Stroke
 from cadconv.core.plane import Box
-from cadconv.core.text import Source, Textbox
-from cadconv.corrections.file import Correction
-from cadconv.graph import Owner, PrimitiveGraph
+from cadconv.core.sheet import TitleBlock
+from cadconv.core.text import Textbox
+from cadconv.corrections.entities import NotApplicable, without
+from cadconv.corrections.sizes import Sizes, cleared
+from cadconv.dimensions.typed import typed_row
+from cadconv.graph import Owner
 from cadconv.pipeline import Analysis
-from cadconv.text import Reader, without_strokes
-from cadconv.text.refine import fine_textbox, strokes_within
+from cadconv.sheet.captions import caption_in
+from cadconv.sheet.cells import in_reading_order
+from cadconv.text import Reader, is_lettered, read_boxes, text_doubts
 
-LETTERING = (None, Owner.TEXT, Owner.UNREAD)
-"""The owners of strokes that may turn out to be text."""
-MARGIN = 0.25
+MARGIN = 0.3
 """How far, in its heights, strokes may stick out of a box."""
-LEAST_COVER = 0.6
-"""The share of a box's length that ink must span for the text to be there still."""
 
 
-class TextEditor:
-    """Edits a copy of an analysis."""
+class Texts:
+    """Each method returns the edited drawing."""
 
-    def __init__(self, analysis: Analysis, reader: Reader | None) -> None:
-        self._analysis, self._reader = analysis, reader
-        self._graph, self._texts = analysis.graph.copy(), list(analysis.texts)
-        self._not_text: dict[int, bool] = {}
-        """For each stroke that is said to be no text, whether it stays as graphics."""
+    def __init__(self, sizes: Sizes, analysis: Analysis, reader: Reader | None) -> None:
+        self.sizes, self.entities, self.analysis, self.reader = sizes, sizes.entities, analysis, reader
 
-    def apply(self, correction: Correction, box: Box) -> bool:
-        """False, with nothing changed, where the box holds no text."""
-        strokes = self._strokes_of(box)
-        if not strokes or not _spans(strokes, box, self._graph):
-            return False
-        self._texts = without_strokes(
-            self._texts, strokes, box, self._graph, self._analysis.scan, self._reader
+    def retyped(self, box: Box, string: str) -> Drawing:
+        """A dimension's row is checked again, and a value may turn out to be a dimension's."""
+        if held := self._row_at(box):
+            dimension, row = held
+            return self.sizes.retyped(
+                dimension, " ".join(string if r is row else r.string for r in dimension.figure.rows)
+            )
+        drawing, text = self._emptied(box), typed_row(string, box)
+        found = Sizes(self.entities.of(drawing), self.sizes.found).from_text(text)
+        leaders = tuple(replace(n, text=string) if box.contains(n.box.centre) else n for n in drawing.leaders)
+        return found or _in_title(replace(drawing, texts=(*drawing.texts, text), leaders=leaders), box)
+
+    def removed(self, box: Box, *, keeps_strokes: bool) -> Drawing:
+        """A dimension that loses its first row is text and lines again."""
+        if held := self._row_at(box):
+            dimension, row = held
+            if row is dimension.figure.rows[0]:
+                drawing = self.sizes.exploded(dimension)
+            else:
+                rest = " ".join(other.string for other in dimension.figure.rows if other is not row)
+                drawing = self.sizes.retyped(dimension, rest)
+            self.entities = self.entities.of(drawing)
+        drawing, graph = self._emptied(box), self.analysis.graph
+        if not keeps_strokes:
+            return _in_title(drawing, box)
+        around = box.grown(MARGIN * box.height, MARGIN * box.height)
+        inside = [
+            n for n in graph.near(around.bounds) if around.contains(graph.bounds[n].reshape(2, 2)).all()
+        ]
+        lettering = [n for text in self.analysis.texts if box.contains(text.box.centre) for n in text.strokes]
+        own = sorted({*lettering, *(n for n in inside if graph.owner(n) in (None, Owner.TEXT, Owner.UNREAD))})
+        strokes = solve.square_up([Stroke(graph[number]) for number in own], drawing.scan)
+        return _in_title(replace(drawing, strokes=(*drawing.strokes, *strokes)), box)
+
+    def _row_at(self, box: Box) -> tuple[DimensionSet, Textbox] | None:
+        for entity in self.entities.near(box.bounds, ["dimension"]):
+            for row in entity.item.figure.rows:
+                if row.box.contains(box.centre) and box.contains(row.box.centre):
+                    return entity.item, row
+        return None
+
+    def _emptied(self, box: Box) -> Drawing:
+        """What is left of a longer text, on either side of the box, is read anew."""
+        touched = [
+            entity.item
+            for entity in self.entities.near(box.bounds, ["text"])
+            if entity.item.box.contains(box.centre) or box.contains(entity.item.box.centre)
+        ]
+        if not touched and not is_lettered(box, self.analysis.graph):
+            raise NotApplicable("there is no text there")
+        drawing = cleared(self.entities.of(without(self.entities.drawing, touched)), box)
+        rests = []
+        for row in (text.box for text in touched):
+            along = row.local(box.corners)[:, 0]
+            for start, stop in (0.0, along.min()), (along.max(), row.width):
+                if stop - start > 0.8 * row.height:
+                    rests.append(
+                        Box(tuple(row.origin + start * row.axes[0]), row.angle, stop - start, row.height)
+                    )
+        graph, scan = self.analysis.graph, drawing.scan
+        read = read_boxes(rests, graph, scan, self.reader, drawing.texts) if rests and self.reader else []
+        unread = (Stroke(graph[number]) for text in read if not text.is_read for number in text.strokes)
+        return replace(
+            drawing,
+            texts=(*drawing.texts, *(text for text in read if text.is_read)),
+            strokes=(*drawing.strokes, *unread),
+            doubts=(*drawing.doubts, *text_doubts([text for text in read if text.is_read])),
         )
-        if correction.action != "text":
-            self._not_text |= dict.fromkeys(strokes, correction.action == "graphics")
-            return True
-        for stroke in strokes:
-            self._not_text.pop(stroke, None)
-        found = fine_textbox(sorted(strokes), self._graph, box.angle)
-        self._add(
-            replace(found, box=box, string=correction.text, confidence=1.0, is_read=True, source=Source.TYPED)
-        )
-        return True
-
-    def result(self) -> Analysis:
-        # Out of the graph, so that no later stage can take them for text again.
-        self._graph.replace(self._not_text, [])
-        graphics = tuple(Stroke(self._graph[number]) for number, stays in self._not_text.items() if stays)
-        return replace(self._analysis, graph=self._graph, texts=tuple(self._texts), graphics=graphics)
-
-    def _strokes_of(self, box: Box) -> set[int]:
-        """Those of each text in the box, and any others in it but the edge of a neighbouring text."""
-        margin = MARGIN * box.height
-        near = set(self._graph.near(box.bounds))
-        texts = [text for text in self._texts if not near.isdisjoint(text.strokes)]
-        whole = {n for text in texts if box.contains(text.box.corners, margin).all() for n in text.strokes}
-        crossing = {n for text in texts if not box.contains(text.box.centre) for n in text.strokes}
-        loose = strokes_within(box.grown(margin, margin), self._graph, LETTERING)
-        inside = strokes_within(box.grown(margin / 2, margin / 2), self._graph, LETTERING)
-        return whole | set(inside) | (set(loose) - crossing)
-
-    def _add(self, text: Textbox) -> None:
-        self._graph.claim(text.strokes, Owner.TEXT if text.is_read else Owner.UNREAD)
-        self._texts.append(text)
 
 
-def _spans(strokes: set[int], box: Box, graph: PrimitiveGraph) -> bool:
-    return fine_textbox(sorted(strokes), graph, box.angle).box.width >= LEAST_COVER * box.width
+def _in_title(drawing: Drawing, box: Box) -> Drawing:
+    """A field of the title block follows the texts that it was read from."""
+    if not drawing.title_block:
+        return drawing
+    entries = dict(drawing.title_block.entries)
+    for name, entry in drawing.title_block.entries.items():
+        if entry.box.contains(box.centre):
+            centres = np.reshape([text.box.centre for text in drawing.texts], (-1, 2))
+            rows = in_reading_order([drawing.texts[n] for n in np.flatnonzero(entry.box.contains(centres))])
+            words = [
+                rest if asked == name else row.string
+                for row in rows
+                for asked, rest in [caption_in(row.string)]
+            ]
+            entries[name] = replace(
+                entry, text=" ".join(words), confidence=min((r.confidence for r in rows), default=1)
+            )
+    return replace(
+        drawing, title_block=TitleBlock({name: entry for name, entry in entries.items() if entry.text})
+    )

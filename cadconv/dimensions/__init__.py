@@ -25,16 +25,18 @@ from cadconv.dimensions.figures import figure_of, frame_around
 from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.notes import notes_on_arrows
 from cadconv.dimensions.ordinates import ordinate_sets
+from cadconv.dimensions.readings import Reading
 from cadconv.dimensions.references import extension_lines
 from cadconv.dimensions.results import Accepted, SheetScale, dimension_set, doubt_about, sheet_scale
 from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.terminators import find_terminators
 from cadconv.dimensions.textboxes import LogicalTextbox
+from cadconv.dimensions.units import guess_units
 from cadconv.dimensions.verify import sureness, verdicts
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.options import Options
 
-__all__ = ["Dimensioning", "find_dimensions", "verified"]
+__all__ = ["Dimensioning", "find_dimensions", "units_of", "verified"]
 
 AGAINST = 0.9
 """Figures within so many heights of a dimension's text may be a part of it."""
@@ -49,6 +51,10 @@ class Dimensioning:
     texts: tuple[Textbox, ...]
     """The sheet's textboxes, read or not, that no dimension took."""
     leaders: tuple[Leader, ...]
+    units: str
+    """As the user gave them, or `auto`."""
+    checked: tuple[DimensionSet, ...] = ()
+    """What `verified` made of them."""
 
 
 def find_dimensions(
@@ -84,7 +90,21 @@ def find_dimensions(
 
     accepted = [replace(each, is_whole=_is_whole(each.textbox, texts)) for each in accepted]
     size = sheet_scale(accepted, assembly.conventions, texts, sheet, options, known_scale, stated_scale)
-    return Dimensioning(sheet, assembly, tuple(accepted), size, tuple(texts), tuple(leaders))
+    return Dimensioning(sheet, assembly, tuple(accepted), size, tuple(texts), tuple(leaders), options.units)
+
+
+def units_of(
+    dimensions: Sequence[DimensionSet], texts: Sequence[Textbox], standard: str | None, given: str
+) -> str:
+    """What finished dimensions are written in, unless the user has `given` it."""
+    readings = [
+        Reading((d.text,), d.text, parse(d.text), 1.0, 1.0) for d in dimensions if d.kind != "angular"
+    ]
+    return (
+        guess_units(readings, [text.string for text in texts], standard, None)[0]
+        if given == "auto"
+        else given
+    )
 
 
 def _with_figures(assembly: Assembly, sheet: Sheet) -> list[Accepted]:

@@ -35,6 +35,8 @@ the generated sheets, and because one that the measurement does not bear out is 
 LEAST_UNCHECKED, DIMENSIONED = -1.0, 3
 """A sheet with no scale may have no dimensions at all. Unless it has the second number of pairings with a
 terminator and the first score, it keeps only those."""
+LEAST_TYPED = -4.5
+"""The same for a value that a person has typed."""
 VOTER = -3.5
 """While the scale is not known, a pairing of this score may vote on it."""
 RIVAL_VOTER = 0.1
@@ -50,6 +52,9 @@ class Assembly:
     accepted: list[ScoredCandidate]
     considered: list[ScoredCandidate]
     conventions: Conventions
+    sets: Sequence[LeaderSet] = ()
+    """All that the terminators make, with a text or without."""
+    ends: Sequence[Terminator] = ()
 
 
 class Textboxes:
@@ -103,7 +108,9 @@ def assemble(
     """Pairs of terminators show the sheet's conventions. Those sharpen the score, and size the other sets."""
     textboxes = Textboxes(texts, sheet)
     if not textboxes.all:
-        return Assembly([], [], Conventions(standard=standard, standard_confidence=float(bool(standard))))
+        return Assembly(
+            [], [], Conventions(standard=standard, standard_confidence=float(bool(standard))), (), ends
+        )
     in_degrees = [
         t.box.centre for t, found in textboxes.readings.items() if found[0].value and found[0].value.is_angle
     ]
@@ -141,8 +148,29 @@ def assemble(
     if not conventions.ratios:
         marked = [each for each in considered if each.features.get("missing_terminators") != 2]
         if len(sure := _chosen(marked, LEAST_UNCHECKED)) < DIMENSIONED:
-            return Assembly(sure, considered, conventions if sure else _conventions([], sheet, standard))
-    return Assembly(_chosen(considered, LEAST_SCORE), considered, conventions)
+            conventions = conventions if sure else _conventions([], sheet, standard)
+            return Assembly(sure, considered, conventions, sets, ends)
+    return Assembly(_chosen(considered, LEAST_SCORE), considered, conventions, sets, ends)
+
+
+def pairings_of(
+    text: Textbox, neighbours: Sequence[Textbox], assembly: Assembly, sheet: Sheet
+) -> list[ScoredCandidate]:
+    """For a text that a person has typed since the assembly, the best first. Nothing else is paired anew."""
+    textboxes = Textboxes([text, *neighbours], sheet)
+    wanting = [each for each in textboxes.holding(text) if textboxes.readings[each][0].value]
+    if not wanting:
+        return []
+    ends, centre = assembly.ends, np.array([text.box.centre])
+    size = np.array([text.box.width + text.box.height])
+    sets = [leaders for leaders in assembly.sets if _within_reach(leaders, centre, size)[0]]
+    sets += [*bare_sets(text.box, ends, sheet), *bare_callouts(text.box, ends, sheet)]
+    sets += propose.angles(ends, [text.box.centre], sheet) if "°" in text.string else []
+    found = [candidate for leaders in sets for candidate in textboxes.paired(leaders, wanting)]
+    options = _scored(found, replace(assembly.conventions, is_final=True))
+    return sorted(
+        (option for option in options if option.score > LEAST_TYPED), key=lambda option: -option.score
+    )
 
 
 def _may_be_a_name(textbox: LogicalTextbox) -> bool:

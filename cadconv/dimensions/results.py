@@ -19,6 +19,8 @@ from cadconv.dimensions.verify import Verdict, against_scale, has_wide_tolerance
 from cadconv.options import Options
 from cadconv.text.doubt import CLEAR
 
+PAPER_SIZE = "Too few dimensions agree on a scale, so the drawing is at paper size."
+
 
 @dataclass(frozen=True)
 class Accepted:
@@ -72,7 +74,7 @@ def sheet_scale(
         known = Scale(options.part_per_paper / pixels_per_mm / MILLIMETRES[units], units, "option")
     if known is None and ratio is None:
         units = "mm" if options.units == "auto" else units
-        notes = ("Too few dimensions agree on a scale, so the drawing is at paper size.",) if accepted else ()
+        notes = (PAPER_SIZE,) if accepted else ()
         return SheetScale(Scale(1 / pixels_per_mm / MILLIMETRES[units], units, "paper"), None, notes)
     if ratio is None:
         assert known is not None

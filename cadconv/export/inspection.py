@@ -70,7 +70,9 @@ def _required(requirement: Requirement, drawing: Drawing) -> Row:
     return {
         "kind": CHARACTERISTICS.get(cells[0], "tolerance") if requirement.kind == "frame" else "surface",
         "text": requirement.text,
-        "maximum": float(value[0].replace(",", ".")) if value else None,
+        "maximum": float(value[0].replace(",", "."))
+        if value and not requirement.text.startswith("N")
+        else None,
         "tolerance_from": "own",
         "datums": " ".join(cell for cell in cells[1:] if not re.search(r"\d", cell)),
         "modifiers": " ".join(dict.fromkeys(re.findall("[ØⓂⓁ]", requirement.text.replace("DIA", "Ø")))),

@@ -6,19 +6,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from cadconv.core.drawing import Stroke
-from cadconv.core.patterns import Linetype
+from cadconv.core.patterns import Linetype, usual_linetype
 
 NAMES = {"DASHED": "DASHED", "CENTER": "CENTER", "DOTTED": "DOT", "PHANTOM": "DIVIDE"}
 """LibreCAD goes by the name alone, and draws a line solid if it does not know it."""
-USUAL = {"DASHED": (1.0, 0.35), "CENTER": (4.0, 0.35, 0.6, 0.35), "DOTTED": (0.0, 0.35)}
-USUAL["PHANTOM"] = (*USUAL["CENTER"], 0.6, 0.35)
-"""In character heights, for a family that the sheet has not got."""
 SAME_PERIOD = 0.1
 """A line whose period differs by a smaller share from its linetype's needs no scale of its own."""
-
-
-def usual_linetype(family: str, char_height: float) -> Linetype:
-    return Linetype(family, tuple(size * char_height for size in USUAL[family]))
 
 
 def sheet_linetypes(strokes: Iterable[Stroke], char_height: float) -> dict[str, Linetype]:

@@ -57,7 +57,7 @@ def report(drawing: Drawing) -> Record:
         ]
 
     def tip_of(each: Requirement) -> list[Any] | None:
-        tip = each.wires[0].start if each.kind == "finish" else each.arrowhead and each.arrowhead.tip
+        tip = each.tip
         return places(tip) if tip else None
 
     matrix = drawing.input_to_model / drawing.input_to_model[2, 2]

@@ -4,53 +4,115 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-import numpy as np
-import shapely
-
-from cadconv.core.dimension import DimensionSet
-from cadconv.core.drawing import Doubt, Layer
-from cadconv.core.plane import Array, Point, bounds_of, grown, point
-from cadconv.core.primitives import Arc, Fill
-from cadconv.core.text import Textbox
-from cadconv.corrections.entities import Entity, ring
-from cadconv.export.layers import LOOKS
-from cadconv.export.marks import Marks, Path, marks_of, paths_of
+from cadconv.core.drawing import Drawing, Layer
+from cadconv.core.plane import bounds_of
+from cadconv.core.primitives import Fill
+from cadconv.core.sheet import FIELDS
+from cadconv.export.cutting import contours_of
+from cadconv.export.layers import LOOKS, only
+from cadconv.export.marks import Marks, Path, marks_of
 from cadconv.export.svg import path_data
-from cadconv.review.session import Result
+from cadconv.review.cards import Record, doubt_cards, rounded
+from cadconv.review.session import Result, Session
+from cadconv.solve import moves
 
-Record = dict[str, Any]
-
+PARTS = "hatches", "symbols", "texts", "dimensions", "leaders", "requirements", "doubts"
+SEEN_MOVE = 0.3
+"""In pixels."""
 CELL = 1000
 """Paths that start in one square of this many pixels are drawn, or skipped, together."""
 
 
-def scene(result: Result) -> Record:
-    drawing = result.outcome.drawing
-    dimensions = {dimension.box: dimension for dimension in drawing.dimensions}
-    doubts = sorted(drawing.doubts, key=lambda doubt: -doubt.severity)
+class Scenes:
+    """Makes the scenes of a review. What an edit has left alone is not drawn again."""
+
+    def __init__(self) -> None:
+        self._layers: dict[tuple[object, ...], tuple[Sequence[object], Record]] = {}
+        self._last: tuple[Session, Drawing] | None = None
+
+    def of(self, session: Session) -> Record:
+        result = session.result()
+        drawing, corrector = result.outcome.drawing, session.corrector
+        before = self._last[1] if self._last and self._last[0] is session else drawing
+        self._last = session, drawing
+        return {
+            "layers": self._drawn(drawing),
+            "doubts": doubt_cards(drawing.doubts, result),
+            "notes": list(drawing.notes),
+            "scale": {
+                name: getattr(drawing.scale, name) for name in ("factor", "units", "basis", "agreeing")
+            },
+            "texts": len(drawing.texts),
+            "dimensions": len(drawing.dimensions),
+            "title_block": {name: drawing.title_block and drawing.title_block.text(name) for name in FIELDS},
+            "corrections": [
+                {"record": c.record(), "points": rounded(corrector.place(c))} for c in result.edits
+            ],
+            "also_changed": list(_side_effects(before, drawing)),
+        }
+
+    def _drawn(self, drawing: Drawing) -> list[Record]:
+        """Each layer in squares of the sheet, so that most of a dense one is as it was."""
+        blank, made = only(drawing, frozenset()), {}
+        squares = defaultdict(list)
+        for stroke in drawing.strokes:
+            x, y = stroke.shape.rings[0][0] if isinstance(stroke.shape, Fill) else stroke.shape.start
+            squares[stroke.layer, x // CELL, y // CELL].append(stroke)
+        parts: list[tuple[str, Sequence[object]]] = [("strokes", strokes) for strokes in squares.values()]
+        parts += [(name, getattr(drawing, name)) for name in PARTS]
+        layers: dict[Layer, Record] = {}
+        for name, items in parts:
+            key = name, *map(id, items)
+            if key not in self._layers:
+                marks = marks_of(replace(blank, **{name: tuple(items)}))  # type: ignore[arg-type]
+                self._layers[key] = items, {layer: _layer(layer, each) for layer, each in marks.items()}
+            made[key] = self._layers[key]
+            for layer, record in made[key][1].items():
+                whole = layers.setdefault(Layer(layer), record | {"batches": [], "labels": []})
+                whole["batches"] += record["batches"]
+                whole["labels"] += record["labels"]
+        self._layers = made
+        return [layers[layer] for layer in Layer if layer in layers]
+
+
+def _side_effects(before: Drawing, after: Drawing) -> Iterator[str]:
+    """What the last edit did besides what was asked: a scale that it settles bears on every dimension."""
+    if before.scale.factor != after.scale.factor:
+        yield f"the drawing's size is {after.scale.factor / before.scale.factor:.4g} times what it was"
+    was = {d.box: d for d in before.dimensions}
+    changed = [
+        d
+        for d in after.dimensions
+        if d.box in was and d.text == was[d.box].text and d.status != was[d.box].status
+    ]
+    for status in dict.fromkeys(d.status for d in changed):
+        yield f"now {status}: {', '.join(d.text for d in changed if d.status == status)}"
+
+
+def findings(result: Result, with_contours: bool) -> Record:
+    """What solving adds to the scene, which takes longer: its notes and doubts, and what it moved."""
+    drawn, solved = result.outcome.drawing, result.solved
+    moved = [pair for pair in moves(drawn, solved) if math.dist(*pair) > SEEN_MOVE]
+    places = {new.box: old.box for old, new in zip(drawn.dimensions, solved.dimensions, strict=True)}
+    doubts = [replace(d, box=places.get(d.box, d.box)) for d in solved.doubts[len(drawn.doubts) :]]
     return {
-        "layers": [_layer(layer, marks) for layer, marks in marks_of(drawing).items()],
-        "doubts": [_doubt(doubt, dimensions.get(doubt.box), result) for doubt in doubts],
-        "scale": {name: getattr(drawing.scale, name) for name in ("factor", "units", "basis", "agreeing")},
-        "texts": len(drawing.texts),
-        "dimensions": len(drawing.dimensions),
+        "notes": list(solved.notes),
+        "doubts": doubt_cards(doubts, result),
+        "moves": rounded(moved),
+        "open": rounded(contours_of(drawn).open if with_contours else []),
     }
-
-
-def _points(points: Array | Sequence[float]) -> Any:
-    return np.round(points, 2).tolist()
 
 
 def _layer(layer: Layer, marks: Marks) -> Record:
     labels = [
         {
             "text": label.string,
-            "origin": _points(label.box.origin),
+            "origin": rounded(label.box.origin),
             "angle": label.box.angle,
-            "size": _points((label.box.width, label.box.height)),
+            "size": rounded((label.box.width, label.box.height)),
         }
         for label in marks.labels
     ]
@@ -67,83 +129,4 @@ def _batches(marks: Marks) -> Iterator[Record]:
 
 
 def _batch(paths: list[Path]) -> Record:
-    return {"path": path_data(paths), "bounds": _points(bounds_of([at for p in paths for at in p.points]))}
-
-
-def row(text: Textbox) -> Record:
-    return {"text": text.string, "points": _points(text.box.corners)}
-
-
-def text_card(text: Textbox) -> Record:
-    outline = _points(ring(text.box))
-    return {"what": "text", "outline": outline, "rows": [row(text)], "confidence": text.confidence}
-
-
-def _dimension_card(dimension: DimensionSet) -> Record:
-    return {
-        "what": "dimension",
-        "outline": _points(ring(dimension.box)),
-        "rows": [row(text) for text in dimension.figure.rows],
-        **{name: getattr(dimension, name) for name in ("kind", "measured", "status", "reason")},
-    }
-
-
-def _doubt(doubt: Doubt, dimension: DimensionSet | None, result: Result) -> Record:
-    if correction := result.outcome.stale.get(doubt):
-        card = {"what": "correction", "outline": _points(ring(doubt.box)), "correction": correction.record()}
-    elif dimension:
-        card = _dimension_card(dimension)
-    else:
-        card = text_card(Textbox(doubt.box, string=doubt.reading)) | {"confidence": None}
-    return card | {
-        "doubt": doubt.kind,
-        "reading": doubt.reading,
-        "measured": doubt.measured,
-        "reason": doubt.reason,
-        "severity": doubt.severity,
-    }
-
-
-def pick(result: Result, at: Point, reach: float, hidden: Collection[str]) -> Record | None:
-    """The card of what was clicked: a text under the pointer, else the nearest entity within reach."""
-    place = shapely.Point(at)
-
-    def distance(entity: Entity) -> float:
-        if entity.what in ("stroke", "leader"):
-            return (
-                max(place.distance(shapely.LineString(entity.outline)) - _pen(entity) / 2, 0.0) + reach / 100
-            )
-        outside = float(place.distance(shapely.Polygon(entity.outline)))
-        return outside + (reach / 2 if entity.what == "symbol" else 0.99 * reach * (entity.what == "hatch"))
-
-    nearby = [e for e in result.entities.near(grown((*at, *at), reach)) if e.layer not in hidden]
-    entity = min(nearby, key=distance, default=None)
-    if entity is None or distance(entity) > reach:
-        shown = () if Layer.DIMENSIONS in hidden else result.outcome.drawing.dimensions
-        return next((_dimension_card(d) for d in shown if _has_wire_at(d, place, reach)), None)
-    if entity.what == "text":
-        return text_card(entity.item)
-    if entity.what == "dimension":
-        return _dimension_card(entity.item)
-    line = shapely.LineString(entity.outline).simplify(result.outcome.drawing.scan.stroke_width / 4)
-    return {"what": entity.what, "layer": entity.layer, "outline": _points(shapely.get_coordinates(line))}
-
-
-def _has_wire_at(dimension: DimensionSet, place: shapely.Point, reach: float) -> bool:
-    lines = (shapely.LineString(paths_of(wire)[0].flattened()) for wire in dimension.figure.wires)
-    return any(place.distance(line) <= reach for line in lines)
-
-
-def _pen(entity: Entity) -> float:
-    return float((entity.item.shape if entity.what == "stroke" else entity.item).width)
-
-
-def snap(result: Result, at: Point, reach: float) -> Point:
-    """The nearest end of a stroke or centre of an arc within reach; else the point itself."""
-    nearby = result.entities.near(grown((*at, *at), reach))
-    shapes = [entity.item.shape for entity in nearby if entity.what == "stroke"]
-    wires = [shape for shape in shapes if not isinstance(shape, Fill)]
-    points = [end for wire in wires for end in (wire.start, wire.end)]
-    points += [wire.centre for wire in wires if isinstance(wire, Arc)]
-    nearest = min(points, key=lambda other: math.dist(other, at), default=at)
-    return point(nearest) if math.dist(nearest, at) <= reach else at
+    return {"path": path_data(paths), "bounds": rounded(bounds_of([at for p in paths for at in p.points]))}

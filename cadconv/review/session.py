@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,7 +9,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import cv2
 import numpy as np
 
 from cadconv import corrections, pipeline
@@ -19,27 +17,47 @@ from cadconv.core.plane import Array, Box, transform
 from cadconv.core.text import Textbox
 from cadconv.corrections import Correction, Corrector, Outcome
 from cadconv.corrections.entities import Entities, apart, ring
-from cadconv.corrections.texts import LETTERING
+from cadconv.errors import OutputError
+from cadconv.export.backdrop import Backdrop
+from cadconv.options import Options
 from cadconv.review.tiles import Pyramid, lost_ink
-from cadconv.text import read_boxes
-from cadconv.text.refine import fine_textbox, readable, strokes_within
+from cadconv.text import row_among
 
 Edits = tuple[Correction, ...]
 
 SAME_PLACE = 0.4
 """In its own heights: a correction to text this close to an earlier one takes its place."""
-MOST_STROKES = 2000
-"""A box that holds more is no row of text."""
+
+
+@dataclass(frozen=True)
+class Output:
+    """Where a review is saved."""
+
+    path: Path
+    write: Callable[[Drawing], object]
+    is_as_written: Callable[[Drawing], bool] | None = None
+    """Whether the file holds this drawing and nothing else. None where it may be replaced unasked."""
+
+
+class Foreign(OutputError):
+    """The output is not as cadconv left it."""
 
 
 @dataclass(frozen=True)
 class Result:
+    """The drawing that some corrections give. The slower parts are worked out when they are wanted."""
+
     edits: Edits
     outcome: Outcome
+    options: Options
+
+    @property
+    def entities(self) -> Entities:
+        return self.outcome.entities
 
     @cached_property
-    def entities(self) -> Entities:
-        return Entities(self.outcome.drawing)
+    def solved(self) -> Drawing:
+        return pipeline.solved(self.outcome.drawing, self.options, lambda stage: None)
 
     @cached_property
     def lost(self) -> Pyramid:
@@ -47,21 +65,22 @@ class Result:
 
 
 class Session:
-    """Edits are taken at once; the drawing, which can take seconds, is worked out when it is asked for."""
+    """Edits are taken at once; the drawing is worked out when it is asked for."""
 
     def __init__(
-        self,
-        source: Path,
-        corrector: Corrector,
-        saved: Sequence[Correction],
-        write: Callable[[Drawing], object],
+        self, source: Path, corrector: Corrector, saved: Sequence[Correction], output: Output
     ) -> None:
-        self.source, self.corrector, self._write = source, corrector, write
+        self.source, self.corrector, self.output = source, corrector, output
         self._saved: Edits = tuple(saved)
         self._history, self._position, self._revision = [self._saved], 0, 0
         self._editing, self._working = threading.RLock(), threading.RLock()
-        self.latest = self._work_out(self._saved)
+        self.latest = self._written = self._work_out(self._saved)
         """What the page shows; it may be behind the edits."""
+
+    @cached_property
+    def backdrop(self) -> tuple[Backdrop, Pyramid]:
+        backdrop = Backdrop.of(self.latest.outcome.drawing)
+        return backdrop, Pyramid(backdrop.grey)
 
     @property
     def edits(self) -> Edits:
@@ -103,22 +122,27 @@ class Session:
     def _correction(self, record: dict[str, Any]) -> Correction:
         page = {"page": self.corrector.analysis.page.number, "page_size": self.corrector.page_size}
         on_sheet = Correction.from_record(record | page).points
-        on_input = transform(np.linalg.inv(self.corrector.input_to_sheet), on_sheet)
+        on_input = transform(np.linalg.inv(self.corrector.input_to_sheet), np.reshape(on_sheet, (-1, 2)))
         return Correction.from_record(record | page | {"points": on_input.round(1).tolist()})
 
     def _supersedes(self, new: Correction, old: Correction) -> bool:
-        if "scale" in (new.action, old.action):
-            return new.action == old.action
+        if {new.action, old.action} & {"scale", "unit", "field"}:
+            return (new.action, new.name) == (old.action, old.name)
         if old.action == "accept":  # of a dimension, which this one changes
-            changes_it = new.edits_text or new.action == "accept" or new.what == "dimension"
-            return changes_it and bool(self.corrector.box(old).contains(self.corrector.box(new).centre))
-        if not (new.edits_text and old.edits_text):
-            return False
+            changes_it = (
+                new.edits_text
+                or new.what == "dimension"
+                or new.action in ("accept", "explode", "length", "round")
+            )
+            at = self.corrector.place(new)[-1] if len(new.points) == 3 else self.corrector.box(new).centre
+            return changes_it and bool(self.corrector.box(old).contains(at))
+        if not (new.edits_text and old.edits_text) or old is not self.edits[-1]:
+            return False  # a later one may build on it
         box = self.corrector.box(new)
         return apart(ring(box), ring(self.corrector.box(old))) < SAME_PLACE * box.height
 
     def _work_out(self, edits: Edits) -> Result:
-        return Result(edits, self.corrector.finish(edits, lambda stage: None))
+        return Result(edits, self.corrector.finish(edits, lambda stage: None), self.corrector.options)
 
     def result(self) -> Result:
         with self._working:
@@ -126,29 +150,25 @@ class Session:
                 self.latest = self._work_out(edits)
             return self.latest
 
-    def save(self) -> None:
-        """The corrections first: the drawing can be made again from them."""
+    def save(self, *, overwrite: bool = False) -> None:
+        """The corrections first: the drawing can be made again from them.
+
+        Raises `Foreign` if the output has been edited elsewhere, unless it is to be overwritten.
+        """
         with self._working:
-            result = self.result()
+            result, output = self.result(), self.output
             corrections.store(self.source, self.corrector.analysis.page.number, result.edits)
-            self._write(pipeline.solved(result.outcome.drawing, self.corrector.options, lambda stage: None))
-            self._saved = result.edits
+            if not overwrite and output.is_as_written and not output.is_as_written(self._written.solved):
+                raise Foreign(
+                    f"{output.path.name} was edited since cadconv wrote it, or written with other options"
+                )
+            output.write(result.solved)
+            self._saved, self._written = result.edits, result
 
     def read(self, corners: Array) -> Textbox | None:
-        """The likeliest row of text among the strokes in a box, whichever way it runs."""
-        analysis, reader = self.corrector.analysis, self.corrector.reader
+        """The likeliest row of text among the strokes in a box."""
+        analysis = self.corrector.analysis
         with self._working:
-            strokes = strokes_within(Box.around(corners, 0), analysis.graph, LETTERING)
-            if not 0 < len(strokes) <= MOST_STROKES:
-                return None
-            points = np.vstack([analysis.graph[number].sample(2.0) for number in strokes])
-            _, (width, height), degrees = cv2.minAreaRect(points.astype(np.float32))
-            longest = readable(math.radians(degrees + 90 * (height > width)))
-            is_slanted = abs(math.sin(2 * longest)) > 0.15
-            angles = [0.0, math.pi / 2, longest][: 2 + is_slanted]
-            rows = [fine_textbox(strokes, analysis.graph, angle) for angle in angles]
-            if reader:
-                boxes = [Box.around(points, row.box.angle) for row in rows]
-                readings = read_boxes(boxes, analysis.graph, analysis.scan, reader, analysis.texts)
-                rows = [read if read.strokes else row for read, row in zip(readings, rows, strict=True)]
-            return max(rows, key=lambda row: (round(row.confidence, 1), row.box.width / row.box.height))
+            return row_among(
+                Box.around(corners, 0), analysis.graph, analysis.scan, self.corrector.reader, analysis.texts
+            )

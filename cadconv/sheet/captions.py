@@ -18,13 +18,14 @@ CAPTIONS = {
     "scale": "scale, maßstab, massstab, échelle, масштаб, 比例, 尺度",
     "material": "material, matl, werkstoff, matière, материал, 材料, 材料标记, 材質",
     "revision": "rev, revision, issue, index, indice, 版本, 版次",
+    "stage": "阶段标记, 图样标记",
     "signature": """drawn, drawn by, checked, checked by, approved, approved by, approval, designed,
         designed by, created by, engineer, bearb, gepr, gezeichnet, geprüft, norm, dessiné, vérifié, разраб,
         пров, т контр, н контр, утв, утверд, 设计, 制图, 审核, 校核, 批准, 工艺, 标准化, 描图,
         設計, 製図, 承認""",
     "other": """sheet, size, weight, finish, date, code ident no, cage code, next assy, used on, application,
         heat treatment, document type, date of issue, project, blatt, datum, gewicht, feuille, лист, листов,
-        лит, масса, подп, дата, докум, 重量, 质量, 阶段标记, 日期, 签名, 签字, 数量, 件数""",
+        лит, масса, подп, дата, докум, 重量, 质量, 替代, 日期, 签名, 签字, 数量, 件数""",
 }
 HEADINGS = {
     "parts": """item, item no, qty, qty reqd, quantity, part no, part number, description, name, material,
@@ -58,9 +59,9 @@ def _likeness(string: str, name: str) -> float:
 @lru_cache(maxsize=4096)
 def caption_in(string: str) -> tuple[str, str]:
     """What the caption that a row starts with asks for, and the rest of the row; no caption gives ''."""
-    cuts = [found.start() for found in re.finditer(r"[ :：]|(?<=\D)(?=\d)|$", string)][:4]
+    cuts = [found.start() for found in re.finditer(r"[ :：(（]|(?<=\D)(?=\d)|$", string)][:4]
     likeness, cut, name = max((_likeness(string[:cut], name), cut, name) for cut in cuts for name in CAPTIONS)
-    rest = string[cut:].lstrip(" :：.")
+    rest = re.sub(r"^\s*[(（].*?[)）]", "", string[cut:]).lstrip(" :：.")  # the caption again, translated
     is_prose = len(rest.split()) > 3 or (name == "other" and len(re.findall(r"[^\W\d]", rest)) > 5)
     return (name, rest) if likeness > ALIKE and not is_prose else ("", string)
 

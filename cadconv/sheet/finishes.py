@@ -24,9 +24,11 @@ PREFERRED = {1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.3, 8}
 """Roughness values are these times a power of ten."""
 UNUSUAL, NO_VALUE = 0.02, 0.3
 """The odds of any other value, and of a reading that is no value."""
-_VALUE = re.compile(r"[^\w.,]?(?:(R[azq]) ?|N(?=\d))?(\d{1,3}(?:[.,]\d{1,3})?|\.\d{1,2})[^\w.,°\"']?")
+_VALUE = re.compile(r"[^\w.,]?(?:(R[azq]) ?|(N)(?=\d))?(\d{1,3}(?:[.,]\d{1,3})?|\.\d{1,2})[^\w.,°\"']?")
 LEANS = np.radians(np.arange(16, 50, 3))
 """Of a leg from the mark's axis."""
+SQUARE = 0.06
+"""In radians: a mark that is turned by less was meant to stand straight."""
 LEGS = 0.6, 1.15, 5.0
 """In character heights: the shorter leg at least, and the longer one at least and at most."""
 LEAST_CHANCE, BARE = 0.2, 0.7
@@ -46,7 +48,7 @@ def find_finishes(texts: Sequence[Textbox], sheet: Sheet) -> list[Requirement]:
         value = _value(
             end, legs, [t for t in near if not any(f.box.contains(t.box.centre) for f in found)], sheet
         )
-        if value or (end.kind == "finish" and end.score > BARE):
+        if value or _is_plain(end):
             rows = (value,) if value else ()
             wires = (*legs, *_closing(legs, sheet), *_shelf(legs[1], end, sheet))
             points = [
@@ -73,10 +75,14 @@ def _legs(end: MarkedTerminator, sheet: Sheet) -> tuple[Bar, Bar] | None:
     is_blank[..., -2:] = True
     reaches = (is_blank[..., 1:] & is_blank[..., :-1]).argmax(axis=-1) * step
     best = int(reaches.max(axis=2).prod(axis=1).argmax())
-    tip, legs = point(tips[best]), []
-    for side, lengths in zip(angles, reaches[best], strict=True):
-        angle = float(side[lengths >= lengths.max() - step].mean())
-        legs.append(Bar(tip, Axis(tip, angle).at(float(lengths.max()) - sheet.pen / 2), sheet.pen))
+    tip, lengths = point(tips[best]), reaches[best].max(axis=1)
+    ways = np.average(angles, axis=1, weights=reaches[best] >= lengths[:, None] - step)
+    if abs(askew := math.remainder(ways.mean(), math.pi / 2)) < SQUARE:
+        ways -= askew
+    legs = [
+        Bar(tip, Axis(tip, way).at(size - sheet.pen / 2), sheet.pen)
+        for way, size in np.c_[ways, lengths].tolist()
+    ]
     short, long = sorted(legs, key=lambda bar: bar.length)
     is_a_tick = long.length > 1.25 * short.length and turn(short.angle, long.angle) > math.radians(44)
     fits = short.length > LEGS[0] * height and LEGS[1] < long.length / height < LEGS[2]
@@ -101,12 +107,26 @@ def _shelf(leg: Bar, end: MarkedTerminator, sheet: Sheet) -> list[Bar]:
 def _spelt(string: str) -> str | None:
     """Without what the legs were read as."""
     found = _VALUE.fullmatch(re.sub(r"^[KVX<>]|[VX<>]$", "", string))
-    return None if not found or re.match(r"0\d|0$", found[2]) else " ".join(filter(None, found.groups()))
+    if not found or re.match(r"0\d|0$", found[3]):
+        return None
+    return f"{found[1]} {found[3]}" if found[1] else f"{found[2] or ''}{found[3]}"
 
 
 def _odds(value: str) -> float:
+    if value.startswith("N"):  # a grade
+        return 1.0 if re.fullmatch(r"N(1[0-2]|[1-9])", value) else UNUSUAL
     number = float(value.split()[-1].replace(",", ".")) or 1.1
     return 1.0 if round(number / 10 ** math.floor(math.log10(number)), 3) in PREFERRED else UNUSUAL
+
+
+def _is_plain(end: MarkedTerminator) -> bool:
+    """Whether it is a surface mark whatever stands by it. The level marks of building plans are much
+    alike."""
+    return end.kind == "finish" and end.score > BARE
+
+
+def _is_usual(value: str) -> bool:
+    return len(value) > 1 and _odds(value) == 1 and not re.search(r"[.,]\d*0$", value)
 
 
 def _value(
@@ -132,7 +152,7 @@ def _value(
         (
             text
             for text in read
-            if text.confidence > LEAST_CHANCE and (len(text.string) > 1 or end.score > BARE)
+            if text.confidence > LEAST_CHANCE and (_is_usual(text.string) or _is_plain(end))
         ),
         key=lambda text: text.confidence,
         default=None,

@@ -14,6 +14,7 @@ import numpy as np
 from cadconv.core.plane import Array, Bounds, Box
 from cadconv.core.sheet import Entry
 from cadconv.core.text import Textbox
+from cadconv.networks.alphabet import is_ideograph
 from cadconv.sheet.captions import caption_in
 from cadconv.sheet.cells import Cell
 
@@ -102,11 +103,16 @@ def entries_in(block: Sequence[Cell], height: float) -> dict[str, Entry] | None:
 
     for name in FORMS:
         enter(name, [option for cell in cells for option in _captioned(name, cell, bare, height)])
+    for stage in (cell for cell in cells if caption_in(cell.text)[0] == "stage"):
+        over = [c for c in bare if c.bounds[3] > stage.bounds[3] and _is_stacked(c, stage, height)]
+        enter("material", [(cell, list(cell.texts)) for cell in over])
     enter("scale", [(cell, list(cell.texts)) for cell in bare if RATIO.fullmatch(cell.text)])
     enter("material", [(cell, list(cell.texts)) for cell in bare if _MATERIAL.fullmatch(cell.text)])
     usual = float(np.median([text.box.height for cell in cells for text in cell.texts]))
     large = [
-        (cell, _largest(cell.texts)) for cell in bare if any(t.box.height > 1.1 * usual for t in cell.texts)
+        (cell, _largest(cell.texts))
+        for cell in bare
+        if any(t.box.height > 1.1 * usual or _is_chinese(t) for t in cell.texts)
     ]
     enter("number", [(cell, rows) for cell, rows in large if _is_a_code(_joined(rows))])
     wordy = [(cell, rows) for cell, rows in large if not _is_a_code(_joined(rows))]
@@ -148,13 +154,21 @@ def _captioned(
             break
         rows.append(text)
     if rows:
-        return [(cell, _largest(rows))]
+        return [(cell, _largest(rows[:1] if name == "scale" and RATIO.fullmatch(rows[0].string) else rows))]
     left, bottom, right, top = cell.bounds
-    if top - bottom > 3.2 * caption.box.height + height / 2:
+    if top - bottom > 3.2 * caption.box.height + height / 2 and _is_high(caption.box, cell):
         return []  # there was room for the answer, and it was left blank
     beside = [c for c in bare if np.allclose(np.take(c.bounds, [0, 1, 3]), (right, bottom, top), 0, height)]
     under = [c for c in bare if np.allclose(np.take(c.bounds, [0, 2, 3]), (left, right, bottom), 0, height)]
     return [(other, _largest(other.texts)) for other in (*beside, *under) if other.texts]
+
+
+def _is_high(box: Box, cell: Cell) -> bool:
+    _, bottom, _, top = cell.bounds
+    return bool(
+        Box((0, 0), round(box.angle / math.pi * 2) * math.pi / 2, 0, 0).local(box.centre)[1]
+        > top - (top - bottom) / 3
+    )
 
 
 def _joined(rows: Sequence[Textbox]) -> str:
@@ -168,6 +182,11 @@ def _largest(rows: Sequence[Textbox]) -> list[Textbox]:
 
 def _prominence(rows: Sequence[Textbox]) -> float:
     return max(row.box.height for row in rows) * min(len(_joined(rows)), 24) ** 0.35
+
+
+def _is_chinese(text: Textbox) -> bool:
+    """GB forms letter the name no larger than the captions."""
+    return sum(map(is_ideograph, text.string)) > 1 and not re.search("[张页]", text.string)
 
 
 def _is_a_code(text: str) -> bool:

@@ -16,8 +16,8 @@ from cadconv.solve.sketch import QUARTER, Sketch
 from cadconv.solve.system import Solution, Solver
 
 PART = (Layer.GEOMETRY, Layer.HIDDEN, Layer.CENTER)
-FARTHEST = 1.5
-"""In grains, which makes about the width of the pen for outlines: the scan's own uncertainty."""
+FARTHEST = 1.1
+"""In grains, which makes about the width of a pen: the scan's own uncertainty."""
 JOINED = 0.01
 """In pixels: how closely squaring up brings ends together."""
 FREEHAND = 4.0
@@ -121,7 +121,8 @@ def _with_findings(
             why = "" if size.is_on_geometry else "no corner, edge or circle was found where it ends"
         elif size and (others := [of_equations[row] for row in solution.conflicts.get(size.equation, ())]):
             why = f"it does not add up with {', '.join(other.text for other in others)}"
-            doubts.append(Doubt("dimension", dimension.box, why, 0.6, dimension.text, dimension.measured))
+            if not dimension.is_confirmed:
+                doubts.append(Doubt("dimension", dimension.box, why, 0.6, dimension.text, dimension.measured))
         elif size and size.equation in solution.conflicts:
             why = "it contradicts the lines that are level, tangent or joined there"
         elif size:

@@ -82,7 +82,7 @@ def moved_text(text: Textbox, move: Move) -> Textbox:
 
 def moved_requirement(old: Requirement, move: Move) -> Requirement:
     """In one piece, with the point where it touches the part."""
-    tip = np.array([old.arrowhead.tip if old.arrowhead else old.wires[0].start])
+    tip = np.array([old.tip or old.box.centre])
     shift = (move(tip) - tip)[0]
     return replace(
         old,

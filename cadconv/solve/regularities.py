@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from cadconv.solve.sketch import EXACTLY, QUARTER, Node, Sketch
-from cadconv.solve.system import FIXED, LIKELY, REGULAR, Direction, Term
+from cadconv.solve.system import FIXED, JOINT, LIKELY, REGULAR, Direction, Term
 
 SAME = 0.6
 """In grains: places that are so close are meant to be one."""
@@ -47,8 +47,11 @@ def _concentric(sketch: Sketch, error: float) -> None:
     places = np.reshape([sketch.place(centre) for centre in centres], (-1, 2))
     for number, near in enumerate(KDTree(places).query_ball_point(places, error)):
         if (first := min(near)) < number:
+            is_squared_up = math.dist(places[first], places[number]) < EXACTLY
             for axis in 0, 1:
-                _same(sketch, centres[first][axis], centres[number][axis])
+                _same(
+                    sketch, centres[first][axis], centres[number][axis], JOINT if is_squared_up else REGULAR
+                )
 
 
 def _parallel(sketch: Sketch) -> None:

@@ -1,8 +1,12 @@
 """Find textboxes and read them."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+
+import cv2
+import numpy as np
 
 from cadconv.core.plane import Box
 from cadconv.core.scan import Scan
@@ -13,7 +17,7 @@ from cadconv.text.doubt import LIKE_TEXT, text_doubts
 from cadconv.text.finders import Finder, propose
 from cadconv.text.forms import read_as
 from cadconv.text.reading import Reader
-from cadconv.text.refine import fine_textbox, is_readable, refined, strokes_within
+from cadconv.text.refine import fine_textbox, is_readable, readable, refined, strokes_within
 from cadconv.text.scripts import scripts_in
 from cadconv.text.select import as_read, select, with_loose_ink
 from cadconv.text.splitting import with_raised_digit_apart
@@ -23,13 +27,21 @@ __all__ = [
     "Finder",
     "Reader",
     "find_texts",
+    "is_lettered",
     "quarter_turns",
     "read_as",
     "read_boxes",
+    "readable",
+    "row_among",
     "sure_lettering",
     "text_doubts",
     "without_strokes",
 ]
+
+LETTERING = None, Owner.TEXT, Owner.UNREAD, Owner.SYMBOL
+"""The owners of strokes that may turn out to be text."""
+MOST_STROKES = 2000
+"""An area that holds more is no row of text."""
 
 
 def sure_lettering(graph: PrimitiveGraph, scan: Scan) -> list[int]:
@@ -74,10 +86,9 @@ def read_boxes(
 
     A box may be loose: the result's is tight about the strokes that lie in it. An empty one stays unread.
     """
-    owners = (None, Owner.TEXT, Owner.UNREAD, Owner.SYMBOL)
     found = {}
     for i, box in enumerate(boxes):
-        if strokes := strokes_within(box.grown(0.15 * box.height, 0.2 * box.height), graph, owners):
+        if strokes := strokes_within(box.grown(0.15 * box.height, 0.2 * box.height), graph, LETTERING):
             text = fine_textbox(strokes, graph, box.angle)
             if text.box.height > 0.25 * min(box.height, scan.char_height):
                 found[i] = replace(text, likeness=0.9, facing=1.0)
@@ -110,3 +121,27 @@ def without_strokes(
                 kept.append(replace(read, strokes=piece.strokes))
                 graph.claim(side, Owner.TEXT if read.is_read else Owner.UNREAD)
     return kept
+
+
+def is_lettered(box: Box, graph: PrimitiveGraph) -> bool:
+    """Whether strokes that lie in the box span most of its length."""
+    strokes = strokes_within(box.grown(0.3 * box.height, 0.4 * box.height), graph, [None, *Owner])
+    return bool(strokes) and fine_textbox(strokes, graph, box.angle).box.width >= 0.5 * box.width
+
+
+def row_among(
+    area: Box, graph: PrimitiveGraph, scan: Scan, reader: Reader | None, texts: Sequence[Textbox]
+) -> Textbox | None:
+    """The likeliest row of text among the strokes in an area, whichever way it runs."""
+    strokes = strokes_within(area, graph, LETTERING)
+    if not 0 < len(strokes) <= MOST_STROKES:
+        return None
+    points = np.vstack([graph[number].sample(2.0) for number in strokes])
+    _, (width, height), degrees = cv2.minAreaRect(points.astype(np.float32))
+    longest = readable(math.radians(degrees + 90 * (height > width)))
+    angles = [0.0, math.pi / 2, longest][: 2 + (abs(math.sin(2 * longest)) > 0.15)]
+    rows = [fine_textbox(strokes, graph, angle) for angle in angles]
+    if reader:
+        readings = read_boxes([Box.around(points, angle) for angle in angles], graph, scan, reader, texts)
+        rows = [read if read.strokes else row for read, row in zip(readings, rows, strict=True)]
+    return max(rows, key=lambda row: (round(row.confidence, 1), row.box.width / row.box.height))

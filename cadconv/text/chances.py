@@ -38,7 +38,8 @@ def _fold(char: str) -> str:
 
 
 def sense(string: str) -> str:
-    """Readings that mean the same have one sense. Case and spaces don't count, but `1 1/2` is not `11/2`."""
+    """Readings that mean the same have one sense. Case and spaces don't count, but `1 1/16` is not
+    `11/16`."""
     string = re.sub(r"(?<=\d) (?=\d)", "_", with_plain_fractions(string).replace("''", '"'))
     string = re.sub(r"(?<![^\W\d])l(?![^\W\d])", "1", string)
     return "".join(map(_fold, re.sub(r"(?<=[^\W\d])\.(?!\d)|(?<=')-", "", string)))

@@ -46,7 +46,6 @@ LONE_STOP = 0.25
 BARE_ZERO, ODD_FRACTION = 0.1, 0.01
 """The odds of a number that starts with a 0 and no point, and of a stacked fraction that no rule has."""
 _BARE_ZERO = re.compile(r"(?<![\w.,/:-])0\d")
-_FRACTION_IN_LINE = re.compile(r"(?<![\d/.,])(\d{2,3})/(2|4|8|16|32|64)(?=[^\d/])")
 _WORD = re.compile(r"[^\W\d_Ø⁰¹²³⁴-⁹₀-₉\u2e80-\uffff]{2,}")
 _DIGIT_WITHIN = re.compile(r"[a-wа-я]{2}\d[^\W\d]|(?<![\d.,])\d[a-lа-я][a-wа-я]{2}")
 
@@ -104,8 +103,6 @@ def odds(string: str, scripts: Scripts) -> float:
     for fraction in FRACTION.finditer(string.rstrip(DENOMINATORS)):
         over, under = (int(part.translate(PLAIN_DIGITS)) for part in fraction.groups())
         result *= 1 if over < under and over % 2 and under in (2, 3, 4, 8, 16, 32, 64) else ODD_FRACTION
-    for over, under in _FRACTION_IN_LINE.findall(string):
-        result *= BARE_ZERO if int(over) > int(under) > int(over[1:]) else 1  # it has lost its space
     for word in _WORD.finditer(string):
         after = string[word.end() : word.end() + 1]  # a stop may cut a word short
         result *= _word_odds(word[0], scripts.cyrillic, after not in ("", "."), bool(after))

@@ -17,10 +17,10 @@ from plates import ROOT
 
 import cadconv
 from cadconv.core.drawing import Layer, Stroke
+from cadconv.core.patterns import USUAL, usual_linetype
 from cadconv.core.plane import transform
 from cadconv.core.primitives import Bar
 from cadconv.export.backdrop import sheet_bounds, warp
-from cadconv.export.linetypes import USUAL, usual_linetype
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("librecad") and shutil.which("pdftoppm")), reason="needs librecad and pdftoppm on PATH"

@@ -7,9 +7,11 @@ from spacer import NOTE, STRAY, box_of, pixels, save_spacer
 from cadconv import corrections
 from cadconv.core.plane import transform
 from cadconv.errors import OutputError
+from cadconv.job import Job, Style
 from cadconv.options import Options
-from cadconv.review.server import create_app, open_session
-from cadconv.review.session import Session
+from cadconv.review.round import Round, open_session
+from cadconv.review.server import create_app
+from cadconv.review.session import Output, Session
 
 HOME = "http://127.0.0.1:8123"
 
@@ -17,7 +19,9 @@ HOME = "http://127.0.0.1:8123"
 @pytest.fixture(scope="module")
 def corrector(tmp_path_factory):
     scan = save_spacer(tmp_path_factory.mktemp("scan") / "a.png")
-    return open_session(scan, 1, Options(), print, lambda stage: None).corrector
+    return open_session(
+        Job(scan, 1, Options(), Style(), {"output": scan.with_suffix(".dxf")}), print, lambda stage: None
+    ).corrector
 
 
 class Page:
@@ -25,8 +29,10 @@ class Page:
 
     def __init__(self, corrector, folder):
         self.written, self.scan, self.corrector = [], folder / "a.png", corrector
-        self.session = Session(self.scan, corrector, [], lambda drawing: self.write(drawing))
-        self.client = create_app(self.session, folder / "a.dxf", 8123, "key").test_client()
+        self.session = Session(
+            self.scan, corrector, [], Output(folder / "a.dxf", lambda drawing: self.write(drawing))
+        )
+        self.client = create_app(Round(1, lambda number: self.session), 8123, "key").test_client()
 
     def write(self, drawing):
         self.written.append(drawing)

@@ -1,49 +1,48 @@
 // The review: what is selected, the edits that can be made to it, and the keys for them.
 //
-// The server keeps the corrections and their history. It takes an edit at once, but the drawing that
-// follows can take seconds, so a doubt that has been dealt with leaves the list without waiting for it.
+// The server takes an edit at once, and the drawing follows. A doubt that has been dealt with leaves the
+// list without waiting for it.
 
+import { checkAll } from "./checking.js";
+import * as edits from "./edits.js";
+import { chordOf } from "./keys.js";
+import { ask, sheet } from "./link.js";
 import * as panel from "./panel.js";
 import { $, plural, toast } from "./panel.js";
 import { clamp } from "./tiles.js";
+import { HINTS, newDimension, pointsAt, sketchOf } from "./tools.js";
 import { View, grown } from "./view.js";
 
 const REACH = 7; // CSS pixels within which a click picks a line
 const PAN = 120;
-const HINTS = {
-  read: "Drag a box round one row of text that was missed",
-  scale: "Click two points whose true distance you know",
-};
-
-async function ask(route, body) {
-  const post = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  const response = await fetch(route, body && post).catch(() => {
-    throw new Error("cadconv review does not answer. Is it still running in its terminal?");
-  });
-  const answer = await response.json();
-  if (!response.ok) throw new Error(answer.error);
-  return answer;
-}
+const PAUSE = 600; // milliseconds without an edit after which the geometry is solved
 
 addEventListener("unhandledrejection", (event) => toast(event.reason.message, true));
 
-const sheet = await ask("sheet");
-const view = new View($("sheet"), sheet);
+export const view = new View($("sheet"), sheet);
 let state = sheet.state;
 let scene = { revision: -1, doubts: [] };
+let findings = { revision: -1, doubts: [], moves: [], open: [] };
 let doubts = [];
 let card = null;
 let tool = "select";
-let firstPoint = null; // of the length being measured
+let points = []; // that the tool has so far
+let clicks = Promise.resolve(); // taken one after another
 let changes = Promise.resolve(); // sent one after another, so that they keep their order
 let unsent = 0;
+let pause = 0;
 let isRefreshing = false;
 let isSaving = false;
 let isWritten = false; // whether the output holds the drawing as it stands
+let drawChecked = () => {};
 const settled = new Map(); // for each doubt dealt with, the revision whose scene will know of it
 
 const placeOf = (item) => String(item?.outline);
 const position = () => doubts.findIndex((doubt) => placeOf(doubt) === placeOf(card));
+const selected = () => card?.cards ?? (card ? [card] : []);
+const reach = () => REACH / view.camera.zoom;
+const hidden = () => [...view.vectors.hidden];
+const isPressed = (id) => $(id).ariaPressed === "true";
 
 function showStatus() {
   const isBehind = unsent > 0 || scene.revision < state.revision;
@@ -56,9 +55,41 @@ function showStatus() {
 }
 
 function listDoubts() {
-  doubts = scene.doubts.filter((doubt) => !(settled.get(placeOf(doubt)) > scene.revision));
+  const all = [...scene.doubts, ...(findings.revision === scene.revision ? findings.doubts : [])];
+  doubts = all.filter((doubt) => !(settled.get(placeOf(doubt)) > scene.revision)).sort((a, b) => b.severity - a.severity);
   panel.showDoubts(doubts, visit);
   panel.markDoubt(position());
+}
+
+function showScene() {
+  view.vectors.show(scene.layers);
+  view.lost.renew(`${sheet.number}-${scene.revision}`);
+  view.redraw();
+  panel.showLayers(scene.layers, view.vectors.hidden, (name, isHidden) => {
+    view.vectors.setHidden(name, isHidden);
+    view.redraw();
+  });
+  panel.showSummary(scene);
+  panel.showNotes(scene.notes);
+  panel.showFields(scene, (name, text) => add([{ action: "field", name, text, points: [] }]));
+  panel.showCorrections(scene.corrections, (place) => view.visit(place), (correction) => change("discard", { correction }));
+  if (scene.also_changed.length) toast(`Also: ${scene.also_changed.join("; ")}`);
+  listDoubts();
+}
+
+async function showFindings() {
+  const found = await ask(isPressed("open") ? "findings?contours" : "findings");
+  if (found.revision !== scene.revision) return;
+  findings = found;
+  view.moves = isPressed("moves") ? findings.moves : [];
+  view.openEnds = findings.open.flat();
+  view.redraw();
+  panel.showNotes([
+    ...findings.notes,
+    ...(isPressed("open") ? [`${plural(findings.open.length, "open contour")}.`] : []),
+    ...(isPressed("moves") ? [`Solving moves ${plural(findings.moves.length, "end")}.`] : []),
+  ]);
+  listDoubts();
 }
 
 async function refresh() {
@@ -67,15 +98,9 @@ async function refresh() {
   try {
     while (scene.revision < state.revision) {
       scene = await ask("scene");
-      view.vectors.show(scene.layers);
-      view.lost.renew(scene.revision);
-      view.redraw();
-      panel.showLayers(scene.layers, view.vectors.hidden, (name, isHidden) => {
-        view.vectors.setHidden(name, isHidden);
-        view.redraw();
-      });
-      panel.showSummary(scene);
-      listDoubts();
+      showScene();
+      clearTimeout(pause);
+      pause = setTimeout(showFindings, state.revision ? PAUSE : 0);
     }
   } finally {
     isRefreshing = false;
@@ -83,13 +108,13 @@ async function refresh() {
   }
 }
 
-function change(verb, body = {}) {
+function change(route, body = {}) {
   unsent++;
   showStatus();
   const done = changes.then(async () => {
     try {
-      state = await ask(verb, body);
-      isWritten = verb === "save";
+      state = await ask(route, body);
+      isWritten = route.startsWith("save");
     } finally {
       unsent--;
       showStatus();
@@ -101,18 +126,26 @@ function change(verb, body = {}) {
   return done;
 }
 
+const add = (corrections) => change("add", { corrections });
+
 function select(chosen) {
   card = chosen;
-  view.outline = card?.rows ? grown(card.outline, sheet.char_height / 3) : card?.outline;
+  view.outlines = selected().map((each) => (each.rows ? grown(each.outline, sheet.char_height / 3) : each.outline));
+  [view.origins, view.grips] = [card?.origins ?? [], card?.grips ?? []];
   view.redraw();
   panel.showCard(card);
   panel.markDoubt(position());
-  drawCrop();
+  drawCrops();
   if (!card) $("sheet").focus();
 }
 
-function drawCrop() {
+function selectAll(cards) {
+  select(cards.length > 1 ? { what: "several", cards } : (cards[0] ?? null));
+}
+
+function drawCrops() {
   if (card?.rows) view.drawCrop($("crop"), card.outline);
+  if ($("checking").open) drawChecked();
 }
 
 function visit(doubt) {
@@ -127,14 +160,14 @@ function step(by) {
 }
 
 // Send an edit to the selection, and go on to the next doubt if it was one.
-async function settle(verb, body) {
+async function settle(route, body) {
   const [place, number] = [placeOf(card), position()];
   settled.set(place, Infinity);
   listDoubts();
   if (number >= 0 && doubts.length) visit(doubts[number % doubts.length]);
   else select(null);
   try {
-    settled.set(place, await change(verb, body));
+    settled.set(place, await change(route, body));
   } catch (error) {
     settled.delete(place);
     listDoubts();
@@ -142,53 +175,72 @@ async function settle(verb, body) {
   }
 }
 
-const correct = (corrections) => settle("add", { corrections });
+const correct = (corrections) => corrections.length && settle("add", { corrections });
+const only = (what) => selected().filter((each) => each.what === what);
 
-function confirm() {
-  if (card.what === "scale") return setScale();
-  const texts = panel.typed();
-  if (texts.includes("")) return toast("Type the text, or choose Not text or Delete.", true);
-  const typed = card.rows.map(({ points }, row) => ({ action: "text", text: texts[row], points }));
-  const changed = typed.filter(({ text }, row) => card.what === "text" || text !== card.rows[row].text.trim());
-  if (changed.length) correct(changed);
-  else if (card.doubt) correct([{ action: "accept", text: card.reading, points: card.outline.slice(0, 4) }]);
-  else select(null);
-}
-
-function setScale() {
-  const length = Number($("length").value.replace(",", "."));
-  if (!(length > 0)) return toast("Type the true length as a number, such as 120 or 4.75.", true);
-  correct([{ action: "scale", length, units: $("units").value, points: card.outline }]);
-}
-
-function markAsGraphics() {
-  if (card?.rows) correct(card.rows.map(({ points }) => ({ action: "graphics", points })));
+async function confirm() {
+  if (card.what === "scale") {
+    const { length, units } = await ask("length", { text: $("length").value });
+    return correct([{ action: "scale", length, units: units ?? $("units").value, points: card.outline }]);
+  }
+  const [text] = panel.typed();
+  if (!text) return toast("Type the text, or choose Not text or Delete.", true);
+  if (card.action) return correct([{ action: card.action, text, points: card.points }]);
+  return correct(edits.confirming(card.isNew ? { ...card, what: $("kind").value } : card, text));
 }
 
 function remove() {
-  if (!card || card.what === "scale") return;
+  if (!card || card.what === "scale" || card.action) return;
   if (card.what === "correction") return settle("discard", { correction: card.correction });
-  correct([{ action: "delete", what: card.what, points: card.rows ? card.outline.slice(0, 4) : card.outline }]);
+  correct(selected().map(edits.deleting));
 }
 
-async function save() {
+function join() {
+  if (selected().length === 2 && only("stroke").length === 2) correct([edits.joining(selected())]);
+}
+
+// Says whether it was saved.
+async function save(route = "save") {
   if (card?.rows && panel.isRetyped()) confirm();
+  if ($("fields").contains(document.activeElement)) $("sheet").focus();
   isSaving = true;
   try {
-    await change("save");
+    await change(route);
     toast(`Wrote ${sheet.output}${state.corrections ? ` and ${plural(state.corrections, "correction")}` : ""}`);
+    return true;
+  } catch (error) {
+    if (!error.foreign) throw error;
+    $("why").textContent = `${error.message}. Your corrections are stored either way.`;
   } finally {
     isSaving = false;
     showStatus();
   }
+  $("overwriting").returnValue = "";
+  $("overwriting").showModal();
+  await new Promise((resolve) => ($("overwriting").onclose = resolve));
+  return $("overwriting").returnValue === "replace" && save("save?overwrite");
+}
+
+async function turn(by) {
+  await changes;
+  if (state.unsaved && !(await save())) return;
+  $("status").textContent = "Converting…";
+  await ask("turn", { number: sheet.number + by }).finally(showStatus);
+  location.reload();
+}
+
+function showHint() {
+  const hint = HINTS[tool][points.length];
+  Object.assign($("hint"), { textContent: hint ?? "", hidden: !hint });
 }
 
 function useTool(name) {
-  [tool, firstPoint] = [name, null];
+  [tool, points, view.sketch] = [name, [], null];
   view.dragsBox = tool === "read";
+  view.redraw();
   $("sheet").classList.toggle("aiming", tool !== "select");
-  Object.assign($("hint"), { textContent: HINTS[tool] ?? "", hidden: tool === "select" });
   for (const button of document.querySelectorAll("[data-tool]")) button.ariaPressed = button.dataset.tool === tool;
+  showHint();
 }
 
 function takeTool(name) {
@@ -196,10 +248,13 @@ function takeTool(name) {
   useTool(name);
 }
 
-async function pick(at) {
-  const found = await ask("pick", { at, reach: REACH / view.camera.zoom, hidden: [...view.vectors.hidden] });
-  const isText = found?.rows;
-  const doubt = doubts.find((each) => (isText ? placeOf(each) === placeOf(found) : encloses(each.outline, at)));
+async function pick(at, isAdding) {
+  const found = await ask("pick", { at, reach: reach(), hidden: hidden() });
+  if (isAdding) {
+    const others = selected().filter((each) => placeOf(each) !== placeOf(found) && !each.correction);
+    return selectAll(found && others.length === selected().length ? [...others, found] : others);
+  }
+  const doubt = doubts.find((each) => (found?.rows ? placeOf(each) === placeOf(found) : encloses(each.outline, at)));
   select(doubt ?? found);
 }
 
@@ -210,34 +265,49 @@ function encloses(corners, [x, y]) {
   });
 }
 
-async function measureTo(at) {
-  const start = firstPoint;
-  const point = await ask("snap", { at, reach: REACH / view.camera.zoom });
-  if (!start) {
-    firstPoint = point;
-    return view.onHover(point);
-  }
-  const measured = Math.hypot(point[0] - start[0], point[1] - start[1]) * scene.scale.factor;
-  useTool("select");
+// The tools that add something stay in hand.
+async function aim(at) {
+  if (card) select(null);
+  points = [...points, ...(await pointsAt(tool, points.length, at, reach()))];
+  if (points.length < HINTS[tool].length) return showHint();
+  const [used, given] = [tool, points];
+  useTool(used === "scale" ? "select" : used);
+  if (used === "line" || used === "circle") return add([{ action: used, points: given }]);
+  if (used !== "scale") return select(await newDimension(used, given));
+  const measured = Math.hypot(given[1][0] - given[0][0], given[1][1] - given[0][1]) * scene.scale.factor;
   $("length").value = "";
   $("units").value = scene.scale.units;
-  select({ what: "scale", outline: [start, point], measured });
+  select({ what: "scale", outline: given, measured });
 }
 
-view.onTile = drawCrop;
-view.onClick = (at) => ({ select: pick, scale: measureTo })[tool]?.(at);
-view.onHover = (at) => {
-  if (!firstPoint) return;
-  view.outline = [firstPoint, at];
-  view.redraw();
-};
-view.onBox = async (corners) => {
+async function read(corners) {
   $("hint").textContent = "Reading…";
   const found = await ask("read", { corners }).finally(() => useTool(tool));
   if (found) useTool("select");
   else toast("There is no text in that box. Take in whole characters, one row at a time.", true);
   select(found && { ...found, isNew: true });
+}
+
+function inTurn(action) {
+  const done = Promise.all([clicks, changes]).then(action);
+  clicks = done.catch((error) => toast(error.message, true));
+}
+
+view.onTile = drawCrops;
+view.onClick = (at, isAdding) => inTurn(() => (tool === "select" ? pick(at, isAdding) : tool !== "read" && aim(at)));
+view.onHover = (at) => {
+  if (!points.length) return;
+  view.sketch = sketchOf(tool, points, at);
+  view.redraw();
 };
+view.onBox = (corners) =>
+  inTurn(async () => {
+    if (tool === "read") return read(corners);
+    const found = [...selected(), ...(await ask("within", { corners, hidden: hidden() }))];
+    selectAll([...new Map(found.map((each) => [placeOf(each), each])).values()]);
+  });
+view.onGrip = (grip, at) =>
+  inTurn(async () => add([edits.dragging(card, grip, await ask("snap", { at, reach: reach() }))]).then(() => select(null)));
 
 function setFade(fade) {
   $("fade").value = view.fade = clamp(fade, 0, 1);
@@ -249,24 +319,33 @@ function toggleLost() {
   view.redraw();
 }
 
+function toggleFindings(id) {
+  $(id).ariaPressed = !isPressed(id);
+  showFindings();
+}
+
 // These work while typing too.
 const KEYS = {
   ArrowDown: () => step(1),
   ArrowUp: () => step(-1),
   Escape: () => takeTool("select"),
-  "Ctrl+s": save,
+  "Ctrl+s": () => save(),
   "Ctrl+z": () => change("undo"),
   "Ctrl+Shift+z": () => change("redo"),
   "Ctrl+y": () => change("redo"),
-  "Alt+g": markAsGraphics,
+  "Alt+g": () => correct(only("text").map(edits.asGraphics)),
+  "Alt+x": () => correct(only("dimension").map(edits.exploding)),
   "Alt+Delete": remove,
 };
+const TOOL_KEYS = { v: "select", t: "read", s: "scale", d: "length", r: "round", n: "line", c: "circle" };
 const SHEET_KEYS = {
-  v: () => takeTool("select"),
-  t: () => takeTool("read"),
-  s: () => takeTool("scale"),
+  ...Object.fromEntries(Object.entries(TOOL_KEYS).map(([key, name]) => [key, () => takeTool(name)])),
+  a: () => inTurn(async () => (takeTool("select"), (drawChecked = await checkAll(view, add)))),
   f: () => view.fit(),
+  j: join,
   l: toggleLost,
+  m: () => toggleFindings("moves"),
+  o: () => toggleFindings("open"),
   Delete: remove,
   Backspace: remove,
   "[": () => setFade(view.fade - 0.2),
@@ -281,20 +360,14 @@ const SHEET_KEYS = {
   "Shift+ArrowDown": () => view.panBy(0, PAN),
 };
 
-function chordOf({ key, code, ctrlKey, metaKey, altKey, shiftKey }) {
-  const isSign = /^[^a-z]$/i.test(key); // Shift or AltGr is part of typing it
-  if (altKey && code === "KeyG") return "Alt+g"; // on a Mac it types ©
-  if (isSign && !metaKey && (altKey || !ctrlKey)) return key;
-  const modifiers = [(ctrlKey || metaKey) && "Ctrl", altKey && "Alt", shiftKey && "Shift"].filter(Boolean);
-  return [...modifiers, key.length === 1 ? key.toLowerCase() : key].join("+");
-}
-
 addEventListener("keydown", (event) => {
-  const chord = chordOf(event);
-  const isTyping = event.target.matches("input:not([type])");
-  const undoesTyping = isTyping && chord === "Ctrl+z" && panel.isRetyped();
-  if ($("help").open || event.isComposing || undoesTyping || (event.target === $("units") && chord !== "Escape")) return;
-  const action = KEYS[chord] ?? (!isTyping && SHEET_KEYS[chord]);
+  const [chord, { target }] = [chordOf(event), event];
+  const isTyping = target.matches("input:not([type])");
+  const isUntouched = $("rows").contains(target) && !panel.isRetyped() && target.selectionEnd - target.selectionStart === target.value.length;
+  const undoesTyping = isTyping && chord === "Ctrl+z" && (panel.isRetyped() || !$("card").contains(target));
+  if (document.querySelector("dialog[open]") || event.isComposing || undoesTyping) return;
+  if (target.matches("select") && !["Escape", "Ctrl+s"].includes(chord)) return;
+  const action = KEYS[chord] ?? ((!isTyping || (isUntouched && chord === "Delete")) && SHEET_KEYS[chord]);
   if (action) {
     event.preventDefault();
     action();
@@ -306,6 +379,27 @@ addEventListener("beforeunload", (event) => {
 });
 
 for (const button of document.querySelectorAll("[data-tool]")) button.onclick = () => takeTool(button.dataset.tool);
+for (const name of ["layer", "linetype"]) {
+  $(name).onchange = () => correct(only("stroke").map((each) => edits.restyling(each, { [name]: $(name).value })));
+}
+const BUTTONS = {
+  graphics: KEYS["Alt+g"],
+  explode: KEYS["Alt+x"],
+  delete: remove,
+  join,
+  undo: KEYS["Ctrl+z"],
+  redo: KEYS["Ctrl+y"],
+  save: KEYS["Ctrl+s"],
+  check: SHEET_KEYS.a,
+  fit: SHEET_KEYS.f,
+  lost: toggleLost,
+  open: SHEET_KEYS.o,
+  moves: SHEET_KEYS.m,
+  "help-button": SHEET_KEYS["?"],
+  previous: () => turn(-1),
+  next: () => turn(1),
+};
+for (const [id, action] of Object.entries(BUTTONS)) $(id).onclick = action;
 $("sheet").onmousedown = (event) => {
   if (card) event.preventDefault(); // so that panning does not take the keys from the field
 };
@@ -314,17 +408,14 @@ $("card").onsubmit = (event) => {
   event.preventDefault();
   confirm();
 };
-$("graphics").onclick = markAsGraphics;
-$("delete").onclick = remove;
-$("undo").onclick = KEYS["Ctrl+z"];
-$("redo").onclick = KEYS["Ctrl+y"];
-$("save").onclick = save;
-$("fit").onclick = SHEET_KEYS.f;
-$("lost").onclick = toggleLost;
-$("help-button").onclick = SHEET_KEYS["?"];
+$("unit").onchange = () => add([{ action: "unit", units: $("unit").value, points: [] }]);
 $("fade").oninput = () => setFade($("fade").valueAsNumber);
 
 $("source").textContent = sheet.page > 1 ? `${sheet.source}, page ${sheet.page}` : sheet.source;
+$("turning").hidden = sheet.count === 1;
+$("place").textContent = `${sheet.number + 1} of ${sheet.count}`;
+$("previous").disabled = sheet.number === 0;
+$("next").disabled = sheet.number + 1 === sheet.count;
 $("sheet").focus();
 setFade($("fade").valueAsNumber);
 await refresh();

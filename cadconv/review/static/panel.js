@@ -1,6 +1,10 @@
 // The side panel: the card of what is selected, the list of doubts, and the sheet's summary.
 // What comes from the drawing is only ever set as text, never as markup.
 
+import { describe } from "./edits.js";
+
+const TITLES = { frame: "Tolerance frame", datum: "Datum mark", finish: "Surface mark" };
+
 export const $ = (id) => document.getElementById(id);
 
 export function element(tag, properties = {}, ...children) {
@@ -21,7 +25,8 @@ function titleOf(card) {
   if (card.what === "dimension") return `${capital(card.kind)} dimension`;
   if (card.what === "stroke") return `Stroke on ${card.layer}`;
   if (card.what === "correction") return "Correction that no longer applies";
-  return card.isNew ? "Missed text" : capital(card.what);
+  if (card.what === "several") return `${card.cards.length} selected`;
+  return card.isNew ? "Missed text" : (TITLES[card.what] ?? capital(card.what));
 }
 
 export function showCard(card) {
@@ -46,10 +51,18 @@ export function showCard(card) {
   $("facts").replaceChildren(
     ...Object.entries(facts).flatMap(([name, value]) => (value ? [element("dt", {}, name), element("dd", {}, value)] : [])),
   );
-  for (const id of ["crop", "rows", "signs", "graphics"]) $(id).hidden = !rows.length;
+  const strokes = (card.cards ?? [card]).filter((each) => each.what === "stroke");
+  for (const id of ["crop", "rows", "signs"]) $(id).hidden = !rows.length;
+  $("graphics").hidden = card.what !== "text";
+  $("explode").hidden = card.what !== "dimension";
+  $("characteristics").hidden = card.what !== "frame";
+  Object.assign($("kind"), { hidden: !card.isNew, value: "text" });
+  $("style-row").hidden = !strokes.length;
+  $("layer").value = $("linetype").value = "";
+  $("join").hidden = !(card.cards?.length === 2 && strokes.length === 2);
   $("length-row").hidden = card.what !== "scale";
   $("confirm").hidden = !rows.length && card.what !== "scale";
-  $("delete").hidden = card.what === "scale";
+  $("delete").hidden = card.what === "scale" || !!card.action;
   $("delete").textContent = card.what === "correction" ? "Drop this correction" : "Delete";
   labelConfirm(card);
   const field = card.what === "scale" ? $("length") : (fields()[0] ?? $("sheet"));
@@ -58,7 +71,7 @@ export function showCard(card) {
 }
 
 export function labelConfirm(card) {
-  const label = card.what === "scale" ? "Set scale" : card.isNew ? "Add" : isRetyped() ? "Correct" : "Accept";
+  const label = card.what === "scale" ? "Set scale" : card.isNew || card.action ? "Add" : isRetyped() ? "Correct" : "Accept";
   $("confirm").firstChild.textContent = label;
 }
 
@@ -98,6 +111,37 @@ export function showSummary({ scale, texts, dimensions }) {
   $("summary").textContent = `${plural(dimensions, "dimension")}, ${plural(texts, "text")}\n${size[scale.basis]}`;
 }
 
+export function showNotes(notes) {
+  $("notes").replaceChildren(...notes.map((note) => element("li", {}, note)));
+}
+
+export function showFields({ title_block: fields, scale }, onChange) {
+  $("unit").value = scale.units;
+  for (const name of ["number", "title", "scale", "material", "revision", "tolerances"]) {
+    let field = $(`field-${name}`);
+    if (!field) {
+      field = element("input", { id: `field-${name}`, maxLength: 250, spellcheck: false });
+      field.onchange = () => onChange(name, field.value.trim());
+      $("fields").append(element("label", {}, capital(name), field));
+    }
+    if (field !== document.activeElement) field.value = fields[name] ?? "";
+  }
+}
+
+export function showCorrections(corrections, onVisit, onDiscard) {
+  $("made").textContent = corrections.length;
+  $("corrections").replaceChildren(
+    ...corrections.map(({ record, points }) =>
+      element(
+        "li",
+        {},
+        element("span", { onclick: () => points.length && onVisit(points) }, describe(record)),
+        element("button", { onclick: () => onDiscard(record) }, "Take back"),
+      ),
+    ),
+  );
+}
+
 export function showLayers(layers, hidden, onSwitch) {
   $("layers").replaceChildren(
     ...layers.map(({ name, colour }) => {
@@ -119,7 +163,9 @@ export function toast(message, isError = false) {
 
 let lastField;
 $("rows").addEventListener("focusin", (event) => (lastField = event.target));
-for (const button of $("signs").children) {
+$("characteristics").append(...[..."⏤⏥○⌭⌒⌓∠⊥∥⌖◎⌯↗⌰ⓂⓁ|"].map((sign) => element("button", { type: "button" }, sign)));
+$("kind").onchange = () => ($("characteristics").hidden = $("kind").value !== "frame");
+for (const button of [...$("signs").children, ...$("characteristics").children]) {
   button.onclick = () => {
     const { selectionStart: start, selectionEnd: end, value } = lastField;
     // The whole reading is selected until someone types; a sign then goes before it.

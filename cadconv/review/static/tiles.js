@@ -3,8 +3,8 @@
 const MOST_TILES = 300;
 
 export class Tiles {
-  constructor(name, { size, matrix, levels, tile }, onLoad) {
-    Object.assign(this, { name, size, levels, tile, onLoad });
+  constructor(name, { size, matrix, levels, tile }, revision, onLoad) {
+    Object.assign(this, { revision, name, size, levels, tile, onLoad });
     this.toSheet = new DOMMatrix(matrix);
     this.images = new Map(); // in the order of their last use
   }
@@ -51,7 +51,7 @@ export class Tiles {
     if (!image && fetch) {
       image = new Image();
       image.onload = this.onLoad;
-      image.src = `tiles/${this.name}/${key}?${this.revision ?? ""}`;
+      image.src = `tiles/${this.name}/${key}?${this.revision}`;
     }
     if (image) {
       this.images.delete(key);

@@ -10,7 +10,7 @@ const OVERVIEW = 2400; // pixels along the sheet's longer side
 
 export class Vectors {
   layers = [];
-  hidden = new Set();
+  hidden = new Set(["DIRT"]);
   #detail = null;
   #overview = null;
 

@@ -7,16 +7,23 @@ import { Vectors } from "./vectors.js";
 const REST = 140; // milliseconds without movement after which the vectors are drawn sharp
 const FLIGHT = 260; // milliseconds
 const CLICK = 4; // CSS pixels that the pointer may move in a click
+const GRIP = 7; // CSS pixels
 const MOST_ZOOM = 24;
 
 export class View {
   fade = 0.6;
   showsLost = false;
-  outline = null; // of the selection, or of the box or length being drawn
+  outlines = []; // of the selection
+  sketch = null; // the box, line or circle being drawn
+  origins = []; // the points that the selected dimension measures
+  grips = []; // those of its points that can be dragged
+  openEnds = [];
+  moves = [];
   dragsBox = false;
   onClick = () => {};
   onBox = () => {};
   onHover = () => {};
+  onGrip = () => {};
   onTile = () => {};
   #frame = 0;
   #flight = 0;
@@ -29,8 +36,8 @@ export class View {
       this.redraw();
       this.onTile();
     };
-    this.scan = new Tiles("scan", sheet.scan, onLoad);
-    this.lost = new Tiles("lost", sheet.lost, onLoad);
+    this.scan = new Tiles("scan", sheet.scan, sheet.number, onLoad);
+    this.lost = new Tiles("lost", sheet.lost, sheet.number, onLoad);
     this.vectors = new Vectors(sheet.bounds);
     this.camera = this.#whole();
     new ResizeObserver(() => this.#draw()).observe(canvas);
@@ -84,6 +91,13 @@ export class View {
     context.resetTransform();
     context.fillStyle = "#f3f5f9b8";
     context.fill(outside, "evenodd");
+  }
+
+  // Where a point of the sheet is in the window.
+  onScreen(point) {
+    const { left, top } = this.canvas.getBoundingClientRect();
+    const [x, y] = mapped(this.#toCanvas(), point);
+    return [left + x, top + y];
   }
 
   #whole() {
@@ -140,7 +154,8 @@ export class View {
 
   #drag(down) {
     const [x0, y0] = this.#under(down);
-    const isBox = this.dragsBox && down.button === 0;
+    const isBox = (this.dragsBox || down.shiftKey) && down.button === 0;
+    const grip = this.grips.findIndex(([x, y]) => Math.hypot(x - x0, y - y0) * this.camera.zoom < 1.5 * GRIP);
     const listening = new AbortController();
     const on = (name, handler) => this.canvas.addEventListener(name, handler, { signal: listening.signal });
     let [last, hasMoved] = [down, false];
@@ -150,7 +165,10 @@ export class View {
       if (!hasMoved) return;
       if (isBox) {
         const [x1, y1] = this.#under(event);
-        this.outline = [[x0, y0], [x1, y0], [x1, y1], [x0, y1], [x0, y0]];
+        this.sketch = [[x0, y0], [x1, y0], [x1, y1], [x0, y1], [x0, y0]];
+        this.redraw();
+      } else if (grip >= 0) {
+        this.sketch = [this.grips[grip], this.#under(event)];
         this.redraw();
       } else {
         this.panBy(last.clientX - event.clientX, last.clientY - event.clientY);
@@ -159,7 +177,10 @@ export class View {
     });
     on("pointerup", (event) => {
       if (hasMoved && isBox) this.onBox([[x0, y0], this.#under(event)]);
-      if (!hasMoved && down.button === 0) this.onClick([x0, y0]);
+      else if (hasMoved && grip >= 0) this.onGrip(grip, this.#under(event));
+      else if (!hasMoved && down.button === 0) this.onClick([x0, y0], down.shiftKey);
+      if (hasMoved && (isBox || grip >= 0)) this.sketch = null;
+      this.redraw();
     });
     on("lostpointercapture", () => listening.abort());
   }
@@ -184,13 +205,35 @@ export class View {
     }
     context.globalAlpha = 1;
     if (this.showsLost) this.lost.draw(context, toCanvas);
-    if (this.outline) this.#drawOutline(context, toCanvas);
+    context.resetTransform();
+    this.#drawOutlines(context, toCanvas, this.sketch ? [...this.outlines, this.sketch] : this.outlines);
+    this.#drawPoints(context, toCanvas, this.openEnds, "#f4321e", 10);
+    this.#drawPoints(context, toCanvas, this.moves.map(([, to]) => to), "#00897b", 3, this.moves.map(([from]) => from));
+    this.#drawPoints(context, toCanvas, this.origins, "#f59300", 3);
+    this.#drawPoints(context, toCanvas, this.grips, "#f59300", GRIP);
   }
 
-  #drawOutline(context, toCanvas) {
-    context.resetTransform();
+  // A ring round each point, with a line from where it was.
+  #drawPoints(context, toCanvas, points, colour, radius, origins = []) {
     context.beginPath();
-    for (const point of this.outline) context.lineTo(...mapped(toCanvas, point));
+    for (const [number, point] of points.entries()) {
+      const [x, y] = mapped(toCanvas, point);
+      context.moveTo(x + radius * devicePixelRatio, y);
+      context.arc(x, y, radius * devicePixelRatio, 0, 2 * Math.PI);
+      context.moveTo(x, y);
+      if (origins[number]) context.lineTo(...mapped(toCanvas, origins[number]));
+    }
+    context.strokeStyle = colour;
+    context.lineWidth = 2 * devicePixelRatio;
+    context.stroke();
+  }
+
+  #drawOutlines(context, toCanvas, outlines) {
+    context.beginPath();
+    for (const outline of outlines) {
+      context.moveTo(...mapped(toCanvas, outline[0]));
+      for (const point of outline) context.lineTo(...mapped(toCanvas, point));
+    }
     context.lineCap = context.lineJoin = "round";
     for (const [colour, width] of [["#ffc40060", 10], ["#f59300", 2]]) {
       context.strokeStyle = colour;

@@ -1,0 +1,61 @@
+"""Corrections to the sheet's data: the title block's fields, tolerance frames and surface marks."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from cadconv.core.drawing import Drawing
+from cadconv.core.plane import Box, point
+from cadconv.core.primitives import Bar
+from cadconv.core.sheet import Entry, Requirement, TitleBlock
+from cadconv.corrections.entities import Entities, ring, without
+from cadconv.corrections.sizes import cleared
+from cadconv.dimensions.typed import typed_row
+from cadconv.sheet.frames import shared_out
+
+
+def with_field(drawing: Drawing, name: str, text: str) -> Drawing:
+    """An empty text clears the field. The lettering on the sheet stays as it is."""
+    entries = dict(drawing.title_block.entries) if drawing.title_block else {}
+    old = entries.pop(name, None)
+    if text:
+        entries[name] = Entry(text, 1.0, old.box if old else Box((0, 0), 0, 0, 0))
+    doubts = tuple(d for d in drawing.doubts if not (old and d.kind == "title" and d.box == old.box))
+    return replace(drawing, title_block=TitleBlock(entries), doubts=doubts)
+
+
+def with_requirement(entities: Entities, kind: str, box: Box, text: str) -> Drawing:
+    """The one in the box, retyped; where there is none, a new one of the lettering there."""
+    cells = [cell.strip() for cell in text.split("|") if cell.strip()] if kind == "frame" else [text]
+    found, drawing = entities.along(ring(box), kind), entities.drawing
+    if not found:
+        rows = tuple(map(typed_row, cells, shared_out(box, cells)))
+        new = Requirement(kind=kind, confidence=1.0, box=box, rows=rows, wires=())
+        return replace(drawing := cleared(entities, box), requirements=(*drawing.requirements, new))
+    old: Requirement = found.item
+    boxes, wires = [row.box for row in old.rows], old.wires
+    if len(boxes) != len(cells):
+        height = min(drawing.scan.char_height, 0.7 * box.height)
+        inner = Box(box.centre, box.angle, 0, 0).grown(box.width / 2 - height / 3, height / 2)
+        boxes = shared_out(inner, cells)
+        wires = (*(wire for wire in wires if not _is_a_divider(wire, old)), *_dividers(boxes, old))
+    new = replace(old, confidence=1.0, rows=tuple(map(typed_row, cells, boxes)), wires=wires)
+    requirements = tuple(new if each is old else each for each in drawing.requirements)
+    return replace(without(drawing, [old]), requirements=requirements)
+
+
+def _is_a_divider(wire: Bar, frame: Requirement) -> bool:
+    along = frame.box.local([wire.start, wire.end])[:, 0]
+    return frame.kind == "frame" and bool(
+        ((along > 1) & (along < frame.box.width - 1)).all() and np.ptp(along) < 1
+    )
+
+
+def _dividers(cells: list[Box], frame: Requirement) -> list[Bar]:
+    box, pen = frame.box, max((wire.width for wire in frame.wires), default=1.0)
+    places = (box.local([left.corners[1], right.origin])[:, 0].mean() for left, right in pairwise(cells))
+    ends = (np.array([(x, 0), (x, box.height)]) @ box.axes + box.origin for x in places)
+    return [Bar(point(start), point(end), pen) for start, end in ends]

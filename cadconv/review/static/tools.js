@@ -1,0 +1,43 @@
+// The tools that take some clicks on the sheet: setting the scale, and adding a dimension, a line or a circle.
+
+import { ask, sheet } from "./link.js";
+
+// What each asks for, click by click.
+export const HINTS = {
+  select: [],
+  read: ["Drag a box round one row of text that was missed"],
+  scale: ["Click two points whose true distance you know", "Click the second point"],
+  length: ["Click the first point that it measures, or the first line of an angle", "Click the second", "Click its text"],
+  round: ["Click the circle or arc that it measures", null, "Click its text"],
+  line: ["Click where the line starts", "Click where it ends"],
+  circle: ["Click the centre", "Click a point of the rim"],
+};
+
+// What is drawn from the points so far to the pointer.
+export function sketchOf(tool, points, at) {
+  if (tool !== "circle" && tool !== "round") return [...points, at];
+  const [[x, y], rim = at] = points;
+  const radius = Math.hypot(rim[0] - x, rim[1] - y);
+  const turns = Array.from({ length: 65 }, (_, step) => (step * Math.PI) / 32);
+  return turns.map((turn) => [x + radius * Math.cos(turn), y + radius * Math.sin(turn)]);
+}
+
+// The points that a click adds. The place of a dimension's text is not snapped.
+export async function pointsAt(tool, count, at, reach) {
+  if (count === 2) return [at];
+  if (tool !== "round") return [await ask("snap", { at, reach })];
+  const found = await ask("circle", { at, reach });
+  if (!found) throw new Error("There is no circle or arc there. Draw it first, with Circle.");
+  return found.points;
+}
+
+// The card on which the text of a new dimension is typed, with what can be read at its place.
+export async function newDimension(tool, points) {
+  const [x, y] = points[2];
+  const size = sheet.char_height;
+  const corners = [[x - 2.5 * size, y - 1.5 * size], [x + 2.5 * size, y + 1.5 * size]];
+  const picked = await ask("pick", { at: points[2], reach: size / 4, hidden: [] });
+  const found = picked?.rows ? picked : await ask("read", { corners });
+  const outline = found?.outline ?? [corners[0], [corners[1][0], corners[0][1]], corners[1], [corners[0][0], corners[1][1]], corners[0]];
+  return { what: "new dimension", action: tool, points, origins: points.slice(0, 2), outline, rows: [{ text: found?.rows[0].text ?? "" }] };
+}
