@@ -56,6 +56,7 @@ def test_the_dxf_is_sound_and_at_true_size(out, name, standard, insunits, diamet
 def test_each_dimension_is_live_and_measures_its_value(out, name):
     truth = json.loads((FIXTURES / f"{name}.json").read_text(encoding="utf8"))
     dimensions = ezdxf.readfile(out / f"{name}.dxf").modelspace().query("DIMENSION")
+    assert [d.dxf.text for d in dimensions if "<>" not in d.dxf.text] == []
     for angles, tolerance in (False, 0.15 * truth["units_per_mm"]), (True, 0.3):
         measured = [
             d.get_measurement() for d in dimensions if (d.dimtype in (d.ANGULAR, d.ANGULAR_3P)) == angles

@@ -21,6 +21,7 @@ from cadconv.dimensions.claims import COVERED, is_under
 from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.results import PAPER_SIZE, doubt_about
 from cadconv.dimensions.scale import Ratio
+from cadconv.dimensions.sheet import Axis
 from cadconv.text import readable
 
 NEIGHBOURS = 2.5
@@ -172,6 +173,9 @@ class Sizes:
         """Thin strokes under its lines, and the blots of its arrowheads."""
         sheet, found = self.sheet, []
         wide = replace(sheet, scan=replace(sheet.scan, stroke_width=2 * sheet.pen))
+        wires = [
+            _drawn_on(wire, sheet.height / 2) if isinstance(wire, Bar) else wire for wire in figure.wires
+        ]
         heads = [replace(h, length=1.5 * h.length, width=2.5 * h.width) for h in figure.arrowheads]
         bounds = grown(
             bounds_of(
@@ -187,7 +191,7 @@ class Sizes:
             is_thin = shape.width < 1.35 * sheet.pen + 0.5 and not stroke.linetype
             marks = [
                 *(heads if shape.length < 2.2 * sheet.height else ()),
-                *(figure.wires if is_thin else ()),
+                *(wires if is_thin else ()),
             ]
             if (
                 marks
@@ -195,6 +199,11 @@ class Sizes:
             ):
                 found.append(stroke)
         return found
+
+
+def _drawn_on(bar: Bar, by: float) -> Bar:
+    axis = Axis(bar.start, bar.angle)
+    return Bar(axis.at(-by), axis.at(bar.length + by), bar.width)
 
 
 def _bears_out(dimension: DimensionSet, scale: Scale) -> bool:

@@ -54,7 +54,7 @@ def block_among(cells: Sequence[Cell], sheet: Bounds, height: float) -> list[Cel
     for seed in (number for number, own in enumerate(names) if own):
         if not is_free[seed]:
             continue
-        is_near = is_small & (_gaps(bounds, bounds[seed]) < 3 * FARTHEST * height)
+        is_near = is_small & (_gaps(bounds, bounds[seed]) < 5 * FARTHEST * height)
         block, edge = np.arange(len(cells)) == seed, [seed]
         while edge:
             found = is_near & ~block & (_gaps(bounds, bounds[edge.pop()]) < 0.6 * height)

@@ -1,7 +1,5 @@
 """The whole review, as a person does it: the command, real Chromium, and the files that come of it."""
 
-import os
-import shutil
 import signal
 import socket
 import subprocess
@@ -10,16 +8,10 @@ import sys
 import ezdxf
 import numpy as np
 import pytest
+from browsing import press, shown
 from plates import ENVIRONMENT
-from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
-from selenium.webdriver.support.wait import WebDriverWait
 from spacer import MISREAD, NOTE, box_of, save_spacer, spacer
-
-CHROMIUM, DRIVER = shutil.which("chromium"), shutil.which("chromedriver")
-FLAGS = (
-    "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
-)
 
 # No text is sure to be missed by every release, so this cadconv is made to overlook one.
 OVERLOOKING = f"""
@@ -37,19 +29,6 @@ MARKUP = "<img src=x>"
 
 
 @pytest.fixture
-def browser():
-    if not (CHROMIUM and DRIVER):
-        pytest.skip("needs chromium and chromedriver on PATH")
-    options = webdriver.ChromeOptions()
-    options.binary_location = CHROMIUM
-    as_root = ["no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    for flag in (*FLAGS.split(), "disable-sync", "window-size=1300,900", *as_root):
-        options.add_argument(f"--{flag}")
-    with webdriver.Chrome(options, webdriver.ChromeService(DRIVER)) as driver:
-        yield driver
-
-
-@pytest.fixture
 def review(browser, tmp_path):
     command = [*CADCONV, "review", save_spacer(tmp_path / "spacer.png"), "--no-browser"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
@@ -61,18 +40,6 @@ def review(browser, tmp_path):
             yield process
         finally:
             process.kill()
-
-
-def shown(browser, name, words):
-    """Waits for an element to show the words."""
-    WebDriverWait(browser, 30, 0.05).until(lambda _: words in browser.find_element("id", name).text, words)
-
-
-def press(browser, *keys, holding=None):
-    chain = ActionChains(browser, duration=0)
-    (
-        chain.key_down(holding).send_keys(*keys).key_up(holding) if holding else chain.send_keys(*keys)
-    ).perform()
 
 
 def drag_over(browser, box):

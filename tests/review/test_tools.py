@@ -1,0 +1,254 @@
+"""Each tool of the review page, in Chromium, on one conversion of the spacer."""
+
+import math
+import socket
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+from browsing import point_at, press, shown
+from pytest import approx
+from selenium.webdriver import Keys
+from selenium.webdriver.support.select import Select
+from selenium.webdriver.support.wait import WebDriverWait
+from spacer import MISREAD, NOTE, STRAY, TITLE, box_of, pixels, save_spacer
+from werkzeug.serving import make_server
+
+from cadconv import corrections, job
+from cadconv.core.plane import transform
+from cadconv.core.primitives import Arc, Bar
+from cadconv.job import Job, Style
+from cadconv.options import Options
+from cadconv.review.round import Round, open_session
+from cadconv.review.server import create_app
+from cadconv.review.session import Output, Session
+
+
+@pytest.fixture(scope="module")
+def corrector(tmp_path_factory):
+    scan = save_spacer(tmp_path_factory.mktemp("scan") / "a.png")
+    return open_session(Job(scan, 1, Options(), Style(), {"output": Path("a.dxf")}), print, len).corrector
+
+
+class Desk:
+    """A review of two sheets, which are both the spacer. Places are in millimetres on its paper."""
+
+    def __init__(self, browser, corrector, folder):
+        self.browser, self.corrector, self.folder, self.count = browser, corrector, folder, 0
+        self.sheets = Round(2, self.open)
+
+    def open(self, number):
+        scan = self.folder / f"{'ab'[number]}.png"
+        work = Job(scan, 1, Options(), Style(), {"output": scan.with_suffix(".dxf")}, force=True)
+        output = Output(
+            work.files["output"], lambda d: job.write(d, work), lambda d: job.is_as_written(d, work)
+        )
+        return Session(scan, self.corrector, corrections.load_page(scan, 1), output)
+
+    def click(self, *places, holding=None):
+        for place in places:
+            point_at(self.browser, pixels(place).tolist(), holding=holding)
+
+    def drag(self, start, end, holding=None):
+        point_at(self.browser, *pixels([start, end]).tolist(), holding=holding)
+
+    def select(self, place, title):
+        self.click(place)
+        shown(self.browser, "card-title", title)
+
+    def part(self, name):
+        return self.browser.find_element("id", name)
+
+    def after(self, more=1):
+        """The drawing, once the page shows so many more corrections."""
+        self.count += more
+        WebDriverWait(self.browser, 30, 0.02).until(lambda _: self.part("made").text == str(self.count))
+        drawing = self.sheets.session.result().outcome.drawing
+        assert [doubt.reason for doubt in drawing.doubts if doubt.kind == "correction"] == []
+        return drawing
+
+    def paper(self, points):
+        to_paper = np.linalg.inv(
+            np.vstack([pixels([(1, 0), (0, 1), (0, 0)]).T, np.ones(3)]) @ [[1, 0, 0], [0, 1, 0], [-1, -1, 1]]
+        )
+        return transform(to_paper @ np.linalg.inv(self.corrector.input_to_sheet), points)
+
+
+@pytest.fixture
+def desk(browser, corrector, tmp_path):
+    desk = Desk(browser, corrector, tmp_path)
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        port = listener.getsockname()[1]
+        server = make_server(
+            "127.0.0.1", port, create_app(desk.sheets, port, "key"), True, fd=listener.fileno()
+        )
+        threading.Thread(target=server.serve_forever, args=[0.02]).start()
+        try:
+            browser.get(f"http://127.0.0.1:{port}/key/")
+            shown(browser, "doubts", MISREAD)
+            yield desk
+            assert [line for line in browser.get_log("browser") if line["source"] != "network"] == []
+        finally:
+            server.shutdown()
+
+
+def middle(string):
+    return box_of(string).mean(axis=0)
+
+
+def sizes(drawing):
+    return sorted((d.text, round(d.measured), d.status) for d in drawing.dimensions)
+
+
+def test_a_dimension_is_turned_back_into_lines_added_again_and_given_another_point(desk, browser):
+    before = desk.after(0)
+    desk.select(middle("60"), "Linear dimension")
+    desk.part("explode").click()
+    exploded = desk.after()
+    assert "60" in [text.string for text in exploded.texts] and len(exploded.strokes) > len(before.strokes)
+
+    press(browser, "d")
+    desk.click((25.2, 30.2), (84.8, 30.2), middle("60"))
+    shown(browser, "card-title", "New dimension")
+    press(browser, Keys.ENTER)
+    again = desk.after()
+    assert (sizes(again), again.strokes, again.texts) == (sizes(before), before.strokes, before.texts)
+
+    press(browser, "v")
+    desk.select(middle("60"), "Linear dimension")
+    desk.drag((85, 30), (65, 50))
+    assert ("60", 40, "doubtful") in sizes(desk.after())
+
+
+def test_a_tolerance_is_added_and_no_other_dimension_changes(desk, browser):
+    others = [d for d in desk.after(0).dimensions if d.text != "40"]
+    desk.select(middle("40"), "Linear dimension")
+    press(browser, Keys.END, " +0.2 -0.1", Keys.ENTER)
+    drawing = desk.after()
+    (new,) = (d for d in drawing.dimensions if d not in others)
+    assert (new.nominal, new.upper, new.lower, new.status) == (40, 0.2, -0.1, "verified")
+    assert [row.string for row in new.figure.rows] == ["40", "+0.2", "-0.1"]
+
+
+def test_a_circle_is_drawn_and_gets_its_diameter(desk, browser):
+    press(browser, "c")
+    desk.click((45, 45), (51, 45))
+    (circle,) = (s.shape for s in desk.after().strokes if isinstance(s.shape, Arc))
+    assert desk.paper(circle.centre) == approx([45, 45], abs=0.3)
+    press(browser, "r")
+    desk.click((45, 51), (57, 53))
+    shown(browser, "card-title", "New dimension")
+    press(browser, "Ø12", Keys.ENTER)
+    assert [(d.kind, round(d.measured)) for d in desk.after().dimensions if d.text == "Ø12"] == [
+        ("diameter", 12)
+    ]
+
+
+def test_lines_are_drawn_with_snaps_joined_restyled_and_deleted_together(desk, browser):
+    count = len(desk.after(0).strokes)
+    press(browser, "n")
+    desk.click((65.3, 49.7), (65, 44), (65, 38), (65, 30.3))
+    desk.after(2)
+    press(browser, "v")
+    desk.select((65, 47), "Stroke on GEOMETRY")
+    desk.click((65, 34), holding=Keys.SHIFT)
+    shown(browser, "card-title", "2 selected")
+    press(browser, "j")
+    line = desk.after().strokes[-1].shape
+    assert np.array(sorted(desk.paper([line.start, line.end]).tolist(), key=lambda at: at[1])) == approx(
+        np.array([(65, 30), (65, 50)]), abs=0.25
+    )
+
+    def select_both():
+        desk.drag((62, 52), (68, 28), holding=Keys.SHIFT)
+        desk.drag((92, 44), (106, 28), holding=Keys.SHIFT)
+        shown(browser, "card-title", "2 selected")
+
+    select_both()
+    Select(desk.part("linetype")).select_by_visible_text("DASHED")
+    hidden = [s for s in desk.after(2).strokes if s.layer == "HIDDEN" and s.linetype.family == "DASHED"]
+    assert len(hidden) == 2
+    select_both()
+    press(browser, Keys.DELETE)
+    assert len(desk.after(2).strokes) == count - 1
+
+
+def test_delete_on_a_text_deletes_it_and_any_correction_can_be_taken_back(desk, browser):
+    desk.select(middle(NOTE), "Text")
+    press(browser, Keys.DELETE)
+    assert [text.string for text in desk.after().texts] == [TITLE]
+    desk.select(np.mean(STRAY, axis=0), "Stroke")
+    press(browser, Keys.DELETE)
+    count = len(desk.after().strokes)
+    desk.part("history").click()
+    shown(browser, "corrections", "Deleted a text")
+    browser.find_element("css selector", "#corrections button").click()
+    drawing = desk.after(-1)
+    assert NOTE in [text.string for text in drawing.texts] and len(drawing.strokes) == count
+
+
+def test_the_sheets_data_can_be_edited(desk, browser):
+    desk.part("data").click()
+    desk.part("field-number").send_keys("SP-104", Keys.ENTER)
+    assert desk.after().title_block.number == "SP-104"
+    Select(desk.part("unit")).select_by_visible_text("in")
+    assert desk.after().scale.units == "in"
+    desk.part("fit").click()
+    press(browser, "t")
+    desk.drag(box_of(NOTE)[0] - 1, box_of(NOTE)[2] + 1)
+    shown(browser, "card-title", "Missed text")
+    Select(desk.part("kind")).select_by_value("frame")
+    field = browser.find_element("css selector", "#rows input")
+    field.clear(), field.send_keys("⊥|0.2|B", Keys.ENTER)
+    assert [frame.text for frame in desk.after().frames] == ["⊥|0.2|B"]
+    desk.select(middle(NOTE), "Tolerance frame")
+    press(browser, "⏥|0.1", Keys.ENTER)
+    assert [frame.text for frame in desk.after().frames] == ["⏥|0.1"]
+
+
+def test_the_scale_takes_a_length_as_drawings_write_it_and_the_page_shows_its_warning(desk, browser):
+    press(browser, "s")
+    desk.click((25, 30), (85, 30))
+    shown(browser, "card-title", "Scale")
+    press(browser, "2'-3\"", Keys.ENTER)
+    drawing = desk.after()
+    longest = max(s.shape.length for s in drawing.strokes if isinstance(s.shape, Bar))
+    assert (drawing.scale.units, longest * drawing.scale.factor) == ("in", approx(27, abs=0.1))
+    shown(browser, "notes", "times as large as its dimensions say")
+    shown(browser, "toast", "times what it was")
+
+
+def test_open_contours_and_what_solving_moves_are_shown(desk, browser):
+    shown(browser, "notes", "The geometry is exact to 3 of 4 dimensions.")
+    press(browser, "o", "m")
+    shown(browser, "notes", "1 open contour.")
+    shown(browser, "notes", "Solving moves")
+    script = "import('./static/app.js').then(({ view }) => arguments[0](view.openEnds))"
+    ends = desk.paper(browser.execute_async_script(script))
+    assert max(min(math.dist(end, true) for end in ends) for true in STRAY) < 0.5
+
+
+def test_all_readings_are_checked_with_the_keyboard_the_doubtful_first(desk, browser):
+    press(browser, "a")
+    shown(browser, "unchecked", "6")
+    assert browser.switch_to.active_element.get_property("value") == MISREAD
+    press(browser, "30", *[Keys.ENTER] * 6)
+    drawing = desk.after(6)
+    assert not desk.part("checking").is_displayed() and drawing.doubts == ()
+    assert all(d.is_confirmed for d in drawing.dimensions) and all(text.is_typed for text in drawing.texts)
+
+
+def test_the_next_sheet_saves_this_one_and_asks_before_it_replaces_a_foreign_file(desk, browser, tmp_path):
+    (tmp_path / "a.dxf").write_text("edited in CAD")
+    press(browser, Keys.DOWN, "30", Keys.ENTER)
+    desk.after()
+    desk.part("next").click()
+    shown(browser, "why", "a.dxf was edited")
+    assert (tmp_path / "a.dxf").read_text() == "edited in CAD"
+    desk.part("replace").click()
+    WebDriverWait(browser, 30, 0.05).until(lambda _: "b.png" in browser.title)
+    assert "ENTITIES" in (tmp_path / "a.dxf").read_text()
+    desk.part("previous").click()
+    WebDriverWait(browser, 30, 0.05).until(lambda _: "a.png" in browser.title)
+    shown(browser, "made", "1")

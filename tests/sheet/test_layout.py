@@ -1,0 +1,68 @@
+from collections import Counter
+
+import ezdxf
+import numpy as np
+import pytest
+
+from cadconv.core.drawing import Layer
+from training.generator import title_blocks
+from training.generator.sheet import arc, rectangle
+
+ENTRIES = {"number": "482.715.36", "title": "END COVER", "scale": "1:5", "material": "BRASS", "revision": "E"}
+
+
+def titled(blank, monkeypatch, layout, entries):
+    monkeypatch.setattr(title_blocks, "LAYOUTS", {"en": [layout]})
+    monkeypatch.setattr(title_blocks, "_entry", lambda sheet, field, room: entries.get(field, "WORKS"))
+    title_blocks.titled(sheet := blank(76, 48, language="en"))
+    sheet.line(rectangle(10, 26, 36, 40), sheet.style.thick)
+    sheet.line(arc((23, 33), 4), sheet.style.thick)
+    return sheet
+
+
+@pytest.mark.parametrize("layout", ["ANSI", "ISO", "DIN", "GOST"])
+def test_fields_are_read_and_only_the_part_is_geometry(blank, converted, monkeypatch, layout, tmp_path):
+    entries = ENTRIES | ({"title": "КРЫШКА", "material": "БРОНЗА"} if layout == "GOST" else {})
+    sheet = titled(blank, monkeypatch, getattr(title_blocks, layout), entries)
+    drawing = converted(sheet)
+    assert len(sheet.fields) >= 4
+    assert {name: getattr(drawing.title_block, name) for name in sheet.fields} == sheet.fields
+    assert Counter(stroke.layer for stroke in drawing.strokes)[Layer.GEOMETRY] == 5
+    assert any("--scale 1:5" in note for note in drawing.notes) and drawing.scale.basis == "paper"
+    drawing.save(tmp_path / "a.dxf")
+    assert ezdxf.readfile(tmp_path / "a.dxf").header.custom_vars.get("Number") == ENTRIES["number"]
+
+
+def test_a_plain_rectangle_is_no_frame_and_has_no_title_block(blank, converted):
+    sheet = blank(40, 30)
+    sheet.line(rectangle(2, 2, 38, 28), sheet.style.thick)
+    sheet.write([sheet.row("MATERIAL BRASS")], (8, 14), 0, "note")
+    drawing = converted(sheet)
+    assert (drawing.title_block, {stroke.layer for stroke in drawing.strokes}) == (None, {Layer.GEOMETRY})
+
+
+def test_a_parts_list_comes_out_as_rows_and_columns(blank, converted):
+    rows = [("ITEM", "DESCRIPTION", "QTY"), ("24", "WASHER", "6"), ("25", "SPINDLE", "2"), ("26", "", "8")]
+    sheet, edges = blank(36, 20), [3, 10, 25, 32]
+    for line, cells in enumerate(rows):
+        for left, right, cell in zip(edges, edges[1:], cells, strict=False):
+            sheet.line(rectangle(left, y := 14 - 2.6 * line, right, y + 2.6))
+            if cell:
+                sheet.write([sheet.row(cell)], (left + 1.2, y + 0.8), 0, "note", 1, 0)
+    (table,) = converted(sheet).tables
+    assert (table.kind, list(table.rows)) == ("parts", rows)
+
+
+def test_filing_holes_and_the_scanners_border_are_set_aside_and_switched_off(blank, converted, tmp_path):
+    sheet = blank(50, 36)
+    sheet.line(rectangle(14, 8, 40, 26), sheet.style.thick)
+    sheet.write([sheet.row("BACK PLATE")], (14, 30), 0, "note")
+    for y in 8, 28:
+        sheet.fill(arc((3, y), 0.8))
+    sheet.fill(rectangle(49.2, -1, 51, 37))
+    drawing = converted(sheet)
+    kept = np.array([s.shape.bounds for s in drawing.strokes if s.layer is not Layer.DIRT]) / 30
+    assert [kept[:, 0].min(), kept[:, 2].max()] == pytest.approx([14, 40], abs=0.3)
+    assert any("DIRT layer" in note for note in drawing.notes)
+    drawing.save(tmp_path / "a.dxf")
+    assert ezdxf.readfile(tmp_path / "a.dxf").layers.get("DIRT").is_off()
