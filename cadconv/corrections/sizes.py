@@ -170,7 +170,7 @@ class Sizes:
         )
 
     def _covered(self, figure: Figure) -> list[Stroke]:
-        """Thin strokes under its lines, and the blots of its arrowheads."""
+        """Whatever is under its dimension line, thin strokes under its other lines, and its arrowheads."""
         sheet, found = self.sheet, []
         wide = replace(sheet, scan=replace(sheet.scan, stroke_width=2 * sheet.pen))
         wires = [
@@ -188,10 +188,12 @@ class Sizes:
         for stroke in self.entities.strokes_near(bounds):
             shape = stroke.shape
             points = shape.sample(sheet.pen)
-            is_thin = shape.width < 1.35 * sheet.pen + 0.5 and not stroke.linetype
+            is_thin = not stroke.linetype and (
+                shape.width < 1.35 * sheet.pen + 0.5 or shape.length < sheet.height
+            )
             marks = [
                 *(heads if shape.length < 2.2 * sheet.height else ()),
-                *(wires if is_thin else ()),
+                *wires[: None if is_thin else 1],
             ]
             if (
                 marks

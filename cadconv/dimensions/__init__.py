@@ -15,6 +15,7 @@ import numpy as np
 
 from cadconv.core.dimension import DimensionSet, Leader
 from cadconv.core.drawing import Doubt, Scale, Stroke
+from cadconv.core.plane import Array
 from cadconv.core.primitives import Bar
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
@@ -88,7 +89,9 @@ def find_dimensions(
         tail = [Bar(start, end, leader.width) for start, end in pairwise(leader.points)]
         claim_ink([leader.arrowhead, *tail], Owner.LEADER, spared, sheet)
 
-    accepted = [replace(each, is_whole=_is_whole(each.textbox, texts)) for each in accepted]
+    strays = [t for t in texts if not t.is_typed and (not t.is_read or re.fullmatch(r"[\d\W_ØR]+", t.string))]
+    places = np.reshape([[*text.box.corners, text.box.centre] for text in strays], (-1, 5, 2))
+    accepted = [replace(each, is_whole=_is_whole(each.textbox, strays, places)) for each in accepted]
     size = sheet_scale(accepted, assembly.conventions, texts, sheet, options, known_scale, stated_scale)
     return Dimensioning(sheet, assembly, tuple(accepted), size, tuple(texts), tuple(leaders), options.units)
 
@@ -132,19 +135,15 @@ def _digit_height(texts: Sequence[Textbox], scan: Scan) -> float:
     )
 
 
-def _is_whole(textbox: LogicalTextbox, others: Sequence[Textbox]) -> bool:
-    """Whether no loose ink, no unread row and no stray figure lies against it."""
+def _is_whole(textbox: LogicalTextbox, strays: Sequence[Textbox], places: Array) -> bool:
+    """Whether no loose ink, no unread row and no stray figure lies against it. `places` are the strays'."""
     if all(row.is_typed for row in textbox.rows):
         return True
     reach = AGAINST * textbox.rows[0].box.height
-    stray = [t for t in others if t.box not in textbox.ink and not t.is_typed]
-    stray = [t for t in stray if not t.is_read or re.fullmatch(r"[\d\W_ØR]+", t.string)]
-    around = textbox.box.grown(reach, reach)
-    corners = np.reshape(
-        [[*text.box.corners, text.box.centre] for text in stray if text.box.bounds[0] < around.bounds[2]],
-        (-1, 2),
+    against = np.flatnonzero(textbox.box.grown(reach, reach).contains(places).any(axis=1))
+    return not any(row.has_loose_ink for row in textbox.rows) and all(
+        strays[n].box in textbox.ink for n in against.tolist()
     )
-    return not (any(row.has_loose_ink for row in textbox.rows) or around.contains(corners).any())
 
 
 def verified(found: Dimensioning, strokes: Sequence[Stroke]) -> tuple[tuple[DimensionSet, ...], list[Doubt]]:

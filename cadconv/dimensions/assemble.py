@@ -201,7 +201,11 @@ def _scored(candidates: Iterable[Candidate], conventions: Conventions) -> list[S
     found = []
     for candidate in filter(None, (_with_size(candidate, conventions) for candidate in candidates)):
         judged = verdicts(candidate.readings, candidate.leaders, conventions.ratios)
-        options = [scored(candidate, verdict, conventions) for verdict in judged]
+        options = [
+            scored(candidate, verdict, conventions)
+            for n, verdict in enumerate(judged)
+            if verdict.agrees or n < 2
+        ]
         found += [max(options, key=lambda option: option.score)] if options else []
     return found
 

@@ -33,6 +33,8 @@ CONTRAST = 1.9
 """A chain line's long marks are at least so many times its short ones."""
 MOST_HIDDEN = 8
 """So many gaps in a row may lie under other ink; one that looks just like the line counts three times."""
+MOST_KNOWN = 6
+"""Of the sheet's rhythms, so many with the likeliest gaps are tried on a line."""
 FAMILIAR = 0.7
 """The start, in gaps explained, that a rhythm has if other lines of the sheet have it."""
 
@@ -116,6 +118,9 @@ def best_reading(
     anchors = sorted(
         (gaps[k] for k in inside), key=lambda gap: (gap not in plain, abs(gap[1] - gap[0] - size))
     )[:2]
+    if len(known) > MOST_KNOWN:
+        likeliest = sorted(known, key=lambda rhythm: abs(rhythm.gap - size))[:MOST_KNOWN]
+        known = [rhythm for rhythm in known if rhythm in likeliest]
     mirrored, best, to_beat = profile[::-1], None, -math.inf
     for rhythm in chain(known, _own_rhythms(profile, around, size)):
         for anchor, phase in product(anchors, range(len(rhythm.marks))):

@@ -37,7 +37,7 @@ def claim_dirt(graph: PrimitiveGraph, scan: Scan) -> None:
     is_hole &= (farthest < FILING_MARGIN * scan.pixels_per_mm) & [
         not graph.contacts[number] for number in free
     ]
-    is_broad = is_fill | [graph[number].width > 2 * DOT * scan.stroke_width for number in free]
+    is_broad = is_fill | [graph[number].width > DOT * scan.stroke_width for number in free]
     is_border = (is_broad & (nearest < 2) & (extents.max(axis=1) > 10)) | (farthest < EDGE * scan.char_height)
     sizes = np.sort(high - low, axis=1)
     is_dot = (sizes[:, 1] < 1.15 * sizes[:, 0] + 1) & is_fill & (sizes[:, 1] > scan.largest_dust + 1)

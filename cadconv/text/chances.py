@@ -6,6 +6,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -33,10 +34,12 @@ _HALF_FRACTION = re.compile(f"[{DENOMINATORS}]|(?<![0-9])[{NUMERATORS}]|[{NUMERA
 """What is left of a string without its fractions may end in a raised digit, and have no other."""
 
 
+@cache
 def _fold(char: str) -> str:
     return char.upper()[:1].translate(_TWINS).strip()
 
 
+@lru_cache(maxsize=20_000)
 def sense(string: str) -> str:
     """Readings that mean the same have one sense. Case and spaces don't count, but `1 1/16` is not
     `11/16`."""

@@ -22,6 +22,7 @@ from cadconv.text.decode import likeliest
 from cadconv.text.habits import with_habits
 from cadconv.text.refine import is_readable
 from cadconv.text.scripts import Scripts, scripts_in, spelt, within
+from cadconv.text.spelling import is_spelt_right
 
 Result = TypeVar("Result")
 
@@ -34,7 +35,8 @@ WORTH_A_LOOK, WORTH_AN_OPINION = 0.3, 0.7
 with the first probability."""
 BACKWARDS, MOST_BACKWARDS = 0.1, 0.7
 """The odds that a row reads from the top or the left of the sheet: at first, and at most once it is seen."""
-FAIRLY_SURE = 0.4
+FAIRLY_SURE, SURE_IDEOGRAPHS = 0.4, 0.75
+"""From these probabilities on a row bears witness to its script. A blotted fraction reads as an ideograph."""
 GLANCE = 4
 """The width of a search that only wants the best string."""
 MOST_RIVALS, LEAST_RIVAL = 8, 0.002
@@ -63,7 +65,7 @@ class Look:
     string: str
     """The likeliest that is not empty."""
     chance: float
-    """For every four characters, so that long and short rows compare."""
+    """For every four characters."""
     general: Frames | None = None
     """What the stock recogniser sees, where it has been asked already."""
 
@@ -103,7 +105,7 @@ class Reader:
         look = _look(usual, recognise(scan, usual))
         seen = ((1 + text.facing) / (1 - text.facing)) ** (0.5 if backwards is row else 0)
         against = min(BACKWARDS * seen, MOST_BACKWARDS * (2 if len(look.string) > 2 else 1))
-        if IDEOGRAPH in look.string and text.likeness:
+        if IDEOGRAPH in look.string and text.likeness and look.chance > WORTH_A_LOOK:
             return self._upright_ideographs(scan, look)
         if look.chance**2 >= against or not text.likeness:
             return look
@@ -126,13 +128,16 @@ class Reader:
         suspects = [look for look in looks if IDEOGRAPH in look.string]
         for suspect in sorted(suspects, key=lambda look: -look.chance * look.string.count(IDEOGRAPH))[:4]:
             look = _look(suspect.box, suspect.general or self._stock.frames(scan, suspect.box))
-            strings += ["".join(filter(is_ideograph, look.string))] * (look.chance > FAIRLY_SURE)
+            ideographs = "".join(filter(is_ideograph, look.string))
+            strings += [ideographs] * (look.chance > (SURE_IDEOGRAPHS if len(ideographs) > 1 else SETTLED))
         return scripts_in(strings)
 
     def _chances(self, scan: Scan, look: Look, likeness: float, scripts: Scripts) -> Chances:
         row, views = look.box, of_views([look.frames], scripts)
         best, chance = first(chances := mean(views))
         is_row = likeness >= WORTH_AN_OPINION
+        if is_spelt_right(best) and _by_length(best, chance) > SETTLED and best.isupper():
+            return chances
         if chance < AT_ONCE and IDEOGRAPH not in best and (is_row or look.chance > WORTH_A_LOOK):
             others = [
                 lettering_frames(scan, row.grown(ends * row.height, sides * row.height), stretch)
@@ -159,11 +164,16 @@ def _wants_an_opinion(string: str, chance: float, is_row: bool, scripts: Scripts
     return chance < SETTLED or bool(has_word and (chance < AT_ONCE or not string.isupper()))
 
 
+def _by_length(string: str, chance: float) -> float:
+    """For every four characters, so that long and short rows compare."""
+    return float(chance ** (1 / max(len(string) / 4, 1)))
+
+
 def _look(box: Box, frames: Frames) -> Look:
     string, chance = next(
         ((s, p) for s, p in likeliest(frames, width=GLANCE).items() if s.strip()), ("", 0.0)
     )
-    return Look(box, frames, string, chance ** (1 / max(len(string) / 4, 1)))
+    return Look(box, frames, string, _by_length(string, chance))
 
 
 def _with_digits(string: str) -> str:

@@ -98,12 +98,30 @@ def _word_odds(word: str, has_cyrillic: bool, is_whole: bool, has_ended: bool) -
 
 def odds(string: str, scripts: Scripts) -> float:
     """Against a string without words. Its last word may go on, unless something follows it."""
-    result = DIGIT_WITHIN ** len(_DIGIT_WITHIN.findall(string)) * BARE_ZERO ** len(_BARE_ZERO.findall(string))
-    result *= LONE_STOP if string.endswith(". ") and string.count(" ") < 3 else 1
-    for fraction in FRACTION.finditer(string.rstrip(DENOMINATORS)):
+    head, space, last = string.rpartition(" ")
+    result = _ended_odds(head + space, scripts.cyrillic) * _token_odds(last, scripts.cyrillic)
+    return result * (LONE_STOP if string.endswith(". ") and string.count(" ") < 3 else 1)
+
+
+@lru_cache(maxsize=5000)
+def _ended_odds(string: str, has_cyrillic: bool) -> float:
+    """A search asks for many strings that differ only after their last space."""
+    return math.prod(_token_odds(f"{token} ", has_cyrillic) for token in string.split())
+
+
+@lru_cache(maxsize=50_000)
+def _token_odds(token: str, has_cyrillic: bool) -> float:
+    result = DIGIT_WITHIN ** len(_DIGIT_WITHIN.findall(token)) * BARE_ZERO ** len(_BARE_ZERO.findall(token))
+    for fraction in FRACTION.finditer(token.rstrip(DENOMINATORS)):
         over, under = (int(part.translate(PLAIN_DIGITS)) for part in fraction.groups())
         result *= 1 if over < under and over % 2 and under in (2, 3, 4, 8, 16, 32, 64) else ODD_FRACTION
-    for word in _WORD.finditer(string):
-        after = string[word.end() : word.end() + 1]  # a stop may cut a word short
-        result *= _word_odds(word[0], scripts.cyrillic, after not in ("", "."), bool(after))
+    for word in _WORD.finditer(token):
+        after = token[word.end() : word.end() + 1]  # a stop may cut a word short
+        result *= _word_odds(word[0], has_cyrillic, after not in ("", "."), bool(after))
     return result
+
+
+def is_spelt_right(string: str) -> bool:
+    """Whether it is all Latin words of the dictionary, and short ones."""
+    words = [word for word in _WORD.findall(string) if len(word) >= SHORTEST_KNOWN]
+    return bool(words) and not re.search(r"\d", string) and all(_is_known(word, "latin") for word in words)
