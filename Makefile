@@ -20,7 +20,7 @@ lint: install
 	$(BIN)/mypy
 
 bench: install
-	$(BIN)/python scripts/bench.py
+	PYTHONPATH=. $(BIN)/python scripts/bench.py
 
 evaluate: install fonts
 	$(BIN)/python -m training.evaluate
@@ -62,4 +62,8 @@ $(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
 
 $(VENV)/.installed-training: $(VENV)/.installed-dev
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[training]'
+	touch $@
+
+$(VENV)/.installed-modeller: $(VENV)/.installed-dev
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[modeller]'
 	touch $@

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, cast
 import cv2
 import numpy as np
 
-from cadconv import compiling, export, raster
+from cadconv import compiling, export, machine, raster
 from cadconv.atomic import check_not_input
 from cadconv.core import drawing as core
 from cadconv.core.plane import Array
@@ -104,7 +104,10 @@ def convert(
     from cadconv.export.stage_pictures import StagePictures
 
     edits = corrections.load_page(given, page) if isinstance(given, Path) else []
-    with meanwhile(lambda: import_module("cadconv.export.dxf")), compiling.announced(progress):
+    with (
+        meanwhile(lambda: import_module("cadconv.export.dxf")),
+        compiling.announced(progress, is_shared=(options.threads or machine.cores()) > 1),
+    ):
         reader = _reader(options.ocr_model, options.threads) if options.ocr else None
         pictures = StagePictures(options, read)
         analysis = pipeline.analyse(read, options, reader, progress, scan, pictures)

@@ -2,9 +2,11 @@
 
 import os
 import stat
+import subprocess
+import sys
 import tempfile
-from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 COMPILING = "compiling the pixel loops, which only the first run has to do"
@@ -50,18 +52,40 @@ def load_numba() -> None:
     cpu_target.target_context.refresh()
 
 
-def announced(progress: Callable[[str], None]) -> AbstractContextManager[object]:
-    """Within it, `progress` hears `COMPILING` once if numba finds a function missing from its cache."""
+@contextmanager
+def announced(progress: Callable[[str], None], *, is_shared: bool = False) -> Iterator[None]:
+    """Within it, `progress` hears `COMPILING` once if numba finds a function missing from its cache, and then
+    how far it has come. If the work `is_shared`, a second process compiles the last loops meanwhile."""
     from numba.core import event
 
+    helpers: list[subprocess.Popen[bytes]] = []
+
     class Herald(event.Listener):
-        has_spoken = False
+        begun = ended = loops = 0
 
         def on_start(self, _: event.Event) -> None:
-            if not self.has_spoken:
-                self.has_spoken = True
+            self.begun += 1
+            if self.begun == 1:
                 progress(COMPILING)
+                with suppress(OSError):
+                    helpers.extend([_helper()] if is_shared else [])
 
-        def on_end(self, _: event.Event) -> None: ...
+        def on_end(self, _: event.Event) -> None:
+            self.ended += 1
+            if self.ended == self.begun:
+                self.loops += 1
+                progress(f"compiled {self.loops} of the pixel loops")
 
-    return event.install_listener("numba:compile", Herald())
+    try:
+        with event.install_listener("numba:compile", Herald()):
+            yield
+    finally:
+        for helper in helpers:
+            helper.kill()
+            helper.wait()
+
+
+def _helper() -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-P", "-m", "cadconv.graph.late_loops"]
+    environment, nowhere = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}, subprocess.DEVNULL
+    return subprocess.Popen(command, env=environment, stdin=nowhere, stdout=nowhere, stderr=nowhere)

@@ -11,7 +11,7 @@ from cadconv.core.scan import Page, Scan
 from cadconv.core.sheet import Requirement
 from cadconv.core.text import Textbox
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.networks.segmenter import letter_height, segment
+from cadconv.networks.segmenter import check_marks, letter_height, segment
 from cadconv.options import Options
 from cadconv.raster.bands import meanwhile
 
@@ -42,6 +42,7 @@ def traced(scan: Scan, source: str) -> tuple[PrimitiveGraph, Scan]:
         drawn, solids = raster.outlined(scan)
         primitives, level = vectorize.vectorize(drawn, source, solids)
     marks = segmentation.result()
+    check_marks(marks, source)
     level = replace(level, segmentation=marks, char_height=letter_height(marks, level.char_height))
     if turns := text.quarter_turns(level):
         primitives, level = vectorize.turn_sheet(primitives, level, turns)

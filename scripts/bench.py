@@ -1,4 +1,5 @@
-"""Measure accuracy, speed and memory on our own fixtures, and print them as Markdown tables.
+"""Measure accuracy, speed and memory on our own fixtures and generated old paper, and print them as Markdown
+tables.
 
 Where pyautotrace is installed, the peer (scripts/peer.py) is measured in the same run.
 """
@@ -17,14 +18,18 @@ from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from importlib.util import find_spec
 from pathlib import Path
+from random import Random
 from statistics import median
 
+import numpy as np
 from drafting import plot, scanned
 from draw_fixtures import FIXTURES, iso_flange
 from PIL import Image
 from scoring import score
 
 from cadconv import __version__, machine
+from training import generator
+from training.generator import ageing
 
 SCRIPTS = Path(__file__).parent
 CADCONV = (sys.executable, "-m", "cadconv", "convert", "--quiet", "--force")
@@ -38,6 +43,8 @@ SHEETS = {
     "A0-600": (4, 4, 600),
 }
 """Copies of the A4 flange across and down, and the resolution: pixels and primitives grow together."""
+OLD_PAPER = {"microfilm": 1, "microfilm x10": 10, "photocopy": 1, "photocopy x10": 10}
+"""Dense generated sheets, by their ageing and how many times the usual ink they have."""
 PEER_SHEETS = ("A4", "A3", "A0")
 BATCH_PAGES_PER_CORE = 12
 
@@ -63,10 +70,20 @@ def draw_sheet(name: str, folder: Path) -> tuple[Path, float]:
     return path, sheet.width * sheet.height / 1e6
 
 
+def draw_old_paper(name: str, folder: Path) -> tuple[Path, float]:
+    """Different sheets in one hand, side by side."""
+    age, count, style = name.split()[0], OLD_PAPER[name], generator.draw_sheet(4, "own").style
+    sheets = (generator.draw_sheet(seed, "own", 90, 90, **vars(style)) for seed in range(count))
+    tiles = [ageing.scanned(sheet, Random(1), age, 20).grey for sheet in sheets]
+    grey = np.block([tiles[:5], tiles[5:]] if count > 1 else tiles)
+    Image.fromarray(grey).save(path := folder / f"{name}.png", dpi=(200, 200))
+    return path, grey.size / 1e6
+
+
 def drawn_apart(name: str, folder: Path) -> tuple[Path, float]:
     """Linux counts this process's peak memory towards its children's, so the sheet is drawn in another."""
     with ProcessPoolExecutor(1) as other:
-        return other.submit(draw_sheet, name, folder).result()
+        return other.submit(draw_old_paper if name in OLD_PAPER else draw_sheet, name, folder).result()
 
 
 def row(cells: Iterable[object]) -> None:
@@ -128,7 +145,7 @@ def throughput(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sheets", nargs="*", choices=SHEETS, default=SHEETS)
+    parser.add_argument("--sheets", nargs="*", choices=SHEETS | OLD_PAPER, default=SHEETS | OLD_PAPER)
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--no-peer", action="store_true")
     parser.add_argument("--no-batch", action="store_true")

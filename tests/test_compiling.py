@@ -30,7 +30,8 @@ def test_a_read_only_install_without_a_home_compiles_once_and_says_so(tmp_path):
     places = {"XDG_CACHE_HOME": str(tmp_path / "__pycache__"), "TMPDIR": str(tmp_path), "NUMBA_CACHE_DIR": ""}
     command = [sys.executable, tmp_path / "loop.py"]
     runs = [subprocess.check_output(command, env=ENVIRONMENT | places, text=True) for _ in range(2)]
-    assert runs == [f"{compiling.COMPILING}\n4 1.0\n", "4 1.0\n"]
+    counted = "compiled 1 of the pixel loops\ncompiled 2 of the pixel loops"
+    assert runs == [f"{compiling.COMPILING}\n{counted}\n4 1.0\n", "4 1.0\n"]
 
 
 def test_a_cache_that_others_can_write_is_not_used(tmp_path, monkeypatch):

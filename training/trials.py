@@ -17,7 +17,7 @@ from cadconv.raster import find_ink
 from cadconv.text.chances import sense
 from training.generator import draw_sheet
 from training.generator.ageing import scanned
-from training.generator.sheet import Sheet, TrueDimension, TrueRow
+from training.generator.sheet import Sheet, TrueDimension, TrueLine, TrueRow
 
 SIZE = 76, 58
 """In letter heights."""
@@ -50,7 +50,8 @@ class Trial:
             for d in self.sheet.dimensions
         ]
         rows, requirements = (list(map(moved, each)) for each in (self.sheet.rows, self.sheet.requirements))
-        return Truth(rows, dimensions, math.hypot(*matrix[:2, 0]), requirements, self.sheet.fields)
+        lines = [replace(line, points=transform(matrix, line.points)) for line in self.sheet.geometry]
+        return Truth(rows, dimensions, math.hypot(*matrix[:2, 0]), requirements, self.sheet.fields, lines)
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class Truth:
     height: float
     requirements: list[TrueRow]
     fields: dict[str, str]
+    geometry: list[TrueLine]
 
     def under(self, box: Box) -> list[TrueRow]:
         """The rows that a box lies on, from its start to its end."""

@@ -11,6 +11,7 @@ import numpy as np
 from cadconv.core.plane import Array, transform
 from cadconv.core.scan import Scan
 from cadconv.core.segmentation import MarkedRow, MarkedTerminator, Segmentation
+from cadconv.errors import LimitError
 from cadconv.networks import maps
 from cadconv.networks.cores import rows_of
 from cadconv.networks.runtime import own
@@ -28,6 +29,7 @@ to so many pixels, where another try costs little."""
 LARGE, COARSER = 1.9, 2.6
 """Rows of more than the first times the usual height are looked for again, the second times smaller."""
 MOST_PIXELS = 40_000_000
+MOST_ROWS, MOST_TERMINATORS = 30_000, 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +57,18 @@ def segment(scan: Scan) -> Segmentation:
         image, [max(int(side / COARSER), 1) for side in image.shape[::-1]], interpolation=cv2.INTER_AREA
     )
     return _with_large_rows(fine, _segmented(coarse, scan.darkness.shape), LARGE * usual)
+
+
+def check_marks(found: Segmentation, source: str) -> None:
+    """Raise `LimitError` for a sheet that would take an hour to read."""
+    for count, most, name in (
+        (len(found.rows), MOST_ROWS, "rows of text"),
+        (len(found.terminators), MOST_TERMINATORS, "arrowheads"),
+    ):
+        if count > most:
+            raise LimitError(
+                f"{source}: it has about {count:,} {name}, and the limit is {most:,}. Cut it into parts."
+            )
 
 
 def letter_height(found: Segmentation, measured: float) -> float:

@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 from drafting import Sheet, linear
 from lettered import traced
+from plates import ROOT
 
+import cadconv
 from cadconv.core.plane import transform
-from cadconv.networks import maps
+from cadconv.networks import maps, segmenter
 from cadconv.networks.cores import rows_of
 from cadconv.networks.segmenter import segment
 
@@ -58,3 +60,9 @@ def test_primitives_carry_the_evidence(page):
 def test_rows_are_found_though_the_letter_height_was_misjudged(page, error):
     rows = segment(replace(page.scan, char_height=error * page.scan.char_height)).rows
     assert sorted(round(math.degrees(row.box.angle) / 10) for row in rows if row.score > 0.8) == [0, 0, 9]
+
+
+def test_a_sheet_with_too_much_text_is_refused_before_it_is_read(monkeypatch):
+    monkeypatch.setattr(segmenter, "MOST_ROWS", 3)
+    with pytest.raises(cadconv.LimitError, match=r"iso-flange.*rows of text, and the limit is 3"):
+        cadconv.convert(ROOT / "fixtures" / "iso-flange.tif")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from random import Random
 from typing import Any
 
@@ -44,6 +45,14 @@ class TrueDimension:
     text: str
     tips: tuple[Point, Point]
     rows: tuple[TrueRow, ...]
+
+
+@dataclass(frozen=True)
+class TrueLine:
+    """An outline, or a hidden or centre line, that is straight or a circle."""
+
+    points: Array
+    linetype: str
 
 
 @dataclass(frozen=True)
@@ -103,6 +112,7 @@ class Sheet:
     rows: list[TrueRow] = field(default_factory=list)
     terminators: list[TrueTerminator] = field(default_factory=list)
     dimensions: list[TrueDimension] = field(default_factory=list)
+    geometry: list[TrueLine] = field(default_factory=list)
     requirements: list[TrueRow] = field(default_factory=list)
     """Each tolerance frame as a whole, and the value of each surface mark."""
     fields: dict[str, str] = field(default_factory=dict)
@@ -124,6 +134,12 @@ class Sheet:
                     np.arange(len(chain)) * 2 // len(chain)
                 ]
             )
+        if layer == "line" and (linetype or pen == self.style.thick):
+            is_circle = len(chain) > 12 and np.allclose(chain[0], chain[-1], atol=0.3)
+            pieces = [chain] if is_circle else map(np.array, pairwise(chain))
+            self.geometry += [
+                TrueLine(piece, linetype) for piece in pieces if np.ptp(piece, axis=0).max() > 2
+            ]
         self.lines(self.dashed(chain, linetype) if linetype else [chain], pen, layer)
 
     def lines(self, chains: Sequence[Array], pen: float = 0.0, layer: str = "line") -> None:

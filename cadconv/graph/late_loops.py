@@ -1,0 +1,14 @@
+"""Run as a program, this compiles the loops that a conversion needs last, while that compiles its first."""
+
+import numpy as np
+
+from cadconv.core.primitives import Bar
+from cadconv.graph.contact import touching_pairs
+from cadconv.vectorize.grow import grow_wires
+from cadconv.vectorize.remains import loose_strokes
+
+if __name__ == "__main__":
+    blank, table = np.zeros((1, 1), np.uint8), np.zeros((0, 4), np.float32)
+    grow_wires(blank, blank, table, np.zeros((0, 6)), 1.0)
+    loose_strokes(blank, table, np.zeros(1, np.int64), 1.0, 1.0)
+    touching_pairs([Bar((0, 0), (9, 0), 1), Bar((0, 0), (0, 9), 1)])
