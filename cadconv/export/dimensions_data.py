@@ -10,7 +10,7 @@ DECIMALS = 4
 
 
 def dimension_record(dimension: DimensionSet) -> dict[str, Any]:
-    """Ready for JSON. docs/dimensions.md describes each key."""
+    """Ready for JSON. docs/output.md describes each key."""
 
     def rounded(number: float | None) -> float | None:
         return None if number is None else round(number, DECIMALS) + 0.0
