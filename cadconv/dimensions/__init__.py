@@ -36,11 +36,13 @@ from cadconv.dimensions.units import guess_units
 from cadconv.dimensions.verify import sureness, verdicts
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.options import Options
+from cadconv.text.doubt import is_doubtful
 
 __all__ = ["Dimensioning", "find_dimensions", "units_of", "verified"]
 
-AGAINST = 0.9
-"""Figures within so many heights of a dimension's text may be a part of it."""
+AGAINST, ASTRAY = 0.9, 3.0
+"""Figures within so many heights of a dimension's text may be a part of it, and a tolerance so many times
+further."""
 
 
 @dataclass(frozen=True)
@@ -135,12 +137,20 @@ def _digit_height(texts: Sequence[Textbox], scan: Scan) -> float:
     )
 
 
+def _may_be_a_tolerance(text: Textbox, height: float) -> bool:
+    return text.string[:1] in ("±", "+") or (
+        text.box.height < 0.85 * height and text.string[:1] in (".", ",")
+    )
+
+
 def _is_whole(textbox: LogicalTextbox, strays: Sequence[Textbox], places: Array) -> bool:
     """Whether no loose ink, no unread row and no stray figure lies against it. `places` are the strays'."""
     if all(row.is_typed for row in textbox.rows):
         return True
     reach = AGAINST * textbox.rows[0].box.height
-    against = np.flatnonzero(textbox.box.grown(reach, reach).contains(places).any(axis=1))
+    is_small = np.array([_may_be_a_tolerance(text, textbox.rows[0].box.height) for text in strays], bool)
+    is_near = textbox.box.grown(ASTRAY * reach, ASTRAY * reach / 2).contains(places).any(axis=1) & is_small
+    against = np.flatnonzero(textbox.box.grown(reach, reach).contains(places).any(axis=1) | is_near)
     return not any(row.has_loose_ink for row in textbox.rows) and all(
         strays[n].box in textbox.ink for n in against.tolist()
     )
@@ -152,6 +162,13 @@ def verified(found: Dimensioning, strokes: Sequence[Stroke]) -> tuple[tuple[Dime
     anchored = [replace(each, figure=anchor(each.figure, each.kind, geometry)) for each in found.accepted]
     dimensions = tuple(dimension_set(each, found.size.ratio, found.sheet) for each in anchored)
     doubts = [doubt_about(dimension) for dimension in dimensions if dimension.status == "doubtful"]
+    reason = "it is a tolerance, and no dimension has it"
+    strays = (
+        t
+        for t in found.texts
+        if t.is_read and not is_doubtful(t) and re.fullmatch(r"[±+] ?[\d.,]+", t.string)
+    )
+    doubts += [Doubt("text", text.box, reason, 0.5, text.string) for text in strays if dimensions]
     if found.size.unit_doubt:
         largest = max(
             dimensions, key=lambda dimension: (dimension.measured or 0) * (dimension.kind != "angular")

@@ -35,8 +35,8 @@ the generated sheets, and because one that the measurement does not bear out is 
 LEAST_UNCHECKED, DIMENSIONED = -1.0, 3
 """A sheet with no scale may have no dimensions at all. Unless it has the second number of pairings with a
 terminator and the first score, it keeps only those."""
-LEAST_TYPED = -4.5
-"""The same for a value that a person has typed."""
+LEAST_BORNE_OUT = -4.5
+"""The same for one that the measurement bears out, and for a value that a person has typed."""
 VOTER = -3.5
 """While the scale is not known, a pairing of this score may vote on it."""
 RIVAL_VOTER = 0.1
@@ -78,7 +78,7 @@ class Textboxes:
         longer = [
             o
             for o in self.holding(textbox.cut or textbox.rows[0])
-            if textbox.ink < o.ink and self.readings[o][0].odds == 1
+            if textbox.ink < o.ink and self.readings[o][0].odds > RIVAL_VOTER / 2
         ]
         return max((len(other.parts) - len(textbox.parts) for other in longer), default=0)
 
@@ -150,7 +150,8 @@ def assemble(
         if len(sure := _chosen(marked, LEAST_UNCHECKED)) < DIMENSIONED:
             conventions = conventions if sure else _conventions([], sheet, standard)
             return Assembly(sure, considered, conventions, sets, ends)
-    return Assembly(_chosen(considered, LEAST_SCORE), considered, conventions, sets, ends)
+    likely = [each for each in considered if each.score > LEAST_SCORE or _is_borne_out(each)]
+    return Assembly(_chosen(likely, LEAST_BORNE_OUT), considered, conventions, sets, ends)
 
 
 def pairings_of(
@@ -169,7 +170,15 @@ def pairings_of(
     found = [candidate for leaders in sets for candidate in textboxes.paired(leaders, wanting)]
     options = _scored(found, replace(assembly.conventions, is_final=True))
     return sorted(
-        (option for option in options if option.score > LEAST_TYPED), key=lambda option: -option.score
+        (option for option in options if option.score > LEAST_BORNE_OUT), key=lambda option: -option.score
+    )
+
+
+def _is_borne_out(pairing: ScoredCandidate) -> bool:
+    """A radius or a diameter on an arc that was not fitted agrees by construction; its own sign speaks for
+    it."""
+    return pairing.verdict.agrees or (
+        pairing.candidate.leaders.is_callout and not pairing.candidate.leaders.is_measured
     )
 
 
@@ -243,8 +252,9 @@ def _chosen(options: Sequence[ScoredCandidate], least: float) -> list[ScoredCand
         return {*textbox.ink, *leaders.sides, tuple(round(at / cell) for tip in leaders.tips for at in tip)}
 
     gains = [
-        (math.log1p(option.score - least)) * (1 + 0.6 * (len(option.candidate.textbox.parts) - 1))
+        (math.log1p(option.score - least)) * (1 + 0.6 * (len(textbox.parts) - 1 - textbox.is_ruled_off))
         for option in options
+        for textbox in [option.candidate.textbox]
     ]
     return [
         options[i]

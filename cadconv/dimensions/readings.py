@@ -14,6 +14,8 @@ from cadconv.dimensions.textboxes import LogicalTextbox
 LEAST_ODDS = 2e-3
 RIVALS_SHARE = 0.85
 """Of the chance that a row is misread, the share that is one of its rivals."""
+OF_THE_LINE = 0.5
+"""The odds that a dash at the end of a row is a piece of the dimension line."""
 MOST_WORDS = 40
 """Characters after the value; more make it a note."""
 _DIGITS = str.maketrans("OoIl", "0011")
@@ -40,6 +42,10 @@ class Reading:
 def readings_of(textbox: LogicalTextbox) -> list[Reading]:
     """Those that parse, likeliest first; or else the recogniser's own, without a value."""
     choices = [_spellings(row)[: 8 if n == 0 else 4 if n < 3 else 1] for n, row in enumerate(textbox.rows)]
+    if len(textbox.rows) > 1 and re.match(r"[+\-±]", textbox.rows[1].string) and not textbox.rows[0].is_typed:
+        choices[0] = [
+            (string.rstrip(" *±+-"), odds, chance) for string, odds, chance in choices[0]
+        ]  # the deviation's sign, again
     found = []
     for choice in product(*choices):
         strings, odds, chances = zip(*choice, strict=True)
@@ -50,7 +56,8 @@ def readings_of(textbox: LogicalTextbox) -> list[Reading]:
     own = Reading(
         strings, textbox.spelt(strings), None, 1.0, math.prod(row.confidence for row in textbox.rows)
     )
-    return sorted(found, key=lambda reading: -reading.odds) or [own]
+    distinct = {reading.text: reading for reading in sorted(found, key=lambda reading: reading.odds)}
+    return sorted(distinct.values(), key=lambda reading: -reading.odds) or [own]
 
 
 def _is_one_dimension(value: Value, textbox: LogicalTextbox) -> bool:
@@ -69,6 +76,8 @@ def _spellings(row: Textbox) -> list[tuple[str, float, float]]:
         return [(row.string, 1.0, 1.0)]
     spare = RIVALS_SHARE * (1 - row.confidence) / max(sum(odds for _, odds in row.alternatives), 1e-9)
     rivals = [(string, odds, min(odds * row.confidence, odds * spare)) for string, odds in row.alternatives]
+    if (bare := row.string.strip("-<> ")) != row.string and (parse(bare) or bare.isalpha()):
+        rivals.insert(0, (bare, OF_THE_LINE, OF_THE_LINE * row.confidence))
     return [
         (_in_digits(tidy(string)), odds, chance)
         for string, odds, chance in [(row.string, 1.0, row.confidence), *rivals]

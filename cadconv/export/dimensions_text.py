@@ -99,7 +99,10 @@ def _printed(rows: tuple[Textbox, ...]) -> str:
 def _live(dimension: DimensionSet, per_pixel: float) -> _Live | None:
     """None where AutoCAD could not compute what the paper says."""
     figure, value = dimension.figure, parse(dimension.text)
-    first, rest = tidy(figure.rows[0].string), _further_rows(figure.rows)
+    rows = figure.rows
+    if value and len(rows) > 1 and value.place[0] > len(rows[0].string):  # its sign was read as a row of its own
+        rows = (replace(rows[1], string=f"{rows[0].string} {rows[1].string}"), *rows[2:])
+    first, rest = tidy(rows[0].string), _further_rows(rows)
     if value is None or dimension.measured is None or figure.radius or value.place[1] > len(first):
         return None
     measured = figure.extent * (1 if figure.vertex else per_pixel)

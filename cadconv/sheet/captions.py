@@ -7,6 +7,7 @@ import re
 from difflib import SequenceMatcher
 from functools import lru_cache
 
+from cadconv.core.text import Textbox
 from cadconv.networks.alphabet import AS_LATIN
 
 CAPTIONS = {
@@ -34,6 +35,7 @@ HEADINGS = {
     "revisions": """rev, sym, ltr, zone, description, revision, date, approved, zust, änderung, datum, name,
         изм, докум, подп, дата, 标记, 处数, 分区, 更改文件号""",
 }
+LIKELY_RIVAL = 0.05
 ALIKE = 0.78
 """The share of its letters that a worn caption keeps. Those of up to four letters must be exact."""
 
@@ -64,6 +66,15 @@ def caption_in(string: str) -> tuple[str, str]:
     rest = re.sub(r"^\s*[(（].*?[)）]", "", string[cut:]).lstrip(" :：.")  # the caption again, translated
     is_prose = len(rest.split()) > 3 or (name == "other" and len(re.findall(r"[^\W\d]", rest)) > 5)
     return (name, rest) if likeness > ALIKE and not is_prose else ("", string)
+
+
+def caption_of(text: Textbox) -> tuple[str, str]:
+    """As `caption_in`. Captions are small and worn, so any likely reading of a whole one counts."""
+    name, rest = caption_in(text.string)
+    rivals = (caption_in(string) for string, odds in text.alternatives if odds > LIKELY_RIVAL)
+    return (
+        (name, rest) if name else next((found for found in rivals if found[0] and not found[1]), (name, rest))
+    )
 
 
 def kind_of_table(headings: list[str]) -> str:

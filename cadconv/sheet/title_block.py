@@ -15,7 +15,7 @@ from cadconv.core.plane import Array, Bounds, Box
 from cadconv.core.sheet import Entry
 from cadconv.core.text import Textbox
 from cadconv.networks.alphabet import is_ideograph
-from cadconv.sheet.captions import caption_in
+from cadconv.sheet.captions import caption_in, caption_of
 from cadconv.sheet.cells import Cell
 
 RATIO = re.compile(r"(?:M|М)? ?(\d{1,4}(?:[.,]\d)?) ?[:/：] ?(\d{1,5}(?:[.,]\d)?)")
@@ -47,7 +47,7 @@ def block_among(cells: Sequence[Cell], sheet: Bounds, height: float) -> list[Cel
         extents.min(axis=1) < 16 * height
     )
     names = [
-        {caption_in(text.string)[0] for text in cell.texts} - {""} if small else set()
+        {caption_of(text)[0] for text in cell.texts} - {""} if small else set()
         for cell, small in zip(cells, is_small, strict=True)
     ]
     is_free, best, most = is_small.copy(), np.zeros(len(cells), bool), 0.0
@@ -92,14 +92,14 @@ def entries_in(block: Sequence[Cell], height: float) -> dict[str, Entry] | None:
         )
         for cell in block
     ]
-    bare = [cell for cell in cells if not any(caption_in(text.string)[0] for text in cell.texts)]
+    bare = [cell for cell in cells if not any(caption_of(text)[0] for text in cell.texts)]
     found: dict[str, tuple[Cell, list[Textbox]]] = {}
 
     def enter(name: str, options: list[tuple[Cell, list[Textbox]]]) -> None:
         taken = [cell for cell, _ in found.values() if cell in bare]
         valid = [(c, rows) for c, rows in options if rows and c not in taken and FORMS[name](_joined(rows))]
         if valid and name not in found:
-            found[name] = max(valid, key=lambda option: _prominence(option[1]))
+            found[name] = max(valid, key=lambda option: _prominence(*option))
 
     for name in FORMS:
         enter(name, [option for cell in cells for option in _captioned(name, cell, bare, height)])
@@ -138,7 +138,7 @@ def _captioned(
     name: str, cell: Cell, bare: Sequence[Cell], height: float
 ) -> list[tuple[Cell, list[Textbox]]]:
     """What may answer the cell's caption: the rest of the cell, or else the cell beside or under it."""
-    parts = [(text, *caption_in(text.string)) for text in cell.texts]
+    parts = [(text, *caption_of(text)) for text in cell.texts]
     starts = [number for number, (_, asked, _) in enumerate(parts) if asked == name]
     if not starts:
         return []
@@ -180,8 +180,9 @@ def _largest(rows: Sequence[Textbox]) -> list[Textbox]:
     return [row for row in rows if SAME_SIZE * tallest < row.box.height < 1.5 * tallest]
 
 
-def _prominence(rows: Sequence[Textbox]) -> float:
-    return max(row.box.height for row in rows) * min(len(_joined(rows)), 24) ** 0.35
+def _prominence(cell: Cell, rows: Sequence[Textbox]) -> float:
+    room = min(len(_joined(rows)), 24) * (cell.bounds[2] - cell.bounds[0])
+    return float(max(row.box.height for row in rows) * room**0.3)
 
 
 def _is_chinese(text: Textbox) -> bool:

@@ -67,6 +67,10 @@ def joined(rows: Sequence[MarkedRow], graph: PrimitiveGraph) -> list[MarkedRow]:
 
 def _runs_on(one: Box, other: Box, graph: PrimitiveGraph) -> bool:
     one, other = sorted((one, other), key=lambda box: -box.width)
+    if other.width < 1.3 * other.height < one.width:  # a lone character does not show which way it runs
+        other = (
+            Box.around(other.corners, one.angle) if abs(math.cos(one.angle - other.angle)) < 0.2 else other
+        )
     if (
         one is other
         or abs(math.sin(one.angle - other.angle)) > 0.2

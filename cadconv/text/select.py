@@ -120,12 +120,16 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
         if (looks_like_text or reads_like_text) and taken.isdisjoint(text.strokes) and not is_covered:
             taken.update(text.strokes)
             chosen[number] = text
-    lost = {i for text in texts if text.likeness >= LIKE_TEXT for i in text.strokes} - taken
+    rows = _without_holes(list(chosen.values()), graph)
+    taken = {stroke for text in rows for stroke in text.strokes}
+    lost = {
+        i for text in texts if text.likeness for i in text.strokes if graph.evidence[i, 0] > LIKELY
+    } - taken
     kept = [
         replace(text, has_loose_ink=text.has_loose_ink or _lies_against(text, lost.__contains__, graph))
-        for text in chosen.values()
+        for text in rows
     ]
-    return [_with_its_scraps(text, taken, graph) for text in _without_holes(kept, graph)]
+    return [_with_its_scraps(text, taken, graph) for text in kept]
 
 
 def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> Textbox:

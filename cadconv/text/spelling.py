@@ -34,7 +34,7 @@ USUAL = 1 / 12
 """A letter of this probability neither gains nor costs."""
 SAY = 0.5
 """The power with which spelling counts beside the ink."""
-KNOWN, SHORTEST_KNOWN = 10.0, 4
+KNOWN, SHORTEST_KNOWN = 50.0, 4
 """The odds of a word that is in the dictionary, if it has so many letters."""
 PROBES = 5
 """The dictionary is a Bloom filter, in which each word sets this many bits."""

@@ -79,8 +79,10 @@ def with_raised_digit_apart(text: Textbox, graph: PrimitiveGraph) -> list[Textbo
     spans = extents_in(box, text.strokes, graph)
     low = spans[:, 1] < 0.25 * box.height
     is_raised = ~low & (spans[:, [0, 2]].mean(axis=1) > spans[low, 2].max(initial=0) - 0.1 * box.height)
-    if is_raised.all() or not is_raised.any():
+    if is_raised.all():
         return [text]
+    if not is_raised.any():  # the recogniser saw it beside the row
+        return [replace(text, string=text.string[:-1], alternatives=())]
     parts = (text.string[:-1], ~is_raised), (digit, is_raised)
     found = [
         (string, fine_textbox(np.compress(own, text.strokes).tolist(), graph, box.angle))
