@@ -140,8 +140,8 @@ def length_between(first: Point, second: Point, place: Point, bars: Sequence[Bar
     for angle in 0.0, math.pi / 2, bearing(first, second) % math.pi:
         axis = Axis(place, angle)
         (low, one), (high, other) = sorted(map(axis.local, (first, second)))
-        if high - low < sheet.pen:
-            continue
+        if high - low < max(sheet.pen, min(0.05 * math.dist(first, second), height / 3)):
+            continue  # the points are in line but for the unsteadiness of a hand
         is_between = min(one, other) + height < 0 < max(one, other) - height
         options.append((3 * height + max(low, -high, 0) + height * is_between + angle % (math.pi / 2), axis))
         for bar in (bar for bar in bars if slant(bar.angle, angle) < ASKEW):

@@ -100,7 +100,8 @@ def _live(dimension: DimensionSet, per_pixel: float) -> _Live | None:
     """None where AutoCAD could not compute what the paper says."""
     figure, value = dimension.figure, parse(dimension.text)
     rows = figure.rows
-    if value and len(rows) > 1 and value.place[0] > len(rows[0].string):  # its sign was read as a row of its own
+    if value and len(rows) > 1 and value.place[0] > len(rows[0].string):
+        # Its sign was read as a row of its own.
         rows = (replace(rows[1], string=f"{rows[0].string} {rows[1].string}"), *rows[2:])
     first, rest = tidy(rows[0].string), _further_rows(rows)
     if value is None or dimension.measured is None or figure.radius or value.place[1] > len(first):

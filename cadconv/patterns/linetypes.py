@@ -137,6 +137,9 @@ def _on_course(
     along, aside = course.local(marks.points[near])
     off = np.abs(aside - np.interp(along, *drift)).max(axis=1, initial=0)
     is_scrap = marks.length[near] < 3 * pen
+    # A hole may start, end and have its middle on its own centre line.
+    sweep = marks.sweep[near]
+    off[(sweep > math.pi) & (np.abs(marks.length[near] - sweep * course.radius) > 6 * pen)] = np.inf
     near = near[(off < 0.5 * pen + 0.5) & (marks.width[near] < np.where(is_scrap, 2.0, 1.4) * pen + 0.3)]
     starts, ends = _spans(marks, course, near, sum(span) / 2)
     overlap = np.minimum(ends, span[1]) - np.maximum(starts, span[0])
@@ -157,7 +160,22 @@ def _is_plausible(marks: Marks, line: _Line, bold: bool) -> bool:
     is_drawn = len(lengths) > 1 and lengths.sum() > 0.35 * extent
     if not (is_slender and is_drawn and lettering < MOST_LETTERING * lengths.sum()):
         return False
-    return bold or not _may_be_text(marks, line)
+    return not _is_of_crosses(marks, line) and (bold or not _may_be_text(marks, line))
+
+
+def _is_of_crosses(marks: Marks, line: _Line) -> bool:
+    """Whether most marks have one of their own length square across their middle, as a field of holes has."""
+    if len(line.reading.rhythm.marks) > 1:
+        return False
+    crosses = 0
+    for number in line.members.tolist():
+        others, length = marks.near(tuple(marks.graph.bounds[number]), free=False), marks.length[number]
+        is_square = np.abs(np.cos(marks.angle[others] - marks.angle[number])) < 0.2
+        is_centred = np.hypot(*(marks.points[others, 1] - marks.points[number, 1]).T) < 0.25 * length
+        crosses += bool(
+            (is_square & is_centred & (np.abs(marks.length[others] - length) < 0.4 * length)).any()
+        )
+    return crosses >= max(len(line.members) / 2, 2)
 
 
 def _may_be_text(marks: Marks, line: _Line) -> bool:

@@ -45,6 +45,8 @@ def find_requirements(
             else [each.box]
         ):
             strokes = {*strokes_within(box, graph, LETTERING), *(n for row in each.rows for n in row.strokes)}
+            middles = ((n, graph.bounds[n].reshape(2, 2).mean(axis=0)) for n in graph.near(box.bounds))
+            strokes |= {n for n, at in middles if graph.owner(n) in LETTERING[1:] and box.contains(at)}
             strokes = {number for number in strokes if graph.owner(number) in LETTERING}
             left = without_strokes(left, strokes, box, graph, scan, reader)
             left = [text for text in left if text.strokes or not box.contains(text.box.centre)]

@@ -169,3 +169,21 @@ def test_the_hyphens_in_a_chain_of_dimensions_are_not_the_short_dashes_of_a_cent
     for start in range(10, 150, 28):
         linear(sheet, (start, 22), (start + 28, 22), -10, "7'-7\"")
     assert patterns_on(sheet).early.broken_lines == ()
+
+
+@pytest.mark.parametrize("angle", [0, 90])
+def test_a_small_hole_is_no_dash_of_its_centre_line(angle):
+    sheet, centre = framed(), np.array([45.0, 30.0])
+    sheet.line(centre - unit(angle) * 24, centre + unit(angle) * 24, "center")
+    sheet.circle(centre + unit(angle) * 3, 1.5, pen=THIN)
+    found = patterns_on(sheet)
+    assert found.loose(6) == 5  # the frame's sides and the hole
+
+
+def test_a_row_of_crosses_is_no_dashed_line():
+    sheet = framed()
+    sheet.text("BASE 125", (6, 6))
+    for x in range(10, 80, 10):
+        sheet.line((x - 4, 30), (x + 4, 30), pen=THIN)
+        sheet.line((x, 26), (x, 34), pen=THIN)
+    assert not patterns_on(sheet).final.broken_lines

@@ -159,12 +159,12 @@ function step(by) {
   if (doubts.length) visit(doubts.at((from + by) % doubts.length));
 }
 
-// Send an edit to the selection, and go on to the next doubt if it was one.
+// Send an edit to the selection, and go on to the next doubt if it was one and no tool is in hand.
 async function settle(route, body) {
   const [place, number] = [placeOf(card), position()];
   settled.set(place, Infinity);
   listDoubts();
-  if (number >= 0 && doubts.length) visit(doubts[number % doubts.length]);
+  if (number >= 0 && doubts.length && tool === "select") visit(doubts[number % doubts.length]);
   else select(null);
   try {
     settled.set(place, await change(route, body));
