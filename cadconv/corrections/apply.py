@@ -164,7 +164,7 @@ class Corrector:
             case "join", _:
                 return strokes.joined(entities, *points)
             case "line", _:
-                return strokes.with_line(entities.drawing, *points)
+                return strokes.with_line(entities, *points)
         return strokes.with_circle(entities, *points)
 
     def _accept(

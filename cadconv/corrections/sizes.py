@@ -101,7 +101,10 @@ class Sizes:
         else:
             way = 0.0 if self.drawing.standard == "ANSI" else readable(figure.angle)
             figure = replace(figure, rows=typed.laid_out(text, Box(place, way, 1e-3, 0), height))
-        return self._with(without(self.drawing, [*old, *self._covered(figure)]), kind, figure)
+        # A line that the old dimension took may have been an edge of the part.
+        freed = [Stroke(wire) for each in old if isinstance(each, DimensionSet) for wire in each.figure.wires]
+        drawing = replace(self.drawing, strokes=(*self.drawing.strokes, *freed))
+        return self._with(without(drawing, [*old, *self._covered(figure, freed)]), kind, figure)
 
     def exploded(self, old: DimensionSet) -> Drawing:
         pen, drawing = self.sheet.pen, without(self.drawing, [old])
@@ -169,7 +172,7 @@ class Sizes:
             doubts=(*drawing.doubts, *([] if new.is_confirmed else [doubt_about(new)])),
         )
 
-    def _covered(self, figure: Figure) -> list[Stroke]:
+    def _covered(self, figure: Figure, also: Sequence[Stroke] = ()) -> list[Stroke]:
         """Whatever is under its dimension line, thin strokes under its other lines, and its arrowheads."""
         sheet, found = self.sheet, []
         wide = replace(sheet, scan=replace(sheet.scan, stroke_width=2 * sheet.pen))
@@ -185,7 +188,7 @@ class Sizes:
             ),
             3 * sheet.height,
         )
-        for stroke in self.entities.strokes_near(bounds):
+        for stroke in (*self.entities.strokes_near(bounds), *also):
             shape = stroke.shape
             points = shape.sample(sheet.pen)
             is_thin = not stroke.linetype and (

@@ -11,7 +11,7 @@ from cadconv.core.drawing import Drawing, Layer, Stroke
 from cadconv.core.patterns import usual_linetype
 from cadconv.core.plane import Array, Point, grown, point
 from cadconv.core.primitives import Arc, Bar
-from cadconv.corrections.entities import SAME_STROKE, Entities, NotApplicable, without
+from cadconv.corrections.entities import SAME_STROKE, Entities, NotApplicable, track, without
 from cadconv.dimensions.sheet import Axis, slant
 
 IN_LINE = 0.1
@@ -34,29 +34,27 @@ def restyled(entities: Entities, outline: Array, layer: str, family: str) -> Dra
     return _with(without(drawing, [old]), Stroke(old.shape, Layer(layer), linetype))
 
 
-def with_line(drawing: Drawing, start: Point, end: Point) -> Drawing:
-    """In the pen of the outlines."""
+def with_line(entities: Entities, start: Point, end: Point) -> Drawing:
+    drawing = entities.drawing
     x, y = (
         a if abs(a - b) < SQUARE * drawing.scan.stroke_width else b for a, b in zip(start, end, strict=True)
     )
     if (x, y) == start:
         raise NotApplicable("its ends are too close")
-    return _with(drawing, Stroke(Bar(start, (x, y), _pen(drawing))))
+    return _drawn(entities, Bar(start, (x, y), _pen(drawing)))
 
 
 def with_circle(entities: Entities, centre: Point, rim: Point) -> Drawing:
+    return _drawn(entities, Arc(centre, math.dist(centre, rim), 0.0, math.tau, _pen(entities.drawing)))
+
+
+def _drawn(entities: Entities, shape: Bar | Arc) -> Drawing:
     """It replaces the pieces that lie on it."""
-    drawing = entities.drawing
-    circle = Arc(centre, math.dist(centre, rim), 0.0, math.tau, _pen(drawing))
-    pieces = [
-        stroke
-        for stroke in entities.strokes_near(circle.bounds)
-        if all(
-            abs(math.dist(centre, at) - circle.radius) < circle.width
-            for at in stroke.shape.sample(circle.width)
-        )
-    ]
-    return _with(without(drawing, pieces), Stroke(circle))
+    reach = SQUARE * shape.width
+    band = shapely.LineString(track(shape)).buffer(reach)
+    nearby = entities.strokes_near(grown(shape.bounds, reach))
+    pieces = [stroke for stroke in nearby if shapely.contains_xy(band, track(stroke.shape)).all()]
+    return _with(without(entities.drawing, pieces), Stroke(shape))
 
 
 def _pen(drawing: Drawing) -> float:

@@ -142,6 +142,8 @@ def length_between(first: Point, second: Point, place: Point, bars: Sequence[Bar
         (low, one), (high, other) = sorted(map(axis.local, (first, second)))
         if high - low < max(sheet.pen, min(0.05 * math.dist(first, second), height / 3)):
             continue  # the points are in line but for the unsteadiness of a hand
+        if max(abs(one), abs(other)) < height / 2:  # the points are its tips
+            options.append((angle % (math.pi / 2), Axis(axis.at(0, (one + other) / 2), angle)))
         is_between = min(one, other) + height < 0 < max(one, other) - height
         options.append((3 * height + max(low, -high, 0) + height * is_between + angle % (math.pi / 2), axis))
         for bar in (bar for bar in bars if slant(bar.angle, angle) < ASKEW):

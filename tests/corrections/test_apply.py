@@ -98,6 +98,21 @@ def test_deleting_removes_that_entity_alone(finish, edit):
     assert set(strings(before)) - set(strings(after)) == {NOTE}
 
 
+def test_a_drawn_line_replaces_the_pieces_on_it(finish, edit):
+    longer = [(93, 27), (105, 45)]
+    drawing = finish(edit("line", longer))
+    assert len(drawing.strokes) == len(finish().strokes)
+    assert (strokes_near(drawing, STRAY), strokes_near(drawing, longer)) == ([], [Layer.GEOMETRY])
+
+
+def test_points_that_are_nearly_plumb_give_a_plumb_dimension(finish, edit):
+    drawing = finish(edit("length", [(110, 30), (110.6, 60), (110.3, 45)], text="30"))
+    assert (drawing.dimensions[-1].measured, drawing.dimensions[-1].status) == (
+        approx(30, abs=0.2),
+        "verified",
+    )
+
+
 def test_two_points_and_a_length_set_the_scale(finish, edit):
     drawing = finish(edit("scale", [(25, 30), (85, 30)], length=6, units="in"))
     assert (drawing.scale.units, drawing.scale.basis) == ("in", "correction")
