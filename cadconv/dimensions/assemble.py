@@ -39,7 +39,7 @@ LEAST_BORNE_OUT = -4.5
 """The same for one that the measurement bears out, and for a value that a person has typed."""
 VOTER = -3.5
 """While the scale is not known, a pairing of this score may vote on it."""
-RIVAL_VOTER = 0.1
+RIVAL_VOTER = 0.04
 """So may a rival reading of these odds."""
 HOPELESS = -11.0
 """Leaders and a placement that cost this much are not worth scoring."""
@@ -78,7 +78,7 @@ class Textboxes:
         longer = [
             o
             for o in self.holding(textbox.cut or textbox.rows[0])
-            if textbox.ink < o.ink and self.readings[o][0].odds > RIVAL_VOTER / 2
+            if textbox.ink < o.ink and self.readings[o][0].odds > RIVAL_VOTER
         ]
         return max((len(other.parts) - len(textbox.parts) for other in longer), default=0)
 
@@ -281,10 +281,11 @@ def _conventions(accepted: Sequence[ScoredCandidate], sheet: Sheet, standard: st
     ]
     ends = [end for each in accepted for end in each.candidate.leaders.terminators]
     is_building = 2 * sum(not end.shape.points_somewhere for end in ends) > len(ends)
-    ratios = find_ratios([v for v, _ in voters], [e for _, e in voters], sheet.pen, is_building=is_building)
+    values, extents = [value for value, _ in voters], [extent for _, extent in voters]
+    lengths = len(set(extents))
+    ratios = find_ratios(values, extents, sheet.pen, is_building=is_building, rivals=len(extents) - lengths)
     sure = [each.candidate.placement for each in accepted if each.score > LEAST_SCORE]
     decided, confidence = (standard, 1.0) if standard else decide(sure)
-    lengths = len({extent for _, extent in voters})
     return Conventions(
         ratios, decided, confidence, min(sum(ratio.agreeing for ratio in ratios) / (lengths + 1), 1.0)
     )

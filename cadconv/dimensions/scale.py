@@ -45,15 +45,24 @@ class Ratio:
 
 
 def find_ratios(
-    values: Sequence[float], extents: Sequence[float], pen: float, *, is_building: bool = False
+    values: Sequence[float],
+    extents: Sequence[float],
+    pen: float,
+    *,
+    is_building: bool = False,
+    rivals: int = 0,
 ) -> list[Ratio]:
-    """The sheet's scale first, then those of its other views; nothing where too few dimensions agree."""
+    """The sheet's scale first, then those of its other views; nothing where too few dimensions agree.
+
+    `rivals` of the values are further readings of a length that another value has too.
+    """
     printed, lengths = np.array(values, dtype=float), np.array(extents, dtype=float)
     printed, lengths = printed[printed > 0], lengths[printed > 0]
     if len(printed) < 2:
         return []
     sheet, agrees = _peak(printed, lengths, pen)
-    enough = max(min(FEWEST_AGREEING, len(printed)), LEAST_SHARE * len(printed))
+    count = len(printed) - rivals
+    enough = max(min(FEWEST_AGREEING, len(printed)), LEAST_SHARE * count)
     varied = len(set(printed[agrees].tolist()))
     witnesses = sheet.agreeing
     if is_building and sheet.agreeing >= FEWEST_AGREEING:

@@ -107,8 +107,9 @@ def _of_measurement(candidate: Candidate, verdict: Verdict, conventions: Convent
         is_detail = bool(verdict.ratio and verdict.ratio is not conventions.ratios[0])
         return {"agrees": verdict.sharpness, "miss": verdict.miss or 0.0, "in_a_detail": float(is_detail)}
     leaders = candidate.leaders
+    implied = leaders.features.get("implied_head", 0.0)
     unchecked = {
-        "unchecked_bare_line": leaders.features["missing_terminators"],
+        "unchecked_bare_line": leaders.features["missing_terminators"] + implied,
         "unchecked_dots": float(
             conventions.is_final and all(end.shape.style in ("dot", "circle") for end in leaders.terminators)
         ),
@@ -116,6 +117,7 @@ def _of_measurement(candidate: Candidate, verdict: Verdict, conventions: Convent
     if verdict.miss is None:
         return unchecked
     return unchecked | {
+        "implied_head": implied * (1 - conventions.to_scale),  # only its value spoke for it
         "disagrees": conventions.to_scale,
         "far_from_scale": conventions.to_scale * min(verdict.miss, 1),
     }

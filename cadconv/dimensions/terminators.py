@@ -161,7 +161,7 @@ def _on_tail(mark: MarkedTerminator, sheet: Sheet) -> Terminator:
             continue
         axis, shortfall = _tangent(wire, base)
         skew, aside = slant(axis.angle, mark.angle), abs(axis.local(mark.tip)[1])
-        if skew < OFF_TAIL and aside < play + 0.15 * mark.length and shortfall < mark.length + play:
+        if skew < 1.4 * OFF_TAIL and aside < play + 0.15 * mark.length and shortfall < mark.length + play:
             cost = skew / OFF_TAIL + aside / play + shortfall / (mark.length + play)
             options.append((cost - 1.5 * min(wire.length / (3 * sheet.height), 1), number, axis))
     if (

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from difflib import SequenceMatcher
 
 import numpy as np
 
@@ -31,6 +32,8 @@ ANGLE_ERROR = 2.5
 """In degrees."""
 ASKEW = 0.05
 """In radians."""
+LIKE = 0.8
+"""How much of a typed row a text on the sheet must share to be that row, misread."""
 _STACK = re.compile(r"(.*?\S) ?([+-][\d.,]+|(?<= )0) ?/? ?([+-][\d.,]+|(?<= )0)(?: (.*))?")
 _LIMITS = re.compile(r"(\D{0,2}[\d.,]+)[ /](\D?[\d.,]+)(?: (.*))?")
 
@@ -89,18 +92,30 @@ def figure_for(
 
 def rows_for(text: str, old: Sequence[Textbox], spare: Sequence[Textbox]) -> tuple[Textbox, ...]:
     """Rows that spell the text: those on the sheet if they do, else new ones in place of the `old`."""
-    rest, rows, pool = text.replace(" ", ""), [], [*old, *spare]
-    while row := next((r for r in pool if r.string and rest.startswith(r.string.replace(" ", ""))), None):
-        rest = rest[len(row.string.replace(" ", "")) :]
-        rows.append(row)
+    rest, rows, pool = text.strip(), [], [*old, *spare]
+    while rest and pool:
+        ends = [n for n in range(1, len(rest) + 1) if rest[n - 1] != " "]
+        likeness, end, row = max(
+            ((_likeness(rest[:n], row.string), n, row) for n in ends for row in pool), key=lambda t: t[0]
+        )
+        if likeness < LIKE:
+            break
+        if likeness < 1:  # the rest of its last word is this row's too
+            end += len(rest[end:].partition(" ")[0])
+        rows.append(typed_row(rest[:end], row.box))
+        rest = rest[end:].lstrip()
         pool.remove(row)
     if not rest and parse(" ".join(row.string for row in rows)) == parse(text) is not None:
-        return tuple(typed_row(row.string, row.box) for row in rows)
+        return tuple(rows)
     if len(words := text.split()) == len(old) > 1:
         return tuple(typed_row(word, row.box) for word, row in zip(words, old, strict=True))
     return laid_out(
         text, Box.around(np.vstack([row.box.corners for row in old]), old[0].box.angle), old[0].box.height
     )
+
+
+def _likeness(one: str, other: str) -> float:
+    return SequenceMatcher(None, one.replace(" ", ""), other.replace(" ", "")).ratio()
 
 
 def laid_out(text: str, place: Box, height: float) -> tuple[Textbox, ...]:

@@ -35,7 +35,8 @@ too."""
 ALIKE = 0.1, 0.2
 """Heights and pens whose logarithms differ by less are the same."""
 CHANCE_ROW = 0.5
-"""What does not look like a row is text only if it reads with this confidence."""
+"""What does not look like a row is text only if it reads with this confidence, or somewhat less if it was
+marked faintly."""
 
 
 def with_loose_ink(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
@@ -112,7 +113,7 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
         if is_miscut(text):
             continue
         looks_like_text = text.likeness >= LIKE_TEXT and bool(text.strokes)
-        reads_like_text = text.confidence >= CHANCE_ROW or (
+        reads_like_text = text.confidence >= CHANCE_ROW * (1 - text.likeness / 2) or (
             text.is_read and (text.is_stacked or len(text.string) > 3)
         )
         rivals = (chosen[n].box for n in index.intersection(text.box.bounds) if n in chosen)

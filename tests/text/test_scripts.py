@@ -44,4 +44,4 @@ def test_a_stacked_fraction_is_spelt_apart_from_its_whole_number():
 
 def test_readings_differ_in_sense_by_points_and_by_spaces_between_digits():
     assert sense("Ø 2O,5 typ.") == sense("Ø20.5 TYP")
-    assert len({sense(string) for string in ("1 1/2", "11/2", ".75", "75")}) == 4
+    assert len({sense(string) for string in ("1 1/16", "11/16", ".75", "75")}) == 4
