@@ -32,6 +32,8 @@ NEAREST = 12
 FARTHEST_ARC = 10
 """From the line that gives its length, in character heights."""
 ARC_SEEN = math.radians(50)
+DASHED = 0.7
+"""An arc that is inked for this share of its way is there, though it has gaps, as a pitch circle has."""
 SMALLEST_ARC = 5
 """In pens. The ink shows nothing of a smaller radius."""
 
@@ -158,7 +160,7 @@ def sized(callout: LeaderSet, kind: str, length: float) -> LeaderSet:
         inked = darkness.max(axis=1)
         options.append((max(float(inked[k : k + 9].min()) for k in range(9)), float(inked.mean()), centre))
     unbroken, seen, centre = max(options, key=lambda option: option[0] + option[1])
-    is_measured = unbroken > 0.5 and radius > SMALLEST_ARC * sheet.pen
+    is_measured = (unbroken > 0.5 or seen > DASHED) and radius > SMALLEST_ARC * sheet.pen
     more = {"unfitted_arc": 1.0, "unseen_arc": 1 - seen}
     return replace(_about(callout, kind, centre, head.tip, more), is_measured=is_measured)
 

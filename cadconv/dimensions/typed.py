@@ -151,8 +151,9 @@ def laid_out(text: str, place: Box, height: float) -> tuple[Textbox, ...]:
 def length_between(first: Point, second: Point, place: Point, bars: Sequence[Bar], sheet: Sheet) -> Figure:
     """Level, plumb or aligned: along the line that is drawn by its text at `place`, else as CAD would
     choose."""
-    height, options = sheet.height, []
-    for angle in 0.0, math.pi / 2, bearing(first, second) % math.pi:
+    height, options, along = sheet.height, [], bearing(first, second) % math.pi
+    is_slanted = min(slant(along, 0.0), slant(along, math.pi / 2)) > ASKEW
+    for angle in (0.0, math.pi / 2, along)[: 2 + is_slanted]:
         axis = Axis(place, angle)
         (low, one), (high, other) = sorted(map(axis.local, (first, second)))
         if high - low < max(sheet.pen, min(0.05 * math.dist(first, second), height / 3)):
