@@ -11,7 +11,7 @@ from cadconv.core.drawing import Drawing
 from cadconv.core.plane import Box, point
 from cadconv.core.primitives import Bar
 from cadconv.core.sheet import Entry, Requirement, TitleBlock
-from cadconv.corrections.entities import Entities, ring, without
+from cadconv.corrections.entities import Entities, ring, track, without
 from cadconv.corrections.sizes import cleared
 from cadconv.dimensions.typed import typed_row
 from cadconv.sheet.frames import shared_out
@@ -32,9 +32,7 @@ def with_requirement(entities: Entities, kind: str, box: Box, text: str) -> Draw
     cells = [cell.strip() for cell in text.split("|") if cell.strip()] if kind == "frame" else [text]
     found, drawing = entities.along(ring(box), kind), entities.drawing
     if not found:
-        rows = tuple(map(typed_row, cells, shared_out(box, cells)))
-        new = Requirement(kind=kind, confidence=1.0, box=box, rows=rows, wires=())
-        return replace(drawing := cleared(entities, box), requirements=(*drawing.requirements, new))
+        return _with_new(entities, kind, box, cells)
     old: Requirement = found.item
     boxes, wires = [row.box for row in old.rows], old.wires
     if len(boxes) != len(cells):
@@ -45,6 +43,27 @@ def with_requirement(entities: Entities, kind: str, box: Box, text: str) -> Draw
     new = replace(old, confidence=1.0, rows=tuple(map(typed_row, cells, boxes)), wires=wires)
     requirements = tuple(new if each is old else each for each in drawing.requirements)
     return replace(without(drawing, [old]), requirements=requirements)
+
+
+def _with_new(entities: Entities, kind: str, box: Box, cells: list[str]) -> Drawing:
+    """It takes over the lines in the box, and its value stands where a text did."""
+    drawing, height = entities.drawing, entities.drawing.scan.char_height
+    around = box.grown(height / 2, height / 2)
+    olds = [each for each in drawing.requirements if each.kind == kind and box.contains(each.box.centre)]
+    lines = [
+        stroke
+        for stroke in entities.strokes_near(around.bounds)
+        if isinstance(stroke.shape, Bar)
+        and stroke.shape.length > 1.2 * height
+        and around.contains(track(stroke.shape)).all()
+    ]
+    bars = (stroke.shape for stroke in lines if isinstance(stroke.shape, Bar))
+    wires = (*(wire for old in olds for wire in old.wires), *bars)
+    texts = [text.box for text in drawing.texts if box.contains(text.box.centre)]
+    rows = tuple(map(typed_row, cells, texts if len(texts) == len(cells) == 1 else shared_out(box, cells)))
+    new = Requirement(kind=kind, confidence=1.0, box=box, rows=rows, wires=wires)
+    drawing = without(cleared(entities, box), [*olds, *lines])
+    return replace(drawing, requirements=(*drawing.requirements, new))
 
 
 def _is_a_divider(wire: Bar, frame: Requirement) -> bool:
