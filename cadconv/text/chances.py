@@ -92,8 +92,20 @@ def combined(own: Chances, own_frames: Frames, opinions: Chances, general: Frame
     deaf = DEAF_TO_SIGNS if _lacks_signs_of(first(opinions)[0], best) else DEAF
     joint = chances * (probabilities(general, [*own, *new], _fold) + deaf) ** SAY
     total = joint.sum() + max(1 - chances.sum(), 0) * deaf**SAY
-    strings = [_in_likelier_case(s, first(opinions)[0], own_frames, general) for s in own]
+    opinion = first(opinions)[0]
+    strings = [with_spaces_of(opinion, _in_likelier_case(s, opinion, own_frames, general)) for s in own]
     return in_order(dict(zip([*strings, *new], (joint / total).tolist(), strict=True)))
+
+
+def with_spaces_of(opinion: str, string: str) -> str:
+    """Both recognisers miss a narrow space after a word far more often than they invent one."""
+    if sense(string) != sense(opinion) or len(string.replace(" ", "")) != len(opinion.replace(" ", "")):
+        return string
+    ends = {
+        len(opinion[: word.end()].replace(" ", "")) for word in re.finditer(r"[^\W\d]{2}(?= \S)", opinion)
+    }
+    letters = re.findall(r"\S ?", string)
+    return "".join(letter.rstrip() + " " if n in ends else letter for n, letter in enumerate(letters, 1))
 
 
 def _lacks_signs_of(string: str, fuller: str) -> bool:

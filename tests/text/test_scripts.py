@@ -3,7 +3,7 @@ import pytest
 
 from cadconv.networks.alphabet import as_classes, with_plain_fractions
 from cadconv.networks.recognisers import BLANK, Frames
-from cadconv.text.chances import sense
+from cadconv.text.chances import sense, with_spaces_of
 from cadconv.text.decode import likeliest
 from cadconv.text.scripts import Scripts, scripts_in, spelt, within
 from cadconv.text.spelling import odds
@@ -45,3 +45,8 @@ def test_a_stacked_fraction_is_spelt_apart_from_its_whole_number():
 def test_readings_differ_in_sense_by_points_and_by_spaces_between_digits():
     assert sense("Ø 2O,5 typ.") == sense("Ø20.5 TYP")
     assert len({sense(string) for string in ("1 1/16", "11/16", ".75", "75")}) == 4
+
+
+def test_a_space_after_a_word_is_kept_if_either_recogniser_sees_it():
+    assert with_spaces_of("SIDE RAIL 27 off", "SIDE RAIL27 OFF") == "SIDE RAIL 27 OFF"
+    assert with_spaces_of("SIDERAIL 2 7", "SIDE RAIL27") == "SIDE RAIL27"
