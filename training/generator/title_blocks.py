@@ -87,7 +87,10 @@ LAYOUTS = {"ru": [GOST], "eu": [DIN, ISO], "en": [ANSI, ANSI, ISO]}
 def titled(sheet: Sheet) -> Bounds:
     """Returns the area that is left for the drawing."""
     chance, style = sheet.chance, sheet.style
-    cells, unit = chance.choice(LAYOUTS[style.notation.language]), chance.uniform(0.27, 0.33)
+    cells, unit = (
+        chance.choice(LAYOUTS.get(style.notation.language, LAYOUTS["en"])),
+        chance.uniform(0.27, 0.33),
+    )
     _, _, wide, tall = np.max([cell.bounds for cell in cells], axis=0).tolist()
     corner = np.array([sheet.width - MARGIN - wide * unit, MARGIN])
     sheet.line(rectangle(MARGIN, MARGIN, sheet.width - MARGIN, sheet.height - MARGIN), style.thick)
