@@ -20,7 +20,7 @@ from cadconv.core.primitives import Bar
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.dimensions.anchoring import Geometry, anchor
-from cadconv.dimensions.assemble import Assembly, assemble
+from cadconv.dimensions.assemble import LEAST_SCORE, Assembly, assemble
 from cadconv.dimensions.claims import claim_ink, claim_lettering
 from cadconv.dimensions.figures import figure_of, frame_around
 from cadconv.dimensions.grammar import parse
@@ -35,6 +35,7 @@ from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.dimensions.units import guess_units
 from cadconv.dimensions.verify import sureness, verdicts
 from cadconv.graph import Owner, PrimitiveGraph
+from cadconv.networks.maps import probability
 from cadconv.options import Options
 from cadconv.text.doubt import is_doubtful
 
@@ -120,6 +121,8 @@ def _with_figures(assembly: Assembly, sheet: Sheet) -> list[Accepted]:
         frame = frame_around(textbox.box, sheet)
         rivals = list(verdicts(each.candidate.readings, leaders, conventions.ratios))
         sure = sureness(each.verdict, rivals, conventions.to_scale)
+        if len(each.verdict.reading.text) == 1:  # some line agrees with any stray digit
+            sure = min(sure, float(probability(each.score - LEAST_SCORE)))
         figure = figure_of(each, extensions, frame)
         found.append(
             Accepted(leaders.kind, textbox, each.verdict, figure, sure, bool(frame), leaders.is_measured)

@@ -17,6 +17,8 @@ from cadconv import Options, pipeline, raster
 from cadconv.core.primitives import Bar
 from cadconv.core.scan import Scan
 from cadconv.core.text import Source
+from cadconv.dimensions.grammar import parse
+from cadconv.dimensions.verify import has_wide_tolerance
 from cadconv.text import Reader
 
 reader = cache(Reader)
@@ -208,3 +210,10 @@ def test_the_ink_is_looked_at_no_more_often_for_a_larger_value(form, value):
         )
         finished(replace(analysis, texts=texts))
     assert 0 < sum(counts) < 100_000
+
+
+@pytest.mark.parametrize(
+    ("text", "is_wide"), [("3.412 3.987", True), ("3.412 3.418", False), (".11 .13", False)]
+)
+def test_limits_far_apart_may_be_two_dimensions(text, is_wide):
+    assert has_wide_tolerance(parse(text)) == is_wide
