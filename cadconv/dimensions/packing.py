@@ -23,8 +23,10 @@ def best_packing(needs: Sequence[set[object]], gains: Sequence[float]) -> list[i
     from scipy.optimize import Bounds, LinearConstraint, milp  # slow to import
     from scipy.sparse import csr_array
 
-    starts = np.cumsum([0, *map(len, contested)])
-    matrix = csr_array((np.ones(starts[-1]), np.concatenate(contested), starts), (len(contested), len(needs)))
+    # The solver of scipy 1.13 takes no wider indices.
+    starts = np.cumsum([0, *map(len, contested)], dtype=np.int32)
+    options = np.concatenate(contested, dtype=np.int32)
+    matrix = csr_array((np.ones(starts[-1]), options, starts), (len(contested), len(needs)))
     found = milp(
         -np.array(gains),
         constraints=LinearConstraint(matrix, ub=1),
