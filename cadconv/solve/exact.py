@@ -22,10 +22,24 @@ JOINED = 0.01
 """In pixels: how closely squaring up brings ends together."""
 FREEHAND = 4.0
 """In grains: how far the ends and the extension lines of a sketch miss what they are meant to meet."""
+NOT_REDRAWN = "It could not be redrawn to its dimensions, so no line was moved by more than a pen's width."
 
 
 def solve(drawing: Drawing, *, redraw: bool = False) -> Drawing:
-    """With `redraw` the sizes hold however far things must move, as a sketch needs."""
+    """With `redraw` the sizes hold however far things must move, as a sketch needs.
+
+    That joins lines loosely, which can tie a crowded drawing into a knot that has no solution.
+    """
+    solved = _solved(drawing, redraw=False)
+    if not redraw:
+        return solved
+    redrawn = _solved(drawing, redraw=True)
+    if sum(d.is_exact for d in redrawn.dimensions) >= sum(d.is_exact for d in solved.dimensions):
+        return redrawn
+    return replace(solved, notes=(*solved.notes, NOT_REDRAWN))
+
+
+def _solved(drawing: Drawing, redraw: bool) -> Drawing:
     grain, strokes = drawing.scan.grain, list(drawing.strokes)
     numbers = [n for n, s in enumerate(strokes) if s.layer in PART and not isinstance(s.shape, Fill)]
     if not numbers:
