@@ -41,9 +41,20 @@ def along_its_line(row: Box, graph: PrimitiveGraph) -> Box:
     if abs(row.angle - axis) > min(SQUARE * (1 + (row.width < row.height)), DRIFT * row.height / row.width):
         turns = [math.remainder(bar - row.angle, math.pi) for bar in bars_beside(row, graph)]
         pull = min(2 * SQUARE, 2 * DRIFT * row.height / row.width)
-        axis = row.angle + next((turn for turn in turns if abs(turn) < pull), 0.0)
+        near = [row.angle + turn for turn in turns if abs(turn) < pull]
+        axis = near[0] if near else _flattest(row, graph)
     turned = replace(row, origin=(0.0, 0.0), angle=axis)
     return replace(turned, origin=point(np.subtract(row.centre, turned.centre)))
+
+
+def _flattest(row: Box, graph: PrimitiveGraph) -> float:
+    """The angle near the row's own at which its strokes stand lowest."""
+    strokes = strokes_within(row.grown(0.2 * row.height, 0.3 * row.height), graph)
+    if not strokes or row.width < 1.5 * row.height:
+        return row.angle
+    points = np.array([at for stroke in strokes for at in outline(graph[stroke])])
+    angles = row.angle + np.linspace(-0.7, 0.7, 11) * min(SQUARE, 2 * DRIFT * row.height / row.width)
+    return float(angles[np.ptp(points @ [-np.sin(angles), np.cos(angles)], axis=0).argmin()])
 
 
 def bars_beside(box: Box, graph: PrimitiveGraph) -> list[float]:
