@@ -182,7 +182,7 @@ def _largest(rows: Sequence[Textbox]) -> list[Textbox]:
 
 def _prominence(cell: Cell, rows: Sequence[Textbox]) -> float:
     room = min(len(_joined(rows)), 24) * (cell.bounds[2] - cell.bounds[0])
-    return float(max(row.box.height for row in rows) * room**0.3)
+    return float(max(row.box.height for row in rows) * (room * max(row.confidence for row in rows)) ** 0.3)
 
 
 def _is_chinese(text: Textbox) -> bool:

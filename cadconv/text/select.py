@@ -116,8 +116,8 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
         reads_like_text = text.confidence >= CHANCE_ROW * (1 - text.likeness / 2) or (
             text.is_read and (text.is_stacked or len(text.string) > 3)
         )
-        rivals = (chosen[n].box for n in index.intersection(text.box.bounds) if n in chosen)
-        is_covered = any(box.contains(text.box.centre) for box in rivals)
+        near = index.intersection(text.box.grown(0, text.box.height).bounds)
+        is_covered = any(_covers(chosen[n], text) for n in near if n in chosen)
         if (looks_like_text or reads_like_text) and taken.isdisjoint(text.strokes) and not is_covered:
             taken.update(text.strokes)
             chosen[number] = text
@@ -131,6 +131,12 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
         for text in rows
     ]
     return [_with_its_scraps(text, taken, graph) for text in kept]
+
+
+def _covers(row: Textbox, text: Textbox) -> bool:
+    """A row's inch mark may stand high above it, where it reads as 11."""
+    is_its_mark = '"' in row.string and text.string == "11" and text.box.height < 0.7 * row.box.height
+    return bool(row.box.grown(0, 0.8 * row.box.height * is_its_mark).contains(text.box.centre))
 
 
 def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> Textbox:
@@ -150,8 +156,10 @@ def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> T
 
 
 def _is_deviation(text: Textbox) -> bool:
-    """A row that was cut out of a stack and reads as a deviation or a fit shows that the cut was right."""
-    return text.is_cut_out and text.confidence > CHANCE_ROW and bool(_DEVIATION.fullmatch(text.string))
+    """A row that was cut out of a stack and reads as a deviation or a fit shows that the cut was right. So
+    does a marked one with a plus."""
+    is_apart = text.is_cut_out or (text.likeness >= LIKE_TEXT and text.string.startswith("+"))
+    return is_apart and text.confidence > CHANCE_ROW and bool(_DEVIATION.fullmatch(text.string))
 
 
 def _is_in_a_comb(text: Textbox, graph: PrimitiveGraph) -> bool:
