@@ -16,7 +16,6 @@ from cadconv.core.text import Textbox
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.sheet.border import find_border
 from cadconv.sheet.cells import Cell, bounds_of_all, find_cells, rules_among
-from cadconv.sheet.scale_cell import scale_in
 from cadconv.sheet.tables import find_tables
 from cadconv.sheet.title_block import RATIO, block_among, entries_in
 from cadconv.sheet.tolerances import general_tolerances
@@ -59,8 +58,6 @@ def find_layout(
     ]
     if (entries := entries_in(own, height)) is None:
         return Layout(rules, cells, [], None, tuple(tables))
-    if "scale" not in entries and (scale := scale_in(own, scan)):
-        entries["scale"] = scale
     if tolerances := general_tolerances(read):
         entries["tolerances"] = tolerances
     around = Box.around(np.reshape(bounds_of_all(block), (2, 2)), 0.0)

@@ -34,6 +34,8 @@ FARTHEST = 22
 """In character heights: how far a cell may lie from the captions of its block."""
 FEWEST_CAPTIONS = 3
 """A block with fewer must have a title and a number."""
+SCRAWL = 0.06
+"""What reads with less confidence is likelier a signature than a field."""
 SAME_SIZE = 0.66
 """Rows that are smaller than this share of the largest in their cell are no part of a title."""
 
@@ -98,6 +100,7 @@ def entries_in(block: Sequence[Cell], height: float) -> dict[str, Entry] | None:
     def enter(name: str, options: list[tuple[Cell, list[Textbox]]]) -> None:
         taken = [cell for cell, _ in found.values() if cell in bare]
         valid = [(c, rows) for c, rows in options if rows and c not in taken and FORMS[name](_joined(rows))]
+        valid = [(cell, rows) for cell, rows in valid if max(row.confidence for row in rows) > SCRAWL]
         if valid and name not in found:
             found[name] = max(valid, key=lambda option: _prominence(*option))
 
@@ -182,7 +185,7 @@ def _largest(rows: Sequence[Textbox]) -> list[Textbox]:
 
 def _prominence(cell: Cell, rows: Sequence[Textbox]) -> float:
     room = min(len(_joined(rows)), 24) * (cell.bounds[2] - cell.bounds[0])
-    return float(max(row.box.height for row in rows) * (room * max(row.confidence for row in rows)) ** 0.3)
+    return float(max(row.box.height for row in rows) * room**0.3)
 
 
 def _is_chinese(text: Textbox) -> bool:

@@ -34,6 +34,8 @@ USUAL = 1 / 12
 """A letter of this probability neither gains nor costs."""
 SAY = 0.5
 """The power with which spelling counts beside the ink."""
+LONGEST_ABBREVIATION = 4
+"""So few capitals are often no word, and spelling has half its say."""
 KNOWN, SHORTEST_KNOWN = 50.0, 4
 """The odds of a word that is in the dictionary, if it has so many letters."""
 PROBES = 5
@@ -93,7 +95,8 @@ def _word_odds(word: str, has_cyrillic: bool, is_whole: bool, has_ended: bool) -
         result *= LATIN_WORD
     script = "cyrillic" if has_cyrillic and not is_latin else "latin"
     result *= KNOWN if has_ended and len(word) >= SHORTEST_KNOWN and _is_known(word, script) else 1
-    return result * math.exp(SAY * _likeness(word, script, is_whole)) if len(word) > 2 else result
+    say = SAY / 2 if word.isupper() and len(word) <= LONGEST_ABBREVIATION else SAY
+    return result * math.exp(say * _likeness(word, script, is_whole)) if len(word) > 2 else result
 
 
 def odds(string: str, scripts: Scripts) -> float:
