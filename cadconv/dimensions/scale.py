@@ -90,7 +90,15 @@ def find_ratios(
         if apart > 3 * SKETCHED and varied >= needed and is_tight:
             ratios.append(view)
         printed, lengths = printed[~agrees], lengths[~agrees]
-    return ratios
+    return (
+        ratios if is_building else [sheet, *(view for view in ratios[1:] if not _lacks_points(view, ratios))]
+    )
+
+
+def _lacks_points(view: Ratio, ratios: Sequence[Ratio]) -> bool:
+    """Values that have lost their leading points agree on a hundred or a thousand times a true scale."""
+    factors = (view.value_per_pixel / other.value_per_pixel for other in ratios)
+    return any(abs(factor / power - 1) < 2 * SKETCHED for factor in factors for power in (100, 1000))
 
 
 def _peak(values: Array, lengths: Array, pen: float) -> tuple[Ratio, Array]:
