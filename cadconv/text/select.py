@@ -34,7 +34,7 @@ MORE_INK = 0.6
 too."""
 ALIKE = 0.1, 0.2
 """Heights and pens whose logarithms differ by less are the same."""
-CHANCE_ROW = 0.5
+CHANCE_ROW, CHANCE_CHARACTER = 0.5, 0.6
 """What does not look like a row is text only if it reads with this confidence, or somewhat less if it was
 marked faintly."""
 
@@ -113,7 +113,8 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
         if is_miscut(text):
             continue
         looks_like_text = text.likeness >= LIKE_TEXT and bool(text.strokes)
-        reads_like_text = text.confidence >= CHANCE_ROW * (1 - text.likeness / 2) or (
+        least = (CHANCE_ROW if len(text.string) > 1 else CHANCE_CHARACTER) * (1 - text.likeness / 2)
+        reads_like_text = text.confidence >= least or (
             text.is_read and (text.is_stacked or len(text.string) > 3)
         )
         near = index.intersection(text.box.grown(0, text.box.height).bounds)

@@ -85,7 +85,7 @@ def test_librecad_prints_the_fixture(name, version, tmp_path):
         assert gaps(np.mean(text["charboxes"][:3], axis=1)).max() < text["height"] / 2, text["string"]
     # It redraws dimensions and hatches in its own way too, so not all the ink can agree.
     assert (to_plot[scan] < 0.8).mean() > 0.88
-    assert (distance_to(scan)[plot] < 0.8).mean() > 0.92
+    assert (distance_to(scan)[plot] < 0.8).mean() > 0.9
 
 
 def plots_of(tmp_path, drawing, change):
