@@ -32,7 +32,7 @@ HEADINGS = {
     "parts": """item, item no, qty, qty reqd, quantity, part no, part number, description, name, material,
         nomenclature or description, find no, pos, menge, stück, benennung, werkstoff, поз, обозначение,
         наименование, кол, примечание, 序号, 代号, 名称, 数量, 材料, 备注""",
-    "revisions": """rev, sym, ltr, zone, description, revision, date, approved, zust, änderung, datum, name,
+    "revisions": """rev, sym, ltr, zone, description, revision, date, approved, zust, änderung, datum,
         изм, докум, подп, дата, 标记, 处数, 分区, 更改文件号""",
 }
 LIKELY_RIVAL = 0.05
