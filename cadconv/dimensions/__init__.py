@@ -5,6 +5,7 @@ After Dori and Velkovitch (1998), on the recognition of dimensioning text in eng
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -35,7 +36,6 @@ from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.dimensions.units import guess_units
 from cadconv.dimensions.verify import sureness, verdicts
 from cadconv.graph import Owner, PrimitiveGraph
-from cadconv.networks.maps import probability
 from cadconv.options import Options
 from cadconv.text.doubt import is_doubtful
 
@@ -122,7 +122,7 @@ def _with_figures(assembly: Assembly, sheet: Sheet) -> list[Accepted]:
         rivals = list(verdicts(each.candidate.readings, leaders, conventions.ratios))
         sure = sureness(each.verdict, rivals, conventions.to_scale)
         if len(each.verdict.reading.text) == 1:  # some line agrees with any stray digit
-            sure = min(sure, float(probability(each.score - LEAST_SCORE)))
+            sure = min(sure, 1 / (1 + math.exp(LEAST_SCORE - each.score)))
         figure = figure_of(each, extensions, frame)
         found.append(
             Accepted(leaders.kind, textbox, each.verdict, figure, sure, bool(frame), leaders.is_measured)

@@ -18,6 +18,7 @@ from cadconv.core.primitives import Bar
 from cadconv.core.scan import Scan
 from cadconv.core.text import Source
 from cadconv.dimensions.grammar import parse
+from cadconv.dimensions.scale import find_ratios
 from cadconv.dimensions.verify import has_wide_tolerance
 from cadconv.text import Reader
 
@@ -217,3 +218,10 @@ def test_the_ink_is_looked_at_no_more_often_for_a_larger_value(form, value):
 )
 def test_limits_far_apart_may_be_two_dimensions(text, is_wide):
     assert has_wide_tolerance(parse(text)) == is_wide
+
+
+def test_values_that_lost_their_points_are_no_view_of_their_own():
+    ratios = find_ratios(
+        [1.5, 2.25, 3.1, 4.4, 5.2, 35, 62, 81], [450, 675, 930, 1320, 1560, 105, 186, 243], 2
+    )
+    assert [ratio.value_per_pixel for ratio in ratios] == [pytest.approx(1 / 300)]
