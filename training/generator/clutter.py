@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from random import Random
 
 import numpy as np
 
@@ -30,7 +31,7 @@ SYMBOLS: list[list[Array]] = [
     [np.array([(0, 0), (0.4, 0), (0.5, 0.4), (0.6, -0.4), (0.7, 0), (1, 0)])],
 ]
 """Each fits a gap in a wire from (0, 0) to (1, 0)."""
-FIGURES = "holes crosses pads comb bricks stipple scribble contours dashes tangle hatch blobs"
+FIGURES = "holes crosses pads comb bricks stipple scribble contours dashes tangle hatch blobs rosette outline"
 
 
 def anywhere(sheet: Sheet, area: Bounds) -> Array:
@@ -166,6 +167,10 @@ def figure(sheet: Sheet, area: Bounds) -> None:
                     ]
                 )
             )
+    elif kind == "rosette":
+        chains = _rosette(chance.uniform(0.7, 3), chance)
+    elif kind == "outline":
+        chains = _outline(chance.uniform(0.8, 3), noise)
     elif kind == "hatch":
         ring = rectangle(0, 0, wide, size * chance.choice([1, 2, 6])) @ axes + origin
         sheet.line(ring, style.thick)
@@ -180,6 +185,34 @@ def figure(sheet: Sheet, area: Bounds) -> None:
                 + origin
             )
     sheet.lines([chain @ axes + origin for chain in chains], pen)
+
+
+def _rosette(radius: float, chance: Random) -> list[Array]:
+    """A tree on a plan, a wheel, a fan or a ring of bolts."""
+    petal = chance.choice(
+        [
+            [np.array([(0, 0), (0.8, 0)]), arc((0.9, 0), 0.1)],
+            [np.array([(0, 0), (1, 0.15), (1, -0.15), (0, 0)])],
+            [spline(np.array([(0.2, 0), (0.6, 0.14), (1, 0), (0.6, -0.14), (0.2, 0)]))],
+            [np.array([(0.3, 0), (1, 0)])],
+            [arc((0.75, 0), 0.15)],
+            [np.array([(0.8, -0.2), (1, -0.07), (1, 0.07), (0.8, 0.2)])],
+        ]
+    )
+    turns = np.linspace(0, math.tau, chance.randint(3, 14), endpoint=False)
+    rims = [arc((0, 0), radius * share) for share in (0.25, 0.8, 1.05) if chance.random() < 0.3]
+    return [*rims, *(radius * part @ Box((0, 0), turn, 0, 0).axes for turn in turns for part in petal)]
+
+
+def _outline(size: float, noise: np.random.Generator) -> list[Array]:
+    """A small part, a fitting or a bore seen aslant: a few ovals and lines of about a title's height."""
+    chains = []
+    for _ in range(noise.integers(2, 6)):
+        start = noise.integers(4) * math.pi / 2
+        oval = arc((0, 0), size / 2, start, noise.integers(1, 5) * math.pi / 2) * (1, noise.uniform(0.3, 1))
+        chains += [oval + noise.normal(0, size / 4, 2)]
+        chains += [np.array([end, end + (0, size)]) for end in chains[-1][[0, -1]] if noise.random() < 0.4]
+    return chains
 
 
 def scatter(sheet: Sheet, area: Bounds) -> None:

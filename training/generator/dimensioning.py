@@ -83,7 +83,7 @@ def _toleranced(sheet: Sheet, nominal: str, value: float, suffix: str) -> list[P
         [*forms, "inline", "inline", "raised", "beneath", *(["stacked"] * 2 if forms else [])]
     )
     if form == "inline":
-        return [sheet.row(f"{nominal}{suffix}{chance.choice(['', ' '])}±{one}")]
+        return [sheet.row(f"{nominal}{suffix}{chance.choice(['', ' '])}{chance.choice('±±±±+')}{one}")]
     if form == "limits":
         other = wording.length(
             value + chance.randint(1, min(30, int(value / notation.step / 8) + 1)) * notation.step, notation

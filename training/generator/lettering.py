@@ -17,6 +17,7 @@ from cadconv.networks.alphabet import FRACTION, NUMERATORS, PLAIN_DIGITS, is_ide
 from training.generator.fonts import OWN, Font, Glyph, catalogue, glyph_of
 
 TOKEN = re.compile(f"{FRACTION.pattern}|.")
+DEVIATION = re.compile(r"[+±][\d.,]+")
 BAR = glyph_of([np.array([(0, 0), (1.0, 0)])], False)
 SLASH = glyph_of([np.array([(0, 0), (1.0, 1.0)])], False)
 
@@ -57,6 +58,10 @@ class Hand:
     """The step of the grid to which an early plotter holds its pen; 0 for none."""
     x_height: float
     """Of small letters, against the font's own."""
+    quirks: float
+    """How far its glyphs are bent out of shape, for the same `wobble`."""
+    raised: float
+    """The size of a deviation that is squeezed in above the end of its value; 1 for one in line."""
 
     def glyph(self, char: str, chance: Random) -> Glyph:
         own_sign = char in "Ø±°×□\"'*" and (self.habit + ord(char)) % 3 == 0
@@ -65,7 +70,8 @@ class Hand:
                 pick = (
                     hash((self.habit, ord(char))) if chance.random() > 0.15 * self.wobble else id_of(chance)
                 )
-                is_italic = font is OWN and self.slant > 0.12 and char.islower() and char > "\u0400"
+                is_cursive = self.slant > 0.12 or self.habit % 2 == 0  # GOST's upright letters are, too
+                is_italic = font is OWN and is_cursive and char.islower() and char > "\u0400"
                 return forms[pick % max(len(forms) - is_italic, 1)]  # the last form is the upright one
         return OWN.forms("□")[0]
 
@@ -118,6 +124,8 @@ def random_hand(chance: Random, split: str, needs: str = "", *, is_machine: bool
         if font.kind in ("own", "pen") and wobble < 0.2 and chance.random() < 0.2
         else 0,
         x_height=uniform(0.92, 1.15) if wobble else 1.0,
+        quirks=chance.choice([1, 1, uniform(1, 2)]),
+        raised=uniform(0.6, 0.9) if chance.random() < 0.3 else 1.0,
     )
 
 
@@ -155,8 +163,10 @@ def gost_hand(chance: Random, split: str) -> Hand:
         font=chance.choice(fonts + fonts[-1:] * 3),
         pen=uniform(0.09, 0.21),
         stretch=uniform(0.75, 1.15),
-        slant=uniform(0.15, 0.38),
+        slant=uniform(0.15, 0.38) * (chance.random() < 0.85),
         gap=uniform(-0.02, 0.18),
+        space=chance.triangular(0.15, 1.4, 0.4),
+        x_height=uniform(0.95, 1.22),
         pitch=0.0,
         wobble=uniform(0.25, 0.8),
         small=0.0,
@@ -184,8 +194,10 @@ def letter(string: str, hand: Hand, chance: Random) -> Lettered:
     tokens = [found[0] for found in TOKEN.finditer(string)]
     is_lone = bool(FRACTION.fullmatch(string.strip("\"'()")))
     placed: list[Placed] = []
-    x, before = 0.0, ""
-    for token in tokens:
+    x, before, squeezed = 0.0, "", None
+    for number, token in enumerate(tokens):
+        if before.isdigit() and DEVIATION.fullmatch("".join(tokens[number:])):
+            squeezed = len(placed), x
         if token == " ":
             space = hand.space * (1 + 0.2 * hand.wobble * chance.gauss(0, 1))
             x += hand.pitch * hand.stretch or max(space, 0.9 * hand.gap)
@@ -196,6 +208,19 @@ def letter(string: str, hand: Hand, chance: Random) -> Lettered:
         else:
             x = _character(token, before, x, hand, chance, placed)
         before = token
+    if squeezed:
+        (first, start), size = squeezed, hand.raised
+        placed[first:] = [
+            (
+                glyph,
+                start + (left - start) * size,
+                rise * size + 1.3 * (1 - size),
+                along * size,
+                up * size,
+                pen,
+            )
+            for glyph, left, rise, along, up, pen in placed[first:]
+        ]
     points = _varied(placed, hand, chance)
     low, high = points.min(axis=0), points.max(axis=0)
     points[:, 0] -= low[0] - hand.pen / 2
@@ -280,8 +305,8 @@ def _varied(placed: list[Placed], hand: Hand, chance: Random) -> Array:
         bend_x = 0.03 * n[0] * np.sin(4.5 * y + 3 * n[1]) + 0.025 * n[2] * np.sin(5 * x + 3 * y + 3 * n[3])
         bend_y = 0.03 * n[4] * np.sin(5 * x + 3 * n[5]) + 0.035 * n[6] * np.sin(3.2 * y)
         x, y = (
-            x + wobble * (bend_x + 0.08 * n[7] * x + 0.07 * n[8] * (y - 0.5)),
-            y + wobble * (bend_y + 0.055 * n[9] * (y - 0.3) + 0.06 * n[10] * x + 0.035 * n[11]),
+            x + wobble * (hand.quirks * bend_x + 0.08 * n[7] * x + 0.07 * n[8] * (y - 0.5)),
+            y + wobble * (hand.quirks * bend_y + 0.055 * n[9] * (y - 0.3) + 0.06 * n[10] * x + 0.035 * n[11]),
         )
         counts = [c for g, *_ in placed for c in ((len(g.points),) if g.is_filled else g.counts)]
         slips = np.repeat(noise.standard_normal((len(counts), 2)), counts, axis=0) * 0.02 * wobble

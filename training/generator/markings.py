@@ -116,13 +116,20 @@ def _entry(sheet: Sheet, room: int) -> str:
 def balloon(sheet: Sheet, tip: Array, angle: float) -> None:
     chance = sheet.chance
     row = sheet.row(
-        chance.choice([str(chance.randint(1, 60)), chance.choice("ABCDEFGH")]), size=chance.uniform(1, 1.5)
+        chance.choice(
+            ["1", str(chance.randint(1, 9)), str(chance.randint(1, 60)), chance.choice("ABCDEFGH")]
+        ),
+        size=chance.uniform(0.9, 1.5),
     )
     radius = max(row.end, row.size) / 2 + chance.uniform(0.35, 0.9)
     centre = tip + heading(angle) * (radius + chance.uniform(2, 6))
     if not sheet.crosses_lettering(tip, centre) and sheet.write_centred([row], centre, 0.0, "note", 0.02):
-        sheet.line(arc(centre, radius))
-        sheet.line([tip, centre - radius * heading(angle)])
+        ring = arc(centre, radius)
+        ring[:, 0] += np.sign(ring[:, 0] - centre[0]) * chance.choice(
+            [0, 0, chance.uniform(0.3, 1)]
+        )  # an oval
+        sheet.line(ring)
+        sheet.line([tip, ring[np.linalg.norm(ring - tip, axis=1).argmin()]])
         terminate(sheet, tip, angle + math.pi, chance.choice(["dot", "filled"]))
 
 
@@ -142,7 +149,7 @@ def label(sheet: Sheet, at: Array) -> None:
         [0, 0, 0, 0, math.pi / 2, math.pi / 2, -math.pi / 2, chance.uniform(-math.pi, math.pi)]
     )
     size = chance.choice(
-        [1, 1, 0.7, chance.uniform(0.55, 1.2), chance.uniform(1.2, 2.6) if len(string) < 6 else 1]
+        [1, 1, 0.7, chance.uniform(0.55, 1.2), 1.2 * 3.3 ** chance.random() if len(string) < 6 else 1]
     )
     sheet.write_centred([sheet.row(string, size=size)], at, angle, "note", chance.choice([0, 0, 0.12, 0.25]))
 

@@ -12,6 +12,7 @@ from string import ascii_uppercase, digits
 from unicodedata import normalize
 
 from cadconv.networks.alphabet import ALPHABET, DENOMINATORS, NUMERATORS, as_classes
+from cadconv.text.phrases import phrases
 
 GLOSSARIES = Path(__file__).with_name("words")
 DICTIONARIES = {
@@ -43,14 +44,17 @@ FITS = [
     "d11",
     "b12",
 ]
+UNITS = {"en": ["in", "IN", "in.", "mm", "MM"], "eu": ["mm", "cm", "m"], "ru": ["мм", "мм", "max", "min"]}
 CODES = """A A A A A 0 0 0 0 0 00 00
 A0 AA0 A00 AA00 A-A AAA AA 000 0000 000000 AA-000 A0-00 AAA0.000.000 0000-00 00-A0
 A0:0 00/00/00 00.00.0000 0000A0 A.A. 0. 00-0 -A- A0...A00 AAA-00a a0 №0 [0] A_0 AAAA 0A0 ?? A! IVX IVX
 a.0 AA-0A AAA00 0AA.000.000 AAA0-00-000 0.000-00 A0:0 AAAA.000000.000 AAA0.000.000AA 0AA.000.000 AA-00
-A000AA0 00A 00000-00 0.0.0 00.00.00 AA0.0 A-0 0-0 0-A A0/a0 aa0"""
+A000AA0 00A 00000-00 0.0.0 00.00.00 AA0.0 A-0 0-0 0-A A0/a0 aa0
+A0...A0 AA0...AA00 IVXa A-IVX 0AA.000.000. 0000A0 (.000)"""
 """`A` is a capital, `a` a small letter, `0` a digit and `IVX` a Roman numeral."""
+PARTICLES = "по по по и и в в с со на не для из от до при к у за без"
 SURNAME_ENDS = "ов ев ин ова ева ина ко ский ук ич ян"
-PUNCTUATION = '{}. {}. {}. {}. {}, {}, {}: {}; ({}) ({} {}) {}- "{}" *{} {}/ @'
+PUNCTUATION = '{}. {}. {}. {}. {}, {}, {}: {}; ({}) ({} {}) {}- "{}" *{} {}/ {}... @'
 IDEOGRAPHS = (
     "一二三上下中大小山川口日月年工人名品图比例材料数量技术要求设计审核标准件号第共张重单位校对制度注明尺寸表面"
     "处理齿轮轴承螺栓孔板盖座体装配总平立剖断改定番型部分区更文签字期批质阶段记的不均为按。，、のをにはトルスシ"
@@ -183,6 +187,8 @@ def callout(chance: Random, notation: Notation) -> str:
     common += [
         f"{chance.choice('⌴⌵↧□=~<>@')}{chance.choice(['', ' '])}{one}",
         f"±{deviation(chance, notation)}",
+        f"{one}{chance.choice('+±-')}{deviation(chance, notation)}",
+        one.rstrip('"') + chance.choice(["", " "]) + chance.choice(UNITS.get(notation.language, UNITS["en"])),
     ]
     if notation.kind == "metric":
         own = [
@@ -228,6 +234,11 @@ def words(language: str, is_ordinary: bool) -> list[str]:
     ]
 
 
+@cache
+def _phrases(is_russian: bool, room: int) -> list[str]:
+    return [phrase for phrase in phrases() if (max(phrase) > "\u0400") == is_russian and len(phrase) <= room]
+
+
 def word(chance: Random, notation: Notation) -> str:
     if notation.language == "zh":
         gap = " " * (chance.random() < 0.15)
@@ -254,12 +265,16 @@ def _russian_reference(chance: Random, notation: Notation) -> str:
 def note(chance: Random, notation: Notation, room: int) -> str:
     """Of at most `room` characters."""
     is_capitals = chance.random() < notation.capitals
+    if chance.random() < 0.1 and (stock := _phrases(notation.language == "ru", room)):
+        return chance.choice(stock).replace("ß", "ss").upper() if is_capitals else chance.choice(stock)
     parts = [f"{chance.randint(1, 12)}."] if room > 12 and chance.random() < 0.12 else []
     for _ in range(8):
         roll = chance.random()
         part = callout(chance, notation) if roll < 0.1 else code(chance, notation) if roll < 0.22 else ""
         if notation.language == "ru" and roll > 0.86:
             part = _russian_reference(chance, notation)
+        elif notation.language == "ru" and roll > 0.72:
+            part = chance.choice(PARTICLES.split())
         elif not part:
             part = word(chance, notation)
             is_initial = chance.random() < (0.12 if parts else 0.65)
