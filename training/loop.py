@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import io
 import json
+import os
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -26,6 +27,8 @@ WARM_UP, COOL_DOWN = 150, 0.7
 SAVE_EVERY = 250
 GENTLER = 0.4
 """Of the rate, for weights that have been trained before."""
+HAS_BFLOAT16 = torch.cpu._is_avx512_bf16_supported()
+"""Training in it takes half the time."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ def convolution(inputs: int, outputs: int, size: Any = 3, stride: Any = 1, paddi
 class Muon(torch.optim.Optimizer):
     """Momentum, orthogonalised by Newton-Schulz steps (K. Jordan et al., 2024).
 
-    torch's own takes no convolutions and works in bfloat16, which most processors only emulate.
+    torch's own takes no convolutions and always works in bfloat16, which many processors only emulate.
     """
 
     def __init__(self, weights: list[Tensor], rate: float, decay: float = 0.05) -> None:
@@ -66,6 +69,7 @@ class Muon(torch.optim.Optimizer):
                 x = weight.grad.lerp(momentum, 0.93).reshape(len(weight), -1)
                 is_tall = x.shape[0] > x.shape[1]
                 x = (x.T if is_tall else x) / (x.norm() + 1e-9)
+                x = x.to(torch.bfloat16 if HAS_BFLOAT16 else torch.float32).contiguous()
                 for _ in range(4):
                     square = x @ x.T
                     x = 3.4445 * x + (2.0315 * square @ square - 4.775 * square) @ x
@@ -98,7 +102,8 @@ def train(recipe: Recipe, sheets: Path, checkpoint: Path, steps: int, start: Pat
         restore(network, start, lambda: recipe.loss(network, next(batches)))
     for step in range(done + 1, steps + 1):
         share = min(step / WARM_UP, 1, (steps + 1 - step) / (COOL_DOWN * steps))
-        loss = recipe.loss(network.train(), next(batches))
+        with torch.autocast("cpu", torch.bfloat16, HAS_BFLOAT16):
+            loss = recipe.loss(network.train(), next(batches))
         network.zero_grad()
         loss.backward()
         nn.utils.clip_grad_norm_(network.parameters(), 5.0)
@@ -145,6 +150,8 @@ def main(recipe: Recipe) -> None:
     parser.add_argument("--onnx", type=Path, default=Path(f"cadconv/networks/{recipe.name}.onnx"))
     parser.add_argument("--start", type=Path, help="exported weights to go on from")
     args = parser.parse_args()
+    for cache in "ONEDNN_PRIMITIVE_CACHE_CAPACITY", "LRU_CACHE_CAPACITY":  # a kernel for each layer and shape
+        os.environ.setdefault(cache, "8192")
     cv2.setNumThreads(1)
     torch.set_num_threads(args.threads)
     torch.set_flush_denormal(True)
