@@ -7,14 +7,16 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
+from itertools import islice
 
 import numpy as np
 
 from cadconv.networks.alphabet import DENOMINATORS, FRACTION, NUMERATORS, with_plain_fractions
 from cadconv.networks.recognisers import Frames
-from cadconv.text.decode import likeliest, probabilities
+from cadconv.text.decode import BEAM, likeliest, probabilities, words_of
+from cadconv.text.phrases import letters_of, with_phrases
 from cadconv.text.scripts import Scripts, within
-from cadconv.text.spelling import odds
+from cadconv.text.spelling import odds, stop_odds
 
 Chances = dict[str, float]
 """The likeliest first; never empty."""
@@ -57,18 +59,44 @@ def first(chances: Chances) -> tuple[str, float]:
 
 
 def of_views(views: Sequence[Frames], scripts: Scripts) -> list[Chances]:
-    """For each view, with spelling heard."""
-    results = []
-    for view in views:
-        found = likeliest(within(view, scripts), lambda prefix: odds(prefix, scripts))
-        weighed = {string: chance * odds(f"{string} ", scripts) for string, chance in found.items()}
-        words = odds(f"{next(iter(found), '')} ", scripts)
-        unseen = max(1 - sum(found.values()), 0) * (words * UNSEEN_WORDS if words != 1 else 1)
-        total = sum(weighed.values()) + unseen
-        results.append(
-            {s: p / total for s, p in weighed.items() if not _HALF_FRACTION.search(FRACTION.sub("", s))}
-        )
-    return results
+    """For each view, with spelling and stock phrases heard."""
+    return [_of_row(within(view, scripts), scripts) for view in views]
+
+
+def _of_row(frames: Frames, scripts: Scripts) -> Chances:
+    """Word by word, so that doubt about one leaves the search its whole width for the next."""
+    found, total = {"": 1.0}, 1.0
+    for piece in words_of(frames):
+        words, unseen = _of_words(piece, scripts)
+        total *= sum(words.values()) + unseen
+        longer = {f"{head} {word}".strip(): p * q for head, p in found.items() for word, q in words.items()}
+        found = dict(islice(in_order(longer).items(), 2 * BEAM))
+    unseen = max(total - sum(found.values()), 0)
+    found = in_order({string: chance * stop_odds(string) for string, chance in found.items()})
+    found |= _phrased(found, frames, scripts)
+    total = sum(found.values()) + unseen
+    return {s: p / total for s, p in found.items() if p and not _HALF_FRACTION.search(FRACTION.sub("", s))}
+
+
+def _of_words(frames: Frames, scripts: Scripts) -> tuple[Chances, float]:
+    """The weights of the readings that the search finds, and of all that it drops."""
+    found = likeliest(frames, lambda prefix: odds(prefix, scripts))
+    best = odds(f"{next(iter(found), '')} ", scripts)
+    weighed: Chances = defaultdict(float)
+    for string, chance in found.items():
+        weighed[string.strip()] += chance * odds(f"{string} ", scripts)
+    return weighed, max(1 - sum(found.values()), 1e-12) * (best * UNSEEN_WORDS if best != 1 else 1)
+
+
+def _phrased(found: Chances, frames: Frames, scripts: Scripts) -> Chances:
+    """The weights of the stock phrases that the best reading is like."""
+    if not (phrased := with_phrases(first(found)[0])):
+        return {}
+    chances = probabilities(frames, list(phrased), letters_of).tolist()
+    return {
+        string: max(chance * odds(f"{string} ", scripts), found.get(string, 0)) * gain
+        for (string, gain), chance in zip(phrased.items(), chances, strict=True)
+    }
 
 
 def mean(views: Sequence[Chances]) -> Chances:

@@ -11,10 +11,18 @@ from cadconv.core.plane import Array
 from cadconv.networks.recognisers import BLANK, Frames
 
 BEAM = 12
+SURE_SPACE = 0.8
 FAINTEST = 1e-3
 """A character less likely than this in a slice is not followed up."""
 HOPELESS, BELOW_THE_BEAM = 1e-5, 0.3
 """Nor is a prefix with less than these shares of the merit of the best one, and of the last one kept."""
+
+
+def words_of(frames: Frames) -> list[Frames]:
+    """Cut at the spaces that are beyond doubt."""
+    spaces = frames.probabilities[:, frames.labels.index(" ")] if " " in frames.labels else np.zeros(1)
+    cuts = np.flatnonzero(spaces > SURE_SPACE)
+    return [Frames(frames.labels, part) for part in np.split(frames.probabilities, cuts) if len(part)]
 
 
 def likeliest(

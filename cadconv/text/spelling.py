@@ -102,8 +102,11 @@ def _word_odds(word: str, has_cyrillic: bool, is_whole: bool, has_ended: bool) -
 def odds(string: str, scripts: Scripts) -> float:
     """Against a string without words. Its last word may go on, unless something follows it."""
     head, space, last = string.rpartition(" ")
-    result = _ended_odds(head + space, scripts.cyrillic) * _token_odds(last, scripts.cyrillic)
-    return result * (LONE_STOP if string.endswith(". ") and string.count(" ") < 3 else 1)
+    return _ended_odds(head + space, scripts.cyrillic) * _token_odds(last, scripts.cyrillic)
+
+
+def stop_odds(row: str) -> float:
+    return LONE_STOP if row.endswith(".") and row.count(" ") < 2 else 1.0
 
 
 @lru_cache(maxsize=5000)
