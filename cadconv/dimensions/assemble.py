@@ -17,7 +17,7 @@ from cadconv.core.primitives import Arc
 from cadconv.core.text import Textbox
 from cadconv.dimensions import candidates as propose
 from cadconv.dimensions.bare_lines import bare_callouts, bare_sets
-from cadconv.dimensions.leaders import LeaderSet
+from cadconv.dimensions.leaders import Features, LeaderSet
 from cadconv.dimensions.packing import best_packing
 from cadconv.dimensions.placement import FARTHEST_ASIDE, FARTHEST_BEYOND, placements
 from cadconv.dimensions.readings import readings_of
@@ -74,13 +74,19 @@ class Textboxes:
     def holding(self, row: Textbox) -> list[LogicalTextbox]:
         return self._holding[row.box]
 
-    def rows_left(self, textbox: LogicalTextbox) -> int:
+    def left_out(self, textbox: LogicalTextbox) -> Features:
+        """What the longer textboxes that hold this one, and make sense, have besides."""
         longer = [
             o
             for o in self.holding(textbox.cut or textbox.rows[0])
             if textbox.ink < o.ink and self.readings[o][0].odds > RIVAL_VOTER
         ]
-        return max((len(other.parts) - len(textbox.parts) for other in longer), default=0)
+        rows = max((len(other.parts) - len(textbox.parts) for other in longer), default=0)
+        deviations = max(map(self._deviations, longer), default=0) > self._deviations(textbox)
+        return {"rows_left": float(min(rows, 2)), "deviation_left": float(deviations)}
+
+    def _deviations(self, textbox: LogicalTextbox) -> int:
+        return len(re.findall(r"[+\-±] ?[\d.]", self.readings[textbox][0].text))
 
     def paired(
         self, leaders: LeaderSet, among: Sequence[LogicalTextbox] | None = None
@@ -99,7 +105,7 @@ class Textboxes:
             ]
             best = max(options, key=lambda option: weighed(option.features), default=None)
             if best and weighed(best.features | leaders.features) > HOPELESS:
-                yield Candidate(leaders, textbox, best, self.readings[textbox], self.rows_left(textbox))
+                yield Candidate(leaders, textbox, best, self.readings[textbox], self.left_out(textbox))
 
 
 def assemble(
@@ -237,15 +243,23 @@ def _with_size(candidate: Candidate, conventions: Conventions) -> Candidate | No
     return replace(candidate, leaders=propose.sized(candidate.leaders, kind, length))
 
 
+def _unbeaten(options: Sequence[ScoredCandidate]) -> list[ScoredCandidate]:
+    """Without those that take more rows than a better pairing of the same leaders and first row."""
+    inks: dict[object, list[frozenset[Box]]] = defaultdict(list)
+    kept = []
+    for option in sorted(options, key=lambda option: -option.score):
+        textbox = option.candidate.textbox
+        better = inks[option.candidate.leaders, textbox.rows[0].box]
+        if not any(ink <= textbox.ink for ink in better):
+            better.append(textbox.ink)
+            kept.append(option)
+    return kept
+
+
 def _chosen(options: Sequence[ScoredCandidate], least: float) -> list[ScoredCandidate]:
     """A pairing's gain grows slowly with its score, so that two likely ones outweigh one that excludes
     both."""
-    best: dict[object, ScoredCandidate] = {}
-    for option in sorted(
-        (option for option in options if option.score > least), key=lambda option: -option.score
-    ):
-        best.setdefault((option.candidate.leaders, option.candidate.textbox.rows[0].box), option)
-    options = list(best.values())
+    options = _unbeaten([option for option in options if option.score > least])
 
     def needs(leaders: LeaderSet, textbox: LogicalTextbox) -> set[object]:
         cell = leaders.sheet.height / 2

@@ -44,8 +44,8 @@ class Candidate:
     textbox: LogicalTextbox
     placement: Placement
     readings: Sequence[Reading]
-    rows_left: int
-    """How many more rows the longest textbox has that holds this one and makes sense."""
+    left_out: Features
+    """Of rows that could be the textbox's too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ def _of_text(candidate: Candidate, reading: Reading) -> Features:
     features = {
         "no_value": float(value is None and not nominal.is_typed),
         "further_rows": len(textbox.parts) - 1.0,
-        "rows_left": float(min(candidate.rows_left, 2)),
+        **candidate.left_out,
         "ruled_off": float(textbox.is_ruled_off and not (value and value.notation == "limits")),
         "words": math.log1p(len(reading.words)) * bool(value),
         "wide_tolerance": float(bool(value and has_wide_tolerance(value))),

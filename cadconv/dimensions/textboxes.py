@@ -120,7 +120,8 @@ def _to_the_right(start: LogicalTextbox, others: list[Textbox]) -> list[Textbox]
     box, height, found = start.box, start.rows[0].box.height, []
     for other in others:
         left, rise = box.local(other.box.origin)
-        is_next = -0.5 * height < left - box.width < WORD_GAP * height and other.box.height < 1.4 * height
+        overlap = 0.5 + other.string.startswith(("+", "-", "±"))  # both rows may have taken in the sign
+        is_next = -overlap * height < left - box.width < WORD_GAP * height and other.box.height < 1.4 * height
         if is_next and -0.35 * height < rise + other.box.height and rise < box.height + 0.8 * height:
             found.append((abs(rise + (other.box.height - box.height) / 2), rise, other))
     found.sort(key=lambda item: item[0])
