@@ -232,17 +232,22 @@ def cramped_chain(sheet: Sheet, places: list[Array], angle: float, offset: float
     head = (
         style.head if style.head not in POINTED or chance.random() < 0.3 else chance.choice(["tick", "dot"])
     )
+    drawn = [tips[0] - 0.5 * along]
     for start, end in pairwise(tips):
         block = [sheet.row(wording.length(_value(sheet, math.dist(start, end)), style.notation))]
-        for lift in (0.5 + abs(style.clearance) + style.hand.pen) * np.array([1, -1, 2.8]):
+        half = block[0].end / 2 + 0.15
+        lifts = [0.0] * (style.is_text_in_line and 2 * half < math.dist(start, end)) + [1, -1, 2.8]
+        for lift in (0.5 + abs(style.clearance) + style.hand.pen) * np.array(lifts):
             centre = (start + end) / 2 + lift * heading(way + math.pi / 2)
             if sheet.write_centred(block, centre, way, "dimension", 2 * CROSSED, chance.uniform(0.05, 0.2)):
                 _record(sheet, "linear", block, start, end)
+                drawn += [] if lift else [centre - half * along, centre + half * along]
                 break
         terminate(sheet, start, angle + math.pi, head)
         if head in POINTED or end is tips[-1]:
             terminate(sheet, end, angle, head)
-    sheet.line([tips[0] - 0.5 * along, tips[-1] + 0.5 * along])
+    for piece in np.reshape([*drawn, tips[-1] + 0.5 * along], (-1, 2, 2)):
+        sheet.line(piece)
     for place, tip in zip(places, tips, strict=True):
         sheet.line([place, tip + math.copysign(overshoot, offset) * aside])
 

@@ -65,6 +65,7 @@ def random_style(chance: Random, split: str) -> Style:
         hand = stencil_hand(chance, split)
     thin = min(hand.pen * uniform(0.5, 1.2), 0.2)
     head = chance.choices(list(HEADS[standard]), list(HEADS[standard].values()))[0]
+    solid_width = (0.11, 0.24) if head == "filled" and chance.random() < 0.3 else (0.2, 0.6)
     is_ansi = standard == "ANSI" and chance.random() < 0.85
     scales = {"metric": (0.8, 12), "decimal": (0.03, 0.6), "fraction": (0.08, 1.5), "feet": (3, 30)}[
         notation.kind
@@ -80,8 +81,8 @@ def random_style(chance: Random, split: str) -> Style:
         tremor=0.08 * hand.wobble * (chance.random() < 0.3),
         head=head,
         head_length=uniform(0.3, 0.6) if chance.random() < 0.15 else uniform(0.6, 1.6),
-        head_width=uniform(0.2, 0.6) if head in ("filled", "closed") else uniform(0.28, 1.1),
-        is_text_in_line=is_ansi or chance.random() < 0.08,
+        head_width=uniform(*(solid_width if head in ("filled", "closed") else (0.28, 1.1))),
+        is_text_in_line=is_ansi or chance.random() < (0.3 if standard == "ARCH" else 0.08),
         is_text_level=chance.random() < (0.6 if is_ansi else 0.05),
         clearance=uniform(-0.08, 0.12) if chance.random() < 0.35 else uniform(0.12, 0.6),
         leading=uniform(1.15, 1.45) if chance.random() < 0.5 else uniform(1.45, 2.0),

@@ -27,22 +27,15 @@ DICTIONARIES = {
 CAPITALS = {"ru": "АБВГДЕЖЗИКЛМНОПРСТУФХЦЧШЩЭЮЯ"}
 REMARKS = ["TYP", "TYP.", "REF", "MAX", "MIN", "DIA", "DIA.", "R", "BSC", "THRU", "DEEP", "RAD", "D", "Diam."]
 FITS = [
-    "H7",
-    "H8",
-    "H11",
-    "H12",
-    "H14",
-    "h6",
-    "h9",
-    "h11",
-    "h14",
-    "g6",
-    "f7",
-    "k6",
-    "js6",
-    "N9",
-    "d11",
-    "b12",
+    f"{case(letter)}{grade}"
+    for case in (str.upper, str.lower)
+    for letters, grades in (
+        ("hhhh", range(5, 15)),
+        ("abcdef", (7, 8, 9, 11, 12)),
+        ([*"gkmnprs", "js"], (6, 7)),
+    )
+    for letter in letters
+    for grade in grades
 ]
 UNITS = {"en": ["in", "IN", "in.", "mm", "MM"], "eu": ["mm", "cm", "m"], "ru": ["мм", "мм", "max", "min"]}
 CODES = """A A A A A 0 0 0 0 0 00 00
