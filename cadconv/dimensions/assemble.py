@@ -149,7 +149,8 @@ def assemble(
                 *(bare_callouts(text.box, ends, sheet) if is_round else ()),
             ):
                 found += textboxes.paired(leaders, wanting)
-    conventions = _conventions(_chosen(_scored(found, conventions), VOTER), sheet, standard)
+    later = _conventions(_chosen(_scored(found, conventions), VOTER), sheet, standard)
+    conventions = later if later.ratios or not conventions.ratios else conventions  # bare lines add noise
     considered = _scored(found, replace(conventions, is_final=True))
     if not conventions.ratios:
         marked = [each for each in considered if each.features.get("missing_terminators") != 2]

@@ -13,7 +13,7 @@ from cadconv.core.plane import Box, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.candidates import callouts, end_features
 from cadconv.dimensions.leaders import ASKEW, LONGEST_GUIDE, LeaderSet, guide_along
-from cadconv.dimensions.sheet import Axis, Crossing, Sheet, bearing, slant
+from cadconv.dimensions.sheet import Axis, Crossing, Sheet, bearing, slant, turn
 from cadconv.dimensions.terminators import Terminator, implied
 from cadconv.graph import Owner
 from cadconv.text.refine import readable
@@ -51,7 +51,7 @@ def bare_sets(box: Box, ends: Sequence[Terminator], sheet: Sheet) -> Iterator[Le
             *after[:MOST_STATIONS],
             *after[MOST_STATIONS:][-1:],
         ]
-        for first, second in combinations(kept, 2):
+        for first, second in (_own_heads(*pair, axis) for pair in combinations(kept, 2)):
             count = bool(first.terminator) + bool(second.terminator)
             is_in_place = first.along < 0 <= second.along or second.along - first.along < 2 * (
                 half + sheet.height
@@ -62,6 +62,18 @@ def bare_sets(box: Box, ends: Sequence[Terminator], sheet: Sheet) -> Iterator[Le
                 yield (found := _between(first, second, between, axis, (low, high), sheet))
                 if count and (second if first.terminator else first).is_crossed:
                     yield _mirrored(found)
+
+
+def _own_heads(first: Station, second: Station, axis: Axis) -> tuple[Station, Station]:
+    """Of two heads that point the same way, the hinder one is that of the next dimension in a chain."""
+    heads = [
+        s.terminator.shape for s in (first, second) if s.terminator and s.terminator.shape.points_somewhere
+    ]
+    if len(heads) < 2 or turn(heads[0].angle, heads[1].angle) > math.pi / 2:
+        return first, second
+    if turn(heads[0].angle, axis.angle) < math.pi / 2:
+        return replace(first, terminator=None), second
+    return first, replace(second, terminator=None)
 
 
 def bare_callouts(box: Box, ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:

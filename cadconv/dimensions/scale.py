@@ -13,6 +13,9 @@ from cadconv.core.plane import Array
 FEWEST_AGREEING = 3
 LEAST_SHARE = 0.3
 """Of the lengths read, that must bear a scale out."""
+BEYOND_CHANCE, RATIOS_RANGE = 5, 3.0
+"""Or so many times more than would by chance, as among the item numbers of an assembly. The logarithms of
+unrelated ratios lie over about this range."""
 CLEAR_MAJORITY = 0.7
 """With less of them, two different values are too few: small numbers agree by chance."""
 TIP_ERROR = 0.8
@@ -62,7 +65,10 @@ def find_ratios(
         return []
     sheet, agrees = _peak(printed, lengths, pen)
     count = len(printed) - rivals
-    enough = max(min(FEWEST_AGREEING, len(printed)), LEAST_SHARE * count)
+    by_chance = np.minimum(2 * (TIP_ERROR * pen / lengths + sheet.spread), 0.5).sum() / RATIOS_RANGE
+    enough = max(
+        min(FEWEST_AGREEING, len(printed)), min(LEAST_SHARE * count, BEYOND_CHANCE * (1 + by_chance))
+    )
     varied = len(set(printed[agrees].tolist()))
     witnesses = sheet.agreeing
     if is_building and sheet.agreeing >= FEWEST_AGREEING:
