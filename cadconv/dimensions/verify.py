@@ -15,9 +15,9 @@ ANGLE_ERROR = 1.5
 """In degrees."""
 WIDEST_TOLERANCE = 0.25
 """As a share of the nominal."""
-WIDEST_LIMITS, COARSE = 0.02, 0.5
-"""Limits of a length that are further from their mean than this share, and than what is coarse even in
-millimetres, are likelier the values of two dimensions."""
+WIDEST_LIMITS, MOST_STEPS, COARSE = 0.02, 50, 0.5
+"""Limits of a length are likelier the values of two dimensions if they are further from their mean than this
+share, and than so many of their last place or than what is coarse even in millimetres."""
 TELLING = 15
 """A length of fewer times its error agrees with a value by chance too often to count in full."""
 UNSEEN_AGREEMENT = 0.2
@@ -100,7 +100,7 @@ def _miss(value: Value, measured: float) -> float:
 def has_wide_tolerance(value: Value) -> bool:
     widest = max(abs(value.upper or 0.0), abs(value.lower or 0.0))
     are_limits = value.notation == "limits" and not value.is_angle
-    if are_limits and widest > max(WIDEST_LIMITS * value.nominal, COARSE):
+    if are_limits and widest > max(WIDEST_LIMITS * value.nominal, min(MOST_STEPS * value.step, COARSE)):
         return True
     return widest > WIDEST_TOLERANCE * value.nominal
 

@@ -214,7 +214,8 @@ def test_the_ink_is_looked_at_no_more_often_for_a_larger_value(form, value):
 
 
 @pytest.mark.parametrize(
-    ("text", "is_wide"), [("3.412 3.987", True), ("3.412 3.418", False), (".11 .13", False)]
+    ("text", "is_wide"),
+    [("3.412 3.987", True), ("3.412 3.418", False), (".11 .13", False), ("31,5 34,5", True)],
 )
 def test_limits_far_apart_may_be_two_dimensions(text, is_wide):
     assert has_wide_tolerance(parse(text)) == is_wide
@@ -225,3 +226,23 @@ def test_values_that_lost_their_points_are_no_view_of_their_own():
         [1.5, 2.25, 3.1, 4.4, 5.2, 35, 62, 81], [450, 675, 930, 1320, 1560, 105, 186, 243], 2
     )
     assert [ratio.value_per_pixel for ratio in ratios] == [pytest.approx(1 / 300)]
+
+
+def test_dimensions_in_a_chain_share_a_head_where_one_is_worn_away():
+    sheet = block()
+    sheet.ink([(25, 75), (85, 75)])
+    for x, way in (25, 180), (47, 180), (85, 0):
+        sheet.ink([(x, 61), (x, 77)])
+        arrowhead(sheet, (x, 75), way, "filled")
+    sheet.text("22.0", (36, 78), centred=True)
+    sheet.text("38", (66, 78), centred=True)
+    measured = {d.text: d.measured for d in finished(analysed(sheet)).dimensions}
+    assert (measured["22.0"], measured["38"]) == pytest.approx((22, 38), abs=0.2)
+
+
+def test_a_small_raised_tolerance_belongs_to_its_value():
+    line_over(sheet := block())
+    sheet.text("38.0", (62, 78), centred=True)
+    sheet.text("±0.2", (71, 80), 2.3, centred=True)
+    found = the_one(sheet, "38.0±0.2")
+    assert (found.upper, found.lower) == (0.2, -0.2)

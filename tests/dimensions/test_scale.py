@@ -73,3 +73,11 @@ def test_metres_and_centimetres_of_one_plan_bear_its_scale_out_together():
     values, lengths = zip(*metres, *centimetres, *off_scale, strict=True)
     assert find_ratios(values, lengths, PEN) == []
     assert find_ratios(values, lengths, PEN, is_building=True)[0].value_per_pixel == pytest.approx(0.002)
+
+
+def test_a_scale_stands_out_among_many_item_numbers():
+    lengths = np.random.default_rng(5).uniform(150, 1500, 50)
+    items = np.arange(1, 39)
+    (ratio, *_) = find_ratios([*lengths[:12] * 0.37, *items], lengths, PEN)
+    assert ratio.value_per_pixel == pytest.approx(0.37)
+    assert find_ratios(items, lengths[12:], PEN) == []
