@@ -17,6 +17,8 @@ LARGEST_CHARACTER = 2.0
 """In character heights."""
 USUAL_PENS, LETTER_PENS = 10, 16
 """How many widths of its pen a character is high: as a rule, and at most."""
+FAINTLY_MARKED = 0.2
+"""What the segmenter gives less chance of being text is none."""
 DOT_PENS = 3.0
 """A dot is at most so many stroke widths across."""
 
@@ -43,8 +45,9 @@ class Marks:
         # Each quarter turn of an arc counts as one more stroke.
         turns = (self.length > 2 * scan.stroke_width) * (1 + self.sweep / (np.pi / 2))
         strokes = np.bincount(self.element, turns)[self.element]
-        self.is_lettering: Array = small & (strokes >= 2)
-        """Part of something of a character's size that is more than a dash."""
+        marked, inked = (np.bincount(self.element, self.length * k) for k in (graph.evidence[:, 0], 1))
+        self.is_lettering: Array = small & (strokes >= 2) & (marked >= FAINTLY_MARKED * inked)[self.element]
+        """Part of something of a character's size that is more than a dash, and may be text by its looks."""
         self.is_corner: Array = self.is_lettering & (strokes < 2.8)
         """Two dashes that meet; or a `1`, an `L`, a `T`."""
         self.is_letter: Array = self.is_lettering & ~self.is_corner
