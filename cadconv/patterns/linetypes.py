@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,15 +20,18 @@ from cadconv.core.scan import Scan
 from cadconv.graph import Owner
 from cadconv.patterns.chains import LONGEST_GAP, alike_pens, dash_rows, dot_rows
 from cadconv.patterns.course import Course, fit_course
+from cadconv.patterns.extending import extended
 from cadconv.patterns.marks import Marks
 from cadconv.patterns.merging import merged
-from cadconv.patterns.rhythm import Reading, Rhythm, best_reading, profile_of
+from cadconv.patterns.rhythm import Reading, Rhythm, best_reading, profile_of, without_dots
 from cadconv.vectorize.section import is_inked
 
 FAMILIES = {1: "DASHED", 2: "CENTER", 3: "PHANTOM"}
 """By the number of marks in a period."""
 LONGEST_DASH, LONGEST_MARK = 5.0, 25.0
 """In character heights: of a dashed line, and of a chain line."""
+SLENDER, STUBBY = 3.0, 1.5
+"""The least length of a dash, in pens: of a few, and of many, which film or a copier may have fattened."""
 LOOKAHEAD = 6.0
 """Character heights of the course that are read beyond its known marks."""
 MOST_LETTERING = 0.5
@@ -81,7 +84,8 @@ def find_broken_lines(marks: Marks, earlier: Sequence[Stroke] = (), *, bold: boo
             line = _trace(marks, row, known)
         if line and _is_likely(marks, line, known, bold):
             found.append(_claim(marks, line))
-    return merged([*earlier, *dotted, *found], marks.scan)
+    lines = merged([*earlier, *dotted, *found], marks.scan)
+    return merged([extended(line, marks) for line in lines], marks.scan) if bold else lines
 
 
 def _rest_of(row: Array, line: _Line) -> list[Array]:
@@ -106,8 +110,7 @@ def _trace(marks: Marks, row: Array, known: Known) -> _Line | None:
         order, turn = np.argsort(along), math.tau * course.radius or None
         beside = np.interp(stations, along[order], aside[order], period=turn)
         profile = profile_of(scan, course, stations, beside, pen)
-        longest_gap = LONGEST_GAP * marks.height
-        reading = best_reading(profile, int(margin), int(margin + last - first), pen, longest_gap, rhythms)
+        reading = _reading(profile, (int(margin), int(margin + last - first)), pen, marks.height, rhythms)
         if not reading:
             break
         low, high = stations[0] + reading.low - 0.5, stations[0] + reading.high - 0.5
@@ -119,6 +122,26 @@ def _trace(marks: Marks, row: Array, known: Known) -> _Line | None:
             break
         members = reached
     return line
+
+
+def _reading(
+    profile: str, span: tuple[int, int], pen: float, height: float, known: Sequence[Rhythm]
+) -> Reading | None:
+    """The dots of a chain line are the first thing to wear away, so it is also read without them."""
+    whole = best_reading(profile, *span, pen, LONGEST_GAP * height, known)
+    if whole and len(whole.rhythm.marks) == 1 and whole.rhythm.marks[0] < LONGEST_DASH * height / 2:
+        return whole
+    bare = without_dots(profile, pen)
+    worn = whole if bare == profile else best_reading(bare, *span, pen, LONGEST_GAP * height, ())
+    if not worn or len(worn.rhythm.marks) > 1 or worn.rhythm.gap < SLENDER * pen:
+        return whole
+    (mark,), ends = worn.rhythm.marks, slice(int(worn.low), int(worn.high))
+    is_chain = mark > LONGEST_DASH * height or (bare[ends] != profile[ends] and mark > 2 * worn.rhythm.gap)
+    if not is_chain or (
+        whole and len(whole.rhythm.marks) > 1 and whole.high - whole.low > worn.high - worn.low - mark / 2
+    ):
+        return whole
+    return replace(worn, rhythm=Rhythm((mark, pen), (worn.rhythm.gap - pen) / 2))
 
 
 def _spans(marks: Marks, course: Course, numbers: Array, middle: float) -> tuple[Array, Array]:
@@ -155,7 +178,8 @@ def _is_plausible(marks: Marks, line: _Line, bold: bool) -> bool:
         (starts == starts.min(initial=np.inf)) | (ends == ends.max(initial=-np.inf))
     )
     lettering = lengths[marks.is_lettering[line.members] & ~turns_corner].sum()
-    is_slender = 3 * line.pen < reading.rhythm.marks[0] < longest
+    shortest = (SLENDER if reading.gaps <= FEW_GAPS else STUBBY) * line.pen
+    is_slender = shortest < reading.rhythm.marks[0] < longest
     extent = min(line.high - line.low, math.tau * line.course.radius or math.inf)
     is_drawn = len(lengths) > 1 and lengths.sum() > 0.35 * extent
     if not (is_slender and is_drawn and lettering < MOST_LETTERING * lengths.sum()):

@@ -29,6 +29,8 @@ ACROSS = np.array([-2.0, -1.0, -0.6, -0.25, 0.25, 0.6, 1.0, 2.0])
 """Where the ink is sampled, in pen widths to the left of the course."""
 SHORTEST, LONGEST = 0.6, 1.5
 """How a mark or a gap may differ from the pattern's, as it does in a line drawn by hand."""
+LONGEST_DOT = 2.5
+"""In pens."""
 CONTRAST = 1.9
 """A chain line's long marks are at least so many times its short ones."""
 MOST_HIDDEN = 8
@@ -96,6 +98,11 @@ def profile_of(scan: Scan, course: Course, along: Array, aside: Array, pen: floa
     profile = codes.tobytes().decode()
     profile = re.sub(r"\?{0,3} +\?{0,3}", lambda run: " " * len(run[0]), profile).replace("?", "+")
     return re.sub(r"(?<!-)-(?!-)", "+", profile)
+
+
+def without_dots(profile: str, pen: float) -> str:
+    dot = rf"(?<= )[-+]{{1,{math.ceil(LONGEST_DOT * pen)}}}(?= )"
+    return re.sub(dot, lambda run: " " * len(run[0]), profile)
 
 
 def _sections(scan: Scan, course: Course, along: Array, aside: Array, offsets: Array) -> Array:
