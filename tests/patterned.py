@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from drafting import plot, scanned, sheet_to_pixel
 
-from cadconv import patterns, raster, solve, vectorize
+from cadconv import patterns, pipeline, raster, solve
 from cadconv.core.plane import Box, point, transform
 from cadconv.core.scan import Page
 from cadconv.core.text import Textbox
@@ -39,9 +39,9 @@ class Found:
 def patterns_on(sheet, kind="bilevel", seed=1):
     """The sheet's own texts stand in for the text finder's."""
     page = Page("drawn", 1, scanned(plot(sheet, 300), kind, seed), 300.0, dpi_is_given=True)
-    primitives, scan = vectorize.vectorize(raster.find_ink(page), page.source)
+    graph, scan = pipeline.traced(raster.find_ink(page), page.source)
     to_sheet = scan.image_to_sheet @ scan.input_to_image @ sheet_to_pixel(sheet, 300)
-    graph, zoom = PrimitiveGraph(primitives), np.hypot(*to_sheet[0, :2])
+    zoom = np.hypot(*to_sheet[0, :2])
     early = patterns.find_patterns(graph, scan)
     texts = []
     for text in sheet.texts:

@@ -93,7 +93,7 @@ def _between_tips(match: ScoredCandidate) -> Iterator[Bar | Arc]:
         return
     height, length = leaders.sheet.height, leaders.line.length
     drawn = leaders.drawn.copy()
-    if placement.mode == "gap" and not placement.guide:
+    if placement.mode == "gap" and not placement.guide and not match.candidate.textbox.is_ruled_off:
         drawn[
             max(int(placement.stretch[0] - leaders.sheet.pen), 0) : max(
                 int(placement.stretch[1] + leaders.sheet.pen), 0

@@ -72,7 +72,7 @@ def find_broken_lines(marks: Marks, earlier: Sequence[Stroke] = (), *, bold: boo
             continue
         line = _trace(marks, row, known)
         if line and _is_evident(marks, line, bold):
-            found.append(_claim(marks, line))
+            found += _claim(marks, line)
             known = _with_rhythms(known, found[-1:])
             rows.extendleft(_rest_of(row, line))
         elif line:
@@ -83,7 +83,7 @@ def find_broken_lines(marks: Marks, earlier: Sequence[Stroke] = (), *, bold: boo
         if not line or known_then < len(known) or any(map(marks.graph.owner, line.members.tolist())):
             line = _trace(marks, row, known)
         if line and _is_likely(marks, line, known, bold):
-            found.append(_claim(marks, line))
+            found += _claim(marks, line)
     lines = merged([*earlier, *dotted, *found], marks.scan)
     return merged([extended(line, marks) for line in lines], marks.scan) if bold else lines
 
@@ -133,10 +133,11 @@ def _reading(
         return whole
     bare = without_dots(profile, pen)
     worn = whole if bare == profile else best_reading(bare, *span, pen, LONGEST_GAP * height, ())
-    if not worn or len(worn.rhythm.marks) > 1 or worn.rhythm.gap < SLENDER * pen:
+    if not worn or worn.gaps < 2 or len(worn.rhythm.marks) > 1 or worn.rhythm.gap < SLENDER * pen:
         return whole
     (mark,), ends = worn.rhythm.marks, slice(int(worn.low), int(worn.high))
-    is_chain = mark > LONGEST_DASH * height or (bare[ends] != profile[ends] and mark > 2 * worn.rhythm.gap)
+    has_dots = bare[ends] != profile[ends]
+    is_chain = mark > 2 * worn.rhythm.gap if has_dots else mark > LONGEST_DASH * height and worn.gaps > 2
     if not is_chain or (
         whole and len(whole.rhythm.marks) > 1 and whole.high - whole.low > worn.high - worn.low - mark / 2
     ):
@@ -184,13 +185,13 @@ def _is_plausible(marks: Marks, line: _Line, bold: bool) -> bool:
     is_drawn = len(lengths) > 1 and lengths.sum() > 0.35 * extent
     if not (is_slender and is_drawn and lettering < MOST_LETTERING * lengths.sum()):
         return False
-    return not _is_of_crosses(marks, line) and (bold or not _may_be_text(marks, line))
+    return _crosses(marks, line) < max(len(lengths) / 2, 2) and (bold or not _may_be_text(marks, line))
 
 
-def _is_of_crosses(marks: Marks, line: _Line) -> bool:
-    """Whether most marks have one of their own length square across their middle, as a field of holes has."""
+def _crosses(marks: Marks, line: _Line) -> int:
+    """How many dashes have one of their own length square across their middle, as in a field of holes."""
     if len(line.reading.rhythm.marks) > 1:
-        return False
+        return 0
     crosses = 0
     for number in line.members.tolist():
         others, length = marks.near(tuple(marks.graph.bounds[number]), free=False), marks.length[number]
@@ -199,7 +200,7 @@ def _is_of_crosses(marks: Marks, line: _Line) -> bool:
         crosses += bool(
             (is_square & is_centred & (np.abs(marks.length[others] - length) < 0.4 * length)).any()
         )
-    return crosses >= max(len(line.members) / 2, 2)
+    return crosses
 
 
 def _may_be_text(marks: Marks, line: _Line) -> bool:
@@ -275,7 +276,15 @@ def _closes(line: _Line, scan: Scan) -> bool:
     return missing < 2 * period and is_inked(line.course.wire(line.high, line.low + turn, 0.0), scan, 0.35)
 
 
-def _claim(marks: Marks, line: _Line) -> Stroke:
+def _claim(marks: Marks, line: _Line) -> list[Stroke]:
+    """A centre mark, which is a small cross with a dash beyond each arm, is no hidden line."""
+    if line.reading.gaps == 2 and len(line.members) == 3 and _crosses(marks, line) == 1:
+        marks.graph.claim(line.members.tolist(), Owner.LINETYPE)
+        return [Stroke(marks.graph[number], Layer.CENTER) for number in line.members.tolist()]
+    return [_whole(marks, line)]
+
+
+def _whole(marks: Marks, line: _Line) -> Stroke:
     """A wire that runs on beyond the line, as an extension line does from a centre line, is cut."""
     rhythm, pen, course = line.reading.rhythm, line.pen, line.course
     low, high = line.low + pen / 2, line.high - pen / 2

@@ -21,7 +21,7 @@ from cadconv.patterns.chains import alike_pens
 from cadconv.patterns.families import BY_HAND, UNEVEN, Family, find_families, mean_angle, parallel
 from cadconv.patterns.hatches import Patch, claim_scraps, is_inked
 from cadconv.patterns.marks import Marks, cross, norm, unit
-from cadconv.patterns.walls import Walls, bar_lines, faces, polygons_of, regions_of
+from cadconv.patterns.walls import Walls, bar_lines, faces, polygons_of, regions_of, sealed
 
 WIDEST_CELL = 1 + BY_HAND
 """In spacings."""
@@ -198,7 +198,8 @@ def _rows(marks: Marks, family: Family, numbers: Array) -> Array:
 
 def _regions(marks: Marks, family: Family, around: _Surroundings, closed_only: bool) -> list[shapely.Polygon]:
     stroke, members = marks.scan.stroke_width, family.members
-    cells, is_closed = faces(np.concatenate([around.walls, bar_lines(marks, members)]), around.window)
+    lines = np.concatenate([sealed(around.walls, stroke), bar_lines(marks, members)])
+    cells, is_closed = faces(lines, around.window)
     probes = shapely.STRtree(_probes(marks, family))
     beside = np.unique(probes.query(cells, "intersects")[0])
     cells, is_closed = cells[beside], is_closed[beside]

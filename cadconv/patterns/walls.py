@@ -75,6 +75,17 @@ def _centre_line(shape: Primitive, stroke: float) -> shapely.LineString:
     return shapely.linestrings([first, *(piece[:2] for piece in pieces), shape.end, last])
 
 
+def sealed(lines: Array, stroke: float) -> Array:
+    """With links from their ends to other lines that they pass closely, as a line does that meets an arc at a
+    tangent."""
+    ends = np.concatenate([shapely.get_point(lines, 0), shapely.get_point(lines, -1)])
+    end, other = shapely.STRtree(lines).query(ends, "dwithin", stroke)
+    is_other = end % max(len(lines), 1) != other
+    links = shapely.get_coordinates(shapely.shortest_line(ends[end[is_other]], lines[other[is_other]]))
+    start, stop = links[::2], links[1::2]
+    return np.concatenate([lines, shapely.linestrings(np.stack([start, stop + (stop - start) / 10], axis=1))])
+
+
 def faces(lines: Array, window: shapely.Polygon) -> tuple[Array, Array]:
     """The polygons into which the lines cut the window, and which of them the lines alone enclose."""
     clipped = shapely.clip_by_rect(lines, *window.buffer(1).bounds)

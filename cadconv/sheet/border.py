@@ -17,6 +17,8 @@ MARGIN = 0.24
 """The share of the page, at each edge, in which a side may lie."""
 STRAYS = 0.1
 """The share of the texts that may stand in the margin."""
+MOST_CROSSINGS = 4
+"""A line that more rules run across is the part's, such as its axis."""
 ZONE_MARKS, HELD = 5, 3
 """Without a title block, so many zone marks round it or dimensions in it show a border."""
 
@@ -35,6 +37,7 @@ def find_border(
         if len(measured) and block:
             inner = min(inner, float(np.quantile(way * measured[:, axis], 0.03)))
         lines = [line for line in _long_lines(rules, axis, page, height) if way * line[0] < inner]
+        lines = [line for line in lines if _crossings(rules[:, :, axis], line[0], height) <= MOST_CROSSINGS]
         longest = max((length for _, length in lines), default=0)
         places = [way * place for place, length in lines if length > LEAST_INK * longest]
         sides.append(way * max(places, default=-math.inf))
@@ -54,6 +57,10 @@ def find_border(
         if np.isfinite(sides).all() and is_held.all() and has_signs
         else None
     )
+
+
+def _crossings(spans: Array, place: float, height: float) -> int:
+    return int(((spans.min(axis=1) < place - height) & (spans.max(axis=1) > place + height)).sum())
 
 
 def _long_lines(rules: Array, axis: int, page: Bounds, height: float) -> list[tuple[float, float]]:

@@ -87,6 +87,7 @@ def test_limits_above_and_below_the_line_are_one_dimension():
     sheet.text("37.85", (66, 72.3), centred=True)
     found = the_one(sheet, "38.1537.85")
     assert (found.nominal, found.upper, found.status) == (38, 0.15, "verified")
+    assert max(wire.length for wire in found.figure.wires) == pytest.approx(found.figure.extent, rel=0.02)
 
 
 def test_equal_spaces_state_their_sum():

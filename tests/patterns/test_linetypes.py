@@ -187,3 +187,46 @@ def test_a_row_of_crosses_is_no_dashed_line():
         sheet.line((x - 4, 30), (x + 4, 30), pen=THIN)
         sheet.line((x, 26), (x, 34), pen=THIN)
     assert not patterns_on(sheet).final.broken_lines
+
+
+def dashes(sheet, y, spans):
+    for start, stop in spans:
+        sheet.ink([(start, y), (stop, y)])
+
+
+def test_a_chain_line_that_has_lost_most_of_its_dots_is_one_centre_line():
+    sheet = framed(130, 30)
+    sheet.text("BASE 125", (6, 6))
+    dashes(sheet, 20, [(6, 25), (29, 50), (51.8, 52), (54, 72), (76.5, 99), (103, 122)])
+    found = patterns_on(sheet)
+    (line,) = found.final.broken_lines
+    assert line.linetype.family == "CENTER"
+    assert_runs(found, line, (6, 20), (122, 20))
+
+
+def test_a_hidden_line_goes_on_where_its_gaps_have_clogged():
+    sheet = framed(70, 30)
+    sheet.text("BASE 125", (6, 6))
+    dashes(sheet, 20, [*((x, x + 3) for x in range(6, 42, 4)), (42, 50.2), (51.2, 57.8)])
+    found = patterns_on(sheet)
+    (line,) = found.final.broken_lines
+    assert_runs(found, line, (6, 20), (57.8, 20))
+
+
+def test_dashes_that_a_copier_has_fattened_are_a_hidden_line():
+    sheet = Sheet(70, 30)
+    sheet.rectangle((2, 2), (68, 28), pen=0.5)
+    for x in np.arange(6, 50, 2.6):
+        sheet.ink([(x, 20), (x + 1.2, 20)], 0.7)
+    (line,) = patterns_on(sheet).final.broken_lines
+    assert line.linetype.family == "DASHED"
+
+
+def test_a_centre_mark_is_no_hidden_line():
+    sheet = framed(50, 50)
+    sheet.circle((25, 25), 7)
+    for low, high in (15.5, 20.5), (22.5, 27.5), (29.5, 34.5):
+        sheet.ink([(low, 25), (high, 25)])
+        sheet.ink([(25, low), (25, high)])
+    lines = patterns_on(sheet).final.broken_lines
+    assert [(line.layer, line.linetype) for line in lines] == [(Layer.CENTER, None)] * 6

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from cadconv.core.drawing import Layer
+from cadconv.sheet.border import find_border
 from training.generator import title_blocks
 from training.generator.sheet import arc, rectangle
 
@@ -66,3 +67,12 @@ def test_filing_holes_and_the_scanners_border_are_set_aside_and_switched_off(bla
     assert any("DIRT layer" in note for note in drawing.notes)
     drawing.save(tmp_path / "a.dxf")
     assert ezdxf.readfile(tmp_path / "a.dxf").layers.get("DIRT").is_off()
+
+
+def test_the_axis_of_a_long_part_is_no_side_of_the_border():
+    sides = [((5, 5), (195, 5)), ((5, 5), (5, 135)), ((195, 5), (195, 135)), ((5, 135), (195, 135))]
+    part = [((15, 115), (185, 115)), *(((x, 105), (x, 125)) for x in range(20, 190, 20))]
+    border = find_border(
+        np.array([*sides, *part], float), (0, 0, 200, 140), (120, 5, 195, 30), [], np.zeros((0, 2)), 3
+    )
+    assert border == (5, 5, 195, 135)
