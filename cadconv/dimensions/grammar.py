@@ -24,7 +24,10 @@ _DEVIATION = rf"{_DECIMAL}(?: ?°(?: ?[0-5]?\d')?|')?"
 _GRADE = r"(?:1[0-8]|[1-9])(?!\d)"
 _FIT = rf"(?:JS|js|Z[ABC]|z[abc]|[A-HJKMNPR-Va-hjkmnpr-v]) ?{_GRADE}"
 
-_COUNT = re.compile(r"([1-9]\d{0,2}) ?(?:[-×xX*] ?(?=S?[ØRM□])|[×xX] ?(?=[\d.])(?![\d.,]+ ?°)|[×xX] )")
+_COUNT = re.compile(
+    r"([1-9]\d{0,2}) ?(?:[-×xX*] ?(?=S?[ØRM□])|[×xX] ?(?=[\d.])(?![\d.,]+ ?°)|(?<=\d)[×xX] |[×xX] (?!\d))"
+)
+_ONLY_A_COUNT = re.compile(r"[RØ]? ?\d+ ?(?:PLACES|PLCS|PL|HOLES|SLOTS|REQ'?D)\b", re.IGNORECASE)
 _EQUAL_SPACES = re.compile(r"(?:[\d.,/ '\"×xX-]+(?:[A-Z]{3} ?)?)?= ?")
 _SIGN = re.compile(r"(S?Ø|S?R|M|□|C(?=\d)) ?")
 _ANGULAR = re.compile(_ANGLE)
@@ -107,6 +110,8 @@ class _Cursor:
 def parse(text: str) -> Value | None:
     """None for a text that is not a dimension's."""
     text, modifiers = tidy(text), []
+    if _ONLY_A_COUNT.match(text):
+        return None
     is_bracketed = text[:1] == "(" and text[-1:] == ")"
     cursor = _Cursor(text[:-1].rstrip() if is_bracketed else text)
     cursor.at = len(text) - len(text[1:].lstrip()) if is_bracketed else 0

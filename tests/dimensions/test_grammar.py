@@ -29,6 +29,8 @@ from cadconv.dimensions.grammar import parse, tidy
         ("Ø97.66 h11", 97.66, None, None, ("Ø", "h11")),
         ("Ø45 H7 r6", 45, None, None, ("Ø", "H7/r6")),
         ("1.5x45°", 1.5, None, None, ("×45°",)),
+        ("3 X 30°", 3, None, None, ("×30°",)),
+        ("3X 30°", 30, None, None, ("3×",)),
         ("22°30′", 22.5, None, None, ()),
         ("45° ±0°30'", 45, 0.5, -0.5, ()),
         ("3/8", 0.375, None, None, ()),
@@ -103,3 +105,8 @@ def test_any_text_parses_or_is_refused():
             assert value.upper is None or value.upper >= value.lower
             assert any(map(str.isdigit, tidy(text)[slice(*value.place)]))
     assert parsed > 1000
+
+
+@pytest.mark.parametrize("text", ["5 PLACES", "R 7 PLCS", "12 HOLES", "6 req'd"])
+def test_a_count_is_no_size(text):
+    assert parse(text) is None
