@@ -1,8 +1,9 @@
-"""The recipe of the recogniser: convolutions and one recurrent layer, trained with CTC on crops of rows."""
+"""The recipe of the recogniser: convolutions and two recurrent layers, trained with CTC on crops of rows."""
 
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby, islice
 from pathlib import Path
@@ -22,7 +23,9 @@ from training.shards import Example, examples, read_shard
 COLUMNS = 5000
 """Of all the pictures in a batch."""
 POOL = 60
-"""Sheets whose rows are sorted by length together, so that a batch needs no padding."""
+"""Sheets whose rows are shuffled together."""
+WIDER = 1.15
+"""The factor from one width of batch to the next. Rows are stretched to the nearest, and need no padding."""
 BLANKS, TURNED = 0.03, 0.02
 """The shares of pictures that show no row, and of those that show one the wrong way up: both read as
 nothing."""
@@ -40,17 +43,24 @@ class Recogniser(nn.Module):
         self.finer = convolution(64, 64)
         self.parts = convolution(64, 96, stride=(2, 1))
         self.glyphs = convolution(96, 96)
+        self.joins = convolution(96, 96)
         self.columns = convolution(96, 192, (5, 1), padding=0)
         self.neighbours = convolution(192, 192, (1, 3), padding=(0, 1))
         self.context = nn.LSTM(192, 96, bidirectional=True)
+        self.widen = convolution(192, 384, (1, 3), padding=(0, 1))
+        self.narrow = nn.Conv2d(384, 192, 1)
+        self.words = nn.LSTM(192, 96, bidirectional=True)
         self.head = nn.Linear(192, len(ALPHABET) + 1)
 
     def forward(self, darkness: Tensor) -> Tensor:
         x = self.shapes(self.stem(darkness))
         x = self.parts(x + self.finer(x))
-        x = self.columns(x + self.glyphs(x))
-        x = (x + self.neighbours(x))[:, :, 0].permute(2, 0, 1)
-        return self.head(0.5 * x + 2 * self.context(x)[0]).log_softmax(2).transpose(0, 1)
+        x = x + self.glyphs(x)
+        x = self.columns(x + self.joins(x))
+        x = x + self.neighbours(x)
+        x = (x + self.narrow(self.widen(x)))[:, :, 0].permute(2, 0, 1)
+        x = 0.5 * x + 2 * self.context(x)[0]
+        return self.head(x + 2 * self.words(x)[0]).float().log_softmax(2).transpose(0, 1)
 
 
 def _misplaced(box: Box, chance: Random) -> Box:
@@ -75,6 +85,8 @@ def _varied(picture: Array, chance: Random) -> Array:
         down = np.arange(rows, dtype=np.float32)[:, None]
         x = shifts[..., 0] + np.arange(columns, dtype=np.float32) + chance.gauss(0, 0.09) * (down - rows / 2)
         picture = cv2.remap(picture, x, shifts[..., 1] + down, cv2.INTER_LINEAR)
+    if chance.random() < 0.15:
+        picture = cv2.GaussianBlur(picture, (0, 0), chance.uniform(0.4, 0.9))
     if chance.random() < 0.4:
         gain, level = chance.uniform(1, 2.2), chance.uniform(95, 150)
         picture = cv2.addWeighted(picture, gain, picture, 0, level * (1 - gain))
@@ -106,19 +118,19 @@ def _pictures(example: Example, chance: Random) -> Iterator[tuple[Array, str]]:
 
 
 def batches(folder: Path, chance: Random) -> Iterator[Batch]:
-    source = examples(folder, chance)
+    """Of few shapes, because torch prepares its kernels anew for each."""
+    source, waiting = examples(folder, chance), defaultdict(list)
     while True:
         pool = [item for example in islice(source, POOL) for item in _pictures(example, chance)]
-        pool.sort(key=lambda item: item[0].shape[1] * chance.uniform(0.93, 1.07))
-        groups = []
-        while pool:
-            count = max(COLUMNS // pool[-1][0].shape[1], 2)
-            groups.append(pool[-count:])
-            del pool[-count:]
-        for group in chance.sample(groups, len(groups)):
-            columns = round(np.mean([picture.shape[1] for picture, _ in group]) / SLICE / 2) * SLICE * 2
-            pictures = [_varied(cv2.resize(picture, (columns, ROWS)), chance) for picture, _ in group]
-            yield torch.from_numpy(np.stack(pictures)[:, None]) / 255, [string for _, string in group]
+        for picture, string in chance.sample(pool, len(pool)):
+            rung = round(math.log(picture.shape[1] * chance.uniform(0.96, 1.04), WIDER))
+            columns = max(round(WIDER**rung / SLICE / 2), 2) * SLICE * 2
+            (group := waiting[columns]).append(
+                (_varied(cv2.resize(picture, (columns, ROWS)), chance), string)
+            )
+            if len(group) >= COLUMNS // columns:
+                pictures, strings = zip(*waiting.pop(columns), strict=True)
+                yield torch.from_numpy(np.stack(pictures)[:, None]) / 255, list(strings)
 
 
 def loss(network: nn.Module, batch: Batch) -> Tensor:
