@@ -18,6 +18,7 @@ from cadconv.core.plane import Array, Box, point, transform
 from cadconv.networks import maps
 from cadconv.networks.alphabet import FRACTION
 from cadconv.networks.crop import crop
+from cadconv.networks.segmenter import COARSER
 from training.loop import Recipe, convolution, main
 from training.shards import Example, examples, read_shard
 
@@ -50,7 +51,7 @@ class Segmenter(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.stem = convolution(1, 24, 4, 2, 1)
-        self.levels = nn.ModuleList([Level(24, 32, 2), Level(32, 64, 2), Level(64, 96, 2)])
+        self.levels = nn.ModuleList([Level(24, 32, 2), Level(32, 64, 2), Level(64, 96, 4)])
         widths = (96, 64), (64, 32), (32, 24)
         self.narrow = nn.ModuleList(nn.Conv2d(wide, narrow, 1) for wide, narrow in widths)
         self.up = nn.ModuleList(convolution(narrow, narrow) for _, narrow in widths)
@@ -166,6 +167,7 @@ def _mark_tip(target: Array, tip: Array, angle: float, length: float, kind: int)
 
 def _frame(example: Example, extent: float, chance: Random) -> Box:
     zoom = math.exp(chance.gauss(0.05, 0.22) if chance.random() < 0.85 else chance.uniform(-0.5, 0.9))
+    zoom /= COARSER if zoom > 0.9 and chance.random() < 0.1 else 1
     size = SIDE / maps.LETTER_HEIGHT / zoom
     angle = chance.choice([0, 0, 0, 0, 0, 1, 2, 3]) * math.pi / 2 + chance.gauss(0, 0.02)
     square = Box((0, 0), chance.uniform(0, math.tau) if chance.random() < 0.12 else angle, size, size)
@@ -201,7 +203,7 @@ def _logits(cells: Tensor) -> Tensor:
 
 def loss(network: nn.Module, batch: Batch) -> Tensor:
     pictures, target = batch
-    said = network(pictures).permute(0, 2, 3, 1).reshape(-1, maps.CHANNELS)
+    said = network(pictures).permute(0, 2, 3, 1).reshape(-1, maps.CHANNELS).float()
     target = target.reshape(len(said), -1)
     weights = torch.stack(
         [*[target[:, INKED]] * 3, 2 * target[:, CORE_WEIGHT], 4 + 8 * target[:, maps.TIP]], 1
