@@ -94,7 +94,9 @@ def find_dimensions(
 
     strays = [t for t in texts if not t.is_typed and (not t.is_read or re.fullmatch(r"[\d\W_ØR]+", t.string))]
     places = np.reshape([[*text.box.corners, text.box.centre] for text in strays], (-1, 5, 2))
-    accepted = [replace(each, is_whole=_is_whole(each.textbox, strays, places)) for each in accepted]
+    accepted = [
+        replace(each, is_whole=each.is_whole and _is_whole(each.textbox, strays, places)) for each in accepted
+    ]
     size = sheet_scale(accepted, assembly.conventions, texts, sheet, options, known_scale, stated_scale)
     return Dimensioning(sheet, assembly, tuple(accepted), size, tuple(texts), tuple(leaders), options.units)
 
@@ -124,8 +126,11 @@ def _with_figures(assembly: Assembly, sheet: Sheet) -> list[Accepted]:
         if len(each.verdict.reading.text) == 1:  # some line agrees with any stray digit
             sure = min(sure, 1 / (1 + math.exp(LEAST_SCORE - each.score)))
         figure = figure_of(each, extensions, frame)
+        is_whole = not each.features["deviation_left"]
         found.append(
-            Accepted(leaders.kind, textbox, each.verdict, figure, sure, bool(frame), leaders.is_measured)
+            Accepted(
+                leaders.kind, textbox, each.verdict, figure, sure, bool(frame), leaders.is_measured, is_whole
+            )
         )
     return found
 

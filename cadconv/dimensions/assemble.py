@@ -20,14 +20,14 @@ from cadconv.dimensions.bare_lines import bare_callouts, bare_sets
 from cadconv.dimensions.leaders import Features, LeaderSet
 from cadconv.dimensions.packing import best_packing
 from cadconv.dimensions.placement import FARTHEST_ASIDE, FARTHEST_BEYOND, placements
-from cadconv.dimensions.readings import readings_of
+from cadconv.dimensions.readings import Reading, readings_of
 from cadconv.dimensions.scale import find_ratios
 from cadconv.dimensions.score import Candidate, Conventions, ScoredCandidate, scored, weighed
 from cadconv.dimensions.sheet import Sheet, bearing
 from cadconv.dimensions.standard import decide
 from cadconv.dimensions.terminators import Terminator
 from cadconv.dimensions.textboxes import LogicalTextbox, logical_textboxes
-from cadconv.dimensions.verify import verdicts
+from cadconv.dimensions.verify import has_wide_tolerance, verdicts
 
 LEAST_SCORE = -2.5
 """A pairing is accepted from this logarithm of its odds on. It is low, because old paper scores lower than
@@ -86,7 +86,8 @@ class Textboxes:
         return {"rows_left": float(min(rows, 2)), "deviation_left": float(deviations)}
 
     def _deviations(self, textbox: LogicalTextbox) -> int:
-        return len(re.findall(r"[+\-±] ?[\d.]", self.readings[textbox][0].text))
+        reading = self.readings[textbox][0]
+        return len(re.findall(r"[+\-±] ?[\d.]", reading.text)) + _are_limits(reading)
 
     def paired(
         self, leaders: LeaderSet, among: Sequence[LogicalTextbox] | None = None
@@ -189,6 +190,12 @@ def _is_borne_out(pairing: ScoredCandidate) -> bool:
     )
 
 
+def _are_limits(reading: Reading) -> bool:
+    return bool(
+        reading.value and reading.value.notation == "limits" and not has_wide_tolerance(reading.value)
+    )
+
+
 def _may_be_a_name(textbox: LogicalTextbox) -> bool:
     """A person may type anything."""
     row = textbox.rows[0]
@@ -222,8 +229,13 @@ def _scored(candidates: Iterable[Candidate], conventions: Conventions) -> list[S
             for n, verdict in enumerate(judged)
             if verdict.agrees or n < 2
         ]
-        found += [max(options, key=lambda option: option.score)] if options else []
+        found += [max(options, key=_as_read)] if options else []
     return found
+
+
+def _as_read(option: ScoredCandidate) -> float:
+    """The score is fitted to tell pairings apart, however they are read. Among readings the ink says more."""
+    return option.score + math.log10(option.verdict.reading.odds)
 
 
 def _with_size(candidate: Candidate, conventions: Conventions) -> Candidate | None:
@@ -267,9 +279,10 @@ def _chosen(options: Sequence[ScoredCandidate], least: float) -> list[ScoredCand
         return {*textbox.ink, *leaders.sides, tuple(round(at / cell) for tip in leaders.tips for at in tip)}
 
     gains = [
-        (math.log1p(option.score - least)) * (1 + 0.6 * (len(textbox.parts) - 1 - textbox.is_ruled_off))
+        math.log1p(option.score - least) * (1 + 0.6 * (len(textbox.parts) - 1 - is_parted))
         for option in options
         for textbox in [option.candidate.textbox]
+        for is_parted in [textbox.is_ruled_off and not _are_limits(option.verdict.reading)]
     ]
     return [
         options[i]

@@ -42,10 +42,8 @@ class Reading:
 def readings_of(textbox: LogicalTextbox) -> list[Reading]:
     """Those that parse, likeliest first; or else the recogniser's own, without a value."""
     choices = [_spellings(row)[: 8 if n == 0 else 4 if n < 3 else 1] for n, row in enumerate(textbox.rows)]
-    if len(textbox.rows) > 1 and re.match(r"[+\-±]", textbox.rows[1].string) and not textbox.rows[0].is_typed:
-        choices[0] = [
-            (string.rstrip(" *±+-"), odds, chance) for string, odds, chance in choices[0]
-        ]  # the deviation's sign, again
+    if _shares_a_sign(textbox.rows):
+        choices[0] = [(string.rstrip(" *±+-"), odds, chance) for string, odds, chance in choices[0]]
     found = []
     for choice in product(*choices):
         strings, odds, chances = zip(*choice, strict=True)
@@ -58,6 +56,13 @@ def readings_of(textbox: LogicalTextbox) -> list[Reading]:
     )
     distinct = {reading.text: reading for reading in sorted(found, key=lambda reading: reading.odds)}
     return sorted(distinct.values(), key=lambda reading: -reading.odds) or [own]
+
+
+def _shares_a_sign(rows: tuple[Textbox, ...]) -> bool:
+    """The nominal's row may have taken in the sign of the deviation that follows it."""
+    if len(rows) < 2 or rows[0].is_typed or not re.match(r"[+\-±]", rows[1].string):
+        return False
+    return bool(rows[0].box.local(rows[1].box.origin)[0] > rows[0].box.width / 2)
 
 
 def _is_one_dimension(value: Value, textbox: LogicalTextbox) -> bool:

@@ -98,7 +98,6 @@ def _of_text(candidate: Candidate, reading: Reading) -> Features:
         "rival_reading": -math.log10(reading.odds),
         "unsure_reading": 1 - nominal.confidence,
         "lone_character": float(len(reading.text) == 1),
-        "unsure_lone_character": (1 - reading.probability) * (len(reading.text) == 1),
         "odd_size": max(abs(math.log(nominal.box.height / leaders.sheet.height)) - 0.15, 0),
     }
 

@@ -16,6 +16,7 @@ from cadconv.core.text import Textbox
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.sheet.border import find_border
 from cadconv.sheet.cells import Cell, bounds_of_all, find_cells, rules_among
+from cadconv.sheet.stated_scale import scale_with_loose_ink
 from cadconv.sheet.tables import find_tables
 from cadconv.sheet.title_block import RATIO, block_among, entries_in
 from cadconv.sheet.tolerances import general_tolerances
@@ -58,6 +59,8 @@ def find_layout(
     ]
     if (entries := entries_in(own, height)) is None:
         return Layout(rules, cells, [], None, tuple(tables))
+    if scale := scale_with_loose_ink(own, graph, scan):
+        entries["scale"] = scale
     if tolerances := general_tolerances(read):
         entries["tolerances"] = tolerances
     around = Box.around(np.reshape(bounds_of_all(block), (2, 2)), 0.0)

@@ -16,7 +16,7 @@ from cadconv.networks.recognisers import Frames
 from cadconv.text.decode import BEAM, likeliest, probabilities, words_of
 from cadconv.text.phrases import letters_of, with_phrases
 from cadconv.text.scripts import Scripts, within
-from cadconv.text.spelling import odds, stop_odds
+from cadconv.text.spelling import odds, punctuation_odds
 
 Chances = dict[str, float]
 """The likeliest first; never empty."""
@@ -72,7 +72,7 @@ def _of_row(frames: Frames, scripts: Scripts) -> Chances:
         longer = {f"{head} {word}".strip(): p * q for head, p in found.items() for word, q in words.items()}
         found = dict(islice(in_order(longer).items(), 2 * BEAM))
     unseen = max(total - sum(found.values()), 0)
-    found = in_order({string: chance * stop_odds(string) for string, chance in found.items()})
+    found = in_order({string: chance * punctuation_odds(string) for string, chance in found.items()})
     found |= _phrased(found, frames, scripts)
     total = sum(found.values()) + unseen
     return {s: p / total for s, p in found.items() if p and not _HALF_FRACTION.search(FRACTION.sub("", s))}
@@ -94,7 +94,8 @@ def _phrased(found: Chances, frames: Frames, scripts: Scripts) -> Chances:
         return {}
     chances = probabilities(frames, list(phrased), letters_of).tolist()
     return {
-        string: max(chance * odds(f"{string} ", scripts), found.get(string, 0)) * gain
+        string: max(chance * odds(f"{string} ", scripts) * punctuation_odds(string), found.get(string, 0))
+        * gain
         for (string, gain), chance in zip(phrased.items(), chances, strict=True)
     }
 
@@ -104,7 +105,7 @@ def mean(views: Sequence[Chances]) -> Chances:
     senses: dict[str, Chances] = defaultdict(lambda: defaultdict(float))
     for view in views:
         for string, chance in view.items():
-            senses[sense(string)][" ".join(string.split())] += chance / len(views)
+            senses[sense(string)][" ".join(string.replace("№", " №").split())] += chance / len(views)
     return in_order({max(each, key=each.__getitem__): sum(each.values()) for each in senses.values()})
 
 

@@ -43,11 +43,14 @@ PROBES = 5
 MIXED_SCRIPTS, LATIN_WORD, MIXED_CASE, DIGIT_WITHIN = 0.002, 0.05, 0.1, 0.2
 """The odds of a word with letters of both scripts, of one in small Latin letters on a Cyrillic sheet, of a
 capital after a small letter, and of a lone digit against a word's small letters."""
-LONE_STOP = 0.25
-"""The odds of a full stop after a word or two, which is more often dust."""
+STRAY_SIGN, NUMBERED = 0.25, 5.0
+"""The odds of a sign that is more often dust, such as a full stop after a word or two, and of the stop after
+the number of a note."""
 BARE_ZERO, ODD_FRACTION = 0.1, 0.01
 """The odds of a number that starts with a 0 and no point, and of a stacked fraction that no rule has."""
 _BARE_ZERO = re.compile(r"(?<![\w.,/:-])0\d")
+_STRAY_SIGN = re.compile(r'^-[^\W\d]{3}|[^\W\d]{2}:? ?[+/]$|^[^("]*[^\W\d]{2}[)"]$|^[^\W\d]{2,4}-$')
+_NUMBERED = re.compile(r"\d{1,2}\. ?\*? ?[A-ZА-Я][a-zа-я]{2}")
 _WORD = re.compile(r"[^\W\d_Ø⁰¹²³⁴-⁹₀-₉\u2e80-\uffff]{2,}")
 _DIGIT_WITHIN = re.compile(r"[a-wа-я]{2}\d[^\W\d]|(?<![\d.,])\d[a-lа-я][a-wа-я]{2}")
 
@@ -91,8 +94,8 @@ def _word_odds(word: str, has_cyrillic: bool, is_whole: bool, has_ended: bool) -
     result = MIXED_CASE if re.search("[a-zа-я]{2}[A-ZА-Я]", word) else 1.0
     if is_latin and is_cyrillic:
         return result * MIXED_SCRIPTS * math.exp(-0.3 * len(word))
-    if is_latin and has_cyrillic and not word.isupper():
-        result *= LATIN_WORD
+    if is_latin and has_cyrillic and (len(word) > 2 or not word.isupper()):
+        result *= LATIN_WORD ** (0.5 if word.isupper() else 1)
     script = "cyrillic" if has_cyrillic and not is_latin else "latin"
     result *= KNOWN if has_ended and len(word) >= SHORTEST_KNOWN and _is_known(word, script) else 1
     say = SAY / 2 if word.isupper() and len(word) <= LONGEST_ABBREVIATION else SAY
@@ -105,8 +108,10 @@ def odds(string: str, scripts: Scripts) -> float:
     return _ended_odds(head + space, scripts.cyrillic) * _token_odds(last, scripts.cyrillic)
 
 
-def stop_odds(row: str) -> float:
-    return LONE_STOP if row.endswith(".") and row.count(" ") < 2 else 1.0
+def punctuation_odds(row: str) -> float:
+    """Specks and the ends of lines pass for signs at a row's ends, and a small stop is easily lost."""
+    is_stray = (row.endswith(".") and row.count(" ") < 2) or bool(_STRAY_SIGN.search(row))
+    return STRAY_SIGN**is_stray * NUMBERED ** bool(_NUMBERED.match(row))
 
 
 @lru_cache(maxsize=5000)
