@@ -99,7 +99,7 @@ def assembled(
     progress("assembling dimensions")
     layout = sheet.find_layout(graph, scan, analysis.texts, analysis.patterns.broken_lines)
     measured = dimensions.find_dimensions(
-        graph, scan, analysis.texts, options, known_scale, layout.stated_scale
+        graph, scan, analysis.texts, options, known_scale, layout.stated_scale, layout.tabulated
     )
     requirements = sheet.with_their_lines(analysis.requirements, graph, scan, measured.texts)
     if analysis.watch:

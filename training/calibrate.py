@@ -16,7 +16,7 @@ import numpy as np
 
 from cadconv import Options, pipeline
 from cadconv.atomic import write_atomic
-from cadconv.dimensions import find_dimensions, score
+from cadconv.dimensions import score
 from cadconv.networks.maps import probability
 from cadconv.text import Reader, doubt
 from cadconv.text.finders import propose
@@ -50,7 +50,8 @@ def readings(trial: Trial, reader: Reader) -> Iterator[Case]:
 def pairings(trial: Trial, reader: Reader) -> Iterator[Case]:
     analysis = pipeline.analyse(trial.page, Options(), reader, lambda stage: None, trial.scan)
     truth = trial.truth(analysis.scan)
-    for each in find_dimensions(analysis.graph, analysis.scan, analysis.texts, Options()).assembly.considered:
+    _, found = pipeline.assembled(analysis, Options(), reader, lambda stage: None, None)
+    for each in found.assembly.considered:
         yield each.features, any(_is_pairing(each.candidate, true, truth) for true in truth.dimensions)
 
 

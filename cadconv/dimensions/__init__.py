@@ -16,7 +16,7 @@ import numpy as np
 
 from cadconv.core.dimension import DimensionSet, Leader
 from cadconv.core.drawing import Doubt, Scale, Stroke
-from cadconv.core.plane import Array
+from cadconv.core.plane import Array, Box
 from cadconv.core.primitives import Bar
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
@@ -68,10 +68,11 @@ def find_dimensions(
     options: Options,
     known_scale: Scale | None = None,
     stated_scale: float | None = None,
+    tabulated: frozenset[Box] = frozenset(),
 ) -> Dimensioning:
     """Claim the strokes of each dimension set and leader. `stated_scale` is the title block's, as part per
     paper."""
-    sheet = Sheet(graph, scan, _digit_height(texts, scan))
+    sheet = Sheet(graph, scan, _digit_height(texts, scan), tabulated)
     ends = find_terminators(sheet) if any(text.string for text in texts) else []
     assembly = assemble(ends, texts, sheet, None if options.standard == "auto" else options.standard.upper())
     accepted = _with_figures(assembly, sheet)

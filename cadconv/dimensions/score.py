@@ -87,6 +87,7 @@ def _of_text(candidate: Candidate, reading: Reading) -> Features:
         "further_rows": len(textbox.parts) - 1.0,
         **candidate.left_out,
         "ruled_off": float(textbox.is_ruled_off and not (value and value.notation == "limits")),
+        "in_a_table": float(nominal.box in leaders.sheet.tabulated),
         "words": math.log1p(len(reading.words)) * bool(value),
         "wide_tolerance": float(bool(value and has_wide_tolerance(value))),
         "unsigned_round": float(is_round and not (value and value.sign)),

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadconv.core.plane import Array, Bounds, Point, grown
+from cadconv.core.plane import Array, Bounds, Box, Point, grown
 from cadconv.core.primitives import Arc, Bar
 from cadconv.core.sampling import darkest_along
 from cadconv.core.scan import Scan
@@ -102,6 +102,8 @@ class Sheet:
     scan: Scan
     height: float
     """Of the digits of its dimensions."""
+    tabulated: frozenset[Box] = frozenset()
+    """The texts that stand in a table or the title block."""
 
     @property
     def pen(self) -> float:

@@ -20,6 +20,7 @@ from cadconv.sheet.stated_scale import scale_with_loose_ink
 from cadconv.sheet.tables import find_tables
 from cadconv.sheet.title_block import RATIO, block_among, entries_in
 from cadconv.sheet.tolerances import general_tolerances
+from cadconv.text.doubt import CLEAR
 
 WIDEST_MARGIN = 8
 """In character heights. Nothing further out from the border is of the sheet."""
@@ -34,6 +35,16 @@ class Layout:
     block: Sequence[Cell]
     title_block: TitleBlock | None
     tables: tuple[Table, ...]
+    doubts: tuple[Doubt, ...] = ()
+    """Of what was read for it alone."""
+
+    @property
+    def tabulated(self) -> frozenset[Box]:
+        """The boxes of the texts in its tables and its title block."""
+        areas = [table.box for table in self.tables]
+        texts = (text.box for cell in self.cells for text in cell.texts)
+        listed = (box for box in texts if any(area.contains(box.centre) for area in areas))
+        return frozenset([*listed, *(text.box for cell in self.block for text in cell.texts)])
 
     @property
     def stated_scale(self) -> float | None:
@@ -59,13 +70,15 @@ def find_layout(
     ]
     if (entries := entries_in(own, height)) is None:
         return Layout(rules, cells, [], None, tuple(tables))
+    doubts = []
     if scale := scale_with_loose_ink(own, graph, scan):
-        entries["scale"] = scale
+        entries["scale"], reason = scale, f"read with a confidence of {scale.confidence:.2f}"
+        doubts += [Doubt("title", scale.box, reason, 0.3, scale.text)] * (scale.confidence < CLEAR)
     if tolerances := general_tolerances(read):
         entries["tolerances"] = tolerances
     around = Box.around(np.reshape(bounds_of_all(block), (2, 2)), 0.0)
     tables = [t for t in tables if t.kind != "other" or not around.contains(t.box.corners, height).all()]
-    return Layout(rules, cells, block, TitleBlock(entries), tuple(tables))
+    return Layout(rules, cells, block, TitleBlock(entries), tuple(tables), tuple(doubts))
 
 
 def with_layout(drawing: Drawing, layout: Layout) -> Drawing:
@@ -97,6 +110,7 @@ def with_layout(drawing: Drawing, layout: Layout) -> Drawing:
 
     strokes = tuple(map(placed, drawing.strokes, is_frame, is_dirt))
     notes, doubts = _on_scale(drawing, layout)
+    doubts += layout.doubts
     if count := sum(stroke.layer is Layer.DIRT for stroke in strokes):
         notes.append(
             f"Strokes that look like dirt, {count:,} in all, are on the DIRT layer, which is switched off."

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 
+import numpy as np
+
+from cadconv.core.plane import Box, point
 from cadconv.core.scan import Scan
 from cadconv.core.sheet import Entry
 from cadconv.graph import PrimitiveGraph
@@ -16,39 +20,42 @@ from cadconv.text.chances import first
 from cadconv.text.refine import extents_in
 
 LEAST_CHANCE = 0.1
-LONGEST_ROW = 12
-"""In heights of the caption."""
+SHORTEST_CAPTION, LONGEST_ROW, TALLEST, SIZES = 2.5, 10, 3.0, (1.1, 1.5)
+"""In heights of the caption: its own length, its row's, a stroke of the ratio, and the ratio's digits."""
+MOST_STROKES = 6
+USUAL = {1, 2, 3, 4, 5, 8, 10, 16, 20, 25, 40, 50, 100, 200, 500, 1000}
+"""Against 1."""
 
 
 def scale_with_loose_ink(block: Sequence[Cell], graph: PrimitiveGraph, scan: Scan) -> Entry | None:
-    """The caption's row, read anew up to the last stroke that nobody has claimed in it."""
-    for cell in block:
-        for caption in (text.box for text in cell.texts if caption_of(text)[0] == "scale"):
-            row = replace(caption, width=LONGEST_ROW * caption.height)
-            left, bottom, right, top = cell.bounds
-            free = [n for n in graph.near(row.bounds) if graph.owner(n) is None]
-            middles = graph.bounds[free].reshape(-1, 2, 2).mean(axis=1)
-            margin = caption.height / 4
-            own = [
-                number
-                for number, (x, y) in zip(free, middles.tolist(), strict=True)
-                if left + margin < x < right - margin
-                and bottom + margin < y < top - margin
-                and row.contains((x, y))
-            ]
-            if not own:
-                continue
-            strokes = [
-                *own,
-                *(n for text in cell.texts if row.contains(text.box.centre) for n in text.strokes),
-            ]
-            row = replace(row, width=float(extents_in(row, strokes, graph)[:, 2].max()))
-            ratio, chance = first(read_as(scan, row, _ratio_in))
-            if chance > LEAST_CHANCE:
-                return Entry(ratio, chance, row)
-    return None
+    """The longest likely ratio in any run of the strokes that follow the caption."""
+    captions = (text.box for cell in block for text in cell.texts if caption_of(text)[0] == "scale")
+    rows = (row for caption in captions for row in _rows_after(caption, graph))
+    found = (Entry(*first(read_as(scan, row, _ratio_in)), row) for row in rows)
+    likely = (entry for entry in found if entry.confidence > LEAST_CHANCE)
+    return max(likely, key=lambda entry: (len(entry.text), entry.confidence), default=None)
+
+
+def _rows_after(caption: Box, graph: PrimitiveGraph) -> Iterator[Box]:
+    """None unless one of the strokes is still free. That may have cut the caption's cell short."""
+    height, row = caption.height, replace(caption, width=LONGEST_ROW * caption.height)
+    near = [n for n in graph.near(row.bounds) if graph[n].length < 2 * TALLEST * height]
+    if not near:
+        return
+    left, bottom, right, top = extents_in(row, near, graph).T
+    follows = (left > SHORTEST_CAPTION * height) & (right < row.width) & (top - bottom < TALLEST * height)
+    follows &= (bottom < height / 2) & (top > height / 2)
+    is_free = follows & [graph.owner(number) is None for number in near]
+    for start, end in product(np.sort(left[follows])[:MOST_STROKES], np.sort(right[follows])[:MOST_STROKES]):
+        if end - start > 1.5 * height and (is_free & (left >= start) & (right <= end)).any():
+            for size in SIZES:
+                origin = point(row.origin + np.array([start, (1 - size) * height / 2]) @ row.axes)
+                yield Box(origin, row.angle, float(end - start), size * height)
 
 
 def _ratio_in(string: str) -> str | None:
-    found = re.search(r"(?<=[ :A-Z])([1-9I]\d{0,2}) ?([:/]) ?([1-9I]\d{0,3})$", string)
-    return "".join(found.groups()).replace("I", "1") if found else None
+    found = re.fullmatch(r"(I|\d{1,3}) ?([:/]) ?(I|\d{1,4})", string)
+    if not found:
+        return None
+    paper, sign, part = (each.replace("I", "1") for each in found.groups())
+    return paper + sign + part if "1" in (paper, part) and {int(paper), int(part)} <= USUAL else None

@@ -14,7 +14,7 @@ import numpy as np
 from cadconv.networks.alphabet import DENOMINATORS, FRACTION, NUMERATORS, with_plain_fractions
 from cadconv.networks.recognisers import Frames
 from cadconv.text.decode import BEAM, likeliest, probabilities, words_of
-from cadconv.text.phrases import letters_of, with_phrases
+from cadconv.text.phrases import keys, letters_of, with_phrases
 from cadconv.text.scripts import Scripts, within
 from cadconv.text.spelling import odds, punctuation_odds
 
@@ -28,6 +28,8 @@ UNTHOUGHT = 0.004
 """The least probability that our own recogniser is taken to give the other's reading."""
 UNSEEN_WORDS = 0.2
 """The odds, by their spelling, of readings that the search dropped against the best one."""
+PHRASED = 6
+"""So many of a row's readings are compared with the stock phrases."""
 SHARED = re.compile(r"[ -~À-žØ°±×]*")
 """What both recognisers can read."""
 _TWINS = str.maketrans("OI×,", "01X.")
@@ -89,15 +91,25 @@ def _of_words(frames: Frames, scripts: Scripts) -> tuple[Chances, float]:
 
 
 def _phrased(found: Chances, frames: Frames, scripts: Scripts) -> Chances:
-    """The weights of the stock phrases that the best reading is like."""
-    if not (phrased := with_phrases(first(found)[0])):
-        return {}
-    chances = probabilities(frames, list(phrased), letters_of).tolist()
-    return {
-        string: max(chance * odds(f"{string} ", scripts) * punctuation_odds(string), found.get(string, 0))
-        * gain
-        for (string, gain), chance in zip(phrased.items(), chances, strict=True)
-    }
+    """The weights of the stock phrases that the best reading is like.
+
+    Where one wins, its rivals get it too, or the words beside a phrase would seem to be beyond doubt.
+    """
+
+    def weighed(phrased: Mapping[str, float]) -> Chances:
+        chances = probabilities(frames, list(phrased), letters_of).tolist() if phrased else []
+        return {
+            s: max(chance * odds(f"{s} ", scripts) * punctuation_odds(s), found.get(s, 0)) * gain
+            for (s, gain), chance in zip(phrased.items(), chances, strict=True)
+        }
+
+    (best, weight), *rivals = list(found.items())[:PHRASED]
+    phrased = weighed(with_phrases(best))
+    winner, its_weight = first(in_order(phrased))
+    if its_weight < weight or letters_of(winner) in keys():
+        return phrased
+    others = (item for rival, _ in rivals for item in with_phrases(rival).items())
+    return phrased | weighed({s: gain for s, gain in others if len(s.split()) == len(winner.split())})
 
 
 def mean(views: Sequence[Chances]) -> Chances:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -20,9 +21,11 @@ from cadconv.text.reading import Reading
 CALIBRATION = Path(__file__).with_name("calibration.json")
 LEGIBLE = 0.2
 """Below this confidence, for every few characters, a text keeps its strokes."""
-CLEAR, CLEAR_WORDS = 0.9, 0.7
-"""Below these confidences a text is a doubt: the second is for words with no digit. A misspelt word shows,
-and a wrong number does not."""
+CLEAR, CLEAR_WORDS = 0.9, 0.5
+"""A text is a doubt if its numbers are less sure than the first, or words without any than the second. A
+misspelt word shows, and a wrong number does not."""
+UNFORESEEN = 0.35
+"""This share of misreadings is taken to be of the numbers, whatever the rival readings say."""
 LIKE_TEXT = 0.8
 """What cannot be read is reported if it looks this much like a row. Anything else stays geometry."""
 
@@ -72,8 +75,18 @@ def is_legible(string: str, sure: float) -> bool:
 
 
 def _is_clear(text: Textbox) -> bool:
-    is_word = len(text.string) > 2 and not any(map(str.isdigit, text.string))
-    return text.confidence >= (CLEAR_WORDS if is_word else CLEAR)
+    """Of the chance that it is misread, its rivals show how much is of its numbers."""
+    if len(text.string) > 2 and not _numbers_in(text.string):
+        return text.confidence >= CLEAR_WORDS
+    numbers, rivals = _numbers_in(text.string), dict(text.alternatives)
+    differing = sum(odds for string, odds in rivals.items() if not numbers or _numbers_in(string) != numbers)
+    share = UNFORESEEN + (1 - UNFORESEEN) * (differing / sum(rivals.values()) if rivals else 1)
+    return 1 - share * (1 - text.confidence) >= CLEAR
+
+
+def _numbers_in(string: str) -> list[str]:
+    """Each with the signs that bear on it."""
+    return re.findall(r"[Ø±+\-R]?[.,]?\d+[°'\"/:]?", string.replace(" ", "_"))
 
 
 def is_doubtful(text: Textbox) -> bool:

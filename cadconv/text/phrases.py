@@ -29,6 +29,11 @@ def letters_of(string: str) -> str:
 
 
 @cache
+def keys() -> set[str]:
+    return set(map(letters_of, phrases()))
+
+
+@cache
 def _listed() -> list[tuple[str, str, set[tuple[str, str]]]]:
     return [(phrase, key := letters_of(phrase), set(pairwise(f" {key} "))) for phrase in phrases()]
 

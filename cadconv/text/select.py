@@ -36,6 +36,8 @@ MORE_INK = 0.6
 too."""
 ALIKE = 0.1, 0.2
 """Heights and pens whose logarithms differ by less are the same."""
+OUT_OF_ROUND = 0.06
+"""The deviation of a hole's radius, as a share. A nought has twice that."""
 CHANCE_ROW, CHANCE_CHARACTER = 0.5, 0.6
 """What does not look like a row is text only if it reads with this confidence, or somewhat less if it was
 marked faintly."""
@@ -202,6 +204,16 @@ def _without_holes(texts: list[Textbox], graph: PrimitiveGraph) -> list[Textbox]
     return [
         text
         for text in texts
+        if not _is_a_circle(text, graph)
         if not _NOUGHTS.fullmatch(text.string)
         or (text.strokes and (np.abs(numbers - looks(text)) < ALIKE).all(axis=1).any())
     ]
+
+
+def _is_a_circle(text: Textbox, graph: PrimitiveGraph) -> bool:
+    """A lone figure that is as round as a compass draws it."""
+    if len(text.string) > 1 or not text.strokes:
+        return False
+    points = np.vstack([graph[stroke].sample(text.box.height / 10) for stroke in text.strokes])
+    radii = np.hypot(*(points - (points.min(axis=0) + points.max(axis=0)) / 2).T)
+    return bool(radii.std() < OUT_OF_ROUND * radii.mean())
