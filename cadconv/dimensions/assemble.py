@@ -43,7 +43,7 @@ RIVAL_VOTER = 0.04
 """So may a rival reading of these odds."""
 HOPELESS = -11.0
 """Leaders and a placement that cost this much are not worth scoring."""
-LONGEST_NAME = 3
+LONGEST_NAME = 2
 """Tabulated parts have a letter or two for a value."""
 
 

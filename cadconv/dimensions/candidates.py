@@ -34,6 +34,8 @@ FARTHEST_ARC = 10
 ARC_SEEN = math.radians(50)
 DASHED = 0.7
 """An arc that is inked for this share of its way is there, though it has gaps, as a pitch circle has."""
+ACROSS, BESIDE = np.array([[-0.4], [0], [0.4]]), 3
+"""In pens: where an arc's ink is looked for, and how far to its sides there should be paper."""
 SMALLEST_ARC = 5
 """In pens. The ink shows nothing of a smaller radius."""
 
@@ -154,10 +156,12 @@ def sized(callout: LeaderSet, kind: str, length: float) -> LeaderSet:
         centre = head.axis.at(way * radius)
         angles = head.shape.angle + math.pi * (way > 0) + np.linspace(-1, 1, 17) * ARC_SEEN
         rays = np.column_stack([np.cos(angles), np.sin(angles)])
-        darkness = sheet.scan.sample(
-            rays[:, None] * (radius + np.array([[-0.4], [0], [0.4]]) * sheet.pen) + centre
+        inked, *beside = (
+            sheet.scan.sample(rays[:, None] * (radius + (off + ACROSS) * sheet.pen) + centre).max(axis=1)
+            for off in (0, -BESIDE, BESIDE)
         )
-        inked = darkness.max(axis=1)
+        clutter = min(float(side.mean()) for side in beside)  # in hatching any arc is inked
+        inked = inked * (1 - max(clutter - 0.3, 0))
         options.append((max(float(inked[k : k + 9].min()) for k in range(9)), float(inked.mean()), centre))
     unbroken, seen, centre = max(options, key=lambda option: option[0] + option[1])
     is_measured = (unbroken > 0.5 or seen > DASHED) and radius > SMALLEST_ARC * sheet.pen

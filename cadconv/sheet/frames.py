@@ -30,8 +30,10 @@ _UNDIVIDED = re.compile(
 )
 _SEED = re.compile(r"[.,]\d|^\d{1,4}\b|\d{3}|[ⓂⓁ]")
 _LETTER = re.compile(r"-? ?([A-Z]) ?-?")
-LEAST_CHANCE = 0.02
+LEAST_CHANCE = 0.06
 """That the cells of a row of boxes say what a frame does."""
+FORMLESS = 0.3
+"""The odds of a reading that no frame could have."""
 MOST_CELLS, MOST_CHARACTERS = 6, 24
 
 
@@ -78,8 +80,10 @@ def _boxed(texts: Sequence[Textbox], scan: Scan) -> Iterator[Boxed]:
 def _read(
     row: Box, form: Callable[[str], str | None], texts: Sequence[Textbox], scan: Scan
 ) -> tuple[str, float]:
+    """The reading, and its probability given that it stands in a row of boxes."""
     fits = (t for t in texts if row.contains(t.box.centre) and abs(t.box.width - row.width) < row.height / 2)
-    return first(read_as(scan, row, form, next(fits, None)))
+    string, chance = first(chances := read_as(scan, row, form, next(fits, None)))
+    return string, chance / (FORMLESS + (1 - FORMLESS) * sum(chances.values()))
 
 
 def _tidy(value: str) -> str:

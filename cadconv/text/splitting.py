@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from cadconv.core.plane import Box, grown, point
+from cadconv.core.plane import Box, Point, grown, point
 from cadconv.core.primitives import Bar
 from cadconv.core.segmentation import MarkedTerminator
 from cadconv.core.text import Textbox
@@ -20,22 +21,26 @@ from cadconv.text.refine import extents_in, fine_textbox
 
 WIDE_GAP, NUMBERS = 1.15, 7
 """In a row of at most the second number of heights, a gap of the first parts two texts."""
+FARTHEST_TICK, IN_THE_ROW = 3.0, 0.3
+"""In heights from a row's middle. Within the second a tick stands in the row, and reads as a character."""
 
 
-def tick_references(terminators: Sequence[MarkedTerminator], graph: PrimitiveGraph) -> set[int]:
-    """The bars that ticks and dots sit on. In a cramped chain they are all that parts one value from the
-    next."""
-    return {
-        number
-        for end in terminators
-        if end.kind in TWO_WAY and end.score > 0.3
-        for number in graph.near(grown((*end.tip, *end.tip), end.length / 3))
-        if isinstance(bar := graph[number], Bar)
-        and abs(Box(bar.start, bar.angle, 0, 0).local(end.tip)[1]) < end.length / 3
-    }
+def tick_references(terminators: Sequence[MarkedTerminator], graph: PrimitiveGraph) -> dict[int, list[Point]]:
+    """The bars that ticks and dots sit on, and where. In a cramped chain they are all that parts one value
+    from the next."""
+    found = defaultdict(list)
+    for end in (end for end in terminators if end.kind in TWO_WAY and end.score > 0.3):
+        for number in graph.near(grown((*end.tip, *end.tip), end.length / 3)):
+            bar = graph[number]
+            if (
+                isinstance(bar, Bar)
+                and abs(Box(bar.start, bar.angle, 0, 0).local(end.tip)[1]) < end.length / 3
+            ):
+                found[number].append(end.tip)
+    return found
 
 
-def parted(text: Textbox, references: Container[int], graph: PrimitiveGraph) -> list[Textbox]:
+def parted(text: Textbox, references: Mapping[int, list[Point]], graph: PrimitiveGraph) -> list[Textbox]:
     """At wide gaps, at references, and at the terminals of a schematic. Each piece is as long as its
     strokes."""
     box = text.box
@@ -45,24 +50,29 @@ def parted(text: Textbox, references: Container[int], graph: PrimitiveGraph) -> 
     order = np.argsort(spans[:, 0], kind="stable")
     ends, starts = np.maximum.accumulate(spans[order, 1])[:-1], spans[order[1:], 0]
     cuts = starts[starts - ends > WIDE_GAP * box.height].tolist() if box.width < NUMBERS * box.height else []
+    ticks: list[float] = []
     for number in graph.near(box.bounds):
         shape = graph[number]
         if number in references and isinstance(shape, Bar) and shape.length > 1.5 * box.height:
             (x, y), (other, top) = sorted(
                 box.local([shape.start, shape.end]).tolist(), key=lambda end: end[1]
             )
-            cuts += [x] * (
+            away = np.abs(box.local(references[number])[:, 1] / box.height - 0.5).min()
+            is_across = (
                 abs(other - x) < 0.1 * shape.length and y < 0.6 * box.height and top > 0.4 * box.height
             )
+            cuts += [x] * bool(is_across and away < FARTHEST_TICK)
+            ticks += [x] * bool(is_across and away < IN_THE_ROW)
         elif is_threaded(number, graph) and box.contains(
             middle := graph.bounds[number].reshape(2, 2).mean(axis=0)
         ):
             cuts.append(box.local(middle)[0])
     if not (cuts := sorted(x for x in cuts if 0.1 * box.height < x < box.width - 0.1 * box.height)):
         return [text]
-    pieces = []
+    pieces, middles = [], spans.mean(axis=1)
+    is_lettering = np.all([np.abs(middles - x) > IN_THE_ROW * box.height for x in ticks], axis=0)
     for start, stop in pairwise([-np.inf, *cuts, np.inf]):
-        own = (spans.mean(axis=1) > start) & (spans.mean(axis=1) <= stop)
+        own = (middles > start) & (middles <= stop) & is_lettering
         if own.any():
             left, right = float(spans[own, 0].min()), float(spans[own, 1].max())
             part = replace(box, origin=point(box.origin + left * box.axes[0]), width=right - left)
