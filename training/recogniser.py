@@ -167,7 +167,7 @@ RECIPE = Recipe(
     input_shape=(1, 1, ROWS, 64),
     free_axes={3: "columns"},
     metadata={"alphabet": ALPHABET},
-    steps=19_000,
+    steps=60_000,
     rate=3e-3,
 )
 

@@ -249,7 +249,7 @@ RECIPE = Recipe(
         "inks": " ".join(maps.INKS),
         "kinds": " ".join(maps.KINDS),
     },
-    steps=14_000,
+    steps=50_000,
     rate=4e-3,
 )
 

@@ -134,7 +134,7 @@ def callouts(ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:
         for crossing in sheet.crossings(head.axis, -error, error, sheet.pen):
             arc = sheet.graph[crossing.number]
             skew = math.pi / 2 - slant(crossing.angle, head.shape.angle)
-            if isinstance(arc, Arc) and skew < OFF_RADIUS:
+            if isinstance(arc, Arc) and skew < OFF_RADIUS and arc.radius < 2 * max(sheet.scan.darkness.shape):
                 more = {"off_radius": skew / OFF_RADIUS + abs(crossing.along) / error}
                 for kind in "radius", "diameter":
                     yield _about(blank, kind, arc.centre, head.axis.at(crossing.along), more)

@@ -22,10 +22,11 @@ CALIBRATION = Path(__file__).with_name("calibration.json")
 LEGIBLE = 0.2
 """Below this confidence, for every few characters, a text keeps its strokes."""
 CLEAR, CLEAR_WORDS = 0.9, 0.5
-"""A text is a doubt if its numbers are less sure than the first, or words without any than the second. A
-misspelt word shows, and a wrong number does not."""
-UNFORESEEN = 0.35
-"""This share of misreadings is taken to be of the numbers, whatever the rival readings say."""
+"""A text is a doubt if its numbers are less sure than the first, or all of it than the second. A misspelt
+word shows, and a wrong number does not."""
+UNFORESEEN = 0.12
+"""Where all rivals have the same numbers, this share of the misreadings of generated sheets still has
+others."""
 LIKE_TEXT = 0.8
 """What cannot be read is reported if it looks this much like a row. Anything else stays geometry."""
 
@@ -76,10 +77,10 @@ def is_legible(string: str, sure: float) -> bool:
 
 def _is_clear(text: Textbox) -> bool:
     """Of the chance that it is misread, its rivals show how much is of its numbers."""
-    if len(text.string) > 2 and not _numbers_in(text.string):
-        return text.confidence >= CLEAR_WORDS
     numbers, rivals = _numbers_in(text.string), dict(text.alternatives)
-    differing = sum(odds for string, odds in rivals.items() if not numbers or _numbers_in(string) != numbers)
+    if text.confidence < CLEAR_WORDS or (len(text.string) > 2 and not numbers):
+        return text.confidence >= CLEAR_WORDS
+    differing = sum(odds for string, odds in rivals.items() if _numbers_in(string) != numbers)
     share = UNFORESEEN + (1 - UNFORESEEN) * (differing / sum(rivals.values()) if rivals else 1)
     return 1 - share * (1 - text.confidence) >= CLEAR
 

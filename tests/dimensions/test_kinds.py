@@ -247,3 +247,12 @@ def test_a_small_raised_tolerance_belongs_to_its_value():
     sheet.text("±0.2", (71, 80), 2.3, centred=True)
     found = the_one(sheet, "38.0±0.2")
     assert (found.upper, found.lower) == (0.2, -0.2)
+
+
+def test_numbers_in_a_table_are_no_dimensions_though_they_fit_their_cells():
+    sheet = block()
+    for column, row in np.ndindex(3, 3):
+        x, y = 100 + 18 * column, 70 + 9 * row
+        sheet.ink([(x, y), (x + 18, y), (x + 18, y + 9), (x, y + 9), (x, y)])
+        sheet.text("18", (x + 9, y + 3.5), centred=True)
+    assert sorted(d.text for d in finished(analysed(sheet)).dimensions) == ["22", "30", "60"]

@@ -8,6 +8,7 @@ from drafting.sheet import unit
 from patterned import patterns_on
 
 from cadconv.patterns.hatches import ruled_points
+from cadconv.patterns.walls import faces, sealed
 
 ANGLE_IRON = [(8, 8), (62, 8), (62, 24), (34, 24), (34, 46), (8, 46)]
 PLATE = [(8, 8), (62, 8), (62, 46), (8, 46)]
@@ -162,3 +163,13 @@ def test_a_lattice_of_dashes_or_dots_is_one_hatch_that_draws_them_again(dash):
     misses = shapely.distance(shapely.points(np.add(starts, (dash / 2, 0))), drawn) > 0.2
     assert misses.sum() <= (0 if dash else 2)  # a corner's dot may be taken for dust
     assert found.loose(0.3) <= 5
+
+
+def test_a_hairline_gap_between_walls_does_not_open_a_cell():
+    walls = shapely.linestrings(
+        [[(0, 0), (40, 0)], [(40, 0), (40, 40)], [(40, 40), (0, 40)], [(1, 39), (1, 1)]]
+    )
+    window = shapely.box(-20, -20, 60, 60)
+    assert not faces(walls, window)[1].any()
+    cells, is_closed = faces(sealed(walls, 3.0), window)
+    assert shapely.area(cells[is_closed]).max() == pytest.approx(39 * 40, rel=0.01)

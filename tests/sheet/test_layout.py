@@ -1,12 +1,18 @@
 from collections import Counter
+from random import Random
 
 import ezdxf
 import numpy as np
 import pytest
 
+from cadconv import Options, pipeline, raster
 from cadconv.core.drawing import Layer
 from cadconv.sheet.border import find_border
+from cadconv.sheet.cells import Cell
+from cadconv.sheet.stated_scale import scale_with_loose_ink
+from cadconv.text import Reader
 from training.generator import title_blocks
+from training.generator.ageing import scanned
 from training.generator.sheet import arc, rectangle
 
 ENTRIES = {"number": "482.715.36", "title": "END COVER", "scale": "1:5", "material": "BRASS", "revision": "E"}
@@ -76,3 +82,17 @@ def test_the_axis_of_a_long_part_is_no_side_of_the_border():
         np.array([*sides, *part], float), (0, 0, 200, 140), (120, 5, 195, 30), [], np.zeros((0, 2)), 3
     )
     assert border == (5, 5, 195, 135)
+
+
+def test_a_scale_whose_strokes_escaped_the_text_finder_is_read(blank):
+    sheet = blank(30, 12)
+    sheet.line(rectangle(2, 2, 28, 10))
+    sheet.write([sheet.row("SCALE")], (5, 5), 0, "note")
+    sheet.write([sheet.row("1:25")], (12, 5), 0, "note")
+    page = raster.read_page(scanned(sheet, Random(3), "plot", 30).grey, dpi=200)
+    analysis = pipeline.analyse(page, Options(), Reader(), lambda stage: None)
+    caption, ratio = sorted(analysis.texts, key=lambda text: text.box.origin[0])
+    block = [Cell(analysis.scan.bounds, (caption,))]
+    assert scale_with_loose_ink(block, analysis.graph, analysis.scan) is None
+    analysis.graph.release(ratio.strokes)
+    assert scale_with_loose_ink(block, analysis.graph, analysis.scan).text == "1:25"
