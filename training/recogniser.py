@@ -119,7 +119,8 @@ def _pictures(example: Example, chance: Random) -> Iterator[tuple[Array, str]]:
 
 def batches(folder: Path, chance: Random) -> Iterator[Batch]:
     """Of few shapes, because torch prepares its kernels anew for each."""
-    source, waiting = examples(folder, chance), defaultdict(list)
+    source = examples(folder, chance)
+    waiting: dict[int, list[tuple[Array, str]]] = defaultdict(list)
     while True:
         pool = [item for example in islice(source, POOL) for item in _pictures(example, chance)]
         for picture, string in chance.sample(pool, len(pool)):
