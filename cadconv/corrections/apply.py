@@ -165,6 +165,8 @@ class Corrector:
                 return strokes.joined(entities, *points)
             case "line", _:
                 return strokes.with_line(entities, *points)
+            case "arc", _:
+                return strokes.with_arc(entities, *points)
         return strokes.with_circle(entities, *points)
 
     def _accept(

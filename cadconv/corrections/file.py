@@ -33,6 +33,7 @@ ACTIONS: dict[str, tuple[tuple[str, ...], int | None]] = {
     "join": ((), 2),
     "line": ((), 2),
     "circle": ((), 2),
+    "arc": ((), 3),
     "field": (("name", "text"), 0),
     "unit": (("units",), 0),
 }

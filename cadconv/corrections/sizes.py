@@ -104,7 +104,8 @@ class Sizes:
         # A line that the old dimension took may have been an edge of the part.
         freed = [Stroke(wire) for each in old if isinstance(each, DimensionSet) for wire in each.figure.wires]
         drawing = replace(self.drawing, strokes=(*self.drawing.strokes, *freed))
-        return self._with(without(drawing, [*old, *self._covered(figure, freed)]), kind, figure)
+        drawing = without(drawing, [*old, *self._covered(figure, freed)])
+        return self._with(drawing, kind, _with_gap(figure))
 
     def exploded(self, old: DimensionSet) -> Drawing:
         pen, drawing = self.sheet.pen, without(self.drawing, [old])
@@ -204,6 +205,20 @@ class Sizes:
             ):
                 found.append(stroke)
         return found
+
+
+def _with_gap(figure: Figure) -> Figure:
+    """Its line stops short of a text that stands in its way."""
+    line, *others = figure.wires
+    if not isinstance(line, Bar) or not figure.rows:
+        return figure
+    corners = np.vstack([row.box.grown(0.2 * row.box.height, 0).corners for row in figure.rows])
+    along, aside = Box(line.start, line.angle, 0, 0).local(corners).T
+    if not (aside.min() < 0 < aside.max() and along.min() > 0 and along.max() < line.length):
+        return figure
+    axis = Axis(line.start, line.angle)
+    halves = replace(line, end=axis.at(along.min())), replace(line, start=axis.at(along.max()))
+    return replace(figure, wires=(*halves, *others))
 
 
 def _drawn_on(bar: Bar, by: float) -> Bar:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+import numpy as np
 import shapely
 
 from cadconv.core.drawing import Drawing, Layer, Stroke
@@ -12,7 +13,7 @@ from cadconv.core.patterns import usual_linetype
 from cadconv.core.plane import Array, Point, grown, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.corrections.entities import SAME_STROKE, Entities, NotApplicable, track, without
-from cadconv.dimensions.sheet import Axis, slant
+from cadconv.dimensions.sheet import Axis, bearing, slant
 
 IN_LINE = 0.1
 """In radians: lines that differ by less are joined into one, and others at their corner."""
@@ -46,6 +47,23 @@ def with_line(entities: Entities, start: Point, end: Point) -> Drawing:
 
 def with_circle(entities: Entities, centre: Point, rim: Point) -> Drawing:
     return _drawn(entities, Arc(centre, math.dist(centre, rim), 0.0, math.tau, _pen(entities.drawing)))
+
+
+def with_arc(entities: Entities, start: Point, through: Point, end: Point) -> Drawing:
+    drawing = entities.drawing
+    bulge = Axis.through(start, end).local(through)[1]
+    if abs(bulge) < drawing.scan.stroke_width / 2 or start == end:
+        raise NotApplicable("its three points are in line")
+    first, last = (end, start) if bulge > 0 else (start, end)
+    one, other = (
+        Axis(point(np.add(at, through) / 2), bearing(at, through) + math.pi / 2) for at in (start, end)
+    )
+    if (along := one.meets(other)) is None:
+        raise NotApplicable("its three points are in line")
+    centre = one.at(along)
+    sweep = (bearing(centre, last) - bearing(centre, first)) % math.tau
+    arc = Arc(centre, math.dist(centre, first), bearing(centre, first) % math.tau, sweep, _pen(drawing))
+    return _drawn(entities, arc)
 
 
 def _drawn(entities: Entities, shape: Bar | Arc) -> Drawing:

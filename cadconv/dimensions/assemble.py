@@ -143,7 +143,7 @@ def assemble(
             for t in textboxes.holding(text)
             if (t.cut or t.rows[0]) is text and textboxes.readings[t][0].value
         ]
-        if wanting and text.box not in settled:
+        if wanting and text.box not in settled and text.box not in sheet.tabulated:
             is_round = any((value := textboxes.readings[t][0].value) and value.sign for t in wanting)
             for leaders in (
                 *bare_sets(text.box, ends, sheet),

@@ -46,7 +46,7 @@ def _rows_after(caption: Box, graph: PrimitiveGraph) -> Iterator[Box]:
     follows = (left > SHORTEST_CAPTION * height) & (right < row.width) & (top - bottom < TALLEST * height)
     follows &= (bottom < height / 2) & (top > height / 2)
     is_free = follows & [graph.owner(number) is None for number in near]
-    for start, end in product(np.sort(left[follows])[:MOST_STROKES], np.sort(right[follows])[:MOST_STROKES]):
+    for start, end in product(np.sort(left[follows])[:MOST_STROKES], np.sort(right[follows])[-MOST_STROKES:]):
         if end - start > 1.5 * height and (is_free & (left >= start) & (right <= end)).any():
             for size in SIZES:
                 origin = point(row.origin + np.array([start, (1 - size) * height / 2]) @ row.axes)

@@ -42,6 +42,8 @@ LETTERING = None, Owner.TEXT, Owner.UNREAD, Owner.SYMBOL
 """The owners of strokes that may turn out to be text."""
 MOST_STROKES = 2000
 """An area that holds more is no row of text."""
+LONG_ROW = 1.6
+"""Lettering that is so many times longer than wide shows the way that it runs."""
 
 
 def sure_lettering(graph: PrimitiveGraph, scan: Scan) -> list[int]:
@@ -139,7 +141,10 @@ def row_among(
     points = np.vstack([graph[number].sample(2.0) for number in strokes])
     _, (width, height), degrees = cv2.minAreaRect(points.astype(np.float32))
     longest = readable(math.radians(degrees + 90 * (height > width)))
-    angles = [0.0, math.pi / 2, longest][: 2 + (abs(math.sin(2 * longest)) > 0.15)]
+    is_long = max(width, height) > LONG_ROW * min(width, height)
+    angles = [0.0, math.pi / 2, longest][: 2 + (is_long and abs(math.sin(2 * longest)) > 0.15)]
+    if max(width, height) > 2 * LONG_ROW * scan.char_height and is_long:  # it is no single character
+        angles = [angle for angle in angles if abs(math.cos(angle - longest)) > 0.7]
     rows = [fine_textbox(strokes, graph, angle) for angle in angles]
     if reader:
         readings = read_boxes([Box.around(points, angle) for angle in angles], graph, scan, reader, texts)

@@ -27,8 +27,6 @@ _DEVIATION = re.compile(r"[+\-] ?\d*[.,]?\d+|[A-Za-z]\d{1,2}")
 _PATTERN = re.compile(r"(?:[0Oo] ?){5,}|(?:[1Il/] ?){5,}")
 """A row of rivets, or of hatching."""
 _NOUGHTS = re.compile(r"[0OoОо○◎ .,]+")
-FAINTEST = 0.08
-"""The evidence of lettering that is enough within a row that reads well."""
 STRAYS = 0.1
 """A reading that leaves more than this share of its ink unaccounted for is in doubt."""
 MORE_INK = 0.6
@@ -145,8 +143,7 @@ def _covers(row: Textbox, text: Textbox) -> bool:
 
 
 def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> Textbox:
-    """A character's stroke that the segmenter missed lies in the row, and is marked faintly or hangs on no
-    line outside it."""
+    """A character's stroke that the segmenter missed lies in the row and hangs on no line outside it."""
     if not (text.is_read and text.strokes):
         return text
     box = text.box.grown(0.15 * text.box.height, 0.4 * text.box.height)
@@ -154,11 +151,8 @@ def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> T
     scraps = [
         stroke
         for stroke in sorted(inside - taken)
-        if (text.confidence > CHANCE_ROW and graph.evidence[stroke, 0] > FAINTEST)
-        or (
-            not graph.contacts[stroke].keys().isdisjoint(text.strokes)
-            and inside.issuperset(graph.contacts[stroke])
-        )
+        if not graph.contacts[stroke].keys().isdisjoint(text.strokes)
+        and inside.issuperset(graph.contacts[stroke])
     ]
     taken.update(scraps)
     return replace(text, strokes=tuple(sorted([*text.strokes, *scraps])))

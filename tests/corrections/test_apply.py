@@ -113,6 +113,12 @@ def test_points_that_are_nearly_plumb_give_a_plumb_dimension(finish, edit):
     )
 
 
+def test_a_drawn_dimensions_line_leaves_a_gap_for_its_text(finish, edit):
+    drawing = finish(edit("length", [(110, 30), (110, 60), (120, 45)], text="30.0"))
+    (figure,) = (d.figure for d in drawing.dimensions if d.text == "30.0")
+    assert not any(figure.rows[0].box.contains(wire.sample(2)).any() for wire in figure.wires)
+
+
 def test_two_points_and_a_length_set_the_scale(finish, edit):
     drawing = finish(edit("scale", [(25, 30), (85, 30)], length=6, units="in"))
     assert (drawing.scale.units, drawing.scale.basis) == ("in", "correction")

@@ -145,6 +145,15 @@ def test_a_circle_is_drawn_and_gets_its_diameter(desk, browser):
     ]
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_arc_is_drawn_through_three_points(desk, browser, order):
+    press(browser, "b")
+    desk.click(*[(39, 41), (45, 47), (51, 41)][::order])
+    (arc,) = (s.shape for s in desk.after().strokes if isinstance(s.shape, Arc))
+    assert [*desk.paper(arc.centre), *desk.paper(arc.start)] == approx([45, 41, 51, 41], abs=0.4)
+    assert arc.sweep == approx(3.14, abs=0.15)
+
+
 def test_lines_are_drawn_with_snaps_joined_restyled_and_deleted_together(desk, browser):
     count = len(desk.after(0).strokes)
     press(browser, "n")

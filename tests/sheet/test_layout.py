@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 from random import Random
 
 import ezdxf
@@ -11,6 +12,7 @@ from cadconv.sheet.border import find_border
 from cadconv.sheet.cells import Cell
 from cadconv.sheet.stated_scale import scale_with_loose_ink
 from cadconv.text import Reader
+from cadconv.text.refine import fine_textbox
 from training.generator import title_blocks
 from training.generator.ageing import scanned
 from training.generator.sheet import arc, rectangle
@@ -88,11 +90,13 @@ def test_a_scale_whose_strokes_escaped_the_text_finder_is_read(blank):
     sheet = blank(30, 12)
     sheet.line(rectangle(2, 2, 28, 10))
     sheet.write([sheet.row("SCALE")], (5, 5), 0, "note")
-    sheet.write([sheet.row("1:25")], (12, 5), 0, "note")
+    sheet.write([sheet.row("1:25")], (11.5, 5), 0, "note")
     page = raster.read_page(scanned(sheet, Random(3), "plot", 30).grey, dpi=200)
     analysis = pipeline.analyse(page, Options(), Reader(), lambda stage: None)
-    caption, ratio = sorted(analysis.texts, key=lambda text: text.box.origin[0])
+    graph, strokes = analysis.graph, [stroke for text in analysis.texts for stroke in text.strokes]
+    ratio = [stroke for stroke in strokes if graph.bounds[stroke, 0] > 11 * 30]
+    caption = replace(fine_textbox(sorted({*strokes} - {*ratio}), graph, 0.0), string="SCALE")
     block = [Cell(analysis.scan.bounds, (caption,))]
     assert scale_with_loose_ink(block, analysis.graph, analysis.scan) is None
-    analysis.graph.release(ratio.strokes)
+    graph.release(ratio)
     assert scale_with_loose_ink(block, analysis.graph, analysis.scan).text == "1:25"

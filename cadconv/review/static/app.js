@@ -192,7 +192,8 @@ async function confirm() {
 function remove() {
   if (!card || card.what === "scale" || card.action) return;
   if (card.what === "correction") return settle("discard", { correction: card.correction });
-  correct(selected().map(edits.deleting));
+  const others = selected().filter((each) => each.what !== "stroke"); // last, as an unread text takes its strokes along
+  correct([...only("stroke"), ...others].map(edits.deleting));
 }
 
 function join() {
@@ -272,7 +273,7 @@ async function aim(at) {
   if (points.length < HINTS[tool].length) return showHint();
   const [used, given] = [tool, points];
   useTool(used === "scale" ? "select" : used);
-  if (used === "line" || used === "circle") return add([{ action: used, points: given }]);
+  if (["line", "arc", "circle"].includes(used)) return add([{ action: used, points: given }]);
   if (used !== "scale") return select(await newDimension(used, given));
   const measured = Math.hypot(given[1][0] - given[0][0], given[1][1] - given[0][1]) * scene.scale.factor;
   $("length").value = "";
@@ -337,7 +338,7 @@ const KEYS = {
   "Alt+x": () => correct(only("dimension").map(edits.exploding)),
   "Alt+Delete": remove,
 };
-const TOOL_KEYS = { v: "select", t: "read", s: "scale", d: "length", r: "round", n: "line", c: "circle" };
+const TOOL_KEYS = { v: "select", t: "read", s: "scale", d: "length", r: "round", n: "line", b: "arc", c: "circle" };
 const SHEET_KEYS = {
   ...Object.fromEntries(Object.entries(TOOL_KEYS).map(([key, name]) => [key, () => takeTool(name)])),
   a: () => inTurn(async () => (takeTool("select"), (drawChecked = await checkAll(view, add)))),

@@ -51,6 +51,7 @@ export function describe({ action, what, text, name, length, units, layer, linet
     style: `To ${layer}, ${linetype}`,
     join: "Joined two lines",
     line: "Drew a line",
+    arc: "Drew an arc",
     circle: "Drew a circle",
     field: `The ${name}: ${text}`,
     unit: `The unit: ${units}`,

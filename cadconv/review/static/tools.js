@@ -1,4 +1,4 @@
-// The tools that take some clicks on the sheet: setting the scale, and adding a dimension, a line or a circle.
+// The tools that take some clicks on the sheet: setting the scale, and adding a dimension, a line, an arc or a circle.
 
 import { ask, sheet } from "./link.js";
 
@@ -10,6 +10,7 @@ export const HINTS = {
   length: ["Click the first point that it measures, or the first line of an angle", "Click the second", "Click its text"],
   round: ["Click the circle or arc that it measures", null, "Click its text"],
   line: ["Click where the line starts", "Click where it ends"],
+  arc: ["Click where the arc starts", "Click a point on it", "Click where it ends"],
   circle: ["Click the centre", "Click a point of the rim"],
 };
 
@@ -24,7 +25,7 @@ export function sketchOf(tool, points, at) {
 
 // The points that a click adds. The place of a dimension's text is not snapped.
 export async function pointsAt(tool, count, at, reach) {
-  if (count === 2) return [at];
+  if (count === 2 && tool !== "arc") return [at];
   if (tool !== "round") return [await ask("snap", { at, reach })];
   const found = await ask("circle", { at, reach });
   if (!found) throw new Error("There is no circle or arc there. Draw it first, with Circle.");

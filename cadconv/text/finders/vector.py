@@ -12,7 +12,7 @@ from statistics import median
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.text.charboxes import charboxes, rows_of_strokes, unmarked_characters
+from cadconv.text.charboxes import charboxes, rows_of_strokes, unmarked_characters, with_faint_ends
 from cadconv.text.grouping import forks, joined, neighbours, rows_through, stack_in
 from cadconv.text.refine import lengthened
 from cadconv.text.splitting import parted, tick_references
@@ -37,6 +37,8 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
     ]
     references = tick_references(scan.marks.terminators, graph)
     texts = [piece for text in found for piece in parted(lengthened(text, graph), references, graph)]
+    in_rows = {stroke for text in found for stroke in text.strokes}
+    texts += [longer for text in texts for longer in with_faint_ends(text, in_rows, graph)]
     height = median([row.box.height for row in rows if row.score > SURE] or [scan.char_height])
     for one, other in forks(found):
         texts += stack_in([*one.strokes, *other.strokes], one.box.angle, graph, height)
