@@ -69,7 +69,7 @@ def find_ratios(
     enough = max(
         min(FEWEST_AGREEING, len(printed)), min(LEAST_SHARE * count, BEYOND_CHANCE * (1 + by_chance))
     )
-    varied = len(set(printed[agrees].tolist()))
+    varied = min(len(set(each[agrees].tolist())) for each in (printed, lengths))
     witnesses = sheet.agreeing
     if is_building and sheet.agreeing >= FEWEST_AGREEING:
         errors = [sheet.error(length, pen) for length in lengths]

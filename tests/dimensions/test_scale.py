@@ -81,3 +81,7 @@ def test_a_scale_stands_out_among_many_item_numbers():
     (ratio, *_) = find_ratios([*lengths[:12] * 0.37, *items], lengths, PEN)
     assert ratio.value_per_pixel == pytest.approx(0.37)
     assert find_ratios(items, lengths[12:], PEN) == []
+
+
+def test_rival_readings_of_one_length_bear_out_no_scale():
+    assert find_ratios([4810, 4816, 4818], [300.0] * 3, PEN, rivals=2) == []
