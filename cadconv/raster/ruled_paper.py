@@ -61,8 +61,9 @@ def _levels(contrast: Array) -> tuple[float, float]:
 def _skew(faint: Array) -> float:
     """Of the commonest edges, within an eighth of a turn, with y down."""
     soft = cv2.GaussianBlur(faint, (0, 0), 1.2)
-    slopes = cv2.Scharr(soft, -1, 1, 0) + 1j * cv2.Scharr(soft, -1, 0, 1)
-    return float(np.angle((slopes**4 / (np.abs(slopes) ** 2 + 1)).sum()) / 4)
+    x, y = cv2.Scharr(soft, -1, 1, 0), cv2.Scharr(soft, -1, 0, 1)
+    c, s, weight = x * x - y * y, 2 * x * y, 1 / (x * x + y * y + 1)  # of twice each slope's angle
+    return math.atan2((2 * c * s * weight).sum(), ((c * c - s * s) * weight).sum()) / 4
 
 
 def _is_ruled(faint: Array, way: float) -> bool:
