@@ -36,6 +36,8 @@ ALIKE = 0.1, 0.2
 """Heights and pens whose logarithms differ by less are the same."""
 OUT_OF_ROUND = 0.06
 """The deviation of a hole's radius, as a share. A nought has twice that."""
+OUTSIZE = 1.8
+"""In the usual height of the sheet's rows."""
 CHANCE_ROW, CHANCE_CHARACTER = 0.5, 0.6
 """What does not look like a row is text only if it reads with this confidence, or somewhat less if it was
 marked faintly."""
@@ -94,6 +96,8 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     index = index_of(np.array([text.box.bounds for text in texts]).reshape(-1, 4))
     taken: set[int] = set()
     chosen: dict[int, Textbox] = {}
+    heights = [text.box.height for text in texts if len(text.string) > 1 and text.confidence > CHANCE_ROW]
+    usual = float(np.median(heights)) if heights else math.inf
 
     def is_miscut(text: Textbox) -> bool:
         near = (
@@ -112,7 +116,7 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
         text = texts[number]
         if _PATTERN.fullmatch(text.string) or not graph.near(text.box.bounds) or _is_in_a_comb(text, graph):
             continue
-        if is_miscut(text):
+        if is_miscut(text) or _may_be_a_feature(text, usual):
             continue
         looks_like_text = text.likeness >= LIKE_TEXT and bool(text.strokes)
         least = (CHANCE_ROW if len(text.string) > 1 else CHANCE_CHARACTER) * (1 - text.likeness / 2)
@@ -134,6 +138,12 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
         for text in rows
     ]
     return [_with_its_scraps(text, taken, graph) for text in kept]
+
+
+def _may_be_a_feature(text: Textbox, usual: float) -> bool:
+    """A slot or a boss with its centre lines passes for a large character, and would be lost to the part."""
+    is_sure = text.string.isalnum() and text.confidence > CHANCE_CHARACTER
+    return len(text.string) <= 1 and text.box.height > OUTSIZE * usual and not is_sure
 
 
 def _covers(row: Textbox, text: Textbox) -> bool:

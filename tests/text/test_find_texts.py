@@ -1,6 +1,7 @@
 """From a drawn sheet to its strings."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,6 +16,8 @@ from cadconv.errors import OptionError
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.raster import find_ink
 from cadconv.text import Reader, find_texts, read_boxes
+from cadconv.text.finders import propose
+from cadconv.text.select import select
 from cadconv.text.turn import turns_for
 
 HEIGHT = 3.5
@@ -231,3 +234,15 @@ def test_a_mark_over_a_row_that_is_no_accent_stays_geometry(reader):
     page, texts = found_on(sheet, reader)
     assert strings(texts) == ["PLATE47", "STEELFLANGE"]
     assert len(page.graph.free()) == 5
+
+
+def test_a_large_lone_figure_that_reads_badly_stays_geometry(reader):
+    sheet = framed()
+    sheet.text("8", (40, 30), 3 * HEIGHT)
+    page = traced(sheet)
+    figure = max(propose(page.graph, page.scan), key=lambda text: text.box.height)
+    words = min(propose(page.graph, page.scan), key=lambda text: text.box.origin[1])
+    words = replace(words, string="STEEL FLANGE", confidence=0.95, is_read=True)
+    for confidence, count in (0.45, 1), (0.9, 2):
+        read = replace(figure, string="8", confidence=confidence, likeness=0.9, is_read=True)
+        assert len(select([words, read], page.graph)) == count
