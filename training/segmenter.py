@@ -174,7 +174,14 @@ def _frame(example: Example, extent: float, chance: Random) -> Box:
     middle = [chance.uniform(0.4 * size, extent - 0.4 * size) for _ in "xy"]
     fractions = [row for row in example.rows if FRACTION.search(row.string)]
     sizes = [row for row in example.rows if row.role == "dimension"]
-    hard = chance.choice([fractions, fractions or sizes, sizes, []])  # rare, and hard to keep whole or apart
+    stacks = [
+        row
+        for row in sizes
+        if any(0 < math.dist(row.box.origin, other.box.origin) < 1.7 * row.box.height for other in sizes)
+    ]
+    hard = chance.choice(
+        [fractions, fractions or stacks, stacks, sizes, sizes, []]
+    )  # rare, and hard to keep whole or apart
     if hard:
         middle = [at + chance.uniform(-0.3, 0.3) * size for at in chance.choice(hard).box.centre]
     return Box(point(np.subtract(middle, square.centre)), square.angle, size, size)

@@ -8,7 +8,7 @@ from random import Random
 from typing import Any
 
 from cadconv.core.plane import Bounds
-from training.generator import clutter, markings, requirements, title_blocks, views
+from training.generator import assemblies, clutter, markings, requirements, title_blocks, views
 from training.generator.sheet import Sheet
 from training.generator.style import random_style
 
@@ -17,7 +17,8 @@ SCENES = {
     views.shaft: 13,
     views.flange: 9,
     views.plan: 7,
-    views.layers: 8,
+    views.layers: 10,
+    assemblies.assembly: 11,
     markings.table: 14,
     requirements.toleranced: 14,
     markings.notes: 14,
@@ -40,12 +41,12 @@ def draw_sheet(
         room = 3, 3, width - 3, height - 3
     areas = list(_areas(room, chance, 30 + width / 12))
     scenes = chance.choices(list(SCENES), list(SCENES.values()), k=len(areas))
-    order = list(SCENES)
-    for scene, area in sorted(zip(scenes, areas, strict=True), key=lambda pair: order.index(pair[0]) < 8):
+    underneath = clutter.schematic, clutter.scatter
+    for scene, area in sorted(zip(scenes, areas, strict=True), key=lambda pair: pair[0] not in underneath):
         scene(sheet, area)
     for _ in range(int(width * height / 200)):
         markings.label(sheet, clutter.anywhere(sheet, room))
-    for _ in range(int(width * height / 900)):
+    for _ in range(int(width * height / 600)):
         markings.overprinted(sheet, clutter.anywhere(sheet, room))
     return sheet
 

@@ -57,11 +57,7 @@ def value_block(sheet: Sheet, size: float, sign: str = "") -> list[Placed]:
         nominal = f"{count}×{wording.length(value / count, notation)}={nominal}"
     elif not sign and size < 2 and chance.random() < 0.2:
         nominal += chance.choice(["×", " × ", " X "]) + "45°"
-    if (
-        notation.kind == "metric"
-        and not suffix
-        and chance.random() < (0.3 if sign else 0.1) * style.tolerances
-    ):
+    if notation.kind == "metric" and not suffix and chance.random() < (0.2 if sign else 0.02):
         return _fitted(sheet, nominal)
     if chance.random() < style.tolerances and notation.kind != "feet":
         block = _toleranced(sheet, nominal, value, suffix)
@@ -130,8 +126,8 @@ def _with_words(sheet: Sheet, block: list[Placed], words: str, share: float) -> 
 def _fitted(sheet: Sheet, nominal: str) -> list[Placed]:
     """With the hole's fit over the shaft's."""
     chance, first = sheet.chance, sheet.row(nominal)
-    size, start = chance.choice([1, chance.uniform(0.55, 0.9)]), first.end + chance.uniform(0.1, 0.5)
-    pitch = size * chance.uniform(1.15, 1.6)
+    size, start = chance.choice([1, chance.uniform(0.55, 0.9)]), first.end + chance.uniform(-0.05, 0.5)
+    pitch = size * chance.uniform(1.1, 1.6)
     low = chance.choice([0, 0.5 - (size + pitch) / 2])
     hole, shaft = (
         chance.choice([fit for fit in wording.FITS if case(fit)]) for case in (str.isupper, str.islower)
@@ -146,7 +142,15 @@ def _record(sheet: Sheet, kind: str, block: list[Placed], start: Array, end: Arr
     )
 
 
-def linear(sheet: Sheet, first: Array, second: Array, angle: float, offset: float, sign: str = "") -> bool:
+def linear(
+    sheet: Sheet,
+    first: Array,
+    second: Array,
+    angle: float,
+    offset: float,
+    sign: str = "",
+    crossed: float = CROSSED,
+) -> bool:
     """Between two points, measured along `angle`, on a line that passes `offset` to the left of the first."""
     style, chance = sheet.style, sheet.chance
     along, aside = Box((0, 0), angle, 0, 0).axes
@@ -187,7 +191,7 @@ def linear(sheet: Sheet, first: Array, second: Array, angle: float, offset: floa
     centre = start + at * along + lift * up + chance.gauss(0, 0.1) * style.hand.wobble * aside
     if is_in_line and len(block) == 1 and s < 0.3:
         centre += up * (top + bottom - 1) / 2
-    if not sheet.write_centred(block, centre, way, "dimension", CROSSED):
+    if not sheet.write_centred(block, centre, way, "dimension", crossed):
         return False
     _record(sheet, "linear", block, start, end)
     if len(block) == 3 and block[1].string[0].isupper() and chance.random() < 0.7:  # the bar of a fit

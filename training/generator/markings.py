@@ -160,9 +160,9 @@ def overprinted(sheet: Sheet, at: Array) -> None:
     string = chance.choice([str(chance.randint(10, 9999)), wording.callout(chance, notation)[:8].strip()])
     row, angle = sheet.row(string), chance.choice([0, math.pi / 2])
     if sheet.write_centred([row], at, angle, "note", 0.05):
-        low, reach = chance.uniform(-0.6, -0.2), row.end / 2 + chance.uniform(0.1, 4)
-        ring = rectangle(-reach, low, row.end / 2 + chance.uniform(0.1, 4), low + chance.uniform(0.5, 1.1))
-        pen = chance.choice([sheet.style.thin, sheet.style.thin, sheet.style.thick])
+        low, reach = chance.uniform(-0.65, -0.2), row.end / 2 + chance.uniform(0.1, 4)
+        ring = rectangle(-reach, low, row.end / 2 + chance.uniform(0.1, 4), low + chance.uniform(0.5, 1.25))
+        pen = chance.choice([sheet.style.thin, sheet.style.thick])
         sheet.line(ring @ Box((0, 0), angle, 0, 0).axes + at, pen)
 
 

@@ -16,15 +16,14 @@ from training.generator.sheet import Sheet, arc, heading, rectangle
 UP = math.pi / 2
 
 
-def hatch(sheet: Sheet, ring: Array) -> None:
+def hatch(sheet: Sheet, ring: Array, angle: float = 0.0, spacing: float = 0.0) -> None:
+    """At any usual angle and spacing, unless they are given."""
     chance, region = sheet.chance, shapely.make_valid(shapely.Polygon(ring))
     if chance.random() < 0.08 and region.area < 12:
         sheet.fill(ring)
         return
-    angle, spacing = (
-        chance.choice([0.785, -0.785, 0.785, 0.52, 1.05]),
-        max(chance.uniform(0.25, 1.2), 3 * sheet.style.thin),
-    )
+    angle = angle or chance.choice([0.785, -0.785, 0.785, 0.52, 1.05])
+    spacing = max(spacing or chance.uniform(0.25, 1.2), 2.4 * sheet.style.thin)
     is_dashed = chance.random() < 0.15 and region.area < 60
     if is_dashed:
         angle = chance.choice([angle, 0, UP])

@@ -123,11 +123,9 @@ def length(value: float, notation: Notation) -> str:
         return f"{feet:.0f}'" + (rest if inches or feet % 2 else "")
     if notation.kind in ("feet", "fraction"):
         return fractional(value, notation.is_stacked) + mark
-    if notation.has_raised_digits and round(value * 7) % 3 == 0:
-        return (
-            decimal(value % 100, notation, 0 if value % 100 > 1 else 2)
-            + NUMERATORS[(5, 5, 5, 2, 7)[round(value) % 5]]
-        )
+    if notation.has_raised_digits and round(value * 7) % 5 < 2:
+        raised = NUMERATORS[(5, 5, 5, 2, 5, 5, 7)[round(value) % 7]]
+        return decimal(value % 100, notation, 0 if value % 100 >= 1 else 2) + raised
     return decimal(value, notation) + mark
 
 
