@@ -1,15 +1,19 @@
 """The cores and memory that this process may use. In a container they are less than the machine has."""
 
+import ctypes
 import gc
 import math
 import os
 import re
+import sys
 from contextlib import suppress
 from pathlib import Path
 
 ASSUMED_MEMORY = 8 << 30
 """Bytes, on a system that does not tell."""
 ALLOCATIONS_PER_COLLECTION = 500_000
+M_ARENA_MAX = -8
+"""As glibc's malloc.h numbers it."""
 
 
 def cores(root: Path = Path("/")) -> int:
@@ -33,9 +37,16 @@ def free_memory(root: Path = Path("/")) -> int:
     return min([free, *_numbers(group / "memory.max"), *_numbers(group / "memory/memory.limit_in_bytes")])
 
 
-def collect_garbage_rarely() -> None:
-    """For a process of our own. At the usual rate, looking for cycles is a tenth of a conversion."""
+def tune_memory() -> None:
+    """For a process of our own.
+
+    At the usual rate, looking for cycles is a tenth of a conversion. And glibc gives each thread a heap of
+    its own, which keeps what that thread has freed: a fifth of the peak.
+    """
     gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
+    if sys.platform == "linux":
+        with suppress(AttributeError):
+            ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)
 
 
 def _numbers(path: Path) -> list[int]:

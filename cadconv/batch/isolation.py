@@ -116,7 +116,7 @@ def close_children() -> None:
 
 def serve() -> None:
     """The child's side."""
-    machine.collect_garbage_rarely()
+    machine.tune_memory()
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a library prints must not get among the replies
     # On Windows a library that looks at standard input as it loads would wait for ever behind a read of it.

@@ -44,7 +44,7 @@ def _repeat_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:
 def main() -> NoReturn:
     sys.unraisablehook = _repeat_lost_interrupt
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    machine.collect_garbage_rarely()
+    machine.tune_memory()
     # Our matrices are small, and idle BLAS threads spin on the cores that read text.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     code = run(sys.argv[1:])

@@ -66,17 +66,29 @@ class Box:
     @property
     def corners(self) -> Array:
         """(4, 2), anticlockwise from the origin."""
-        w, h = self.width, self.height
-        return np.array([[0, 0], [w, 0], [w, h], [0, h]]) @ self.axes + self.origin
+        return np.array(self._corners())
 
     @property
     def centre(self) -> Point:
-        c, s, w, h = math.cos(self.angle), math.sin(self.angle), self.width / 2, self.height / 2
-        return self.origin[0] + c * w - s * h, self.origin[1] + s * w + c * h
+        return self.at(self.width / 2, self.height / 2)
 
     @property
     def bounds(self) -> Bounds:
-        return bounds_of(self.corners)
+        xs, ys = zip(*self._corners(), strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
+
+    def at(self, along: float, up: float) -> Point:
+        """The point so far along and up from the origin."""
+        c, s = math.cos(self.angle), math.sin(self.angle)
+        return float(self.origin[0] + c * along - s * up), float(self.origin[1] + s * along + c * up)
+
+    def _corners(self) -> list[Point]:
+        return [
+            self.at(0, 0),
+            self.at(self.width, 0),
+            self.at(self.width, self.height),
+            self.at(0, self.height),
+        ]
 
     def local(self, points: Sequence[Any] | Array) -> Array:
         """The points as distances along and up from the origin."""
@@ -96,9 +108,11 @@ class Box:
     def turned_over(self) -> Box:
         """The same rectangle, for text that reads the opposite way."""
         return Box(
-            point(self.corners[2]), math.remainder(self.angle + math.pi, math.tau), self.width, self.height
+            self.at(self.width, self.height),
+            math.remainder(self.angle + math.pi, math.tau),
+            self.width,
+            self.height,
         )
 
     def grown(self, along: float, up: float) -> Box:
-        origin = point(np.array([-along, -up]) @ self.axes + self.origin)
-        return Box(origin, self.angle, self.width + 2 * along, self.height + 2 * up)
+        return Box(self.at(-along, -up), self.angle, self.width + 2 * along, self.height + 2 * up)

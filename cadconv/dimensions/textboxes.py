@@ -94,7 +94,7 @@ def _with_cut_stack(text: Textbox, others: list[Textbox]) -> Iterator[LogicalTex
 
 
 def _part_of(text: Textbox, string: str, start: float, stop: float) -> Textbox:
-    part = replace(text.box, origin=Axis(text.box.origin, text.box.angle).at(start), width=stop - start)
+    part = replace(text.box, origin=text.box.at(start, 0), width=stop - start)
     return replace(text, box=part, string=string, confidence=text.confidence**0.5, alternatives=())
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from cadconv.core.index import index_of
-from cadconv.core.plane import Box, point
+from cadconv.core.plane import Box
 from cadconv.core.primitives import Arc, Bar
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
@@ -69,7 +69,7 @@ def with_faint_ends(text: Textbox, in_rows: Container[int], graph: PrimitiveGrap
             more.append(faint[k])
     stands_free = all({*more, *text.strokes}.issuperset(graph.contacts[i]) for i in more)
     if right - left > box.width + 0.3 * box.height and stands_free and has_stems(more, box, graph):
-        longer = replace(box, origin=point(box.origin + left * box.axes[0]), width=float(right - left))
+        longer = replace(box, origin=box.at(left, 0), width=float(right - left))
         yield replace(text, box=longer, strokes=tuple(sorted([*text.strokes, *more])))
 
 

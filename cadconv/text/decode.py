@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import chain
 
 import numpy as np
+from numba import njit
 
 from cadconv.core.plane import Array
-from cadconv.networks.recognisers import BLANK, Frames
+from cadconv.networks.recognisers import Frames
 
 BEAM = 12
 SURE_SPACE = 0.8
@@ -67,18 +70,39 @@ def likeliest(
 def probabilities(frames: Frames, strings: Sequence[str], fold: Callable[[str], str]) -> Array:
     """Of each string, where characters that `fold` spells alike are one, and those that it drops are
     blanks."""
-    classes, class_of = np.unique([BLANK, *map(fold, frames.labels[1:])], return_inverse=True)
-    emitted = np.array([np.bincount(class_of, each, len(classes) + 1) for each in frames.probabilities])
-    number = {label: n for n, label in enumerate(classes.tolist())}
-    spelt = [[number.get(fold(char), len(classes)) for char in string if fold(char)] for string in strings]
-    states = np.zeros((len(strings), 2 * max(map(len, spelt)) + 1), int)
-    for row, labels in zip(states, spelt, strict=True):
-        row[1 : 2 * len(labels) : 2] = labels
-    may_skip = states != np.pad(states, ((0, 0), (2, 0)))[:, :-2]
-    forward = np.zeros((len(strings), states.shape[1] + 2))
-    forward[:, 2] = 1
-    for step in emitted[:, states]:
-        forward[:, 2:] = (forward[:, 2:] + forward[:, 1:-1] + forward[:, :-2] * may_skip) * step
-    ends = 2 * np.array([len(labels) for labels in spelt]) + 2
-    each = np.arange(len(strings))
-    return np.minimum(forward[each, ends] + forward[each, ends - 1], 1.0)
+    class_of, number = _classes(frames.labels, fold)
+    spelt = [
+        [number.get(folded, len(number)) for folded in map(fold, string) if folded] for string in strings
+    ]
+    starts = np.cumsum([0, *map(len, spelt)])
+    classes = np.fromiter(chain(*spelt), np.int64)
+    return _forward(np.ascontiguousarray(frames.probabilities, np.float32), class_of, classes, starts)
+
+
+@lru_cache(maxsize=8)
+def _classes(labels: tuple[str, ...], fold: Callable[[str], str]) -> tuple[Array, dict[str, int]]:
+    """The class of each label, and of each folded character. The blank's is 0."""
+    number: dict[str, int] = {}
+    return np.array([number.setdefault(label and fold(label), len(number)) for label in labels]), number
+
+
+@njit(cache=True, nogil=True)
+def _forward(probabilities: Array, class_of: Array, classes: Array, starts: Array) -> Array:
+    """The forward algorithm, for each string of `classes` between two `starts`."""
+    emitted = np.zeros((len(probabilities), len(class_of) + 1))
+    for at in range(len(probabilities)):
+        for label in range(len(class_of)):
+            emitted[at, class_of[label]] += probabilities[at, label]
+    found = np.zeros(len(starts) - 1)
+    for n in range(len(found)):
+        states = np.zeros(2 * (starts[n + 1] - starts[n]) + 3, np.int64)  # two to spare before the first
+        for k in range(starts[n + 1] - starts[n]):
+            states[2 * k + 3] = classes[starts[n] + k]
+        forward = np.zeros(len(states))
+        forward[2] = 1.0
+        for at in range(len(emitted)):
+            for k in range(len(states) - 1, 1, -1):
+                skipped = forward[k - 2] if states[k] != states[k - 2] else 0.0
+                forward[k] = (forward[k] + forward[k - 1] + skipped) * emitted[at, states[k]]
+        found[n] = min(forward[-1] + forward[-2], 1.0)
+    return found

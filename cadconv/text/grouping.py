@@ -57,9 +57,7 @@ def joined(rows: Sequence[MarkedRow], graph: PrimitiveGraph) -> list[MarkedRow]:
         longest, widths = max(group, key=lambda n: boxes[n].width), [boxes[n].width for n in group]
         first = boxes[longest]
         along = first.local(np.vstack([boxes[n].corners for n in group]))[:, 0]
-        box = Box(
-            point(first.origin + along.min() * first.axes[0]), first.angle, float(np.ptp(along)), first.height
-        )
+        box = Box(first.at(along.min(), 0), first.angle, float(np.ptp(along)), first.height)
         score = float(np.average([rows[n].score for n in group], weights=widths))
         found.append(MarkedRow(box, score, rows[longest].facing))
     return found[::-1]
@@ -84,8 +82,8 @@ def _runs_on(one: Box, other: Box, graph: PrimitiveGraph) -> bool:
     widest = WORD_SPACE * (2 if one.width > WORDS * one.height else 1)
     if stop - start > widest * one.height or abs(up - one.height / 2) > IN_LINE * one.height:
         return False
-    middle = np.array([(start + stop) / 2, one.height / 2]) @ one.axes + one.origin
-    for bar in (graph[number] for number in graph.near(grown(np.tile(middle, 2), one.height))):
+    middle = one.at((start + stop) / 2, one.height / 2)
+    for bar in (graph[number] for number in graph.near(grown((*middle, *middle), one.height))):
         if isinstance(bar, Bar) and bar.length > 1.5 * one.height:
             (x0, y0), (x1, y1) = one.local([bar.start, bar.end])
             crosses = min(y0, y1) < 0.5 * one.height < max(y0, y1) and abs(y1 - y0) > abs(x1 - x0)

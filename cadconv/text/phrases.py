@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from difflib import SequenceMatcher
 from functools import cache, lru_cache
 from itertools import pairwise
 from pathlib import Path
@@ -13,6 +13,8 @@ from cadconv.networks.alphabet import as_classes
 
 ALIKE = 0.55
 """The share of its letters that a phrase has in common with words that may be a misreading of it."""
+MOST_WORDS = 8
+"""A misread phrase may have fallen apart into so many."""
 FOR_A_LETTER, MOST_ODDS = 2.5, 1000.0
 """The odds of a phrase against other words grow by the first factor with each letter, up to the second."""
 
@@ -23,6 +25,7 @@ def phrases() -> list[str]:
     return [phrase for line in lines if not line.startswith("#") for phrase in line.split(" | ")]
 
 
+@lru_cache(maxsize=20_000)
 def letters_of(string: str) -> str:
     """In one case, as the recogniser spells them, without spaces and stops."""
     return as_classes(re.sub(r"[\s.]", "", string).upper())
@@ -43,10 +46,15 @@ def with_phrases(string: str) -> dict[str, float]:
     """The string with a phrase in place of words that are like it, for each such phrase, with its odds."""
     found: dict[str, float] = {}
     pairs = {*pairwise(f" {letters_of(string)} "), *pairwise(as_classes(f" {string.upper()} "))}
+    runs = sorted(_runs_of_words(string), key=lambda run: len(run[0]))
+    lengths = [len(letters) for letters, _, _ in runs]
     for phrase, key, own_pairs in _listed():
         if 4 * len(pairs & own_pairs) < len(own_pairs):
             continue
-        likeness, start, stop = max(_runs_like(key, string), default=(0.0, 0, 0))
+        as_long = runs[bisect_left(lengths, 0.7 * len(key)) : bisect_right(lengths, 1.25 * len(key) + 1)]
+        likeness, start, stop = max(
+            ((_likeness(key, letters), start, stop) for letters, start, stop in as_long), default=(0.0, 0, 0)
+        )
         if likeness > ALIKE:
             spelt = _in_case_of(string[start:stop], phrase)
             found[as_classes(string[:start] + spelt + string[stop:])] = min(
@@ -55,16 +63,28 @@ def with_phrases(string: str) -> dict[str, float]:
     return found
 
 
-def _runs_like(key: str, string: str) -> Iterator[tuple[float, int, int]]:
-    """How like a phrase's letters each run of words of about their length is, and where it stands."""
+def _runs_of_words(string: str) -> Iterator[tuple[str, int, int]]:
+    """The letters of each that is not mostly digits, and where it stands."""
     words = list(re.finditer(r"№|[^\s№:,;()]+", string))
     for number, first in enumerate(words):
-        for last in words[number:]:
+        for last in words[number : number + MOST_WORDS]:
             letters = letters_of(string[first.start() : last.end()])
-            if len(letters) > 1.25 * len(key) + 1:
-                break
-            if len(letters) >= 0.7 * len(key) and sum(map(str.isdigit, letters)) < len(letters) / 2:
-                yield SequenceMatcher(None, key, letters, False).ratio(), first.start(), last.end()
+            if sum(map(str.isdigit, letters)) < len(letters) / 2:
+                yield letters, first.start(), last.end()
+
+
+def _likeness(key: str, letters: str) -> float:
+    """The share of both that is their longest common subsequence, found a row of bits at a time (Hyyrö)."""
+    places, row = _places(key), (full := (1 << len(key)) - 1)
+    for letter in letters:
+        matched = row & places.get(letter, 0)
+        row = (row + matched | row - matched) & full
+    return 2 * (len(key) - row.bit_count()) / (len(key) + len(letters))
+
+
+@cache
+def _places(key: str) -> dict[str, int]:
+    return {letter: sum(1 << n for n, other in enumerate(key) if other == letter) for letter in key}
 
 
 def _in_case_of(words: str, phrase: str) -> str:

@@ -93,8 +93,15 @@ class Reader:
         ]
 
     def _each(self, work: Callable[[int], Result], count: int) -> list[Result]:
-        with ThreadPoolExecutor(self.threads) as pool:
-            return list(pool.map(work, range(count)))
+        """Each thread has every so manieth row: handing them out one by one costs more than it evens out."""
+        threads = min(self.threads, count)
+        if threads <= 1:
+            return list(map(work, range(count)))
+        with ThreadPoolExecutor(threads) as pool:
+            shares = list(
+                pool.map(lambda first: list(map(work, range(first, count, threads))), range(threads))
+            )
+        return [shares[n % threads][n // threads] for n in range(count)]
 
     def _upright(self, scan: Scan, text: Textbox) -> Look:
         """A text whose `facing` is 1 is not turned over."""

@@ -165,7 +165,7 @@ def lengthened(text: Textbox, graph: PrimitiveGraph) -> Textbox:
         return text
     spans = extents_in(box, sure, graph)[:, ::2]
     left, right = min(float(spans.min()), 0.0), max(float(spans.max()), box.width)
-    return replace(text, box=replace(box, origin=point(box.origin + left * box.axes[0]), width=right - left))
+    return replace(text, box=replace(box, origin=box.at(left, 0), width=right - left))
 
 
 def refined(text: Textbox, graph: PrimitiveGraph) -> Textbox:
@@ -182,7 +182,5 @@ def refined(text: Textbox, graph: PrimitiveGraph) -> Textbox:
         (0.0 if left > row.height / 2 else left),
         (row.width if right < row.width - row.height / 2 else right),
     )
-    box = Box(
-        point(np.array([left, bottom]) @ row.axes + row.origin), row.angle, float(right - left), float(height)
-    )
+    box = Box(row.at(left, bottom), row.angle, float(right - left), float(height))
     return replace(text, box=box, charboxes=fine.charboxes)

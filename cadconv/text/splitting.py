@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cadconv.core.plane import Box, Point, grown, point
+from cadconv.core.plane import Box, Point, grown
 from cadconv.core.primitives import Bar
 from cadconv.core.segmentation import MarkedTerminator
 from cadconv.core.text import Textbox
@@ -75,7 +75,7 @@ def parted(text: Textbox, references: Mapping[int, list[Point]], graph: Primitiv
         own = (middles > start) & (middles <= stop) & is_lettering
         if own.any():
             left, right = float(spans[own, 0].min()), float(spans[own, 1].max())
-            part = replace(box, origin=point(box.origin + left * box.axes[0]), width=right - left)
+            part = replace(box, origin=box.at(left, 0), width=right - left)
             pieces.append(replace(text, box=part, strokes=tuple(np.compress(own, text.strokes).tolist())))
     return pieces
 
