@@ -10,21 +10,26 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from random import Random
 from typing import Any
 
 import cv2
 import onnx
+import onnxruntime
 import torch
 from torch import Tensor, nn
 
 from cadconv.atomic import write_atomic
+from training.quantise import quantised
 from training.restore import restore
 
 WARM_UP, COOL_DOWN = 150, 0.7
 """The rate rises for so many steps, and falls to nothing over this last share of them."""
 SAVE_EVERY = 250
+RANGE_BATCHES = 60
+"""A picture from each of so many batches shows the ranges to quantise for."""
 GENTLER = 0.4
 """Of the rate, for weights that have been trained before."""
 HAS_BFLOAT16 = torch.cpu._is_avx512_bf16_supported()
@@ -37,7 +42,7 @@ class Recipe:
     network: Callable[[], nn.Module]
     batches: Callable[[Path, Random], Iterator[Any]]
     loss: Callable[[nn.Module, Any], Tensor]
-    figures: Callable[[nn.Module, Path], dict[str, float]]
+    figures: Callable[[Callable[[Tensor], Tensor], Path], dict[str, float]]
     """On a folder of validation sheets."""
     input_shape: tuple[int, ...]
     free_axes: dict[int, str]
@@ -122,8 +127,7 @@ def train(recipe: Recipe, sheets: Path, checkpoint: Path, steps: int, start: Pat
     return network.eval()
 
 
-def export(recipe: Recipe, network: nn.Module, path: Path, figures: dict[str, float]) -> None:
-    """The file describes itself: its metadata hold what its input and output mean, and its figures."""
+def exported(recipe: Recipe, network: nn.Module, sheets: Path) -> onnx.ModelProto:
     with warnings.catch_warnings(action="ignore"):  # the newer exporter cannot leave an LSTM's length free
         torch.onnx.export(
             network.eval(),
@@ -134,9 +138,20 @@ def export(recipe: Recipe, network: nn.Module, path: Path, figures: dict[str, fl
             opset_version=17,
             dynamo=False,
         )
-    model = onnx.load_from_string(packed.getvalue())
+    batches = islice(recipe.batches(sheets / "train", Random(0)), RANGE_BATCHES)
+    return quantised(onnx.load_from_string(packed.getvalue()), (batch[0][:1].numpy() for batch in batches))
+
+
+def write(recipe: Recipe, model: onnx.ModelProto, sheets: Path, path: Path) -> dict[str, float]:
+    """The file describes itself: its metadata hold what its input and output mean, and its figures."""
+    session = onnxruntime.InferenceSession(model.SerializeToString())
+    figures = recipe.figures(
+        lambda pictures: torch.from_numpy(session.run(None, {"darkness": pictures.numpy()})[0]),
+        sheets / "validation",
+    )
     onnx.helper.set_model_props(model, recipe.metadata | {"figures": json.dumps(figures)})
     write_atomic(path, model.SerializeToString(), force=True)
+    return figures
 
 
 def main(recipe: Recipe) -> None:
@@ -156,7 +171,5 @@ def main(recipe: Recipe) -> None:
     torch.set_num_threads(args.threads)
     torch.set_flush_denormal(True)
     network = train(recipe, args.sheets, args.checkpoint, args.steps, args.start)
-    with torch.no_grad():
-        figures = recipe.figures(network, args.sheets / "validation")
-    export(recipe, network, args.onnx, figures)
+    figures = write(recipe, exported(recipe, network, args.sheets), args.sheets, args.onnx)
     print(f"wrote {args.onnx}: {figures}")

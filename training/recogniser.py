@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import groupby, islice
 from pathlib import Path
 from random import Random
@@ -144,7 +144,7 @@ def loss(network: nn.Module, batch: Batch) -> Tensor:
     return nn.functional.ctc_loss(logs, classes, *lengths, reduction="sum", zero_infinity=True) / 300
 
 
-def figures(network: nn.Module, folder: Path) -> dict[str, float]:
+def figures(network: Callable[[Tensor], Tensor], folder: Path) -> dict[str, float]:
     """The shares of legible rows, in their true boxes, that the likeliest path spells exactly."""
     outcomes: dict[str, list[bool]] = {}
     for example in (each for path in sorted(folder.glob("*.shard")) for each in read_shard(path)):

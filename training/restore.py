@@ -9,6 +9,8 @@ import onnx
 import torch
 from torch import Tensor, nn
 
+from training.quantise import weights_in
+
 FILTER_SIZE = 0.08
 """The root mean square at which Muon and its decay hold a filter. Before a normalisation, a filter's size
 changes nothing but how fast it learns."""
@@ -22,16 +24,15 @@ def restore(network: nn.Module, path: Path, run: Callable[[], object]) -> None:
 
     The export has folded each normalisation into its convolution. It is unfolded by the batches' statistics.
     """
-    graph = onnx.load(path).graph
-    stored = {each.name: torch.tensor(onnx.numpy_helper.to_array(each)) for each in graph.initializer}
-    inputs = {node.name: [stored[name] for name in node.input if name in stored] for node in graph.node}
+    stored = weights_in(onnx.load(path).graph)
+    inputs = {node: list(map(torch.from_numpy, weights)) for node, weights in stored.items()}
     folded = []
     for name, layer in network.named_modules():
         if isinstance(layer, nn.LSTM):
             _restore_lstm(layer, *inputs[f"/{name}/LSTM"])
         elif isinstance(layer, nn.Linear):
             layer.weight.copy_(inputs[f"/{name}/MatMul"][0].T)
-            layer.bias.copy_(stored[f"{name}.bias"])
+            layer.bias.copy_(inputs[f"/{name}/Add"][0])
         elif isinstance(layer, nn.Conv2d):
             weight, bias = next(found for key, found in inputs.items() if _module_of(key) == f"{name}.Conv")
             layer.weight.copy_(weight)

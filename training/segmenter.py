@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 from random import Random
@@ -228,7 +228,7 @@ def loss(network: nn.Module, batch: Batch) -> Tensor:
     return total + errors / (0.016 * len(said))
 
 
-def figures(network: nn.Module, folder: Path) -> dict[str, float]:
+def figures(network: Callable[[Tensor], Tensor], folder: Path) -> dict[str, float]:
     """Overlaps (intersection over union) of the cells that it marks with the true ones."""
     both, either = np.zeros((2, 5))
     for example in (each for path in sorted(folder.glob("*.shard")) for each in read_shard(path)):

@@ -131,9 +131,10 @@ def assemble(
     conventions = _conventions(
         _chosen(_scored(found, Conventions(standard=standard)), VOTER), sheet, standard
     )
+    options, bare = _scored(found, conventions), list[Candidate]()
     settled = {
         row
-        for each in _chosen(_scored(found, conventions), 0.5)
+        for each in _chosen(options, 0.5)
         if each.verdict.agrees or not conventions.ratios
         for row in each.candidate.textbox.ink
     }
@@ -149,10 +150,10 @@ def assemble(
                 *bare_sets(text.box, ends, sheet),
                 *(bare_callouts(text.box, ends, sheet) if is_round else ()),
             ):
-                found += textboxes.paired(leaders, wanting)
-    later = _conventions(_chosen(_scored(found, conventions), VOTER), sheet, standard)
+                bare += textboxes.paired(leaders, wanting)
+    later = _conventions(_chosen(options + _scored(bare, conventions), VOTER), sheet, standard)
     conventions = later if later.ratios or not conventions.ratios else conventions  # bare lines add noise
-    considered = _scored(found, replace(conventions, is_final=True))
+    considered = _scored(found + bare, replace(conventions, is_final=True))
     if not conventions.ratios:
         marked = [each for each in considered if each.features.get("missing_terminators") != 2]
         if len(sure := _chosen(marked, LEAST_UNCHECKED)) < DIMENSIONED:

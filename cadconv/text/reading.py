@@ -37,6 +37,8 @@ BACKWARDS, MOST_BACKWARDS = 0.1, 0.7
 """The odds that a row reads from the top or the left of the sheet: at first, and at most once it is seen."""
 FAIRLY_SURE, SURE_IDEOGRAPHS = 0.4, 0.75
 """From these probabilities on a row bears witness to its script. A blotted fraction reads as an ideograph."""
+PROSE = 36
+"""A row of so many characters that is settled at a glance is not worth the long time of another look."""
 GLANCE = 4
 """The width of a search that only wants the best string."""
 MOST_RIVALS, LEAST_RIVAL = 8, 0.002
@@ -143,7 +145,8 @@ class Reader:
         row, views = look.box, of_views([look.frames], scripts)
         best, chance = first(chances := mean(views))
         is_row = likeness >= WORTH_AN_OPINION
-        if is_spelt_right(best) and _by_length(best, chance) > SETTLED and best.isupper():
+        is_plain = len(best) >= PROSE or (best.isupper() and is_spelt_right(best))
+        if is_plain and _by_length(best, chance) > SETTLED and IDEOGRAPH not in best:
             return chances
         if chance < AT_ONCE and IDEOGRAPH not in best and (is_row or look.chance > WORTH_A_LOOK):
             others = [

@@ -1,5 +1,7 @@
 """A few steps of training, which need the `training` extra."""
 
+from random import Random
+
 import numpy as np
 import pytest
 
@@ -15,7 +17,16 @@ RECIPES = [pytest.importorskip(f"training.{name}").RECIPE for name in ("segmente
 def sheets(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sheets")
     write_shards(folder / "train", range(1), "own", sheets=3)
+    write_shards(folder / "validation", range(1), "own", sheets=1)
     return folder
+
+
+def assert_agree(session, network, recipe, sheets):
+    """But for the rounding to whole numbers."""
+    picture = next(recipe.batches(sheets / "train", Random(1)))[0][:1]
+    (said,) = session.run(None, {"darkness": picture.numpy()})
+    wanted = network(picture).detach().numpy()
+    assert np.abs(said - wanted).mean() < 0.05 * wanted.std()
 
 
 @pytest.mark.parametrize("recipe", RECIPES, ids=lambda recipe: recipe.name)
@@ -26,11 +37,8 @@ def test_training_resumes_and_its_export_agrees_with_torch(recipe, sheets, tmp_p
     network = loop.train(recipe, sheets, checkpoint, 3)
     assert 0 < (network.head.weight - early).abs().max() < 0.01
 
-    loop.export(recipe, network, exported, {})
-    shape = [2 * side if axis in recipe.free_axes else side for axis, side in enumerate(recipe.input_shape)]
-    picture = np.random.default_rng(0).random(shape, np.float32)
-    (said,) = load(exported, "").run(None, {"darkness": picture})
-    assert said == pytest.approx(network(torch.from_numpy(picture)).detach().numpy(), abs=1e-3)
+    loop.write(recipe, loop.exported(recipe, network, sheets), sheets, exported)
+    assert_agree(load(exported, ""), network, recipe, sheets)
 
 
 @pytest.mark.parametrize("recipe", RECIPES, ids=lambda recipe: recipe.name)
@@ -41,6 +49,4 @@ def test_the_weights_in_the_package_were_made_for_this_code(recipe):
 @pytest.mark.parametrize("recipe", RECIPES, ids=lambda recipe: recipe.name)
 def test_training_can_start_from_the_weights_in_the_package(recipe, sheets, tmp_path):
     network = loop.train(recipe, sheets, tmp_path / "run.pt", 0, HERE / f"{recipe.name}.onnx")
-    picture = (np.random.default_rng(0).random(recipe.input_shape) > 0.8).astype(np.float32)
-    (said,) = own(recipe.name).run(None, {"darkness": picture})
-    assert said == pytest.approx(network(torch.from_numpy(picture)).detach().numpy(), abs=5e-3)
+    assert_agree(own(recipe.name), network, recipe, sheets)
