@@ -107,7 +107,8 @@ def assembled(
     progress("squaring up")
     found = patterns.finish_patterns(analysis.patterns, graph, scan, analysis.texts, solve.square_up)
     sheet.claim_dirt(graph, scan)
-    strokes = solve.square_up([*(Stroke(graph[i]) for i in graph.free()), *found.broken_lines], scan)
+    broken_lines = dimensions.without_dimension_lines(found.broken_lines, measured)
+    strokes = solve.square_up([*(Stroke(graph[i]) for i in graph.free()), *broken_lines], scan)
     dimension_sets, doubts = dimensions.verified(measured, strokes)
     conventions = measured.assembly.conventions
     lettering = Layer.UNREAD if reader else Layer.TEXT

@@ -14,15 +14,16 @@ from statistics import median
 
 import numpy as np
 
-from cadconv.core.dimension import DimensionSet, Leader
+from cadconv.core.dimension import DimensionSet, Figure, Leader
 from cadconv.core.drawing import Doubt, Scale, Stroke
-from cadconv.core.plane import Array, Box
+from cadconv.core.index import index_of
+from cadconv.core.plane import Array, Box, bounds_of, grown
 from cadconv.core.primitives import Bar
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.dimensions.anchoring import Geometry, anchor
 from cadconv.dimensions.assemble import LEAST_SCORE, Assembly, assemble
-from cadconv.dimensions.claims import claim_ink, claim_lettering
+from cadconv.dimensions.claims import claim_ink, claim_lettering, is_dimension_line
 from cadconv.dimensions.figures import figure_of, frame_around
 from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.notes import notes_on_arrows
@@ -39,7 +40,7 @@ from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.options import Options
 from cadconv.text.doubt import is_doubtful
 
-__all__ = ["Dimensioning", "find_dimensions", "units_of", "verified"]
+__all__ = ["Dimensioning", "find_dimensions", "units_of", "verified", "without_dimension_lines"]
 
 AGAINST, ASTRAY = 0.9, 3.0
 """Figures within so many heights of a dimension's text may be a part of it, and a tolerance so many times
@@ -88,6 +89,11 @@ def find_dimensions(
     leaders = notes_on_arrows([end for end in ends if end.shape not in drawn], texts, sheet)
     spared = {number for text in texts for number in text.strokes}
     marks = [mark for each in accepted for mark in (*each.figure.wires, *each.figure.arrowheads)]
+    marks += [  # the line may run on through the text's gap, as the bar of its fraction
+        Bar(*each.figure.tips, each.figure.wires[0].width)
+        for each in accepted
+        if each.kind == "linear" and each.figure.wires and each.textbox.rows[0].is_stacked
+    ]
     claim_ink(marks, Owner.DIMENSION, spared, sheet)
     for leader in leaders:
         tail = [Bar(start, end, leader.width) for start, end in pairwise(leader.points)]
@@ -100,6 +106,17 @@ def find_dimensions(
     ]
     size = sheet_scale(accepted, assembly.conventions, texts, sheet, options, known_scale, stated_scale)
     return Dimensioning(sheet, assembly, tuple(accepted), size, tuple(texts), tuple(leaders), options.units)
+
+
+def without_dimension_lines(lines: Sequence[Stroke], found: Dimensioning) -> tuple[Stroke, ...]:
+    """Old books draw dimension lines in dashes, which have passed for hidden lines."""
+    figures = [each.figure for each in found.accepted if each.kind == "linear"]
+    index = index_of(np.reshape([bounds_of(figure.tips) for figure in figures], (-1, 4)))
+
+    def near(line: Stroke) -> list[Figure]:
+        return [figures[n] for n in index.intersection(grown(line.shape.bounds, 2 * found.sheet.pen))]
+
+    return tuple(line for line in lines if not is_dimension_line(line.shape, near(line), found.sheet))
 
 
 def units_of(

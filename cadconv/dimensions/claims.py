@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadconv.core.dimension import Arrowhead
+from cadconv.core.dimension import Arrowhead, Figure
 from cadconv.core.plane import Array, grown, point
 from cadconv.core.primitives import Arc, Bar, Primitive
 from cadconv.core.text import Textbox
@@ -143,3 +143,14 @@ def _cut(number: int, wire: Bar | Arc, covered: Array, owner: Owner, sheet: Shee
         axis = Axis(wire.start, wire.angle)
         rest = Bar(point(axis.at(start * step)), point(axis.at(stop * step)), wire.width)
     sheet.graph.replace([number], [rest])
+
+
+def is_dimension_line(wire: Primitive, figures: Sequence[Figure], sheet: Sheet) -> bool:
+    """Whether a broken line lies wholly between tips, where dimensions drawn in dashes have their lines."""
+    points = wire.sample(wire.length / 8 + 1)
+    covered = np.zeros(len(points), bool)
+    for figure in figures:
+        along, aside = _local(points, Axis.through(*figure.tips))
+        is_along = np.abs(aside).max() < 1.5 * sheet.pen
+        covered |= is_along & (along > -sheet.height) & (along < figure.extent + sheet.height)
+    return bool(covered.all())

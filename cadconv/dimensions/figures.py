@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -13,6 +13,7 @@ from cadconv.core.dimension import Arrowhead, Figure
 from cadconv.core.plane import Box, Point, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.leaders import Guide, LeaderSet
+from cadconv.dimensions.references import Extensions
 from cadconv.dimensions.score import ScoredCandidate
 from cadconv.dimensions.sheet import INK, WIDEST_BREAK, Axis, Sheet, runs
 
@@ -25,12 +26,12 @@ OFF_SQUARE = 0.6
 """A line that strays from level or plumb by less than so many pens was meant to be."""
 
 
-def figure_of(match: ScoredCandidate, extensions: Mapping[int, Bar], frame: tuple[Bar, ...]) -> Figure:
+def figure_of(match: ScoredCandidate, extensions: Extensions, frame: tuple[Bar, ...]) -> Figure:
     leaders = match.candidate.leaders
     wires = [*_between_tips(match), *_beyond_tips(match), *frame]
     origins, extended = [], []
     for tip, reference in zip(leaders.tips, leaders.references, strict=True):
-        line = extensions.get(reference.number) if reference else None
+        line = extensions.get((reference.number, tip)) if reference else None
         if line:
             axis = Axis.through(tip, line.start)
             overshoot = math.dist(tip, line.end)

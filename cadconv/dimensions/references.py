@@ -4,84 +4,105 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from cadconv.core.plane import Point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.leaders import LeaderSet
-from cadconv.dimensions.sheet import Axis, Sheet, bearing, slant
+from cadconv.dimensions.sheet import Axis, Sheet, slant
 from cadconv.graph import Owner
 
 LONGEST_OVERSHOOT = 2.5
 """Of an extension line past its outermost dimension line, in character heights."""
+SHORTEST_EDGE = 0.8
+"""In character heights."""
 SAME_PEN = 1.4
 """The most by which widths of one pen differ, as a factor."""
+OBLIQUE = math.radians(2), 0.5
+"""A reference that is off square by this angle, and by so many character heights, is an edge of the part."""
+
+Extensions = dict[tuple[int, Point], Bar]
+"""By the number of a bar and a tip on it: the stretch of it from the geometry to its free end."""
 
 
-def extension_lines(sets: Iterable[LeaderSet], sheet: Sheet) -> dict[int, Bar]:
-    """By the number of the bar that it is, or is the end of. Each runs from the geometry to its free end."""
+def extension_lines(sets: Iterable[LeaderSet], sheet: Sheet) -> Extensions:
+    """One bar may be an edge, and run on as an extension line at either end."""
     tips: dict[int, list[Point]] = defaultdict(list)
-    pens: dict[int, float] = {}
     tails: set[int] = set()
+    edges: set[int] = set()
     for leaders in sets:
         tails.update(end.tail for end in leaders.terminators if end.tail is not None)
         for tip, reference in zip(leaders.tips, leaders.references, strict=True):
             if reference and leaders.kind in ("linear", "angular", "arc"):
                 tips[reference.number].append(tip)
-                pens[reference.number] = leaders.line.width
-    found = {}
-    for number, places in tips.items():
-        bar = sheet.graph[number]
-        if not isinstance(bar, Bar) or sheet.graph.owner(number) in (Owner.LINETYPE, Owner.HATCH):
-            continue
-        if bar.width < SAME_PEN * pens[number] and (
-            line := _extension(number, bar, places, tails | set(tips), sheet)
-        ):
-            found[number] = line
+                edges.update([reference.number] * _is_an_edge(reference.number, leaders))
+    free_ends = {
+        number: _free_ends(number, places, tails, sheet)
+        for number, places in tips.items()
+        if number not in edges
+    }
+    found: Extensions = {}
+    for number, ends in free_ends.items():
+        for axis in ends:
+            bar = sheet.graph[number]
+            reach = min([bar.length, *_corners(number, axis, tails, free_ends, sheet)])
+            places = {tip: at for tip in tips[number] if (at := axis.local(tip)[0]) < reach - 2 * sheet.pen}
+            if places:
+                start = axis.at(bar.length if reach > bar.length - 2 * sheet.pen else reach)
+                line = Bar(start, axis.at(min(0.0, *places.values())), bar.width)
+                found = dict.fromkeys([(number, tip) for tip in places], line) | found
     return found
 
 
-def _extension(number: int, bar: Bar, tips: list[Point], annotation: set[int], sheet: Sheet) -> Bar | None:
-    free, far = sorted((bar.start, bar.end), key=lambda end: min(math.dist(end, tip) for tip in tips))
-    axis = Axis.through(free, far)
-    places = [axis.local(tip)[0] for tip in tips]
-    if min(places) > LONGEST_OVERSHOOT * sheet.height:
-        return None
-    if _ends_on_an_edge(number, free, annotation, sheet):
-        return None
-    corners = sorted(_corners(number, axis, annotation, sheet))
-    if any(corner < min(places) + 2 * sheet.pen for corner in corners):
-        return None
-    reach = min([bar.length, *(corner for corner in corners if corner > max(places))])
-    start = far if reach > bar.length - 2 * sheet.pen else axis.at(reach)
-    return Bar(start, axis.at(min(0.0, *places)), bar.width)
+def _is_an_edge(number: int, leaders: LeaderSet) -> bool:
+    """By its look: an extension line is a plain bar in the dimension's pen, and square to it."""
+    bar, sheet = leaders.sheet.graph[number], leaders.sheet
+    if not isinstance(bar, Bar) or sheet.graph.owner(number) in (Owner.LINETYPE, Owner.HATCH):
+        return True
+    skew = 0.0 if leaders.vertex else math.pi / 2 - slant(bar.angle, leaders.axis.angle)
+    is_oblique = skew > OBLIQUE[0] and skew * bar.length > OBLIQUE[1] * sheet.height
+    return is_oblique or bar.width >= SAME_PEN * leaders.line.width
 
 
-def _ends_on_an_edge(number: int, end: Point, annotation: set[int], sheet: Sheet) -> bool:
-    """An extension line runs out into the open. A bar that ends on another line is an edge of the part."""
+def _free_ends(number: int, tips: list[Point], tails: set[int], sheet: Sheet) -> list[Axis]:
+    """From each end that runs out into the open just past a tip, along the bar; the nearer to a tip first."""
     bar = sheet.graph[number]
-    axis = Axis(end, bearing(bar.start, bar.end)) if isinstance(bar, Bar) else Axis(end, 0.0)
+    assert isinstance(bar, Bar)
+    axes = [Axis.through(bar.start, bar.end), Axis.through(bar.end, bar.start)]
+    overshoots = {axis: min(axis.local(tip)[0] for tip in tips) for axis in axes}
+    return [
+        axis
+        for axis in sorted(axes, key=overshoots.__getitem__)
+        if overshoots[axis] < LONGEST_OVERSHOOT * sheet.height
+        and not _meets_an_edge(axis, max(min(overshoots[axis] / 2, sheet.height), sheet.pen), tails, sheet)
+    ]
+
+
+def _meets_an_edge(end: Axis, within: float, tails: set[int], sheet: Sheet) -> bool:
     return any(
-        crossing.number not in annotation
+        crossing.number not in tails
         and sheet.graph.owner(crossing.number) is None
         and sheet.graph.evidence[crossing.number, 1] < 0.3
         and sheet.graph[crossing.number].length > 1.5 * sheet.height
-        and slant(crossing.angle, axis.angle) > 0.3
-        for crossing in sheet.crossings(axis, -sheet.pen, sheet.pen, sheet.pen)
+        and slant(crossing.angle, end.angle) > 0.3
+        for crossing in sheet.crossings(end, -sheet.pen, within, sheet.pen)
     )
 
 
-def _corners(number: int, axis: Axis, annotation: set[int], sheet: Sheet) -> Iterable[float]:
-    """Where edges in the bar's own pen end on it. From there on it is an edge too."""
+def _corners(
+    number: int, axis: Axis, tails: set[int], free_ends: Mapping[int, list[Axis]], sheet: Sheet
+) -> Iterable[float]:
+    """Where edges end on the bar. From there on it is an edge too."""
     graph, width = sheet.graph, sheet.graph[number].width
     for other in graph.touching(number):
         edge = graph[other]
-        if other in annotation or graph.owner(other) is not None or not isinstance(edge, Bar | Arc):
+        if other in tails or graph.owner(other) is not None or not isinstance(edge, Bar | Arc):
             continue
-        if edge.width > SAME_PEN * width or edge.length < 1.5 * sheet.height:
+        if edge.length < SHORTEST_EDGE * sheet.height or graph.evidence[other, :2].max() > 0.3:
             continue
-        if isinstance(edge, Bar) and slant(edge.angle, axis.angle) < 0.1:
+        if slant(edge.angle, axis.angle) < 0.1 if isinstance(edge, Bar) else edge.is_circle:
             continue
-        for along, aside in (axis.local(edge.start), axis.local(edge.end)):
-            if abs(aside) < width + 0.5 and not (isinstance(edge, Arc) and edge.is_circle):
+        for end in {edge.start, edge.end} - {free.origin for free in free_ends.get(other, ())}:
+            along, aside = axis.local(end)
+            if abs(aside) < width + 0.5:
                 yield along

@@ -124,10 +124,16 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
             text.is_read and (text.is_stacked or len(text.string) > 3)
         )
         near = index.intersection(text.box.grown(0, text.box.height).bounds)
-        is_covered = any(_covers(chosen[n], text) for n in near if n in chosen)
-        if (looks_like_text or reads_like_text) and taken.isdisjoint(text.strokes) and not is_covered:
+        rivals = [n for n in near if n in chosen]
+        if not (looks_like_text or reads_like_text) or not taken.isdisjoint(text.strokes):
+            continue
+        if whole := [n for n in rivals if _is_a_piece(text, chosen[n])]:
+            row = chosen[whole[0]]
+            chosen[whole[0]] = replace(row, strokes=tuple(sorted([*row.strokes, *text.strokes])))
             taken.update(text.strokes)
+        elif not any(chosen[n].box.contains(text.box.centre) for n in rivals):
             chosen[number] = text
+            taken.update(text.strokes)
     rows = _without_holes(list(chosen.values()), graph)
     taken = {stroke for text in rows for stroke in text.strokes}
     lost = {
@@ -146,22 +152,25 @@ def _may_be_a_feature(text: Textbox, usual: float) -> bool:
     return len(text.string) <= 1 and text.box.height > OUTSIZE * usual and not is_sure
 
 
-def _covers(row: Textbox, text: Textbox) -> bool:
-    """A row's inch mark may stand high above it, where it reads as 11."""
-    is_its_mark = '"' in row.string and text.string == "11" and text.box.height < 0.7 * row.box.height
-    return bool(row.box.grown(0, 0.8 * row.box.height * is_its_mark).contains(text.box.centre))
+def _is_a_piece(text: Textbox, row: Textbox) -> bool:
+    """A row's inch mark and the figures of its fraction stand over and under it, and were read with it."""
+    pieces = {"11", '"'} if '"' in row.string and text.box.height < 0.7 * row.box.height else set()
+    for figures in re.findall(r"(\d+)/(\d+)", row.string) if row.is_stacked else ():
+        pieces.update(figure + mark for figure in figures for mark in ("", '"'))
+    return text.string in pieces and bool(row.box.grown(0, 0.8 * row.box.height).contains(text.box.centre))
 
 
 def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> Textbox:
-    """A character's stroke that the segmenter missed lies in the row and hangs on no line outside it."""
+    """A character's stroke that the segmenter missed lies in the row and hangs on no line outside it. The bar
+    and the figures of a fraction touch nothing at all."""
     if not (text.is_read and text.strokes):
         return text
-    box = text.box.grown(0.15 * text.box.height, 0.4 * text.box.height)
+    box = text.box.grown(0.15 * text.box.height, (0.4 + 0.6 * text.is_stacked) * text.box.height)
     inside = set(strokes_within(box, graph))
     scraps = [
         stroke
         for stroke in sorted(inside - taken)
-        if not graph.contacts[stroke].keys().isdisjoint(text.strokes)
+        if (text.is_stacked or not graph.contacts[stroke].keys().isdisjoint(text.strokes))
         and inside.issuperset(graph.contacts[stroke])
     ]
     taken.update(scraps)

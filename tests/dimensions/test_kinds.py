@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 import cadconv
 from cadconv import Options, pipeline, raster
+from cadconv.core.plane import transform
 from cadconv.core.primitives import Bar
 from cadconv.core.scan import Scan
 from cadconv.core.text import Source
@@ -256,3 +257,42 @@ def test_numbers_in_a_table_are_no_dimensions_though_they_fit_their_cells():
         sheet.ink([(x, y), (x + 18, y), (x + 18, y + 9), (x, y + 9), (x, y)])
         sheet.text("18", (x + 9, y + 3.5), centred=True)
     assert sorted(d.text for d in finished(analysed(sheet)).dimensions) == ["22", "30", "60"]
+
+
+def part_of(sheet):
+    """The ends of the straight strokes that are left to the part, on the paper, and the other strokes."""
+    drawing = finished(analysed(sheet))
+    to_paper = [[25.4 / 200, 0, 0], [0, -25.4 / 200, 115], [0, 0, 1]] @ np.linalg.inv(
+        drawing.scan.image_to_sheet @ drawing.scan.input_to_image
+    )
+    bars = [s for s in drawing.strokes if isinstance(s.shape, Bar) and not s.linetype]
+    ends = [sorted(np.rint(transform(to_paper, [s.shape.start, s.shape.end])).tolist()) for s in bars]
+    return ends, [s for s in drawing.strokes if s not in bars], drawing
+
+
+def test_an_edge_between_other_references_stays_with_the_part():
+    """One pen has drawn a rack, and its dimensions stand inside it."""
+    sheet = block()
+    for points in (
+        [(110, 20), (110, 90)],
+        [(150, 20), (150, 90)],
+        [(110, 40), (150, 40)],
+        [(110, 75), (150, 75)],
+    ):
+        sheet.ink(points)
+    sheet.ink([(144, 40), (144, 75)])
+    sheet.ink([(110, 28), (150, 28)])
+    for tip, way in ((144, 40), 270), ((144, 75), 90), ((110, 28), 180), ((150, 28), 0):
+        arrowhead(sheet, tip, way)
+    sheet.text("35", (141, 57), angle=90, centred=True)
+    sheet.text("40", (130, 31), centred=True)
+    ends, _, drawing = part_of(sheet)
+    assert {"35", "40"} <= {d.text for d in drawing.dimensions}
+    assert [[110, 40], [150, 40]] in ends and [[110, 75], [150, 75]] in ends
+
+
+def test_a_dimension_line_in_dashes_leaves_no_hidden_line():
+    line_over(sheet := block(), "open", "dashed")
+    sheet.text("38", (66, 78), centred=True)
+    _, others, drawing = part_of(sheet)
+    assert len(drawing.dimensions) == 4 and not [stroke for stroke in others if stroke.linetype]
