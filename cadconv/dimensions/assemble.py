@@ -20,7 +20,7 @@ from cadconv.dimensions.bare_lines import bare_callouts, bare_sets
 from cadconv.dimensions.leaders import Features, LeaderSet
 from cadconv.dimensions.packing import best_packing
 from cadconv.dimensions.placement import FARTHEST_ASIDE, FARTHEST_BEYOND, placements
-from cadconv.dimensions.readings import Reading, readings_of
+from cadconv.dimensions.readings import Reading, points_in, readings_of
 from cadconv.dimensions.scale import find_ratios
 from cadconv.dimensions.score import Candidate, Conventions, ScoredCandidate, scored, weighed
 from cadconv.dimensions.sheet import Sheet, bearing
@@ -61,7 +61,8 @@ class Textboxes:
     """Those of a sheet that could be a dimension's, with their readings."""
 
     def __init__(self, texts: Sequence[Textbox], sheet: Sheet) -> None:
-        every = ((textbox, readings_of(textbox)) for textbox in logical_textboxes(texts, sheet))
+        points = points_in(texts)
+        every = ((textbox, readings_of(textbox, points)) for textbox in logical_textboxes(texts, sheet))
         self.readings = {box: found for box, found in every if found[0].value or _may_be_a_name(box)}
         self.all = list(self.readings)
         self._centres = np.array([textbox.box.centre for textbox in self.all]).reshape(-1, 2)
@@ -155,7 +156,7 @@ def assemble(
     conventions = later if later.ratios or not conventions.ratios else conventions  # bare lines add noise
     considered = _scored(found + bare, replace(conventions, is_final=True))
     if not conventions.ratios:
-        marked = [each for each in considered if each.features.get("missing_terminators") != 2]
+        marked = [each for each in considered if any(end.score for end in each.candidate.leaders.terminators)]
         if len(sure := _chosen(marked, LEAST_UNCHECKED)) < DIMENSIONED:
             conventions = conventions if sure else _conventions([], sheet, standard)
             return Assembly(sure, considered, conventions, sets, ends)

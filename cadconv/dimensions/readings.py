@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -16,6 +18,8 @@ RIVALS_SHARE = 0.85
 """Of the chance that a row is misread, the share that is one of its rivals."""
 OF_THE_LINE = 0.5
 """The odds that a dash at the end of a row is a piece of the dimension line."""
+LOST_POINT = 0.035
+"""The odds that a whole number has lost a point of a kind that the sheet uses."""
 MOST_WORDS = 40
 """Characters after the value; more make it a note."""
 _DIGITS = str.maketrans("OoIl", "0011")
@@ -39,9 +43,18 @@ class Reading:
         return (self.value.words if self.value else self.text).replace(" ", "")
 
 
-def readings_of(textbox: LogicalTextbox) -> list[Reading]:
+def points_in(texts: Sequence[Textbox]) -> set[tuple[str, int]]:
+    """The decimal signs that a sheet uses more than once, each with the number of places after it."""
+    found = (re.search(r"([.,])(\d+)", text.string) for text in texts if text.is_read)
+    counts = Counter((each[1], len(each[2])) for each in found if each)
+    return {point for point, count in counts.items() if count > 1}
+
+
+def readings_of(textbox: LogicalTextbox, points: Collection[tuple[str, int]] = ()) -> list[Reading]:
     """Those that parse, likeliest first; or else the recogniser's own, without a value."""
     choices = [_spellings(row)[: 8 if n == 0 else 4 if n < 3 else 1] for n, row in enumerate(textbox.rows)]
+    for row, spellings in zip(textbox.rows[:2], choices, strict=False):
+        spellings += [] if row.is_typed else _with_a_point(*spellings[0], points)
     if _shares_a_sign(textbox.rows):
         choices[0] = [(string.rstrip(" *±+-"), odds, chance) for string, odds, chance in choices[0]]
     found = []
@@ -56,6 +69,18 @@ def readings_of(textbox: LogicalTextbox) -> list[Reading]:
     )
     distinct = {reading.text: reading for reading in sorted(found, key=lambda reading: reading.odds)}
     return sorted(distinct.values(), key=lambda reading: -reading.odds) or [own]
+
+
+def _with_a_point(
+    string: str, odds: float, chance: float, points: Collection[tuple[str, int]]
+) -> list[tuple[str, float, float]]:
+    """A point that has faded, or run into a figure or a line, leaves the recogniser nothing to doubt."""
+    found = re.match(r"[ØR]?(\d{2,})(?![.,/'\d]| \d)", string)
+    return [
+        (string[:at] + sign + string[at:], LOST_POINT * odds, LOST_POINT * chance)
+        for sign, places in sorted(points)
+        if found and (at := found.end() - places) >= found.start(1) + (sign == ",")
+    ]
 
 
 def _shares_a_sign(rows: tuple[Textbox, ...]) -> bool:

@@ -21,7 +21,7 @@ from cadconv.graph import Owner
 from cadconv.patterns.chains import LONGEST_GAP, alike_pens, dash_rows, dot_rows
 from cadconv.patterns.course import Course, fit_course
 from cadconv.patterns.extending import extended
-from cadconv.patterns.marks import Marks
+from cadconv.patterns.marks import Marks, norm
 from cadconv.patterns.merging import merged
 from cadconv.patterns.rhythm import Reading, Rhythm, best_reading, profile_of, without_dots
 from cadconv.vectorize.section import is_inked
@@ -39,6 +39,8 @@ MOST_LETTERING = 0.5
 FEW_GAPS = 3
 """A line with no more gaps waits for the text if it runs close to a character; thrice that if all along."""
 LETTER_GAP, WORD_GAP = 0.4, 0.9
+"""In character heights."""
+SHORTEST_SIDE = 1.5
 """In character heights."""
 MOST_KNOWN = 5
 
@@ -185,7 +187,20 @@ def _is_plausible(marks: Marks, line: _Line, bold: bool) -> bool:
     is_drawn = len(lengths) > 1 and lengths.sum() > 0.35 * extent
     if not (is_slender and is_drawn and lettering < MOST_LETTERING * lengths.sum()):
         return False
+    if reading.gaps <= 2 * FEW_GAPS and any(_is_a_side(marks, number) for number in line.members.tolist()):
+        return False
     return _crosses(marks, line) < max(len(lengths) / 2, 2) and (bold or not _may_be_text(marks, line))
+
+
+def _is_a_side(marks: Marks, number: int) -> bool:
+    """With a corner at both ends it is an edge, and what lies in line with it are its extension lines."""
+    others = np.array([n for n in marks.graph.touching(number) if n < len(marks.length)], np.intp)
+    is_across = np.abs(np.sin(marks.angle[others] - marks.angle[number])) > 0.3
+    ends = marks.points[others[is_across & (marks.length[others] > SHORTEST_SIDE * marks.height)], ::2]
+    misses = norm(ends.reshape(-1, 1, 2) - marks.points[number, ::2]).min(axis=0, initial=np.inf)
+    return bool(
+        marks.length[number] > SHORTEST_SIDE * marks.height and (misses < 2 * marks.width[number]).all()
+    )
 
 
 def _crosses(marks: Marks, line: _Line) -> int:

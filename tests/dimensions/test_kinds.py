@@ -296,3 +296,26 @@ def test_a_dimension_line_in_dashes_leaves_no_hidden_line():
     sheet.text("38", (66, 78), centred=True)
     _, others, drawing = part_of(sheet)
     assert len(drawing.dimensions) == 4 and not [stroke for stroke in others if stroke.linetype]
+
+
+def test_the_resistors_of_a_circuit_are_no_radii():
+    sheet = Sheet(170, 115)
+    for number, y in enumerate(range(20, 100, 16), 1):
+        sheet.ink([(20, y), (48.8, y)])
+        sheet.ink(arc_points((50, y), 1.2))
+        sheet.ink([(51.2, y), (70, y)])
+        sheet.rectangle((70, y - 2), (82, y + 2), pen=0.25)
+        sheet.ink([(82, y), (140, y)])
+        sheet.text(f"R{number}7", (55, y + 1.2))
+        for x in 20, 140:
+            sheet.fill(arc_points((x, y), 0.8))
+    for x in 20, 140:
+        sheet.ink([(x, 10), (x, 105)])
+    drawing = finished(analysed(sheet))
+    assert not drawing.dimensions and len(drawing.texts) == 5
+
+
+def test_a_lost_point_is_put_back_where_the_length_calls_for_it_and_is_in_doubt():
+    line_over(sheet := block(labels=("60,0", "30,0", "22,0")))
+    sheet.text("380", (66, 78), centred=True)
+    assert the_one(sheet, "38,0").status == "doubtful"

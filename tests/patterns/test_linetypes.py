@@ -230,3 +230,12 @@ def test_a_centre_mark_is_no_hidden_line():
         sheet.ink([(25, low), (25, high)])
     lines = patterns_on(sheet).final.broken_lines
     assert [(line.layer, line.linetype) for line in lines] == [(Layer.CENTER, None)] * 6
+
+
+def test_edges_in_line_with_their_extension_lines_are_no_broken_line():
+    sheet = framed(90, 100)
+    for bottom in 8, 50:
+        sheet.rectangle((20, bottom + 17), (70, bottom + 31), pen=THIN)
+        sheet.ink([(20, bottom + 2), (20, bottom + 15)])
+    sheet.ink([(20, 41), (20, 50)])
+    assert not patterns_on(sheet).early.broken_lines

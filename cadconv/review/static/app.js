@@ -1,20 +1,17 @@
-// The review: what is selected, the edits that can be made to it, and the keys for them.
+// The review: what is selected, and the edits that can be made to it.
 //
 // The server takes an edit at once, and the drawing follows. A doubt that has been dealt with leaves the
 // list without waiting for it.
 
 import { checkAll } from "./checking.js";
 import * as edits from "./edits.js";
-import { chordOf } from "./keys.js";
 import { ask, sheet } from "./link.js";
 import * as panel from "./panel.js";
 import { $, plural, toast } from "./panel.js";
-import { clamp } from "./tiles.js";
 import { HINTS, newDimension, pointsAt, sketchOf } from "./tools.js";
 import { View, grown } from "./view.js";
 
 const REACH = 7; // CSS pixels within which a click picks a line
-const PAN = 120;
 const PAUSE = 600; // milliseconds without an edit after which the geometry is solved
 
 addEventListener("unhandledrejection", (event) => toast(event.reason.message, true));
@@ -24,7 +21,7 @@ let state = sheet.state;
 let scene = { revision: -1, doubts: [] };
 let findings = { revision: -1, doubts: [], moves: [], open: [] };
 let doubts = [];
-let card = null;
+export let card = null;
 let tool = "select";
 let points = []; // that the tool has so far
 let clicks = Promise.resolve(); // taken one after another
@@ -92,7 +89,7 @@ async function showFindings() {
   listDoubts();
 }
 
-async function refresh() {
+export async function refresh() {
   if (isRefreshing) return;
   isRefreshing = true;
   try {
@@ -108,7 +105,7 @@ async function refresh() {
   }
 }
 
-function change(route, body = {}) {
+export function change(route, body = {}) {
   unsent++;
   showStatus();
   const done = changes.then(async () => {
@@ -126,7 +123,7 @@ function change(route, body = {}) {
   return done;
 }
 
-const add = (corrections) => change("add", { corrections });
+export const add = (corrections) => change("add", { corrections });
 
 function select(chosen) {
   card = chosen;
@@ -154,7 +151,7 @@ function visit(doubt) {
   view.visit(doubt.outline);
 }
 
-function step(by) {
+export function step(by) {
   const from = position() < 0 && by < 0 ? 0 : position();
   if (doubts.length) visit(doubts.at((from + by) % doubts.length));
 }
@@ -175,10 +172,10 @@ async function settle(route, body) {
   }
 }
 
-const correct = (corrections) => corrections.length && settle("add", { corrections });
-const only = (what) => selected().filter((each) => each.what === what);
+export const correct = (corrections) => corrections.length && settle("add", { corrections });
+export const only = (what) => selected().filter((each) => each.what === what);
 
-async function confirm() {
+export async function confirm() {
   if (card.what === "scale") {
     const { length, units } = await ask("length", { text: $("length").value });
     return correct([{ action: "scale", length, units: units ?? $("units").value, points: card.outline }]);
@@ -189,19 +186,19 @@ async function confirm() {
   return correct(edits.confirming(card.isNew ? { ...card, what: $("kind").value } : card, text));
 }
 
-function remove() {
+export function remove() {
   if (!card || card.what === "scale" || card.action) return;
   if (card.what === "correction") return settle("discard", { correction: card.correction });
   const others = selected().filter((each) => each.what !== "stroke"); // last, as an unread text takes its strokes along
   correct([...only("stroke"), ...others].map(edits.deleting));
 }
 
-function join() {
+export function join() {
   if (selected().length === 2 && only("stroke").length === 2) correct([edits.joining(selected())]);
 }
 
 // Says whether it was saved.
-async function save(route = "save") {
+export async function save(route = "save") {
   if (card?.rows && panel.isRetyped()) confirm();
   if ($("fields").contains(document.activeElement)) $("sheet").focus();
   isSaving = true;
@@ -222,7 +219,7 @@ async function save(route = "save") {
   return $("overwriting").returnValue === "replace" && save("save?overwrite");
 }
 
-async function turn(by) {
+export async function turn(by) {
   await changes;
   if (state.unsaved && !(await save())) return;
   $("status").textContent = "Converting…";
@@ -244,7 +241,7 @@ function useTool(name) {
   showHint();
 }
 
-function takeTool(name) {
+export function takeTool(name) {
   select(null);
   useTool(name);
 }
@@ -310,113 +307,16 @@ view.onBox = (corners) =>
 view.onGrip = (grip, at) =>
   inTurn(async () => add([edits.dragging(card, grip, await ask("snap", { at, reach: reach() }))]).then(() => select(null)));
 
-function setFade(fade) {
-  $("fade").value = view.fade = clamp(fade, 0, 1);
-  view.redraw();
-}
-
-function toggleLost() {
-  $("lost").ariaPressed = view.showsLost = !view.showsLost;
-  view.redraw();
-}
-
-function toggleFindings(id) {
+export function toggleFindings(id) {
   $(id).ariaPressed = !isPressed(id);
   showFindings();
 }
 
-// These work while typing too.
-const KEYS = {
-  ArrowDown: () => step(1),
-  ArrowUp: () => step(-1),
-  Escape: () => takeTool("select"),
-  "Ctrl+s": () => save(),
-  "Ctrl+z": () => change("undo"),
-  "Ctrl+Shift+z": () => change("redo"),
-  "Ctrl+y": () => change("redo"),
-  "Alt+g": () => correct(only("text").map(edits.asGraphics)),
-  "Alt+x": () => correct(only("dimension").map(edits.exploding)),
-  "Alt+Delete": remove,
-};
-const TOOL_KEYS = { v: "select", t: "read", s: "scale", d: "length", r: "round", n: "line", b: "arc", c: "circle" };
-const SHEET_KEYS = {
-  ...Object.fromEntries(Object.entries(TOOL_KEYS).map(([key, name]) => [key, () => takeTool(name)])),
-  a: () => inTurn(async () => (takeTool("select"), (drawChecked = await checkAll(view, add)))),
-  f: () => view.fit(),
-  j: join,
-  l: toggleLost,
-  m: () => toggleFindings("moves"),
-  o: () => toggleFindings("open"),
-  Delete: remove,
-  Backspace: remove,
-  "[": () => setFade(view.fade - 0.2),
-  "]": () => setFade(view.fade + 0.2),
-  "+": () => view.zoomBy(1.4),
-  "=": () => view.zoomBy(1.4),
-  "-": () => view.zoomBy(1 / 1.4),
-  "?": () => $("help").showModal(),
-  "Shift+ArrowLeft": () => view.panBy(-PAN, 0),
-  "Shift+ArrowRight": () => view.panBy(PAN, 0),
-  "Shift+ArrowUp": () => view.panBy(0, -PAN),
-  "Shift+ArrowDown": () => view.panBy(0, PAN),
-};
-
-addEventListener("keydown", (event) => {
-  const [chord, { target }] = [chordOf(event), event];
-  const isTyping = target.matches("input:not([type])");
-  const isUntouched = $("rows").contains(target) && !panel.isRetyped() && target.selectionEnd - target.selectionStart === target.value.length;
-  const undoesTyping = isTyping && chord === "Ctrl+z" && (panel.isRetyped() || !$("card").contains(target));
-  if (document.querySelector("dialog[open]") || event.isComposing || undoesTyping) return;
-  if (target.matches("select") && !["Escape", "Ctrl+s"].includes(chord)) return;
-  const action = KEYS[chord] ?? ((!isTyping || (isUntouched && chord === "Delete")) && SHEET_KEYS[chord]);
-  if (action) {
-    event.preventDefault();
-    action();
-  }
-});
-
-addEventListener("beforeunload", (event) => {
-  if (state.unsaved || unsent || (card?.rows && panel.isRetyped())) event.preventDefault();
-});
-
-for (const button of document.querySelectorAll("[data-tool]")) button.onclick = () => takeTool(button.dataset.tool);
-for (const name of ["layer", "linetype"]) {
-  $(name).onchange = () => correct(only("stroke").map((each) => edits.restyling(each, { [name]: $(name).value })));
+export function checkReadings() {
+  inTurn(async () => {
+    takeTool("select");
+    drawChecked = await checkAll(view, add);
+  });
 }
-const BUTTONS = {
-  graphics: KEYS["Alt+g"],
-  explode: KEYS["Alt+x"],
-  delete: remove,
-  join,
-  undo: KEYS["Ctrl+z"],
-  redo: KEYS["Ctrl+y"],
-  save: KEYS["Ctrl+s"],
-  check: SHEET_KEYS.a,
-  fit: SHEET_KEYS.f,
-  lost: toggleLost,
-  open: SHEET_KEYS.o,
-  moves: SHEET_KEYS.m,
-  "help-button": SHEET_KEYS["?"],
-  previous: () => turn(-1),
-  next: () => turn(1),
-};
-for (const [id, action] of Object.entries(BUTTONS)) $(id).onclick = action;
-$("sheet").onmousedown = (event) => {
-  if (card) event.preventDefault(); // so that panning does not take the keys from the field
-};
-$("card").oninput = () => panel.labelConfirm(card);
-$("card").onsubmit = (event) => {
-  event.preventDefault();
-  confirm();
-};
-$("unit").onchange = () => add([{ action: "unit", units: $("unit").value, points: [] }]);
-$("fade").oninput = () => setFade($("fade").valueAsNumber);
 
-$("source").textContent = sheet.page > 1 ? `${sheet.source}, page ${sheet.page}` : sheet.source;
-$("turning").hidden = sheet.count === 1;
-$("place").textContent = `${sheet.number + 1} of ${sheet.count}`;
-$("previous").disabled = sheet.number === 0;
-$("next").disabled = sheet.number + 1 === sheet.count;
-$("sheet").focus();
-setFade($("fade").valueAsNumber);
-await refresh();
+export const hasUnsaved = () => state.unsaved || unsent > 0 || (card?.rows && panel.isRetyped());
