@@ -164,16 +164,17 @@ def _on_tail(mark: MarkedTerminator, sheet: Sheet) -> Terminator:
         if skew < 1.4 * OFF_TAIL and aside < play + 0.15 * mark.length and shortfall < mark.length + play:
             cost = skew / OFF_TAIL + aside / play + shortfall / (mark.length + play)
             options.append((cost - 1.5 * min(wire.length / (3 * sheet.height), 1), number, axis))
-    if (
-        not options
-        or sheet.graph[(best := min(options, key=lambda option: option[0]))[1]].length < mark.length
-    ):
-        quarter = round(mark.angle / (math.pi / 2)) * math.pi / 2
-        angle = quarter if abs(mark.angle - quarter) < OFF_TAIL / 2 else mark.angle
-        return Terminator(replace(shape, angle=angle), mark.score, None, 0.0, sheet.pen, None)
+    quarter = round(mark.angle / (math.pi / 2)) * math.pi / 2
+    is_square = abs(mark.angle - quarter) < OFF_TAIL / 2
+    best = min(options, key=lambda option: option[0], default=None)
+    if not best or sheet.graph[best[1]].length < mark.length:
+        shape = replace(shape, angle=quarter if is_square else mark.angle)
+        return Terminator(shape, mark.score, None, 0.0, sheet.pen, None)
     _, tail, axis = best
     wire = sheet.graph[tail]
-    if isinstance(wire, Arc):
+    if isinstance(wire, Bar) and wire.length < sheet.height and is_square:  # a dash, or it may be a barb
+        axis = Axis(mark.tip, quarter)
+    elif isinstance(wire, Arc):
         axis = Axis.through(_tangent(wire, mark.tip)[0].origin, axis.origin) if base != mark.tip else axis
     angle = mark.angle + math.remainder(axis.angle - mark.angle, math.pi)
     shape = replace(shape, tip=axis.foot(mark.tip), angle=angle)

@@ -31,7 +31,9 @@ NEIGHBOURS = np.array([(i, j) for i in range(-2, 3) for j in range(-2, 3) if i o
 def find_lattices(marks: Marks, walls: Walls) -> list[Patch]:
     """Claim the marks of each lattice."""
     size = marks.element_size[marks.element]
-    is_dash = marks.is_bar & ~marks.is_lettering & (size < marks.length + 2 * marks.width)
+    ink = np.bincount(marks.element, marks.length)[marks.element]
+    is_alone = (size < marks.length + 2 * marks.width) & (ink < 1.5 * marks.length)  # and no arm of a cross
+    is_dash = marks.is_bar & ~marks.is_lettering & is_alone
     loose = np.flatnonzero(marks.free() & (is_dash | (size < SPECK * marks.scan.stroke_width)))
     loose = loose[size[loose] < WIDEST_PITCH * marks.height]
     numbers = loose[least_of_each(marks.element[loose], -marks.length[loose])]

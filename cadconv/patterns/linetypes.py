@@ -212,9 +212,8 @@ def _crosses(marks: Marks, line: _Line) -> int:
         others, length = marks.near(tuple(marks.graph.bounds[number]), free=False), marks.length[number]
         is_square = np.abs(np.cos(marks.angle[others] - marks.angle[number])) < 0.2
         is_centred = np.hypot(*(marks.points[others, 1] - marks.points[number, 1]).T) < 0.25 * length
-        crosses += bool(
-            (is_square & is_centred & (np.abs(marks.length[others] - length) < 0.4 * length)).any()
-        )
+        is_as_long = (0.6 * length < marks.length[others]) & (marks.length[others] < 1.7 * length)
+        crosses += bool((is_square & is_centred & is_as_long).any())
     return crosses
 
 

@@ -173,3 +173,12 @@ def test_a_hairline_gap_between_walls_does_not_open_a_cell():
     assert not faces(walls, window)[1].any()
     cells, is_closed = faces(sealed(walls, 3.0), window)
     assert shapely.area(cells[is_closed]).max() == pytest.approx(39 * 40, rel=0.01)
+
+
+def test_a_field_of_crosses_keeps_both_arms_of_each():
+    sheet = outlined(PLATE)
+    for x, y in ((12 + 5 * i, 12 + 5 * j) for i in range(9) for j in range(6)):
+        sheet.ink([(x - 1.7, y), (x + 1.7, y)])
+        sheet.ink([(x, y - 1.3), (x, y + 1.3)])
+    found = patterns_on(sheet)
+    assert not found.early.hatches and not found.final.broken_lines
