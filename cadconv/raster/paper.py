@@ -146,7 +146,7 @@ def _fills(lightness: Array, ink: float, strokes: Array | None = None) -> Array:
     is_fill[_border(labels)] = False
     if strokes is not None:
         inner = cv2.erode(dark.view(np.uint8), _square(9)).view(bool)
-        grain = 2 * float(np.median(strokes[inner])) if inner.any() else 0.0
+        grain = 4 * float(np.median(strokes[inner])) if inner.any() else 0.0
         is_written = (strokes[inner] > WRITTEN * 255 + grain) & (lightness[inner] > DEEPEST_SHADOW * 255)
         is_fill &= np.bincount(labels[inner], is_written - WRITTEN_SHARE, count) <= 0
     dark[dark] = is_fill[labels[dark]]

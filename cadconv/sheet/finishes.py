@@ -83,10 +83,32 @@ def _legs(end: MarkedTerminator, sheet: Sheet) -> tuple[Bar, Bar] | None:
         Bar(tip, Axis(tip, way).at(size - sheet.pen / 2), sheet.pen)
         for way, size in np.c_[ways, lengths].tolist()
     ]
-    short, long = sorted(legs, key=lambda bar: bar.length)
+    short, long = sorted(_on_their_bars(legs, sheet), key=lambda bar: bar.length)
     is_a_tick = long.length > 1.25 * short.length and turn(short.angle, long.angle) > math.radians(44)
     fits = short.length > LEGS[0] * height and LEGS[1] < long.length / height < LEGS[2]
     return (short, long) if fits and (is_a_tick or end.kind == "finish") else None
+
+
+def _on_their_bars(legs: list[Bar], sheet: Sheet) -> list[Bar]:
+    """A ray keeps to a leg only roughly. Where both legs were traced as bars, those have the true course."""
+    traced = []
+    for leg in legs:
+        course = Box(leg.start, leg.angle, leg.length, 0)
+        bars = [
+            bar
+            for number in sheet.graph.near(leg.bounds)
+            if isinstance(bar := sheet.graph[number], Bar)
+            and bar.length > leg.length / 2
+            and np.abs(course.local([bar.start, bar.end])[:, 1]).max() < 2 * sheet.pen
+        ]
+        if not bars:
+            return legs
+        bar = max(bars, key=lambda bar: bar.length)
+        traced.append(Axis.through(*sorted((bar.start, bar.end), key=lambda end: course.local(end)[0])))
+    if (along := traced[0].meets(traced[1])) is None:
+        return legs
+    tip = traced[0].at(along)
+    return [Bar(tip, axis.foot(leg.end), sheet.pen) for axis, leg in zip(traced, legs, strict=True)]
 
 
 def _closing(legs: tuple[Bar, Bar], sheet: Sheet) -> list[Bar]:

@@ -13,6 +13,7 @@ from cadconv.core.index import index_of
 from cadconv.core.primitives import Bar
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
+from cadconv.networks.alphabet import is_ideograph
 from cadconv.text.charboxes import LIKELY
 from cadconv.text.doubt import LIKE_TEXT, confidence, is_legible
 from cadconv.text.reading import Reading
@@ -161,16 +162,16 @@ def _is_a_piece(text: Textbox, row: Textbox) -> bool:
 
 
 def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> Textbox:
-    """A character's stroke that the segmenter missed lies in the row and hangs on no line outside it. The bar
-    and the figures of a fraction touch nothing at all."""
+    """A character's stroke that the segmenter missed lies in the row and hangs on no line outside it. The
+    parts of a fraction or an ideograph need touch nothing at all."""
     if not (text.is_read and text.strokes):
         return text
     box = text.box.grown(0.15 * text.box.height, (0.4 + 0.6 * text.is_stacked) * text.box.height)
-    inside = set(strokes_within(box, graph))
+    inside, is_in_parts = set(strokes_within(box, graph)), text.is_stacked or is_ideograph(max(text.string))
     scraps = [
         stroke
         for stroke in sorted(inside - taken)
-        if (text.is_stacked or not graph.contacts[stroke].keys().isdisjoint(text.strokes))
+        if (is_in_parts or not graph.contacts[stroke].keys().isdisjoint(text.strokes))
         and inside.issuperset(graph.contacts[stroke])
     ]
     taken.update(scraps)

@@ -9,6 +9,7 @@ from cadconv.core.plane import transform
 from cadconv.core.scan import EDGE, Page
 from cadconv.errors import NoDrawingError
 from cadconv.raster import bands, components, find_ink
+from cadconv.raster.paper import coarse_level, fine_level
 
 SHEET = Sheet(110, 80)
 SHEET.rectangle((15, 30), (95, 70), pen=0.5)
@@ -273,3 +274,10 @@ def test_a_dim_photograph_pasted_on_a_white_page_is_paper_and_no_fill():
     photo = (plotted() * 0.4).astype(np.uint8)
     scan = find_ink(Page("a", 1, np.pad(photo, 300, constant_values=255), 300))
     assert np.mean(scan.darkness >= EDGE) < 0.04
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_mottled_fill_is_not_taken_for_grey_paper_with_writing_on_it(seed):
+    grey, blotches = np.full((900, 1200), 200, np.uint8), np.random.default_rng(seed).normal(60, 20, (3, 20))
+    grey[300:340, 300:600] = cv2.resize(blotches, (300, 40), interpolation=cv2.INTER_CUBIC).clip(0)
+    assert fine_level(grey, coarse_level(grey), 2.6, 160).min() == 200

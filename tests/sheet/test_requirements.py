@@ -93,3 +93,14 @@ def test_the_inspection_list_and_the_balloons_have_the_same_numbers(drawing, tmp
 )
 def test_a_frame_without_dividers_is_parted_by_its_grammar(written, cells):
     assert cells_in(written) == cells
+
+
+def test_the_legs_of_a_surface_mark_are_drawn_where_they_were(blank, converted):
+    sheet = blank(30, 14)
+    sheet.line([(2, 3), (28, 3)], 0.16)
+    for x in 6, 15, 23.4:
+        sheet.line(np.add([(0.87, 1.5), (-0.87, 1.5), (0, 0), (2.2, 3.81)], (x, 3)))
+        sheet.write([sheet.row("3.2")], (x - 1.6, 4.8), 0.0, "finish", 0.3)
+    drawing = converted(sheet)
+    leans = [math.degrees(leg.angle) for mark in drawing.finishes for leg in mark.wires[:2]]
+    assert leans == pytest.approx([120, 60] * 3, abs=0.7) and len(drawing.strokes) == 1
