@@ -116,6 +116,7 @@ def entries_in(block: Sequence[Cell], height: float) -> dict[str, Entry] | None:
         (cell, _largest(cell.texts))
         for cell in bare
         if any(t.box.height > 1.1 * usual or _is_chinese(t) for t in cell.texts)
+        or (cell.texts and len(_largest(cell.texts)) < len(cell.texts))  # under small print, as an answer is
     ]
     enter("number", [(cell, rows) for cell, rows in large if _is_a_code(_joined(rows))])
     wordy = [(cell, rows) for cell, rows in large if not _is_a_code(_joined(rows))]
