@@ -12,12 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from cadconv.core.drawing import Doubt
-from cadconv.core.plane import Box
 from cadconv.core.primitives import Arc, Bar
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
 from cadconv.networks.maps import logit, probability
-from cadconv.text.charboxes import LIKELY
 from cadconv.text.reading import Reading
 
 CALIBRATION = Path(__file__).with_name("calibration.json")
@@ -54,26 +52,10 @@ def features(reading: Reading, text: Textbox, graph: PrimitiveGraph) -> dict[str
         "lone_attached": float(is_lone and any(graph.contacts[i].keys() - strokes for i in strokes)),
         "lone_ring": float(is_lone and is_round),
         "lone_stroke": float(is_lone and len(strokes) == 1 and isinstance(graph[strokes[0]], Bar)),
-        "lone_dash": float(is_lone and len(strokes) == 1 and _has_a_sequel(strokes[0], graph)),
         "only_signs": float(not any(map(str.isalnum, string))),
         "no_strokes": float(not strokes),
         "loose_ink": float(text.has_loose_ink),
     }
-
-
-def _has_a_sequel(number: int, graph: PrimitiveGraph) -> bool:
-    """Whether a line goes on from a bar's end, after a gap: it is then more often a dash than a 1."""
-    if not isinstance(bar := graph[number], Bar):
-        return False
-    course = Box(bar.start, bar.angle, bar.length, 0).grown(bar.length, bar.width)
-    return any(
-        isinstance(other := graph[n], Bar)
-        and n != number
-        and graph.evidence[n, 0] < LIKELY
-        and abs(math.sin(other.angle - bar.angle)) < 0.1
-        and course.contains([other.start, other.end]).any()
-        for n in graph.near(course.bounds)
-    )
 
 
 @cache
