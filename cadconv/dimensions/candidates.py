@@ -134,7 +134,9 @@ def callouts(ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:
         for crossing in sheet.crossings(head.axis, -error, error, sheet.pen):
             arc = sheet.graph[crossing.number]
             skew = math.pi / 2 - slant(crossing.angle, head.shape.angle)
-            if isinstance(arc, Arc) and skew < OFF_RADIUS and arc.radius < 2 * max(sheet.scan.darkness.shape):
+            smallest = 0.0 if head.shape.points_somewhere else head.shape.length  # or it is the ring itself
+            largest = 2 * max(sheet.scan.darkness.shape)
+            if isinstance(arc, Arc) and skew < OFF_RADIUS and smallest < arc.radius < largest:
                 more = {"off_radius": skew / OFF_RADIUS + abs(crossing.along) / error}
                 for kind in "radius", "diameter":
                     yield _about(blank, kind, arc.centre, head.axis.at(crossing.along), more)

@@ -43,7 +43,7 @@ def placements(box: Box, leaders: LeaderSet) -> Iterator[Placement]:
     if not leaders.is_callout and (between := _between_tips(box, leaders)):
         yield between
     for number, guide in enumerate(leaders.guides):
-        for option in on_guide(box, guide, height):
+        for option in on_guide(box, guide[:2] if leaders.is_half else guide, height):
             more = {"past_the_tip": float(number)}
             if not leaders.is_callout:
                 more = {"outside": 1.0, "room_inside": float(leaders.line.length > box.width + 3 * height)}

@@ -115,6 +115,9 @@ def _closing(legs: tuple[Bar, Bar], sheet: Sheet) -> list[Bar]:
     """The bar across the tick, which says that material must be removed."""
     short, long = legs
     bar = Bar(short.end, Axis(long.start, long.angle).at(short.length), sheet.pen)
+    if abs(askew := math.remainder(bar.angle, math.pi / 2)) < SQUARE:
+        across = Axis(short.end, bar.angle - askew)
+        bar = replace(bar, end=across.at(across.meets(Axis(long.start, long.angle)) or bar.length))
     return [bar] if sheet.inked_along(Axis(bar.start, bar.angle), 0, bar.length).mean() > 0.9 else []
 
 

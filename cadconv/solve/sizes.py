@@ -99,10 +99,13 @@ class Sizes:
         """A slanted length turns with the edge that it is measured from, or with its two points."""
         if slant(line.angle, 0.0) % QUARTER < 1e-9:
             return Direction(phase=line.angle)
-        if edge := first.edge or second.edge:
-            return edge.turned(round((line.angle - self.system.angle(edge)) / QUARTER) * QUARTER)
         start, end = (line.local(self.sketch.place(feature.node)) for feature in (first, second))
-        if abs(end[1] - start[1]) > ASKEW * abs(end[0] - start[0]):
+        askew = min(ASKEW, 2 * self.reach / max(abs(end[0] - start[0]), 1))
+        for edge in filter(None, (first.edge, second.edge)):
+            square = edge.turned(round((line.angle - self.system.angle(edge)) / QUARTER) * QUARTER)
+            if slant(self.system.angle(square), line.angle) < askew:
+                return square
+        if abs(end[1] - start[1]) > askew * abs(end[0] - start[0]):
             return Direction(phase=line.angle)
         turn = math.atan((end[1] - start[1]) / (end[0] - start[0] or 1))
         direction = Direction(self.system.variable(line.angle + turn))

@@ -78,14 +78,15 @@ def as_read(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> Textbox:
 
 
 def _strays(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> list[int]:
-    """Strokes over or under a row that none of its characters accounts for. They must not be lost with it."""
+    """Strokes over, under or round a row that none of its characters accounts for. They must not be lost with it."""
     box, string = reading.box, reading.string
     if not text.strokes or not string:
         return []
-    middles = extents_in(box, text.strokes, graph)[:, 1::2].mean(axis=1) / box.height
+    bottoms, tops = extents_in(box, text.strokes, graph)[:, 1::2].T / box.height
+    middles, is_around = (bottoms + tops) / 2, (bottoms < -0.35) & (tops > 1.35)
     low = -0.45 if re.search(r"[^A-PR-Z0-9 .+\-±Ø°'\"]", string) else -0.15
     high = 1.9 if re.search(r"[^A-Za-z0-9 .,+\-±Ø]", string) else 1.2
-    return np.compress((middles < low) | (middles > high), text.strokes).tolist()
+    return np.compress((middles < low) | (middles > high) | is_around, text.strokes).tolist()
 
 
 def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
@@ -166,8 +167,9 @@ def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> T
     parts of a fraction or an ideograph need touch nothing at all."""
     if not (text.is_read and text.strokes):
         return text
-    box = text.box.grown(0.15 * text.box.height, (0.4 + 0.6 * text.is_stacked) * text.box.height)
-    inside, is_in_parts = set(strokes_within(box, graph)), text.is_stacked or is_ideograph(max(text.string))
+    is_in_parts = text.is_stacked or is_ideograph(max(text.string))
+    along, up = np.multiply((0.3, 1.0) if is_in_parts else (0.15, 0.4), text.box.height)
+    inside = set(strokes_within(text.box.grown(along, up), graph))
     scraps = [
         stroke
         for stroke in sorted(inside - taken)
