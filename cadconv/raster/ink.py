@@ -35,7 +35,7 @@ def find_ink(page: Page) -> Scan:
         grey = cv2.bitwise_not(grey)
         notes.append("light lines on a dark ground were taken as the ink")
     coarse = paper.coarse_level(grey)
-    if (plain := without_ruling(grey, coarse)) is not None:
+    if not paper.is_bilevel(grey) and (plain := without_ruling(grey, coarse)) is not None:
         grey = plain
         notes.append("the ruling of the paper was left out")
     widest = (

@@ -42,7 +42,7 @@ photograph, the second share of the page is like that, and the third is like tha
 
 def is_bilevel(grey: Array) -> bool:
     """Also a 1-bit scan that was saved as a JPEG, or that has a grey stamp on it."""
-    counts = np.bincount(some_rows(grey).ravel(), minlength=256)
+    counts = cv2.calcHist([np.ascontiguousarray(some_rows(grey))], [0], None, [256], [0, 256]).ravel()
     dark, middle, light = (int(part.sum()) for part in np.split(counts, [NOISE, 256 - NOISE]))
     return middle <= STRAY_GREY * min(dark, light)
 

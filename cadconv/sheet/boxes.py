@@ -4,7 +4,7 @@ bars."""
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import cv2
 import numpy as np
@@ -79,15 +79,15 @@ def _thickened(ink: Array, rows: int, columns: int) -> Array:
 
 def _followed(ink: Array, row: float) -> Array:
     """For each column, the row of the line that passes the middle one at `row`; NaN beyond its ends."""
-    path, steps = np.full(ink.shape[1], np.nan), np.arange(-2, 3)
+    path = np.full(ink.shape[1], np.nan)
     for way in -1, 1:
         at, last = float(row), REACH
         for column in range(REACH, -1 if way < 0 else len(path), way):
             if not 2 < at < len(ink) - 3 or abs(column - last) > WIDEST_BREAK:
                 break
-            seen = ink[round(at) + steps, column]
-            if seen.any():
-                at, last = at + float(np.clip(round(at) + steps[seen].mean() - at, -0.06, 0.06)), column
+            rows = range(round(at) - 2, round(at) + 3)
+            if seen := list(compress(rows, ink[rows.start : rows.stop, column].tolist())):
+                at, last = at + min(max(sum(seen) / len(seen) - at, -0.06), 0.06), column
             path[column] = at
     return path
 

@@ -78,7 +78,7 @@ def as_read(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> Textbox:
 
 
 def _strays(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> list[int]:
-    """Strokes over, under or round a row that none of its characters accounts for. They must not be lost with it."""
+    """Strokes over, under or round a row that none of its characters accounts for. They must be kept."""
     box, string = reading.box, reading.string
     if not text.strokes or not string:
         return []
