@@ -94,12 +94,13 @@ def _between_tips(match: ScoredCandidate) -> Iterator[Bar | Arc]:
         return
     height, length = leaders.sheet.height, leaders.line.length
     drawn = leaders.drawn.copy()
-    if placement.mode == "gap" and not placement.guide and not match.candidate.textbox.is_ruled_off:
-        drawn[
-            max(int(placement.stretch[0] - leaders.sheet.pen), 0) : max(
-                int(placement.stretch[1] + leaders.sheet.pen), 0
-            )
-        ] = False
+    has_gap = placement.mode == "gap" and not placement.guide
+    low, high = (max(int(at), 0) for at in np.add(placement.stretch, (-leaders.sheet.pen, leaders.sheet.pen)))
+    if not (leaders.has_outside_heads or leaders.is_half):  # it is whole, though it was dashed or has faded
+        for start, stop in runs(~drawn).tolist():
+            drawn[start:stop] = not (has_gap and start < high and stop > low)
+    if has_gap and not match.candidate.textbox.is_ruled_off:
+        drawn[low:high] = False
     for start, stop in runs(drawn).tolist():
         if stop - start > WIDEST_BREAK * height and (
             start == 0 or stop == len(drawn) or stop - start > 2 * height

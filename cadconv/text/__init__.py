@@ -141,7 +141,7 @@ def row_among(
     points = np.vstack([graph[number].sample(2.0) for number in strokes])
     _, (width, height), degrees = cv2.minAreaRect(points.astype(np.float32))
     longest = readable(math.radians(degrees + 90 * (height > width)))
-    is_long = max(width, height) > LONG_ROW * min(width, height)
+    is_long = max(width, height) > LONG_ROW * max(min(width, height), scan.char_height)
     angles = [0.0, math.pi / 2, longest][: 2 + (is_long and abs(math.sin(2 * longest)) > 0.15)]
     if max(width, height) > 2 * LONG_ROW * scan.char_height and is_long:  # it is no single character
         angles = [angle for angle in angles if abs(math.cos(angle - longest)) > 0.7]
