@@ -36,17 +36,17 @@ def with_requirement(entities: Entities, kind: str, box: Box, text: str) -> Draw
     old: Requirement = found.item
     boxes, wires = [row.box for row in old.rows], old.wires
     if len(boxes) != len(cells):
-        height = min(drawing.scan.char_height, 0.7 * box.height)
-        inner = Box(box.centre, box.angle, 0, 0).grown(box.width / 2 - height / 3, height / 2)
-        boxes = shared_out(inner, cells)
-        wires = (*(wire for wire in wires if not _is_a_divider(wire, old)), *_dividers(boxes, old))
+        boxes = _cells_in(box, cells, drawing.scan.char_height)
+        pen = max((wire.width for wire in wires), default=drawing.scan.stroke_width)
+        wires = (*(wire for wire in wires if not _is_a_divider(wire, old)), *_dividers(boxes, old.box, pen))
     new = replace(old, confidence=1.0, rows=tuple(map(typed_row, cells, boxes)), wires=wires)
     requirements = tuple(new if each is old else each for each in drawing.requirements)
     return replace(without(drawing, [old]), requirements=requirements)
 
 
 def _with_new(entities: Entities, kind: str, box: Box, cells: list[str]) -> Drawing:
-    """It takes over the lines in the box, and its value stands where a text did."""
+    """A frame is drawn anew in the box. A mark takes over the lines there, and its value stands where a text
+    did."""
     drawing, height = entities.drawing, entities.drawing.scan.char_height
     around = box.grown(height / 2, height / 2)
     olds = [each for each in drawing.requirements if each.kind == kind and box.contains(each.box.centre)]
@@ -57,10 +57,16 @@ def _with_new(entities: Entities, kind: str, box: Box, cells: list[str]) -> Draw
         and stroke.shape.length > 1.2 * height
         and around.contains(track(stroke.shape)).all()
     ]
-    bars = (stroke.shape for stroke in lines if isinstance(stroke.shape, Bar))
-    wires = (*(wire for old in olds for wire in old.wires), *bars)
-    texts = [text.box for text in drawing.texts if box.contains(text.box.centre)]
-    rows = tuple(map(typed_row, cells, texts if len(texts) == len(cells) == 1 else shared_out(box, cells)))
+    if kind == "frame":
+        boxes, pen = _cells_in(box, cells, height), drawing.scan.stroke_width
+        sides = [Bar(point(start), point(end), pen) for start, end in pairwise(ring(box))]
+        wires = (*sides, *_dividers(boxes, box, pen))
+    else:
+        texts = [text.box for text in drawing.texts if box.contains(text.box.centre)]
+        boxes = texts if len(texts) == 1 else shared_out(box, cells)
+        bars = (stroke.shape for stroke in lines if isinstance(stroke.shape, Bar))
+        wires = (*(wire for old in olds for wire in old.wires), *bars)
+    rows = tuple(map(typed_row, cells, boxes))
     new = Requirement(kind=kind, confidence=1.0, box=box, rows=rows, wires=wires)
     drawing = without(cleared(entities, box), [*olds, *lines])
     return replace(drawing, requirements=(*drawing.requirements, new))
@@ -73,8 +79,12 @@ def _is_a_divider(wire: Bar, frame: Requirement) -> bool:
     )
 
 
-def _dividers(cells: list[Box], frame: Requirement) -> list[Bar]:
-    box, pen = frame.box, max((wire.width for wire in frame.wires), default=1.0)
-    places = (box.local([left.corners[1], right.origin])[:, 0].mean() for left, right in pairwise(cells))
-    ends = (np.array([(x, 0), (x, box.height)]) @ box.axes + box.origin for x in places)
-    return [Bar(point(start), point(end), pen) for start, end in ends]
+def _cells_in(frame: Box, cells: list[str], usual: float) -> list[Box]:
+    height = min(usual, 0.7 * frame.height)
+    inner = Box(frame.centre, frame.angle, 0, 0).grown(frame.width / 2 - height / 3, height / 2)
+    return shared_out(inner, cells)
+
+
+def _dividers(cells: list[Box], frame: Box, pen: float) -> list[Bar]:
+    places = (frame.local([left.corners[1], right.origin])[:, 0].mean() for left, right in pairwise(cells))
+    return [Bar(frame.at(x, 0), frame.at(x, frame.height), pen) for x in places]

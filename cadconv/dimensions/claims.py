@@ -50,6 +50,10 @@ def claim_ink(marks: Sequence[Mark], owner: Owner, spared: set[int], sheet: Shee
                 nearby[number].append(mark)
     for number in sorted(nearby):
         shape = graph[number]
+        heads = (mark.length for mark in nearby[number] if isinstance(mark, Arrowhead))
+        if graph.evidence[number, 1] > 0.5 and shape.length < 2 * max(heads, default=0):
+            take([number], owner, sheet)  # a head may be blotted far beyond its usual outline
+            continue
         over = [mark for mark in nearby[number] if not _is_outline(shape, mark, sheet)]
         if not over:
             continue

@@ -10,12 +10,12 @@ from itertools import pairwise
 import numpy as np
 
 from cadconv.core.dimension import Arrowhead, Figure
-from cadconv.core.plane import Box, Point, point
+from cadconv.core.plane import Array, Box, Point, grown, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.leaders import Guide, LeaderSet
 from cadconv.dimensions.references import Extensions
 from cadconv.dimensions.score import ScoredCandidate
-from cadconv.dimensions.sheet import INK, WIDEST_BREAK, Axis, Sheet, runs
+from cadconv.dimensions.sheet import INK, LETTERING, WIDEST_BREAK, Axis, Sheet, runs
 
 # In character heights.
 LONGEST_STUB = 3.5
@@ -98,14 +98,30 @@ def _between_tips(match: ScoredCandidate) -> Iterator[Bar | Arc]:
     low, high = (max(int(at), 0) for at in np.add(placement.stretch, (-leaders.sheet.pen, leaders.sheet.pen)))
     if not (leaders.has_outside_heads or leaders.is_half):  # it is whole, though it was dashed or has faded
         for start, stop in runs(~drawn).tolist():
-            drawn[start:stop] = not (has_gap and start < high and stop > low)
+            drawn[start:stop] = stop - start < height and not (has_gap and start < high and stop > low)
     if has_gap and not match.candidate.textbox.is_ruled_off:
         drawn[low:high] = False
+    if isinstance(leaders.line, Bar):
+        drawn &= ~_lettered(leaders.line, len(drawn), leaders.sheet)
     for start, stop in runs(drawn).tolist():
         if stop - start > WIDEST_BREAK * height and (
             start == 0 or stop == len(drawn) or stop - start > 2 * height
         ):
             yield _piece(leaders, start, min(stop, length))
+
+
+def _lettered(line: Bar, count: int, sheet: Sheet) -> Array:
+    """For each pixel of a line, whether all the ink there is of other rows, which stand in its gap too."""
+    axis, (letters, bars) = Axis(line.start, line.angle), np.zeros((2, count), bool)
+    for number in sheet.graph.near(grown(line.bounds, sheet.pen)):
+        shape = sheet.graph[number]
+        along, aside = Box(axis.origin, axis.angle, 0, 0).local(shape.sample(shape.length / 4 + 1)).T
+        low, high = max(int(along.min() - sheet.height / 3), 0), max(int(along.max() + sheet.height / 3), 0)
+        if sheet.graph.owner(number) in LETTERING:
+            letters[low:high] |= aside.min() < sheet.pen and aside.max() > -sheet.pen
+        else:
+            bars[low:high] |= np.abs(aside).max() < 2 * sheet.pen
+    return letters & ~bars
 
 
 def _beyond_tips(match: ScoredCandidate) -> Iterator[Bar | Arc]:

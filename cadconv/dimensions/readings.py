@@ -18,8 +18,9 @@ RIVALS_SHARE = 0.85
 """Of the chance that a row is misread, the share that is one of its rivals."""
 OF_THE_LINE = 0.5
 """The odds that a dash at the end of a row is a piece of the dimension line."""
-LOST_POINT = 0.035
-"""The odds that a whole number has lost a point of a kind that the sheet uses."""
+LOST_POINT, SPECK = 0.035, 0.15
+"""The odds that a whole number has lost a point of a kind that the sheet uses, and that a leading point of
+another kind is dust."""
 MOST_WORDS = 40
 """Characters after the value; more make it a note."""
 _DIGITS = str.maketrans("OoIl", "0011")
@@ -54,7 +55,7 @@ def readings_of(textbox: LogicalTextbox, points: Collection[tuple[str, int]] = (
     """Those that parse, likeliest first; or else the recogniser's own, without a value."""
     choices = [_spellings(row)[: 8 if n == 0 else 4 if n < 3 else 1] for n, row in enumerate(textbox.rows)]
     for row, spellings in zip(textbox.rows[:2], choices, strict=False):
-        spellings += [] if row.is_typed else _with_a_point(*spellings[0], points)
+        spellings += [] if row.is_typed else _with_other_points(*spellings[0], points)
     if _shares_a_sign(textbox.rows):
         choices[0] = [(string.rstrip(" *±+-"), odds, chance) for string, odds, chance in choices[0]]
     found = []
@@ -71,10 +72,13 @@ def readings_of(textbox: LogicalTextbox, points: Collection[tuple[str, int]] = (
     return sorted(distinct.values(), key=lambda reading: -reading.odds) or [own]
 
 
-def _with_a_point(
+def _with_other_points(
     string: str, odds: float, chance: float, points: Collection[tuple[str, int]]
 ) -> list[tuple[str, float, float]]:
-    """A point that has faded, or run into a figure or a line, leaves the recogniser nothing to doubt."""
+    """A point that has faded or run into a line, or a speck in its place, leaves the recogniser nothing to
+    doubt."""
+    if re.fullmatch(r"[.,][1-9]\d*", string) and (string[0], len(string) - 1) not in points:
+        return [(string[1:], SPECK * odds, SPECK * chance)]
     found = re.match(r"[ØR]?(\d{2,})(?![.,/'\d]| \d)", string)
     return [
         (string[:at] + sign + string[at:], LOST_POINT * odds, LOST_POINT * chance)

@@ -26,6 +26,8 @@ def pick(result: Result, at: Point, reach: float, hidden: Collection[str]) -> Re
     place = shapely.Point(at)
 
     def distance(entity: Entity) -> float:
+        if entity.what == "stroke" and isinstance(entity.item.shape, Fill):
+            return float(place.distance(shapely.Polygon(entity.outline)) + reach / 50)
         if entity.what in ("stroke", "leader"):
             pen = (entity.item.shape if entity.what == "stroke" else entity.item).width
             return float(max(place.distance(shapely.LineString(entity.outline)) - pen / 2, 0.0) + reach / 100)

@@ -17,8 +17,9 @@ MARGIN = 0.24
 """The share of the page, at each edge, in which a side may lie."""
 STRAYS = 0.1
 """The share of the texts that may stand in the margin."""
-MOST_CROSSINGS = 4
-"""A line that more rules run across is the part's, such as its axis."""
+MOST_CROSSINGS, FILM_EDGE = 4, 0.14
+"""A line that more rules run across is the part's, such as its axis, unless they are within this share of
+the page's edge."""
 ZONE_MARKS, HELD = 5, 3
 """Without a title block, so many zone marks round it or dimensions in it show a border."""
 
@@ -37,7 +38,7 @@ def find_border(
         if len(measured) and block:
             inner = min(inner, float(np.quantile(way * measured[:, axis], 0.03)))
         lines = [line for line in _long_lines(rules, axis, page, height) if way * line[0] < inner]
-        lines = [line for line in lines if _crossings(rules[:, :, axis], line[0], height) <= MOST_CROSSINGS]
+        lines = [line for line in lines if _crossings(rules, axis, line[0], page, height) <= MOST_CROSSINGS]
         longest = max((length for _, length in lines), default=0)
         places = [way * place for place, length in lines if length > LEAST_INK * longest]
         sides.append(way * max(places, default=-math.inf))
@@ -59,8 +60,12 @@ def find_border(
     )
 
 
-def _crossings(spans: Array, place: float, height: float) -> int:
-    return int(((spans.min(axis=1) < place - height) & (spans.max(axis=1) > place + height)).sum())
+def _crossings(rules: Array, axis: int, place: float, page: Bounds, height: float) -> int:
+    """The edges of the film, which run past both ends of a border, do not count."""
+    spans, beside = rules[:, :, axis], rules[:, 0, 1 - axis]
+    share = (beside - page[1 - axis]) / (page[3 - axis] - page[1 - axis])
+    is_across = (spans.min(axis=1) < place - height) & (spans.max(axis=1) > place + height)
+    return int((is_across & (np.minimum(share, 1 - share) > FILM_EDGE)).sum())
 
 
 def _long_lines(rules: Array, axis: int, page: Bounds, height: float) -> list[tuple[float, float]]:

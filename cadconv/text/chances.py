@@ -34,6 +34,7 @@ SHARED = re.compile(r"[ -~À-žØ°±×]*")
 """What both recognisers can read."""
 _TWINS = str.maketrans("OI×,", "01X.")
 """Doubt between characters that a pen draws alike is no doubt about the row."""
+_WORD = re.compile(r"[^\s.]+")
 _HALF_FRACTION = re.compile(f"[{DENOMINATORS}]|(?<![0-9])[{NUMERATORS}]|[{NUMERATORS}].")
 """What is left of a string without its fractions may end in a raised digit, and have no other."""
 
@@ -109,7 +110,8 @@ def _phrased(found: Chances, frames: Frames, scripts: Scripts) -> Chances:
     if its_weight < weight or letters_of(winner) in keys():
         return phrased
     others = (item for rival, _ in rivals for item in with_phrases(rival).items())
-    return phrased | weighed({s: gain for s, gain in others if len(s.split()) == len(winner.split())})
+    words = len(_WORD.findall(winner))
+    return phrased | weighed({s: gain for s, gain in others if len(_WORD.findall(s)) == words})
 
 
 def mean(views: Sequence[Chances]) -> Chances:

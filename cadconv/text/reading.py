@@ -202,5 +202,8 @@ def _reading(row: Box, chances: Chances, scripts: Scripts) -> Reading:
     (string, _), *others = (
         (spelt(_with_digits(with_plain_fractions(s)), scripts), p) for s, p in chances.items()
     )
-    rivals = [(other, round(p / chance, 4)) for other, p in others if other and p >= LEAST_RIVAL * chance]
+    chance += sum(p for other, p in others if other == string)
+    rivals = [
+        (s, round(p / chance, 4)) for s, p in others if s not in ("", string) and p >= LEAST_RIVAL * chance
+    ]
     return Reading(row, string, min(chance, 1.0), tuple(rivals[:MOST_RIVALS]), bool(FRACTION.search(best)))

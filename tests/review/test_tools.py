@@ -210,7 +210,8 @@ def test_the_sheets_data_can_be_edited(desk, browser):
     Select(desk.part("kind")).select_by_value("frame")
     field = browser.find_element("css selector", "#rows input")
     field.clear(), field.send_keys("⊥|0.2|B", Keys.ENTER)
-    assert [frame.text for frame in desk.after().frames] == ["⊥|0.2|B"]
+    (frame,) = desk.after().frames
+    assert frame.text == "⊥|0.2|B" and len(frame.wires) == 6  # four sides and two dividers
     desk.select(middle(NOTE), "Tolerance frame")
     press(browser, "⏥|0.1", Keys.ENTER)
     assert [frame.text for frame in desk.after().frames] == ["⏥|0.1"]
