@@ -98,6 +98,8 @@ def _is_one_dimension(value: Value, textbox: LogicalTextbox) -> bool:
     """Its words hold no second value, and limits in two rows stand one over the other."""
     if len(value.words) > MOST_WORDS or re.search(r"[.,]\d|±|\d[-'\"°]|\d \d|(?<!NOTE )\b\d+$", value.words):
         return False
+    if textbox.raised and value.sign:  # only builders raise a digit
+        return False
     if value.notation != "limits" or len(textbox.rows) == 1 or not (first := parse(textbox.rows[0].string)):
         return True
     upper, lower = textbox.rows[0].box, textbox.rows[1].box

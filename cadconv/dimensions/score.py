@@ -104,11 +104,16 @@ def _of_text(candidate: Candidate, reading: Reading) -> Features:
 
 
 def _of_measurement(candidate: Candidate, verdict: Verdict, conventions: Conventions) -> Features:
-    if verdict.agrees:
-        is_detail = bool(verdict.ratio and verdict.ratio is not conventions.ratios[0])
-        return {"agrees": verdict.sharpness, "miss": verdict.miss or 0.0, "in_a_detail": float(is_detail)}
     leaders = candidate.leaders
     implied = leaders.features.get("implied_head", 0.0)
+    if verdict.agrees:
+        is_detail = bool(verdict.ratio and verdict.ratio is not conventions.ratios[0])
+        is_supposed = implied and "unfitted_arc" in leaders.features  # it was made to agree, head and arc
+        return {
+            "agrees": verdict.sharpness * (not is_supposed),
+            "miss": verdict.miss or 0.0,
+            "in_a_detail": float(is_detail),
+        }
     unchecked = {
         "unchecked_bare_line": leaders.features["missing_terminators"] + implied,
         "unchecked_dots": float(

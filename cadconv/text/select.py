@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from cadconv.core.index import index_of
-from cadconv.core.primitives import Bar
+from cadconv.core.primitives import Arc, Bar
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
 from cadconv.networks.alphabet import is_ideograph
@@ -82,8 +82,11 @@ def _strays(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> list[int]
     box, string = reading.box, reading.string
     if not text.strokes or not string:
         return []
-    bottoms, tops = extents_in(box, text.strokes, graph)[:, 1::2].T / box.height
-    middles, is_around = (bottoms + tops) / 2, (bottoms < -0.35) & (tops > 1.35)
+    middles = extents_in(box, text.strokes, graph)[:, 1::2].mean(axis=1) / box.height
+    is_around = [
+        isinstance(ring := graph[stroke], Arc) and ring.sweep > 4.5 and ring.radius > 0.65 * box.height
+        for stroke in text.strokes
+    ]
     low = -0.45 if re.search(r"[^A-PR-Z0-9 .+\-±Ø°'\"]", string) else -0.15
     high = 1.9 if re.search(r"[^A-Za-z0-9 .,+\-±Ø]", string) else 1.2
     return np.compress((middles < low) | (middles > high) | is_around, text.strokes).tolist()
