@@ -21,7 +21,7 @@ from cadconv.sheet.cells import Cell
 RATIO = re.compile(r"(?:M|М)? ?(\d{1,4}(?:[.,]\d)?) ?[:/：] ?(\d{1,5}(?:[.,]\d)?)")
 FORMS: dict[str, Callable[[str], object]] = {
     "number": lambda text: re.search(r"\d", text) and len(text) > 1,
-    "title": lambda text: re.search(r"[^\W\d]{2}", text),
+    "title": lambda text: re.search(r"[^\W\d]{3}|[\u2e80-\uffff]{2}", text),
     "scale": lambda text: re.search(r"\d ?[:/：=] ?\d|FULL|HALF|NONE|N\.?T\.?S|NOTED|SHOWN", text.upper()),
     "material": lambda text: len(text) > 1,
     "revision": lambda text: re.fullmatch(r"[\w.-]{1,4}", text),
@@ -201,7 +201,7 @@ def _is_a_code(text: str) -> bool:
         len(text) > 3
         and digits >= 0.3 * len(text.replace(" ", ""))
         and is_short
-        and not _DATE.fullmatch(text)
+        and not (_DATE.fullmatch(text) or re.search(r"[^\w\s.,:/#№-]", text))
     )
 
 
