@@ -319,3 +319,16 @@ def test_a_lost_point_is_put_back_where_the_length_calls_for_it_and_is_in_doubt(
     line_over(sheet := block(labels=("60,0", "30,0", "22,0")))
     sheet.text("380", (66, 78), centred=True)
     assert the_one(sheet, "38,0").status == "doubtful"
+
+
+def test_a_dimension_line_stops_short_of_a_note_in_its_gap():
+    sheet = block()
+    for x, way, stop in (47, 180, 51), (85, 0, 81):
+        sheet.ink([(x, 61), (x, 77)])
+        sheet.ink([(x, 75), (stop, 75)])
+        arrowhead(sheet, (x, 75), way)
+    sheet.text("BETWEEN", (66, 75), centred=True)
+    sheet.text("38", (66, 70), centred=True)
+    drawing = finished(analysed(sheet))
+    (found,), (note,) = [d for d in drawing.dimensions if d.nominal == 38], drawing.texts
+    assert not any(note.box.contains(wire.sample(2.0)).any() for wire in found.figure.wires)
