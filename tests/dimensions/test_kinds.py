@@ -332,3 +332,11 @@ def test_a_dimension_line_stops_short_of_a_note_in_its_gap():
     drawing = finished(analysed(sheet))
     (found,), (note,) = [d for d in drawing.dimensions if d.nominal == 38], drawing.texts
     assert not any(note.box.contains(wire.sample(2.0)).any() for wire in found.figure.wires)
+
+
+def test_values_that_agree_on_a_tenth_of_the_scale_are_a_warning():
+    sheet = block()
+    assert not any("ten times" in note for note in finished(analysed(sheet)).notes)
+    linear(sheet, (47, 60), (85, 60), 12, "3.8")
+    linear(sheet, (25, 60), (85, 60), 24, "6.0")
+    assert any("ten times too large" in note for note in finished(analysed(sheet)).notes)

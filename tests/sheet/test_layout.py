@@ -1,5 +1,6 @@
 from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 from random import Random
 
 import ezdxf
@@ -100,3 +101,12 @@ def test_a_scale_whose_strokes_escaped_the_text_finder_is_read(blank):
     assert scale_with_loose_ink(block, analysis.graph, analysis.scan) is None
     graph.release(ratio)
     assert scale_with_loose_ink(block, analysis.graph, analysis.scan).text == "1:25"
+
+
+def test_the_edges_of_the_film_do_not_hide_a_border():
+    sides = np.array(list(pairwise(rectangle(150, 100, 850, 600))))
+    film = np.array([[(x, 0), (x, 700)] for x in (40, 70, 100, 900, 930, 960)])
+    border = find_border(
+        np.vstack([sides, film]), (0, 0, 1000, 700), (600, 100, 850, 200), [], np.zeros((0, 2)), 10
+    )
+    assert border == (150, 100, 850, 600)

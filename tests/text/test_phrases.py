@@ -46,3 +46,8 @@ def test_doubt_about_one_word_leaves_the_next_its_rivals():
     unclear = [{"3": 0.5, "8": 0.5}] * 4
     (chances,) = of_views([seen(*unclear, " ", {"1": 0.6, "7": 0.4})], Scripts())
     assert {string[-1] for string in chances} == {"1", "7"}
+
+
+def test_a_phrase_gives_no_certainty_to_a_stop_in_the_number_after_it():
+    string, chance = read(seen("NEXT ASSY NO", {".": 0.6, " ": 0.4}, "4417"))
+    assert string == "NEXT ASSY NO.4417" and chance < 0.7
