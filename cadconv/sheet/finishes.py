@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from cadconv.core.primitives import Bar
 from cadconv.core.segmentation import MarkedTerminator
 from cadconv.core.sheet import Requirement
 from cadconv.core.text import Textbox
-from cadconv.dimensions.sheet import Axis, Sheet, turn
+from cadconv.dimensions.sheet import Axis, Sheet, slant, turn
 from cadconv.text import read_as
 from cadconv.text.chances import first, in_order
 from cadconv.text.refine import readable
@@ -37,9 +37,29 @@ LEAST_CHANCE, BARE = 0.2, 0.7
 
 def find_finishes(texts: Sequence[Textbox], sheet: Sheet) -> list[Requirement]:
     """The segmenter may take the tick for an open arrowhead. Its legs and its value tell them apart."""
+    marked = sorted(sheet.scan.marks.terminators, key=lambda end: (end.kind != "finish", -end.score))
+    return _marks([*((end, sheet) for end in marked), *_by_their_values(texts, sheet)], texts)
+
+
+def _by_their_values(texts: Sequence[Textbox], sheet: Sheet) -> Iterator[tuple[MarkedTerminator, Sheet]]:
+    """The mark for all other surfaces is drawn too large for the segmenter. Its long leg leads to its Ra."""
+    for text in (text for text in texts if re.match(r"R[azq] ?\d", text.string)):
+        box = text.box
+        corner = box.at(0, 1.2 * box.height)
+        for number in sheet.graph.near(grown((*corner, *corner), box.height)):
+            if (
+                isinstance(leg := sheet.graph[number], Bar)
+                and slant(leg.angle, box.angle + math.pi / 3) < 0.2
+            ):
+                tip = max(leg.start, leg.end, key=lambda end: math.dist(end, corner))
+                end = MarkedTerminator("finish", tip, box.angle - math.pi / 2, box.height, text.confidence)
+                yield end, replace(sheet, height=box.height)
+
+
+def _marks(ends: Sequence[tuple[MarkedTerminator, Sheet]], texts: Sequence[Textbox]) -> list[Requirement]:
     index = index_of(np.reshape([text.box.bounds for text in texts], (-1, 4)))
     found: list[Requirement] = []
-    for end in sorted(sheet.scan.marks.terminators, key=lambda end: (end.kind != "finish", -end.score)):
+    for end, sheet in ends:
         if end.kind not in ("finish", "open") or not (legs := _legs(end, sheet)):
             continue
         if any(math.dist(end.tip, other.wires[0].start) < sheet.height / 2 for other in found):

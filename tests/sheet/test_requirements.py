@@ -104,3 +104,13 @@ def test_the_legs_of_a_surface_mark_are_drawn_where_they_were(blank, converted):
     drawing = converted(sheet)
     leans = [math.degrees(leg.angle) for mark in drawing.finishes for leg in mark.wires[:2]]
     assert leans == pytest.approx([120, 60] * 3, abs=0.7) and len(drawing.strokes) == 1
+
+
+def test_the_large_mark_for_all_other_surfaces_is_found_by_its_value(blank, converted):
+    sheet = blank(46, 30)
+    sheet.line(rectangle(4, 16, 24, 26), 0.16)
+    for y in 4, 7, 10:
+        sheet.write([sheet.row("GROUND FACES 20")], (3, y), 0, "note")
+    sheet.line(np.add([(1.5, 2.6), (-1.5, 2.6), (0, 0), (3.3, 5.7), (14, 5.7)], (28, 4)), 0.14)
+    sheet.write([sheet.row("Ra 6.3", size=2)], (32, 7.2), 0, "finish", 1, 0)
+    assert [mark.text for mark in converted(sheet).finishes] == ["Ra 6.3"]
