@@ -90,6 +90,8 @@ def _places(key: str) -> dict[str, int]:
 def _in_case_of(words: str, phrase: str) -> str:
     """With a stop only if the words have one."""
     phrase = phrase.rstrip(".") + "." * words.endswith(".")
+    if words == phrase.lower():
+        return words
     if sum(map(str.isupper, words)) > 2 * sum(map(str.islower, words)):
         return phrase.replace("ß", "ss").upper()
     phrase = phrase.capitalize() if phrase.isupper() else phrase

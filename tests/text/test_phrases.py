@@ -51,3 +51,7 @@ def test_doubt_about_one_word_leaves_the_next_its_rivals():
 def test_a_phrase_gives_no_certainty_to_a_stop_in_the_number_after_it():
     string, chance = read(seen("NEXT ASSY NO", {".": 0.6, " ": 0.4}, "4417"))
     assert string == "NEXT ASSY NO.4417" and chance < 0.7
+
+
+def test_a_phrase_in_small_letters_gets_no_capital():
+    assert read(seen("General tolerances"))[0] == "General tolerances"
