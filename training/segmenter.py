@@ -19,6 +19,7 @@ from cadconv.networks import maps
 from cadconv.networks.alphabet import FRACTION
 from cadconv.networks.crop import crop
 from cadconv.networks.segmenter import COARSER
+from training.generator.sheet import TrueRow
 from training.loop import Recipe, convolution, main
 from training.shards import Example, examples, read_shard
 
@@ -165,13 +166,8 @@ def _mark_tip(target: Array, tip: Array, angle: float, length: float, kind: int)
     )
 
 
-def _frame(example: Example, extent: float, chance: Random) -> Box:
-    zoom = math.exp(chance.gauss(0.05, 0.22) if chance.random() < 0.85 else chance.uniform(-0.5, 0.9))
-    zoom /= COARSER if zoom > 0.9 and chance.random() < 0.1 else 1
-    size = SIDE / maps.LETTER_HEIGHT / zoom
-    angle = chance.choice([0, 0, 0, 0, 0, 1, 2, 3]) * math.pi / 2 + chance.gauss(0, 0.02)
-    square = Box((0, 0), chance.uniform(0, math.tau) if chance.random() < 0.12 else angle, size, size)
-    middle = [chance.uniform(0.4 * size, extent - 0.4 * size) for _ in "xy"]
+def _hard_rows(example: Example) -> list[list[TrueRow]]:
+    """The rows that are rare, and hard to keep whole or apart. A patch draws one of these lists."""
     fractions = [row for row in example.rows if FRACTION.search(row.string)]
     sizes = [row for row in example.rows if row.role == "dimension"]
     stacks = [
@@ -179,9 +175,17 @@ def _frame(example: Example, extent: float, chance: Random) -> Box:
         for row in sizes
         if any(0 < math.dist(row.box.origin, other.box.origin) < 1.7 * row.box.height for other in sizes)
     ]
-    hard = chance.choice(
-        [fractions, fractions or stacks, stacks, sizes, sizes, []]
-    )  # rare, and hard to keep whole or apart
+    return [fractions, fractions or stacks, stacks, sizes, sizes, []]
+
+
+def _frame(hard_rows: list[list[TrueRow]], extent: float, chance: Random) -> Box:
+    zoom = math.exp(chance.gauss(0.05, 0.22) if chance.random() < 0.85 else chance.uniform(-0.5, 0.9))
+    zoom /= COARSER if zoom > 0.9 and chance.random() < 0.1 else 1
+    size = SIDE / maps.LETTER_HEIGHT / zoom
+    angle = chance.choice([0, 0, 0, 0, 0, 1, 2, 3]) * math.pi / 2 + chance.gauss(0, 0.02)
+    square = Box((0, 0), chance.uniform(0, math.tau) if chance.random() < 0.12 else angle, size, size)
+    middle = [chance.uniform(0.4 * size, extent - 0.4 * size) for _ in "xy"]
+    hard = chance.choice(hard_rows)
     if hard:
         middle = [at + chance.uniform(-0.3, 0.3) * size for at in chance.choice(hard).box.centre]
     return Box(point(np.subtract(middle, square.centre)), square.angle, size, size)
@@ -199,7 +203,8 @@ def batches(folder: Path, chance: Random) -> Iterator[Batch]:
         for example in islice(source, 3 * PATCHES):
             images = images_of(example)
             extent = len(images[0]) / example.pixels
-            pool += [patch(example, images, _frame(example, extent, chance), SIDE) for _ in range(6)]
+            hard_rows = _hard_rows(example)
+            pool += [patch(example, images, _frame(hard_rows, extent, chance), SIDE) for _ in range(6)]
         chance.shuffle(pool)
         yield from (_batch(pool[first : first + PATCHES]) for first in range(0, len(pool), PATCHES))
 

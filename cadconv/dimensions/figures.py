@@ -112,10 +112,11 @@ def _between_tips(match: ScoredCandidate) -> Iterator[Bar | Arc]:
 
 def _lettered(line: Bar, count: int, sheet: Sheet) -> Array:
     """For each pixel of a line, whether all the ink there is of other rows, which stand in its gap too."""
-    axis, (letters, bars) = Axis(line.start, line.angle), np.zeros((2, count), bool)
+    along_line = Box(line.start, line.angle, 0, 0)
+    letters, bars = np.zeros((2, count), bool)
     for number in sheet.graph.near(grown(line.bounds, sheet.pen)):
         shape = sheet.graph[number]
-        along, aside = Box(axis.origin, axis.angle, 0, 0).local(shape.sample(shape.length / 4 + 1)).T
+        along, aside = along_line.local(shape.sample(shape.length / 4 + 1)).T
         low, high = max(int(along.min() - sheet.height / 3), 0), max(int(along.max() + sheet.height / 3), 0)
         if sheet.graph.owner(number) in LETTERING:
             letters[low:high] |= aside.min() < sheet.pen and aside.max() > -sheet.pen
