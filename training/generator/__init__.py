@@ -16,9 +16,10 @@ SCENES = {
     views.plate: 26,
     views.shaft: 13,
     views.flange: 9,
-    views.plan: 7,
+    views.plan: 10,
     views.layers: 10,
     assemblies.assembly: 11,
+    assemblies.members: 22,
     markings.table: 14,
     requirements.toleranced: 14,
     markings.notes: 14,
@@ -48,6 +49,7 @@ def draw_sheet(
         markings.label(sheet, clutter.anywhere(sheet, room))
     for _ in range(int(width * height / 600)):
         markings.overprinted(sheet, clutter.anywhere(sheet, room))
+        markings.tag(sheet, clutter.anywhere(sheet, room))
     return sheet
 
 

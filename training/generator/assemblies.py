@@ -1,17 +1,18 @@
-"""Sections through assemblies: small parts in fine hatching, with their fits written across them."""
+"""Assemblies: parts that lie close together, with their sizes and fits written across them."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from cadconv.core.plane import Array, Bounds, Box
+from cadconv.core.plane import Array, Bounds, Box, point
 from training.generator import markings
 from training.generator.dimensioning import leader, linear
 from training.generator.sheet import Sheet, arc, rectangle
-from training.generator.views import UP, hatch
+from training.generator.views import UP, details, hatch
 
 ACROSS_PARTS = 0.4
 """The share of a fit's text that the parts' lines may cross."""
@@ -66,3 +67,38 @@ def _rings(sheet: Sheet, start: float, end: float, bore: float, limit: float) ->
         ]
         bore = rim
     return rings
+
+
+def members(sheet: Sheet, area: Bounds) -> None:
+    """Boards, beams or walls side by side. Their own edges are the references, and leave little room."""
+    chance, style = sheet.chance, sheet.style
+    turn = chance.choice([0, 0, UP, UP, chance.uniform(0, math.pi)])
+    room = Box.around(rectangle(*area), turn * (turn == UP)).grown(-1, -1)
+    frame = Box((0, 0), turn, room.width, room.height)
+    frame = replace(frame, origin=point(np.subtract(room.centre, frame.centre)))
+
+    def placed(*points: tuple[float, float]) -> Array:
+        return np.array(points) @ frame.axes + frame.origin
+
+    xs = [0.0]
+    while (
+        x := xs[-1] + chance.choice([chance.uniform(0.3, 0.8), *[chance.uniform(1.2, 5.5)] * 3])
+    ) < frame.width:
+        xs.append(x)
+    for x in xs:
+        low, high = (chance.choice([0, 0, chance.uniform(0, 0.4)]) * frame.height for _ in "lh")
+        linetype = chance.choice(["", "", "", "", "hidden", "centre"])
+        pen = style.thin if linetype else chance.choice([style.thin, style.thick])
+        sheet.line(placed((x, low), (x, frame.height - high)), pen, linetype)
+    details(sheet, area)
+    y = 0.0
+    while (y := y + chance.uniform(2.2, 5)) < frame.height:
+        if chance.random() < 0.35:
+            beside = y + chance.uniform(0.4, 1.2)
+            sheet.line(
+                placed((0, beside), (xs[-1], beside)), linetype=chance.choice(["", "hidden", "centre"])
+            )
+        for start, end in pairwise(x for x in xs if chance.random() < 0.75):
+            if chance.random() < 0.7:
+                first, second = placed((start, y), (end, y))
+                linear(sheet, first, second, turn, 0.0, crossed=ACROSS_PARTS / 2)

@@ -259,7 +259,8 @@ def cramped_chain(sheet: Sheet, places: list[Array], angle: float, offset: float
 def _is_barless(block: list[Placed], sheet: Sheet, across: float) -> bool:
     """The dimension line may be the bar of a lone fraction."""
     is_lone = len(block) == 1 and block[0].string[0] > "\x7f" and block[0].string[0] != "Ø"
-    return is_lone and across < 0.1 and sheet.style.hand.fraction == "barless"
+    hand = sheet.style.hand
+    return is_lone and across < 0.1 and hand.fraction in ("barless", "bar")[: 1 + hand.habit % 2]
 
 
 def ordinate(sheet: Sheet, datum: Array, feature: Array, angle: float, offset: float) -> None:

@@ -15,6 +15,9 @@ from training.generator.lettering import Hand
 from training.generator.sheet import Placed, Sheet, arc, extent, heading, rectangle
 from training.generator.terminators import terminate
 
+INITIALS = "ABCDEFGHIJKLMNOPRSTUVWXYZEFHILTVWX1147"
+"""Those of straight strokes, which are the likeliest to pass for geometry, stand twice."""
+
 
 def paragraph(
     sheet: Sheet, rows: int, room: int, size: float = 1.0, hand: Hand | None = None
@@ -152,6 +155,21 @@ def label(sheet: Sheet, at: Array) -> None:
         [1, 1, 0.7, chance.uniform(0.55, 1.2), 1.2 * 3.3 ** chance.random() if len(string) < 6 else 1]
     )
     sheet.write_centred([sheet.row(string, size=size)], at, angle, "note", chance.choice([0, 0, 0.12, 0.25]))
+
+
+def tag(sheet: Sheet, at: Array) -> None:
+    """A row or two of initials in a ring or a box, as on a fitting or the mark of a section."""
+    chance, size = sheet.chance, sheet.chance.uniform(0.7, 1.4)
+    count = chance.randint(1, 2)
+    rows = [
+        sheet.row("".join(chance.choices(INITIALS, k=chance.randint(1, 3))), y=-1.4 * size * n, size=size)
+        for n in range(count)
+    ]
+    block = [replace(row, x=-row.end / 2) for row in rows]
+    if sheet.write_centred(block, at, 0.0, "note", 0.15):
+        left, bottom, right, top = extent(block)
+        half = np.array([right - left, top - bottom]) / 2 + chance.uniform(0.05, 0.4)
+        sheet.line(at + chance.choice([arc((0, 0), math.hypot(*half)), rectangle(*-half - 0.2, *half + 0.2)]))
 
 
 def overprinted(sheet: Sheet, at: Array) -> None:

@@ -13,7 +13,7 @@ HEADS = {
     "ISO": {"filled": 8, "open": 3, "closed": 2, "notched": 1, "curved": 1, "tick": 1, "dot": 1, "circle": 2},
     "GOST": {"filled": 8, "open": 1, "notched": 3, "curved": 1, "tick": 1},
     "ANSI": {"filled": 7, "open": 2, "closed": 1, "notched": 2, "curved": 4},
-    "ARCH": {"tick": 6, "dot": 2, "circle": 2, "open": 1, "curved": 1, "filled": 1},
+    "ARCH": {"tick": 7, "dot": 2, "circle": 3, "open": 1, "curved": 1, "filled": 1},
 }
 
 
@@ -52,7 +52,7 @@ class Style:
 
 def random_style(chance: Random, split: str) -> Style:
     uniform = chance.uniform
-    standard = chance.choices(["ISO", "GOST", "ANSI", "ARCH"], [27, 25, 34, 14])[0]
+    standard = chance.choices(["ISO", "GOST", "ANSI", "ARCH"], [25, 22, 33, 20])[0]
     notation = random_notation(chance, standard, split != "own")
     needs, is_plot = (
         "бЖ" if notation.language == "ru" else "",

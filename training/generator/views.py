@@ -10,7 +10,7 @@ import shapely
 
 from cadconv.core.plane import Array, Bounds, Box, point
 from training.generator import markings, requirements
-from training.generator.dimensioning import angular, cramped_chain, leader, linear, ordinate, radial
+from training.generator.dimensioning import CROSSED, angular, cramped_chain, leader, linear, ordinate, radial
 from training.generator.sheet import Sheet, arc, heading, rectangle
 
 UP = math.pi / 2
@@ -241,6 +241,12 @@ def plan(sheet: Sheet, area: Bounds) -> None:
     _dimension_side(sheet, [np.array([x, ys[0]]) for x in xs], 0.0, ys[0], -1)
     _dimension_side(sheet, [np.array([xs[0], y]) for y in ys], UP, -xs[0], 1)
     _dimension_side(sheet, [np.array([xs[-1], y]) for y in ys[::2] + ys[-1:]], UP, -xs[-1], -1)
+    faces = chance.choice([(0, 0), (wall, -wall), (wall, wall)])
+    for stations, across, angle in (xs[::2] + xs[-1:], ys, 0.0), (ys, xs, UP):  # from wall to wall
+        at = chance.uniform(across[0], across[-1]) * heading(UP - angle)
+        for ends in pairwise(stations):
+            first, second = (at + x * heading(angle) for x in np.add(ends, faces))
+            linear(sheet, first, second, angle, 0.0, crossed=2 * CROSSED)
 
 
 def layers(sheet: Sheet, area: Bounds) -> None:
