@@ -187,9 +187,9 @@ def pairings_of(
 def _is_borne_out(pairing: ScoredCandidate) -> bool:
     """A radius or a diameter on an arc that was not fitted agrees by construction; its own sign speaks for
     it."""
-    return pairing.verdict.agrees or (
-        pairing.candidate.leaders.is_callout and not pairing.candidate.leaders.is_measured
-    )
+    leaders = pairing.candidate.leaders
+    agrees = pairing.verdict.agrees or (leaders.is_callout and not leaders.is_measured)
+    return agrees and _as_read(pairing) > LEAST_BORNE_OUT
 
 
 def _are_limits(reading: Reading) -> bool:

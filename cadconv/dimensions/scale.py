@@ -23,7 +23,7 @@ TIP_ERROR = 0.8
 PLOTTED, SKETCHED = 0.005, 0.03
 """The least and the most by which a sheet's lengths stray, as a share."""
 USUAL_MAGNIFICATIONS = (2, 2.5, 4, 5, 10, 20)
-"""Between views. Two dimensions bear one of these out; any other takes more."""
+"""Between views. Two different values bear one of these out; any other takes more."""
 MOST_VIEWS = 6
 NEARLY = 0.4
 """A value this close to a view's scale, as a logarithm, is of that view though not drawn to scale."""
@@ -70,21 +70,20 @@ def find_ratios(
         min(FEWEST_AGREEING, len(printed)), min(LEAST_SHARE * count, BEYOND_CHANCE * (1 + by_chance))
     )
     varied = min(len(set(each[agrees].tolist())) for each in (printed, lengths))
-    witnesses = sheet.agreeing
-    if is_building and sheet.agreeing >= FEWEST_AGREEING:
-        errors = [sheet.error(length, pen) for length in lengths]
-        for factor in METRE, 1 / METRE:
-            witnesses += int((np.abs(printed * factor - lengths * sheet.value_per_pixel) <= errors).sum())
-    if witnesses < enough or varied < (2 if agrees.mean() > CLEAR_MAJORITY else FEWEST_AGREEING):
+    if varied < (2 if agrees.mean() > CLEAR_MAJORITY else FEWEST_AGREEING):
         return []
     ratios, printed, lengths = [sheet], printed[~agrees], lengths[~agrees]
     factors = [*USUAL_MAGNIFICATIONS, *[METRE] * is_building]
     for factor in (factor**power for factor in factors for power in (-1, 1)):
         view = replace(sheet, value_per_pixel=sheet.value_per_pixel * factor)
         agrees = np.abs(printed - lengths * view.value_per_pixel) <= [view.error(n, pen) for n in lengths]
-        if (agrees & (lengths > SHORTEST_WITNESS * pen)).sum() >= 2:
+        witnesses = printed[agrees & (lengths > SHORTEST_WITNESS * pen)].tolist()
+        if len(set(witnesses)) >= 2 or len(witnesses) >= FEWEST_AGREEING:
             ratios.append(replace(view, agreeing=int(agrees.sum())))
             printed, lengths = printed[~agrees], lengths[~agrees]
+    second = max((view.agreeing for view in ratios[1:]), default=0)  # a sheet of details has no main view
+    if sheet.agreeing + second * (min(sheet.agreeing, second) >= FEWEST_AGREEING) < enough:
+        return []
     for _ in range(MOST_VIEWS):
         if len(printed) < FEWEST_AGREEING:
             break

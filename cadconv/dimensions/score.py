@@ -21,6 +21,8 @@ from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.dimensions.verify import Verdict, has_wide_tolerance
 
 WEIGHTS = Path(__file__).with_name("weights.json")
+MOST_TO_SCALE = 0.95
+"""However true a sheet is, some of its values are misread."""
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,5 @@ def _of_measurement(candidate: Candidate, verdict: Verdict, conventions: Convent
         return unchecked
     return unchecked | {
         "implied_head": implied * (1 - conventions.to_scale),  # only its value spoke for it
-        "disagrees": conventions.to_scale,
-        "far_from_scale": conventions.to_scale * min(verdict.miss, 1),
+        "disagrees": -math.log(1 - min(conventions.to_scale, MOST_TO_SCALE)),
     }

@@ -16,6 +16,8 @@ LONGEST_GAP = 2.3
 """In character heights."""
 SHARPEST_TURN = 0.5
 """The sine of the angle between a mark's end and the gap that follows it on a small circle."""
+FIELD = 1.8
+"""A dot with another beside its row, within so many steps, is of a field and not of a line."""
 FEWEST_DOTS = 6
 
 
@@ -62,7 +64,10 @@ def dot_rows(marks: Marks, numbers: Array) -> list[Array]:
     good = in_line & (np.abs(count - np.round(count)) < 0.3) & (count < 2.5)
     leaves, arrives = (2 * a + back)[good], (2 * b + (dot(steps, ahead[b]) > 0))[good]
     best = least_of_each(leaves, count[good])
-    return [row for row in _rows(marks, numbers, leaves[best], arrives[best]) if len(row) >= FEWEST_DOTS]
+    is_in_a_field = np.zeros(len(marks.width), bool)
+    is_in_a_field[numbers[a[~in_line & (count < FIELD)]]] = True
+    rows = _rows(marks, numbers, leaves[best], arrives[best])
+    return [row for row in rows if len(row) >= FEWEST_DOTS and is_in_a_field[row].mean() < 0.7]
 
 
 def alike_pens(one: Array | float, other: Array | float) -> Array:

@@ -72,7 +72,13 @@ def fine_level(grey: Array, coarse: Array, pen: float, ink: float) -> Array:
     small = reduced(grey, step)
     near = _closed(small, WIDEST_STROKE * pen / step)
     far = _across_fills(coarse, near.shape)
-    np.copyto(near, far, where=_fills(cv2.divide(near, far, scale=255), ink, cv2.subtract(near, small)))
+    lightness = cv2.divide(near, far, scale=255)
+    fills = _fills(lightness, ink, cv2.subtract(near, small))
+    if fills.any():  # the level across them is the brightest paper's, and a fill may lie in the shade
+        labels: Array = np.asarray(cv2.connectedComponents(fills.view(np.uint8))[1], np.int32)
+        rim = fills & (cv2.erode(fills.view(np.uint8), _square(3)) == 0)
+        shades = np.bincount(labels[rim], lightness[rim]) / np.bincount(labels[rim]).clip(1) / 255
+        near[fills] = far[fills] * shades[labels[fills]]
     return near
 
 

@@ -18,6 +18,8 @@ SURE, USUAL_FRACTIONS = 0.9, 0.1
 limits."""
 WITNESS = 0.5
 """A row of this probability shows the sheet's habits."""
+_FEET_AND_INCHES = re.compile(r"(?<=\d')[ -]?(?=\d[^'\"×xX]{0,7}\")")
+"""What joins them. A dash there is easily lost in a line, and a drafter writes it always or never."""
 
 
 def _form(string: str) -> str:
@@ -40,7 +42,13 @@ def with_habits(rows: Sequence[Chances]) -> list[Chances]:
     fractions = sum(bool(FRACTION.search(string)) and chance > SURE for string, chance in map(first, rows))
     stacked = min((fractions + 0.3) / (USUAL_FRACTIONS * (len(rows) - forms[""]) + 0.3), 1.0)
 
+    joins = Counter(found[0] for string in witnesses if (found := _FEET_AND_INCHES.search(string)))
+    has_dashes = joins["-"] >= 3 * (joins.total() - joins["-"]) > 0
+
     def weighed(chances: Chances, own: str) -> Chances:
+        if has_dashes:
+            chances = {_FEET_AND_INCHES.sub("-", s): chance for s, chance in reversed(chances.items())}
+            chances = in_order(chances)
         own_form, own_words, usual = _form(own), _words(own), _form(first(chances)[0])
         odds = {}
         for string in chances:

@@ -10,11 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from cadconv.core.index import index_of
-from cadconv.core.primitives import Arc, Bar
+from cadconv.core.primitives import Arc, Bar, Primitive
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
 from cadconv.networks.alphabet import is_ideograph
-from cadconv.text.charboxes import LIKELY
+from cadconv.text.charboxes import LIKELY, POSSIBLE
 from cadconv.text.doubt import LIKE_TEXT, confidence, is_legible
 from cadconv.text.reading import Reading
 from cadconv.text.refine import extents_in, refined, strokes_within
@@ -166,21 +166,29 @@ def _is_a_piece(text: Textbox, row: Textbox) -> bool:
 
 
 def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> Textbox:
-    """A character's stroke that the segmenter missed lies in the row and hangs on no line outside it. The
-    parts of a fraction or an ideograph need touch nothing at all."""
+    """What lies wholly in a row was read with it, though the segmenter missed it, unless it is a terminator
+    or a circle. So was what stands out from the row a little and hangs on no line outside it."""
     if not (text.is_read and text.strokes):
         return text
-    is_in_parts = text.is_stacked or is_ideograph(max(text.string))
-    along, up = np.multiply((0.3, 1.0) if is_in_parts else (0.15, 0.4), text.box.height)
-    inside = set(strokes_within(text.box.grown(along, up), graph))
-    scraps = [
-        stroke
-        for stroke in sorted(inside - taken)
-        if (is_in_parts or not graph.contacts[stroke].keys().isdisjoint(text.strokes))
-        and inside.issuperset(graph.contacts[stroke])
-    ]
+    box, is_in_parts = text.box, text.is_stacked or is_ideograph(max(text.string))
+    along, up = np.multiply((0.3, 1.0) if is_in_parts else (0.15, 0.4), box.height)
+    inside = set(strokes_within(box.grown(along, up), graph))
+    within = set(strokes_within(box.grown(0.15 * box.height, 0.15 * box.height), graph))
+
+    def is_its(stroke: int) -> bool:
+        lettering, terminator, _ = graph.evidence[stroke]
+        if stroke in within and terminator <= max(lettering, POSSIBLE) and not _is_ring(graph[stroke]):
+            return len(text.string) > 1 or lettering > POSSIBLE
+        touches = not graph.contacts[stroke].keys().isdisjoint(text.strokes)
+        return (is_in_parts or touches) and inside.issuperset(graph.contacts[stroke])
+
+    scraps = list(filter(is_its, sorted(inside - taken)))
     taken.update(scraps)
     return replace(text, strokes=tuple(sorted([*text.strokes, *scraps])))
+
+
+def _is_ring(shape: Primitive) -> bool:
+    return isinstance(shape, Arc) and shape.sweep > 0.9 * math.tau
 
 
 def _is_deviation(text: Textbox) -> bool:
@@ -223,16 +231,20 @@ def _without_holes(texts: list[Textbox], graph: PrimitiveGraph) -> list[Textbox]
     return [
         text
         for text in texts
-        if not _is_a_circle(text, graph)
+        if not _is_circles(text, graph)
         if not _NOUGHTS.fullmatch(text.string)
         or (text.strokes and (np.abs(numbers - looks(text)) < ALIKE).all(axis=1).any())
     ]
 
 
-def _is_a_circle(text: Textbox, graph: PrimitiveGraph) -> bool:
-    """A lone figure that is as round as a compass draws it."""
-    if len(text.string) > 1 or not text.strokes:
+def _is_circles(text: Textbox, graph: PrimitiveGraph) -> bool:
+    """A lone figure that is as round as a compass draws it, or a poor reading of several."""
+    if not text.strokes:
         return False
+    if len(text.string) > 1:
+        lengths = np.array([graph[stroke].length for stroke in text.strokes])
+        is_round = [_is_ring(graph[stroke]) for stroke in text.strokes]
+        return bool(text.confidence < CHANCE_ROW and lengths[is_round].sum() > 0.8 * lengths.sum())
     points = np.vstack([graph[stroke].sample(text.box.height / 10) for stroke in text.strokes])
     radii = np.hypot(*(points - (points.min(axis=0) + points.max(axis=0)) / 2).T)
     return bool(radii.std() < OUT_OF_ROUND * radii.mean())
