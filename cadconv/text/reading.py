@@ -33,6 +33,8 @@ OTHER_VIEWS = (1.15, 0.08, 0.05), (0.92, -0.05, 0.2)
 WORTH_A_LOOK, WORTH_AN_OPINION = 0.3, 0.7
 """What looks less like a row than the second gets no second opinion, and a second look only if it reads
 with the first probability."""
+HOPELESS = 0.08
+"""What the segmenter has not marked is given up if its first look has less than this probability."""
 BACKWARDS, MOST_BACKWARDS = 0.1, 0.7
 """The odds that a row reads from the top or the left of the sheet: at first, and at most once it is seen."""
 FAIRLY_SURE, SURE_IDEOGRAPHS = 0.4, 0.75
@@ -89,6 +91,8 @@ class Reader:
         if self._given:
             return [_reading(look.box, mean([likeliest(look.frames)]), Scripts()) for look in looks]
         known = scripts or self._scripts(scan, looks)
+        if known.ideographs:
+            looks = self._each(lambda n: self._upright_ideographs(scan, looks[n], texts[n]), len(texts))
         rows = self._each(lambda n: self._chances(scan, looks[n], texts[n].likeness, known), len(texts))
         return [
             _reading(look.box, chances, known) for look, chances in zip(looks, with_habits(rows), strict=True)
@@ -114,15 +118,15 @@ class Reader:
         look = _look(usual, recognise(scan, usual))
         seen = ((1 + text.facing) / (1 - text.facing)) ** (0.5 if backwards is row else 0)
         against = min(BACKWARDS * seen, MOST_BACKWARDS * (2 if len(look.string) > 2 else 1))
-        if IDEOGRAPH in look.string and text.likeness and look.chance > WORTH_A_LOOK:
-            return self._upright_ideographs(scan, look)
-        if look.chance**2 >= against or not text.likeness:
+        if look.chance**2 >= against or not text.likeness or _may_be_ideographs(look, text):
             return look
         other = _look(backwards, recognise(scan, backwards))
         return other if against * other.chance**2 > look.chance**2 else look
 
-    def _upright_ideographs(self, scan: Scan, look: Look) -> Look:
+    def _upright_ideographs(self, scan: Scan, look: Look, text: Textbox) -> Look:
         """To our own recogniser they look alike either way up."""
+        if text.facing == 1 or not _may_be_ideographs(look, text):
+            return look
         usual = _look(look.box, self._stock.frames(scan, look.box))
         if usual.chance < SETTLED and len(usual.string) > 1:
             over = _look(look.box.turned_over(), self._stock.frames(scan, look.box.turned_over()))
@@ -136,12 +140,14 @@ class Reader:
         ]
         suspects = [look for look in looks if IDEOGRAPH in look.string]
         for suspect in sorted(suspects, key=lambda look: -look.chance * look.string.count(IDEOGRAPH))[:4]:
-            look = _look(suspect.box, suspect.general or self._stock.frames(scan, suspect.box))
+            look = _look(suspect.box, self._stock.frames(scan, suspect.box))
             ideographs = "".join(filter(is_ideograph, look.string))
             strings += [ideographs] * (look.chance > (SURE_IDEOGRAPHS if len(ideographs) > 1 else SETTLED))
         return scripts_in(strings)
 
     def _chances(self, scan: Scan, look: Look, likeness: float, scripts: Scripts) -> Chances:
+        if not likeness and look.chance < HOPELESS and IDEOGRAPH not in look.string:
+            return in_order({})
         row, views = look.box, of_views([look.frames], scripts)
         best, chance = first(chances := mean(views))
         is_row = likeness >= WORTH_AN_OPINION
@@ -154,7 +160,7 @@ class Reader:
                 for stretch, sides, ends in OTHER_VIEWS
             ]
             best, chance = first(chances := mean(views + of_views(others, scripts)))
-        if _wants_an_opinion(best, chance, is_row, scripts):
+        if _wants_an_opinion(best, chance, is_row, scripts) and (likeness or IDEOGRAPH in look.string):
             general = within(look.general or self._stock.frames(scan, row), scripts)
             opinions = mean(of_views([general], scripts))
             if IDEOGRAPH in best or any(map(is_ideograph, first(opinions)[0])):
@@ -162,6 +168,10 @@ class Reader:
             if SHARED.fullmatch(best):
                 chances = combined(chances, within(look.frames, scripts), opinions, general)
         return in_order({string: chance for string, chance in chances.items() if IDEOGRAPH not in string})
+
+
+def _may_be_ideographs(look: Look, text: Textbox) -> bool:
+    return IDEOGRAPH in look.string and bool(text.likeness) and look.chance > WORTH_A_LOOK
 
 
 def _wants_an_opinion(string: str, chance: float, is_row: bool, scripts: Scripts) -> bool:
