@@ -99,7 +99,7 @@ def convert(
         progress("reading the page")
         read = raster.read_page(given, page, dpi=options.dpi)
         progress("finding the ink")
-        scan = raster.find_ink(read)
+        scan, read = raster.find_ink(read), read.packed()
     from cadconv import corrections, pipeline
     from cadconv.export.stage_pictures import StagePictures
 

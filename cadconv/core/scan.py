@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -16,13 +17,17 @@ EDGE = 128
 """The darkness at which paper ends and ink begins."""
 
 
+class Bits(NamedTuple):
+    packed: Array
+    columns: int
+
+
 @dataclass(frozen=True, eq=False)
 class Page:
     source: str
     """The file's name as the user gave it, for messages and the report."""
     number: int
-    grey: Array = field(repr=False)
-    """uint8, (rows, columns), with square pixels."""
+    pixels: Array | Bits = field(repr=False)
     dpi: float | None
     """Of `grey`; None where the file tells nothing credible."""
     input_to_grey: Array = field(repr=False, default_factory=lambda: np.eye(3))
@@ -30,6 +35,22 @@ class Page:
     """True where the user gave the resolution, so that it is not to be doubted."""
     notes: tuple[str, ...] = ()
     """What the user should know of the file, such as damage that did not stop the decoder."""
+
+    @property
+    def grey(self) -> Array:
+        """uint8, (rows, columns), with square pixels."""
+        if isinstance(self.pixels, Bits):
+            return 255 * np.unpackbits(self.pixels.packed, axis=1, count=self.pixels.columns)
+        return self.pixels
+
+    def packed(self) -> Page:
+        """In an eighth of the memory, if it is only black and white. Once its ink is found it is seldom
+        needed."""
+        grey = self.grey
+        bands = (grey[top : top + 256] for top in range(0, len(grey), 256))
+        if any(cv2.countNonZero(cv2.inRange(band, (1,), (254,))) for band in bands):
+            return self
+        return replace(self, pixels=Bits(np.packbits(grey, axis=1), grey.shape[1]))
 
 
 @dataclass(frozen=True, eq=False)

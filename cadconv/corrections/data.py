@@ -13,7 +13,7 @@ from cadconv.core.primitives import Bar
 from cadconv.core.sheet import Entry, Requirement, TitleBlock
 from cadconv.corrections.entities import Entities, ring, track, without
 from cadconv.corrections.sizes import cleared
-from cadconv.dimensions.typed import typed_row
+from cadconv.corrections.typed import typed_row
 from cadconv.sheet.frames import shared_out
 
 

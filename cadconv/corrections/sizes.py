@@ -9,19 +9,19 @@ from dataclasses import replace
 import numpy as np
 
 from cadconv import dimensions
+from cadconv.core.axis import Axis
 from cadconv.core.dimension import DimensionSet, Figure
 from cadconv.core.drawing import Drawing, Layer, Scale, Stroke
 from cadconv.core.plane import Box, Point, bounds_of, grown
 from cadconv.core.primitives import Bar, Fill, Polyline
 from cadconv.core.text import Textbox
+from cadconv.corrections import typed
 from cadconv.corrections.entities import Entities, NotApplicable, track, without
 from cadconv.corrections.strokes import line_at
-from cadconv.dimensions import typed
 from cadconv.dimensions.claims import COVERED, is_under
 from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.results import PAPER_SIZE, doubt_about
 from cadconv.dimensions.scale import Ratio
-from cadconv.dimensions.sheet import Axis
 from cadconv.text import readable
 
 NEIGHBOURS = 2.5
@@ -117,7 +117,7 @@ class Sizes:
         """After all corrections: the dimensions that agree are counted again, or give a scale at last."""
         drawing, scale = self.drawing, self.drawing.scale
         if scale.basis == "paper" and (ratios := typed.scale_of(drawing.dimensions, self.sheet)):
-            units = dimensions.units_of(drawing.dimensions, drawing.texts, drawing.standard, self.found.units)
+            units = typed.units_of(drawing.dimensions, drawing.texts, drawing.standard, self.found.units)
             scale = Scale(ratios[0].value_per_pixel, units, "dimensions")
             again = [self._checked_again(each, ratios) for each in drawing.dimensions]
             drawing = replace(

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from cadconv.core.axis import Axis, bearing, slant
 from cadconv.core.drawing import Drawing, Layer, Stroke
 from cadconv.core.patterns import usual_linetype
 from cadconv.core.plane import Array, Point, grown, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.corrections.entities import SAME_STROKE, Entities, NotApplicable, track, without
-from cadconv.dimensions.sheet import Axis, bearing, slant
 
 IN_LINE = 0.1
 """In radians: lines that differ by less are joined into one, and others at their corner."""

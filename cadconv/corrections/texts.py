@@ -14,7 +14,7 @@ from cadconv.core.sheet import TitleBlock
 from cadconv.core.text import Textbox
 from cadconv.corrections.entities import NotApplicable, without
 from cadconv.corrections.sizes import Sizes, cleared
-from cadconv.dimensions.typed import typed_row
+from cadconv.corrections.typed import typed_row
 from cadconv.graph import Owner
 from cadconv.pipeline import Analysis
 from cadconv.sheet.captions import caption_in

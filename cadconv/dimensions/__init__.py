@@ -28,19 +28,17 @@ from cadconv.dimensions.figures import figure_of, frame_around
 from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.notes import notes_on_arrows
 from cadconv.dimensions.ordinates import ordinate_sets
-from cadconv.dimensions.readings import Reading
 from cadconv.dimensions.references import extension_lines
 from cadconv.dimensions.results import Accepted, SheetScale, dimension_set, doubt_about, sheet_scale
 from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.terminators import find_terminators
 from cadconv.dimensions.textboxes import LogicalTextbox
-from cadconv.dimensions.units import guess_units
 from cadconv.dimensions.verify import sureness, verdicts
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.options import Options
 from cadconv.text.doubt import is_doubtful
 
-__all__ = ["Dimensioning", "find_dimensions", "units_of", "verified", "without_dimension_lines"]
+__all__ = ["Dimensioning", "find_dimensions", "verified", "without_dimension_lines"]
 
 AGAINST, ASTRAY = 0.9, 3.0
 """Figures within so many heights of a dimension's text may be a part of it, and a tolerance so many times
@@ -117,20 +115,6 @@ def without_dimension_lines(lines: Sequence[Stroke], found: Dimensioning) -> tup
         return [figures[n] for n in index.intersection(grown(line.shape.bounds, 2 * found.sheet.pen))]
 
     return tuple(line for line in lines if not is_dimension_line(line.shape, near(line), found.sheet))
-
-
-def units_of(
-    dimensions: Sequence[DimensionSet], texts: Sequence[Textbox], standard: str | None, given: str
-) -> str:
-    """What finished dimensions are written in, unless the user has `given` it."""
-    readings = [
-        Reading((d.text,), d.text, parse(d.text), 1.0, 1.0) for d in dimensions if d.kind != "angular"
-    ]
-    return (
-        guess_units(readings, [text.string for text in texts], standard, None)[0]
-        if given == "auto"
-        else given
-    )
 
 
 def _with_figures(assembly: Assembly, sheet: Sheet) -> list[Accepted]:

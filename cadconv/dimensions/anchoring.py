@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from cadconv.core.axis import Axis, bearing
 from cadconv.core.dimension import Figure
 from cadconv.core.drawing import Stroke
-from cadconv.core.plane import Array, Point, point
+from cadconv.core.plane import Point, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.core.scan import Scan
-from cadconv.dimensions.sheet import Axis, bearing
 
 OFF_LINE = 0.7
 """How far aside of its extension line a feature may lie, in pens."""
@@ -38,7 +38,7 @@ class Geometry:
         side = np.array([-math.sin(axis.angle), math.cos(axis.angle)])
         extremes = [self.circles[:, :2] + way * self.circles[:, 2:] * side for way in (1, -1)]
         points = np.vstack([self.features, *extremes])
-        along, aside = _local(points, axis)
+        along, aside = axis.of(points)
         fits = (
             (np.abs(aside) < OFF_LINE * self.pen)
             & (along > -2 * self.pen)
@@ -48,7 +48,7 @@ class Geometry:
 
     def on_edge(self, axis: Axis) -> Point | None:
         """The origin, moved onto a bar that runs along the axis there."""
-        along, aside = _local(self.bars, axis)
+        along, aside = axis.of(self.bars)
         fits = (
             (along.min(axis=1) < 0)
             & (along.max(axis=1) > 0)
@@ -61,11 +61,6 @@ class Geometry:
         if not len(misses) or misses.min() > OFF_LINE * self.pen:
             return None
         return point(self.circles[misses.argmin()]), float(self.circles[misses.argmin(), 2])
-
-
-def _local(points: Array, axis: Axis) -> tuple[Array, Array]:
-    c, s = math.cos(axis.angle), math.sin(axis.angle)
-    return (points - axis.origin) @ (c, s), (points - axis.origin) @ (-s, c)
 
 
 def anchor(figure: Figure, kind: str, geometry: Geometry) -> Figure:

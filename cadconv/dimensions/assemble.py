@@ -12,6 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from cadconv.core.axis import bearing
 from cadconv.core.plane import Array, Box
 from cadconv.core.primitives import Arc
 from cadconv.core.text import Textbox
@@ -23,7 +24,7 @@ from cadconv.dimensions.placement import FARTHEST_ASIDE, FARTHEST_BEYOND, placem
 from cadconv.dimensions.readings import Reading, points_in, readings_of
 from cadconv.dimensions.scale import find_ratios
 from cadconv.dimensions.score import Candidate, Conventions, ScoredCandidate, scored, weighed
-from cadconv.dimensions.sheet import Sheet, bearing
+from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.standard import decide
 from cadconv.dimensions.terminators import Terminator
 from cadconv.dimensions.textboxes import LogicalTextbox, logical_textboxes

@@ -9,11 +9,12 @@ from itertools import combinations
 
 import numpy as np
 
+from cadconv.core.axis import Axis, bearing, slant, turn
 from cadconv.core.plane import Box, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.candidates import callouts, end_features
 from cadconv.dimensions.leaders import ASKEW, LONGEST_GUIDE, LeaderSet, guide_along
-from cadconv.dimensions.sheet import Axis, Crossing, Sheet, bearing, slant, turn
+from cadconv.dimensions.sheet import Crossing, Sheet
 from cadconv.dimensions.terminators import Terminator, implied
 from cadconv.graph import Owner
 from cadconv.text.refine import readable

@@ -9,10 +9,11 @@ from itertools import permutations
 
 import numpy as np
 
+from cadconv.core.axis import Axis, around, bearing, slant, turn
 from cadconv.core.plane import Array, Point, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.leaders import ASKEW, Features, LeaderSet
-from cadconv.dimensions.sheet import Axis, Crossing, Sheet, around, bearing, slant, turn
+from cadconv.dimensions.sheet import Crossing, Sheet
 from cadconv.dimensions.terminators import TIP_ERROR, Terminator
 from cadconv.text.refine import is_readable
 

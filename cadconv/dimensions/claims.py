@@ -9,12 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from cadconv.core.axis import Axis, around, bearing, runs, slant
 from cadconv.core.dimension import Arrowhead, Figure
 from cadconv.core.plane import Array, grown, point
 from cadconv.core.primitives import Arc, Bar, Primitive
 from cadconv.core.text import Textbox
 from cadconv.dimensions.references import SAME_PEN
-from cadconv.dimensions.sheet import LETTERING, Axis, Sheet, around, bearing, runs, slant
+from cadconv.dimensions.sheet import LETTERING, Sheet
 from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.graph import Owner
 
@@ -89,7 +90,7 @@ def is_under(points: Array, shape: Primitive, mark: Mark, sheet: Sheet) -> Array
     if isinstance(mark, Arrowhead):
         if shape.length > 2.5 * max(mark.length, abs(mark.width)) + 4 * play:
             return np.zeros(len(points), bool)
-        along, aside = _local(points, Axis(mark.tip, mark.angle))
+        along, aside = Axis(mark.tip, mark.angle).of(points)
         if mark.style == "tick":
             lean = math.copysign(1, mark.width)
             return np.array(
@@ -102,7 +103,7 @@ def is_under(points: Array, shape: Primitive, mark: Mark, sheet: Sheet) -> Array
             (along < play) & (along > -mark.length - 1.5 * play) & (np.abs(aside) < spread + play)
         )
     if isinstance(mark, Bar):
-        along, aside = _local(points, Axis(mark.start, mark.angle))
+        along, aside = Axis(mark.start, mark.angle).of(points)
     else:
         x, y = (points - mark.centre).T
         turned = np.arctan2(y, x) - mark.start_angle - mark.sweep / 2
@@ -113,11 +114,6 @@ def is_under(points: Array, shape: Primitive, mark: Mark, sheet: Sheet) -> Array
         near.all() or np.ptp(aside[near], axis=0) < 0.1 * near.sum() * sheet.pen if near.any() else False
     )
     return np.array(near & is_lengthwise)
-
-
-def _local(points: Array, axis: Axis) -> tuple[Array, Array]:
-    c, s = math.cos(axis.angle), math.sin(axis.angle)
-    return (points - axis.origin) @ (c, s), (points - axis.origin) @ (-s, c)
 
 
 def _cut(number: int, wire: Bar | Arc, covered: Array, owner: Owner, sheet: Sheet) -> None:
@@ -154,7 +150,7 @@ def is_dimension_line(wire: Primitive, figures: Sequence[Figure], sheet: Sheet) 
     points = wire.sample(wire.length / 8 + 1)
     covered = np.zeros(len(points), bool)
     for figure in figures:
-        along, aside = _local(points, Axis.through(*figure.tips))
+        along, aside = Axis.through(*figure.tips).of(points)
         is_along = np.abs(aside).max() < 1.5 * sheet.pen
         covered |= is_along & (along > -sheet.height) & (along < figure.extent + sheet.height)
     return bool(covered.all())

@@ -9,13 +9,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from cadconv.core.axis import Axis, runs
 from cadconv.core.dimension import Arrowhead, Figure
 from cadconv.core.plane import Array, Box, Point, grown, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.leaders import Guide, LeaderSet
 from cadconv.dimensions.references import Extensions
 from cadconv.dimensions.score import ScoredCandidate
-from cadconv.dimensions.sheet import INK, LETTERING, WIDEST_BREAK, Axis, Sheet, runs
+from cadconv.dimensions.sheet import INK, LETTERING, WIDEST_BREAK, Sheet
 
 # In character heights.
 LONGEST_STUB = 3.5

@@ -12,9 +12,10 @@ from functools import cached_property
 
 import numpy as np
 
+from cadconv.core.axis import Axis, around, bearing, slant, turn
 from cadconv.core.plane import Array, Point, point
 from cadconv.core.primitives import Arc, Bar, Fill
-from cadconv.dimensions.sheet import Axis, Crossing, Sheet, around, bearing, slant, turn
+from cadconv.dimensions.sheet import Crossing, Sheet
 from cadconv.dimensions.terminators import Terminator
 
 ASKEW = math.radians(5)

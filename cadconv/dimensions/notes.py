@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cadconv.core.axis import Axis, around, slant
 from cadconv.core.dimension import Leader
 from cadconv.core.plane import Point, point
 from cadconv.core.primitives import Bar
@@ -17,7 +18,7 @@ from cadconv.dimensions.leaders import ASKEW, guide_behind
 from cadconv.dimensions.placement import FARTHEST_BEYOND, on_guide
 from cadconv.dimensions.references import SAME_PEN
 from cadconv.dimensions.score import weighed
-from cadconv.dimensions.sheet import Axis, Sheet, around, slant
+from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.terminators import Terminator
 
 WORST_PLACE = -2.5

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from cadconv.core.axis import Axis, around, slant
 from cadconv.core.dimension import Figure
 from cadconv.core.primitives import Bar
 from cadconv.core.text import Textbox
@@ -13,7 +14,7 @@ from cadconv.dimensions.figures import squared
 from cadconv.dimensions.readings import Reading, readings_of
 from cadconv.dimensions.results import Accepted
 from cadconv.dimensions.scale import Ratio, find_ratios
-from cadconv.dimensions.sheet import Axis, Sheet, around, slant
+from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.terminators import Terminator
 from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.dimensions.verify import Verdict, against_scale, sureness

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from cadconv.core.axis import Axis, bearing, slant
 from cadconv.core.plane import Box
 from cadconv.core.primitives import Arc
 from cadconv.dimensions.leaders import Features, Guide, LeaderSet
-from cadconv.dimensions.sheet import Axis, bearing, slant
 
 USUAL_CLEARANCE, FARTHEST_ASIDE, FARTHEST_BEYOND = 0.9, 4.0, 5.0
 GAP_MARGIN = 2.2

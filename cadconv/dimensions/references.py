@@ -6,10 +6,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
+from cadconv.core.axis import Axis, slant
 from cadconv.core.plane import Point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.leaders import LeaderSet
-from cadconv.dimensions.sheet import Axis, Sheet, slant
+from cadconv.dimensions.sheet import Sheet
 from cadconv.graph import Owner
 
 LONGEST_OVERSHOOT = 2.5

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import median
 
+from cadconv.core.axis import slant
 from cadconv.core.dimension import DimensionSet, Figure
 from cadconv.core.drawing import MILLIMETRES, Doubt, Scale
 from cadconv.core.text import Textbox
 from cadconv.dimensions.scale import SKETCHED, Ratio
 from cadconv.dimensions.score import Conventions
-from cadconv.dimensions.sheet import Sheet, slant
+from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.dimensions.units import guess_units
 from cadconv.dimensions.verify import Verdict, against_scale, has_wide_tolerance

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from cadconv.core.axis import slant
 from cadconv.dimensions.placement import PARALLEL, Placement
-from cadconv.dimensions.sheet import slant
 
 LEVEL_LINE_VOTE, SHOULDER_VOTE = 0.15, 0.5
 """On a level line both standards have level text, and offices swap the gap for the line beneath freely.

@@ -10,12 +10,13 @@ from statistics import median
 
 import numpy as np
 
+from cadconv.core.axis import Axis, around, bearing, slant, turn
 from cadconv.core.dimension import Arrowhead
 from cadconv.core.index import index_of
 from cadconv.core.plane import Point, point
 from cadconv.core.primitives import Arc, Bar, Polyline
 from cadconv.core.segmentation import MarkedTerminator
-from cadconv.dimensions.sheet import INK, LETTERING, Axis, Crossing, Sheet, around, bearing, slant, turn
+from cadconv.dimensions.sheet import INK, LETTERING, Crossing, Sheet
 from cadconv.graph import Owner
 from cadconv.networks.maps import TWO_WAY
 

@@ -13,11 +13,12 @@ from functools import cached_property
 
 import numpy as np
 
+from cadconv.core.axis import Axis, turn
 from cadconv.core.index import index_of
 from cadconv.core.plane import Box, grown
 from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import RAISED
-from cadconv.dimensions.sheet import Axis, Sheet, turn
+from cadconv.dimensions.sheet import Sheet
 
 # In heights of the nominal's row.
 WORD_GAP = 1.4

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from cadconv.core.dimension import DimensionSet
 from cadconv.core.drawing import Drawing
@@ -27,6 +26,8 @@ def balloons(drawing: Drawing) -> list[tuple[Arc, Textbox]]:
     """Each stands where, hard by its item, there is least ink and no other balloon."""
     if not drawing.is_ballooned:
         return []
+    from scipy.spatial import KDTree  # slow to import, and the command needs this module before the page
+
     scan, found, places = drawing.scan, [], [(1e9, 1e9)]
     radius = RADIUS * scan.char_height
     disc = np.vstack(

@@ -80,7 +80,7 @@ def _with_square_pixels(page: Page, across: float, down: float) -> Page:
     check_size(page.source, *size)
     square = cv2.resize(page.grey, size, interpolation=cv2.INTER_LINEAR)
     return replace(
-        page, grey=square, dpi=dpi, input_to_grey=np.diag([size[0] / columns, size[1] / rows, 1.0])
+        page, pixels=square, dpi=dpi, input_to_grey=np.diag([size[0] / columns, size[1] / rows, 1.0])
     )
 
 

@@ -20,8 +20,8 @@ from cadconv.corrections.entities import Entities, apart, ring
 from cadconv.errors import OutputError
 from cadconv.export.backdrop import Backdrop
 from cadconv.options import Options
+from cadconv.review.rescuing import row_among
 from cadconv.review.tiles import Pyramid, lost_ink
-from cadconv.text import row_among
 
 Edits = tuple[Correction, ...]
 

@@ -9,9 +9,9 @@ from itertools import compress, pairwise
 import cv2
 import numpy as np
 
+from cadconv.core.axis import runs
 from cadconv.core.plane import Array, Box, point
 from cadconv.core.scan import EDGE, Scan
-from cadconv.dimensions.sheet import runs
 
 HEIGHT = 16
 """Of the text, in pixels of the picture that is searched. The rest are in these pixels too."""

@@ -9,13 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from cadconv.core.axis import Axis, slant, turn
 from cadconv.core.index import index_of
 from cadconv.core.plane import Box, grown, point
 from cadconv.core.primitives import Bar
 from cadconv.core.segmentation import MarkedTerminator
 from cadconv.core.sheet import Requirement
 from cadconv.core.text import Textbox
-from cadconv.dimensions.sheet import Axis, Sheet, slant, turn
+from cadconv.dimensions.sheet import Sheet
 from cadconv.text import read_as
 from cadconv.text.chances import first, in_order
 from cadconv.text.refine import readable

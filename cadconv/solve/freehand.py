@@ -10,10 +10,10 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import Delaunay, QhullError
 
+from cadconv.core.axis import Axis, slant
 from cadconv.core.dimension import DimensionSet
 from cadconv.core.drawing import Stroke
 from cadconv.core.primitives import Arc, Bar
-from cadconv.dimensions.sheet import Axis, slant
 from cadconv.solve.sketch import QUARTER, Sketch
 
 SHALLOW = 0.3

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cadconv.core.axis import Axis, bearing, slant
 from cadconv.core.dimension import DimensionSet, Figure
 from cadconv.core.plane import Array, Point, point
 from cadconv.core.primitives import Arc, Bar
-from cadconv.dimensions.sheet import Axis, bearing, slant
 from cadconv.solve.meeting import aside
 from cadconv.solve.sketch import QUARTER, Node, Sketch
 from cadconv.solve.system import FIXED, SIZE, Direction, Term, along, negated

@@ -1,12 +1,8 @@
 """Find textboxes and read them."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-
-import cv2
-import numpy as np
 
 from cadconv.core.plane import Box
 from cadconv.core.scan import Scan
@@ -32,7 +28,6 @@ __all__ = [
     "read_as",
     "read_boxes",
     "readable",
-    "row_among",
     "sure_lettering",
     "text_doubts",
     "without_strokes",
@@ -40,10 +35,6 @@ __all__ = [
 
 LETTERING = None, Owner.TEXT, Owner.UNREAD, Owner.SYMBOL
 """The owners of strokes that may turn out to be text."""
-MOST_STROKES = 2000
-"""An area that holds more is no row of text."""
-LONG_ROW = 1.6
-"""Lettering that is so many times longer than wide shows the way that it runs."""
 
 
 def sure_lettering(graph: PrimitiveGraph, scan: Scan) -> list[int]:
@@ -129,24 +120,3 @@ def is_lettered(box: Box, graph: PrimitiveGraph) -> bool:
     """Whether strokes that lie in the box span most of its length."""
     strokes = strokes_within(box.grown(0.3 * box.height, 0.4 * box.height), graph, [None, *Owner])
     return bool(strokes) and fine_textbox(strokes, graph, box.angle).box.width >= 0.5 * box.width
-
-
-def row_among(
-    area: Box, graph: PrimitiveGraph, scan: Scan, reader: Reader | None, texts: Sequence[Textbox]
-) -> Textbox | None:
-    """The likeliest row of text among the strokes in an area, whichever way it runs."""
-    strokes = strokes_within(area, graph, LETTERING)
-    if not 0 < len(strokes) <= MOST_STROKES:
-        return None
-    points = np.vstack([graph[number].sample(2.0) for number in strokes])
-    _, (width, height), degrees = cv2.minAreaRect(points.astype(np.float32))
-    longest = readable(math.radians(degrees + 90 * (height > width)))
-    is_long = max(width, height) > LONG_ROW * max(min(width, height), scan.char_height)
-    angles = [0.0, math.pi / 2, longest][: 2 + (is_long and abs(math.sin(2 * longest)) > 0.15)]
-    if max(width, height) > 2 * LONG_ROW * scan.char_height and is_long:  # it is no single character
-        angles = [angle for angle in angles if abs(math.cos(angle - longest)) > 0.7]
-    rows = [fine_textbox(strokes, graph, angle) for angle in angles]
-    if reader:
-        readings = read_boxes([Box.around(points, angle) for angle in angles], graph, scan, reader, texts)
-        rows = [read if read.strokes else row for read, row in zip(readings, rows, strict=True)]
-    return max(rows, key=lambda row: (round(row.confidence, 1), row.box.width / row.box.height))

@@ -8,7 +8,9 @@ import cv2
 import numpy as np
 from numba import njit
 
+from cadconv.core.axis import runs
 from cadconv.core.plane import Array
+from cadconv.core.scan import EDGE
 from cadconv.vectorize.grow import stamp
 from cadconv.vectorize.section import WIDTH, X, Y
 from cadconv.vectorize.segment import corners
@@ -21,7 +23,7 @@ DOT_CORNERS = 8
 
 @njit(cache=True, nogil=True)
 def _loose_runs(drawn: Array, table: Array, offsets: Array, grain: float, widest: float) -> Array:
-    runs, count = np.empty((len(table) // 3 + 1, 3)), 0
+    stretches, count = np.empty((len(table) // 3 + 1, 3)), 0
     for chain in range(len(offsets) - 1):
         first, total = offsets[chain], 0.0
         for i in range(first, offsets[chain + 1] + 1):
@@ -31,16 +33,16 @@ def _loose_runs(drawn: Array, table: Array, offsets: Array, grain: float, widest
             width = total / max(i - first, 1)
             is_rung = offsets[chain] < first < i < offsets[chain + 1] and width < 0.75 * widest
             if i - first >= (2 if is_rung else max(3, 0.6 * width, 0.8 * grain)) and width < widest:
-                runs[count, 0], runs[count, 1] = (
+                stretches[count, 0], stretches[count, 1] = (
                     max(first - 1, offsets[chain]),
                     min(i + 1, offsets[chain + 1]),
                 )
-                runs[count, 2] = width
-                for j in range(int(runs[count, 0]), int(runs[count, 1])):
+                stretches[count, 2] = width
+                for j in range(int(stretches[count, 0]), int(stretches[count, 1])):
                     stamp(drawn, table[j, X], table[j, Y], width / 2 + 0.3 * grain)
                 count += 1
             first, total = i + 1, 0.0
-    return runs[:count]
+    return stretches[:count]
 
 
 def loose_strokes(
@@ -54,15 +56,26 @@ def loose_strokes(
     return strokes
 
 
+@njit(cache=True, nogil=True, inline="always")
+def _is_ink(darkness: Array, p: int, columns: int) -> bool:
+    """Never on the border, so that every pixel of ink has eight neighbours."""
+    return bool(
+        darkness[p] >= EDGE and columns < p < len(darkness) - columns and 0 < p % columns < columns - 1
+    )
+
+
 @njit(cache=True, nogil=True)
 def _mark_blots(
-    drawn: Array, is_ink: Array, ink: Array, columns: int, stroke: float, grain: float, reach: int
+    drawn: Array, darkness: Array, columns: int, stroke: float, grain: float, reach: int
 ) -> Array:
     """Mark bulky undrawn ink, with the drawn ink within `reach`. Returns lone dots: x, y, area."""
-    steps, queue = neighbour_steps(columns), np.empty_like(ink)
-    dots, count, blots = np.empty((len(ink) // 2 + 1, 3), np.float32), 0, 0
-    for first in ink:
-        if drawn[first]:
+    inked = 0
+    for p in range(len(darkness)):
+        inked += darkness[p] >= EDGE
+    steps, queue = neighbour_steps(columns), np.empty(inked, np.int32)
+    dots, count, blots = np.empty((inked // 2 + 1, 3), np.float32), 0, 0
+    for first in range(len(darkness)):
+        if darkness[first] < EDGE or drawn[first] or not _is_ink(darkness, first, columns):
             continue
         drawn[first], queue[blots], head, tail = SEEN, first, blots, blots + 1
         lone, core, x, y, square = True, 0, 0.0, 0.0, 0.0
@@ -71,9 +84,10 @@ def _mark_blots(
             dx, dy = p % columns - first % columns, p // columns - first // columns
             head, x, y, square = head + 1, x + dx, y + dy, square + dx * dx + dy * dy
             for step in steps:
-                if is_ink[p + step] and drawn[p + step] == 1:
+                is_ink = _is_ink(darkness, p + step, columns)
+                if is_ink and drawn[p + step] == 1:
                     lone = False
-                elif is_ink[p + step]:
+                elif is_ink:
                     around += 1
                     if not drawn[p + step]:
                         drawn[p + step], queue[tail] = SEEN, p + step
@@ -96,36 +110,40 @@ def _mark_blots(
         for i in range(head, tail):
             for k in range(0, 8, 2 - ring % 2):
                 p = queue[i] + steps[k]
-                if is_ink[p] and not drawn[p]:
+                if _is_ink(darkness, p, columns) and not drawn[p]:
                     drawn[p], queue[blots] = BLOT, p
                     blots += 1
         head = tail
     return dots[:count]
 
 
-def _holds_paper(contour: Array, is_ink: Array) -> bool:
+def _holds_paper(contour: Array, darkness: Array) -> bool:
     """A hole without paper is only where wires cross inside a blot."""
     x, y, width, height = cv2.boundingRect(contour)
     inside = cv2.fillPoly(np.zeros((height, width), np.uint8), [contour], (1,), offset=(-x, -y))
-    return not is_ink[y : y + height, x : x + width][inside > 0].all()
+    return bool(darkness[y : y + height, x : x + width][inside > 0].min() < EDGE)
 
 
-def fills(
-    drawn: Array, is_ink: Array, ink: Array, stroke: float, grain: float, pen: float
-) -> list[list[Array]]:
-    """The rings of each blot and dot outside `drawn`, which is overwritten. `ink` indexes `is_ink`."""
+def fills(drawn: Array, darkness: Array, stroke: float, grain: float, pen: float) -> list[list[Array]]:
+    """The rings of each blot and dot outside `drawn`, which is overwritten."""
     reach = math.ceil(pen / 2 + 0.3 * grain)
-    dots = _mark_blots(drawn.reshape(-1), is_ink.reshape(-1), ink, drawn.shape[1], stroke, grain, reach)
+    dots = _mark_blots(drawn.reshape(-1), darkness.reshape(-1), drawn.shape[1], stroke, grain, reach)
     turn = np.arange(DOT_CORNERS) * math.tau / DOT_CORNERS
     circle = np.column_stack([np.cos(turn), np.sin(turn)]) / math.sqrt(DOT_CORNERS * math.sin(turn[1]) / 2)
     found = [[circle * math.sqrt(area) + (x, y)] for x, y, area in dots.tolist()]
-    contours, hierarchy = cv2.findContours(drawn, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    for top, bottom in runs(drawn.max(axis=1) > 0).tolist()[::-1]:  # OpenCV copies what it is given
+        found += _regions(drawn[top:bottom], top, darkness, stroke)
+    return found
+
+
+def _regions(band: Array, top: int, darkness: Array, stroke: float) -> list[list[Array]]:
+    contours, hierarchy = cv2.findContours(band, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE, offset=(0, top))
     regions: dict[int, list[Array]] = {}
     for number in sorted(range(len(contours)), key=lambda n: hierarchy[0, n, 3] >= 0):
         ring = cv2.approxPolyDP(contours[number], 0.25 * stroke, True)[:, 0].astype(float)
         parent = hierarchy[0, number, 3]
         if parent < 0 and len(ring) > 2:
             regions[number] = [ring]
-        elif parent in regions and len(ring) > 2 and _holds_paper(contours[number], is_ink):
+        elif parent in regions and len(ring) > 2 and _holds_paper(contours[number], darkness):
             regions[parent].append(ring)
-    return found + list(regions.values())
+    return list(regions.values())

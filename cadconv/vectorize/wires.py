@@ -12,14 +12,13 @@ from cadconv.core.plane import Array, Point, transform
 from cadconv.core.primitives import Arc, Bar, Fill, Polyline, Primitive
 from cadconv.core.scan import Scan
 from cadconv.errors import LimitError
-from cadconv.raster.bands import meanwhile
 from cadconv.vectorize.grow import grow_wires
 from cadconv.vectorize.level import skew_of, turning
 from cadconv.vectorize.pens import SLENDER, thickest_pen
 from cadconv.vectorize.remains import fills, loose_strokes
 from cadconv.vectorize.section import mark_steady, roughness, sections
 from cadconv.vectorize.segment import PEN, SUPPORT, seeds
-from cadconv.vectorize.skeleton import indices, ink_mask, thin
+from cadconv.vectorize.skeleton import indices, thin
 from cadconv.vectorize.trace import trace
 
 MOST_PRIMITIVES = 500_000
@@ -42,6 +41,7 @@ def vectorize(scan: Scan, source: str, solids: Sequence[list[Array]] = ()) -> tu
     path, starts = trace(drawn, pixels, round(4 * stroke))
     _check_count(len(starts) - 1, source)
     table, offsets = sections(darkness, path, starts, stroke, WIDEST_STROKE * stroke / 2)
+    del path
     scan = replace(scan, roughness=roughness(table, offsets, stroke))
     grain = scan.grain
     mark_steady(table, offsets, grain)
@@ -49,10 +49,9 @@ def vectorize(scan: Scan, source: str, solids: Sequence[list[Array]] = ()) -> tu
     _check_count(len(found), source)
     pen = thickest_pen(found[:, PEN], found[:, SUPPORT], stroke)
     drawn.reshape(-1)[pixels] = 0
-    with meanwhile(lambda: (mask := ink_mask(darkness), indices(mask))) as ink:
-        wires = grow_wires(darkness, drawn, table, _in_growing_order(found, pen), grain)
-        loose = loose_strokes(drawn, table, offsets, grain, 1.3 * pen)
-    regions = fills(drawn, *ink.result(), stroke, grain, pen)
+    wires = grow_wires(darkness, drawn, table, _in_growing_order(found, pen), grain)
+    loose = loose_strokes(drawn, table, offsets, grain, 1.3 * pen)
+    regions = fills(drawn, darkness, stroke, grain, pen)
 
     lengths = wires[:, 5] - wires[:, 4]
     sags = np.abs(wires[:, 3]) * lengths**2 / 8

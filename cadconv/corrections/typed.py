@@ -10,6 +10,7 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
+from cadconv.core.axis import Axis, bearing, slant
 from cadconv.core.dimension import Arrowhead, DimensionSet, Figure
 from cadconv.core.drawing import Stroke
 from cadconv.core.plane import Box, Point, point
@@ -24,8 +25,9 @@ from cadconv.dimensions.readings import Reading
 from cadconv.dimensions.references import extension_lines
 from cadconv.dimensions.results import Accepted, dimension_set
 from cadconv.dimensions.scale import Ratio, find_ratios
-from cadconv.dimensions.sheet import Axis, Sheet, bearing, slant
+from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.textboxes import LogicalTextbox
+from cadconv.dimensions.units import guess_units
 from cadconv.dimensions.verify import Verdict, against_scale
 
 ANGLE_ERROR = 2.5
@@ -68,6 +70,20 @@ def scale_of(dimensions: Sequence[DimensionSet], sheet: Sheet) -> list[Ratio]:
     """Of each view, where enough of them agree."""
     lengths = [(d.nominal, d.figure.extent) for d in dimensions if d.nominal and d.kind != "angular"]
     return find_ratios([value for value, _ in lengths], [extent for _, extent in lengths], sheet.pen)
+
+
+def units_of(
+    dimensions: Sequence[DimensionSet], texts: Sequence[Textbox], standard: str | None, given: str
+) -> str:
+    """What finished dimensions are written in, unless the user has `given` it."""
+    readings = [
+        Reading((d.text,), d.text, parse(d.text), 1.0, 1.0) for d in dimensions if d.kind != "angular"
+    ]
+    return (
+        guess_units(readings, [text.string for text in texts], standard, None)[0]
+        if given == "auto"
+        else given
+    )
 
 
 def figure_for(

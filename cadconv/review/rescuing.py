@@ -1,0 +1,42 @@
+"""Find and read the row of text in an area that a person has pointed out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from cadconv.core.plane import Box
+from cadconv.core.scan import Scan
+from cadconv.core.text import Textbox
+from cadconv.graph import PrimitiveGraph
+from cadconv.text import LETTERING, Reader, read_boxes
+from cadconv.text.refine import fine_textbox, readable, strokes_within
+
+MOST_STROKES = 2000
+"""An area that holds more is no row of text."""
+LONG_ROW = 1.6
+"""Lettering that is so many times longer than wide shows the way that it runs."""
+
+
+def row_among(
+    area: Box, graph: PrimitiveGraph, scan: Scan, reader: Reader | None, texts: Sequence[Textbox]
+) -> Textbox | None:
+    """The likeliest row of text among the strokes in an area, whichever way it runs."""
+    strokes = strokes_within(area, graph, LETTERING)
+    if not 0 < len(strokes) <= MOST_STROKES:
+        return None
+    points = np.vstack([graph[number].sample(2.0) for number in strokes])
+    _, (width, height), degrees = cv2.minAreaRect(points.astype(np.float32))
+    longest = readable(math.radians(degrees + 90 * (height > width)))
+    is_long = max(width, height) > LONG_ROW * max(min(width, height), scan.char_height)
+    angles = [0.0, math.pi / 2, longest][: 2 + (is_long and abs(math.sin(2 * longest)) > 0.15)]
+    if max(width, height) > 2 * LONG_ROW * scan.char_height and is_long:  # it is no single character
+        angles = [angle for angle in angles if abs(math.cos(angle - longest)) > 0.7]
+    rows = [fine_textbox(strokes, graph, angle) for angle in angles]
+    if reader:
+        readings = read_boxes([Box.around(points, angle) for angle in angles], graph, scan, reader, texts)
+        rows = [read if read.strokes else row for read, row in zip(readings, rows, strict=True)]
+    return max(rows, key=lambda row: (round(row.confidence, 1), row.box.width / row.box.height))
