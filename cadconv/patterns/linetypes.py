@@ -18,6 +18,7 @@ from cadconv.core.patterns import Linetype
 from cadconv.core.plane import Array, grown
 from cadconv.core.scan import Scan
 from cadconv.graph import Owner
+from cadconv.patterns.by_hand import dashed_by_hand
 from cadconv.patterns.chains import LONGEST_GAP, alike_pens, dash_rows, dot_rows
 from cadconv.patterns.course import Course, fit_course
 from cadconv.patterns.extending import extended
@@ -86,6 +87,7 @@ def find_broken_lines(marks: Marks, earlier: Sequence[Stroke] = (), *, bold: boo
             line = _trace(marks, row, known)
         if line and _is_likely(marks, line, known, bold):
             found += _claim(marks, line)
+    found += dashed_by_hand(marks) if bold else []
     lines = merged([*earlier, *dotted, *found], marks.scan)
     return merged([extended(line, marks) for line in lines], marks.scan) if bold else lines
 

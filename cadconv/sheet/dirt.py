@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from cadconv.core.plane import transform
+from cadconv.core.index import index_of
+from cadconv.core.plane import Array, transform
 from cadconv.core.primitives import Fill
 from cadconv.core.scan import Scan
 from cadconv.graph import Owner, PrimitiveGraph
@@ -14,6 +15,9 @@ LIKELY = 0.6
 DOT, DIRTY = 3.0, 12
 """On a sheet with fewer other stains than the second, dots are left to be told by their size and their
 company: round ones, and any of fewer pens than the first."""
+SPECK, CLOUD, LIKELY_TOGETHER = 0.6, 1.5, 0.35
+"""Loose marks of less than the first size, within the second of each other, both in character heights, are
+set aside from this mean evidence on."""
 EDGE = 0.6
 """In character heights: what stays this close to the edge of the scan is the scanner's."""
 FILING_HOLES, FILING_MARGIN = (4.5, 8.5), 22.0
@@ -45,4 +49,16 @@ def claim_dirt(graph: PrimitiveGraph, scan: Scan) -> None:
     is_suspect = graph.evidence[free, 2] > LIKELY
     suspects = free[is_suspect if (is_suspect & ~is_dot).sum() >= DIRTY else is_suspect & ~is_dot].tolist()
     alone = [n for n in suspects if all(graph.evidence[m, 2] > LIKELY / 2 for m in graph.contacts[n])]
-    graph.claim([*alone, *free[is_hole | is_border].tolist()], Owner.DIRT)
+    specks = [n for n in free[sizes[:, 1] < SPECK * scan.char_height].tolist() if not graph.contacts[n]]
+    clouds = _in_clouds(np.array(specks, int), graph, CLOUD * scan.char_height)
+    graph.claim([*alone, *clouds, *free[is_hole | is_border].tolist()], Owner.DIRT)
+
+
+def _in_clouds(specks: Array, graph: PrimitiveGraph, reach: float) -> list[int]:
+    """One speck looks like a dot of stippling. Several together show which they are."""
+    if not len(specks):
+        return []
+    at = (graph.bounds[specks, :2] + graph.bounds[specks, 2:]) / 2
+    near, counts = index_of(np.hstack([at, at])).intersection_v(at - reach, at + reach)
+    sums = np.bincount(np.repeat(np.arange(len(at)), counts.astype(np.intp)), graph.evidence[specks[near], 2])
+    return list(specks[(counts > 1) & (sums > LIKELY_TOGETHER * counts)].tolist())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -20,6 +21,8 @@ FARTHEST_FEATURE = 40.0
 """In character heights. On plans the extension lines stop far short of the walls."""
 NEARNESS = 0.25
 """What each character height to a feature costs, where lying as far aside as it may costs 1."""
+NEAREST_PAIR, MOST_EDGES = 4.0, 12
+"""Two edges whose middle is meant are within so many character heights, and among so many nearest ones."""
 ASKEW = 0.03
 """In radians, between a line and the dimension's line that stands for it."""
 
@@ -41,8 +44,12 @@ class _Feature:
     """Of a circle, 1 or -1 along the dimension."""
     edge: Direction | None = None
     """Of the line that it lies on, if that runs across the dimension."""
+    twin: Node | None = None
+    """Of a second edge, where the middle between the two is meant."""
 
     def terms(self, direction: Direction) -> list[Term]:
+        if self.twin:
+            return [*along(direction, *self.node, 0.5), *along(direction, *self.twin, 0.5)]
         return [*along(direction, *self.node), Term(self.side, self.radius)]
 
 
@@ -137,7 +144,9 @@ class Sizes:
             options.append(np.where(spoke <= self._rounds[:, 4], costs(extremes[:, None], 0.1), np.inf))
         cost, kind = min((float(each.min(initial=np.inf)), kind) for kind, each in enumerate(options))
         if math.isinf(cost):
-            return None
+            return self._middle(
+                np.flatnonzero(is_across), (self._bars - origin) @ way, (self._bars - origin) @ ray
+            )
         best = int(options[kind].argmin())
         if kind == 0:
             edge = self._lines[best]
@@ -146,6 +155,21 @@ class Sizes:
         if kind == 1:
             return _Feature(self._nodes[best])
         return _Feature(self._arcs[best][1].centre, self._arcs[best][1].radius, 1 if kind == 2 else -1)
+
+    def _middle(self, edges: Array, off: Array, out: Array) -> _Feature | None:
+        """Plans give the middles of walls and openings: two edges side by side, as far off to either side.
+
+        `off` and `out` (n, 2) place the ends of all bars beside the extension line and along it.
+        """
+        off, low, high = off.mean(axis=1), out.min(axis=1), out.max(axis=1)
+        edges = edges[(low[edges] < NEAREST_PAIR * self.height) & (high[edges] > -self.height)]
+        edges = edges[np.argsort(np.abs(off[edges]), kind="stable")][:MOST_EDGES]
+        for one, other in combinations(edges.tolist(), 2):
+            are_abreast = max(low[one], low[other]) < min(high[one], high[other])
+            if abs(off[one] + off[other]) < self.reach and are_abreast:
+                first, second = self._lines[one], self._lines[other]
+                return _Feature(first.start, edge=first.direction, twin=second.start)
+        return None
 
     def _round(self, figure: Figure, is_radius: bool, size: float) -> Size:
         start, tip = figure.tips
