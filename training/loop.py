@@ -127,7 +127,7 @@ def train(recipe: Recipe, sheets: Path, checkpoint: Path, steps: int, start: Pat
     return network.eval()
 
 
-def exported(recipe: Recipe, network: nn.Module, sheets: Path) -> onnx.ModelProto:
+def in_floats(recipe: Recipe, network: nn.Module) -> onnx.ModelProto:
     with warnings.catch_warnings(action="ignore"):  # the newer exporter cannot leave an LSTM's length free
         torch.onnx.export(
             network.eval(),
@@ -138,8 +138,12 @@ def exported(recipe: Recipe, network: nn.Module, sheets: Path) -> onnx.ModelProt
             opset_version=17,
             dynamo=False,
         )
+    return onnx.load_from_string(packed.getvalue())
+
+
+def exported(recipe: Recipe, network: nn.Module, sheets: Path) -> onnx.ModelProto:
     batches = islice(recipe.batches(sheets / "train", Random(0)), RANGE_BATCHES)
-    return quantised(onnx.load_from_string(packed.getvalue()), (batch[0][:1].numpy() for batch in batches))
+    return quantised(in_floats(recipe, network), (batch[0][:1].numpy() for batch in batches))
 
 
 def write(recipe: Recipe, model: onnx.ModelProto, sheets: Path, path: Path) -> dict[str, float]:

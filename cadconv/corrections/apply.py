@@ -157,6 +157,8 @@ class Corrector:
                 return sizes.exploded(entities.needed(ring(self.box(correction)), "dimension").item)
             case "length" | "round", _:
                 return sizes.drawn(points, text, is_round=correction.action == "round")
+            case "leader", _:
+                return sizes.with_leader(*points)
             case "style", _:
                 return strokes.restyled(
                     entities, outline, correction.layer.upper(), correction.linetype.upper()

@@ -29,6 +29,7 @@ ACTIONS: dict[str, tuple[tuple[str, ...], int | None]] = {
     "explode": ((), 4),
     "length": (("text",), 3),
     "round": (("text",), 3),
+    "leader": ((), 3),
     "style": (("layer", "linetype"), None),
     "join": ((), 2),
     "line": ((), 2),
@@ -43,7 +44,7 @@ RETYPABLE = "dimension", "frame", "datum", "finish"
 DELETABLE = ("stroke", "text", "leader", "hatch", "symbol", *RETYPABLE)
 CHOICES = {
     "units": ("mm", "cm", "m", "in"),
-    "layer": ("geometry", "hidden", "center", "hatch", "dimensions", "symbols", "frame", "dirt"),
+    "layer": ("geometry", "hidden", "center", "hatch", "text", "dimensions", "symbols", "frame", "dirt"),
     "linetype": ("continuous", "dashed", "dotted", "center", "phantom"),
     "name": FIELDS,
 }

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from cadconv import dimensions
-from cadconv.core.axis import Axis
-from cadconv.core.dimension import DimensionSet, Figure
+from cadconv.core.axis import Axis, bearing
+from cadconv.core.dimension import DimensionSet, Figure, Leader
 from cadconv.core.drawing import Drawing, Layer, Scale, Stroke
 from cadconv.core.plane import Box, Point, bounds_of, grown
 from cadconv.core.primitives import Bar, Fill, Polyline
@@ -26,6 +27,8 @@ from cadconv.text import readable
 
 NEIGHBOURS = 2.5
 """In character heights: texts so close to a dimension's may be rows of it."""
+LEADER_REACH = 0.35
+"""In character heights: strokes that stay so close to a new leader are pieces of it."""
 
 
 class Sizes:
@@ -106,6 +109,26 @@ class Sizes:
         drawing = replace(self.drawing, strokes=(*self.drawing.strokes, *freed))
         drawing = without(drawing, [*old, *self._covered(figure, freed)])
         return self._with(drawing, kind, _with_gap(figure))
+
+    def with_leader(self, tip: Point, knee: Point, end: Point) -> Drawing:
+        """An arrow to the nearest text. It replaces the strokes along it, which a hand may have curved."""
+        sheet, points = self.sheet, (tip, knee, end)[: 2 + (math.dist(knee, end) > self.sheet.pen)]
+        reach, bounds = LEADER_REACH * sheet.height, grown(bounds_of(points), NEIGHBOURS * sheet.height)
+        near = self.entities.near(bounds, ["text", "dimension", "frame"])
+        note = min(
+            near,
+            key=lambda each: shapely.distance(shapely.Point(end), shapely.Polygon(each.outline)),
+            default=None,
+        )
+        if note is None:
+            raise NotApplicable("there is no text where it ends")
+        band, head = shapely.LineString(points).buffer(reach), typed.head_at(tip, bearing(knee, tip), sheet)
+        old = self.entities.near(bounds, ["stroke", "leader"])
+        covered = [each.item for each in old if shapely.contains_xy(band, each.outline).all()]
+        text = note.item.string if note.what == "text" else note.item.text
+        leader = Leader(points=points, text=text, box=note.item.box, arrowhead=head, width=sheet.pen)
+        drawing = without(self.drawing, covered)
+        return replace(drawing, leaders=(*drawing.leaders, leader))
 
     def exploded(self, old: DimensionSet) -> Drawing:
         pen, drawing = self.sheet.pen, without(self.drawing, [old])

@@ -212,7 +212,7 @@ def angle_between(legs: Sequence[tuple[Bar, Point]], place: Point, sheet: Sheet)
     (start, stop), radius = (bearing(vertex, at) for at in origins), math.dist(vertex, place)
     arc = Arc(vertex, radius, start % math.tau, (stop - start) % math.tau, sheet.pen)
     heads = tuple(
-        _head(tip, way, sheet)
+        head_at(tip, way, sheet)
         for tip, way in ((arc.start, start - math.pi / 2), (arc.end, stop + math.pi / 2))
     )
     return Figure(
@@ -224,7 +224,7 @@ def angle_between(legs: Sequence[tuple[Bar, Point]], place: Point, sheet: Sheet)
     )
 
 
-def _head(tip: Point, angle: float, sheet: Sheet) -> Arrowhead:
+def head_at(tip: Point, angle: float, sheet: Sheet) -> Arrowhead:
     return Arrowhead(tip, angle, sheet.height, sheet.height / 3)
 
 
@@ -247,6 +247,7 @@ def _with_arrows(figure: Figure, place: Point, sheet: Sheet) -> Figure:
             Bar(origin, point(Axis.through(origin, tip).at(math.dist(origin, tip) + height / 2)), sheet.pen)
         )
     heads = (
-        _head(tip, figure.angle + math.pi * (end == is_cramped), sheet) for end, tip in enumerate(figure.tips)
+        head_at(tip, figure.angle + math.pi * (end == is_cramped), sheet)
+        for end, tip in enumerate(figure.tips)
     )
     return replace(figure, wires=tuple(wires), arrowheads=tuple(heads), extended=(extended[0], extended[1]))

@@ -22,7 +22,7 @@ from cadconv.dimensions.leaders import Features, LeaderSet
 from cadconv.dimensions.packing import best_packing
 from cadconv.dimensions.placement import FARTHEST_ASIDE, FARTHEST_BEYOND, placements
 from cadconv.dimensions.readings import Reading, points_in, readings_of
-from cadconv.dimensions.scale import find_ratios
+from cadconv.dimensions.scale import find_ratios, without_lost_points
 from cadconv.dimensions.score import Candidate, Conventions, ScoredCandidate, scored, weighed
 from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.standard import decide
@@ -295,7 +295,7 @@ def _chosen(options: Sequence[ScoredCandidate], least: float) -> list[ScoredCand
 
 def _conventions(accepted: Sequence[ScoredCandidate], sheet: Sheet, standard: str | None) -> Conventions:
     voters = [
-        (value.nominal, each.candidate.leaders.extent)
+        (value.nominal, each.candidate.leaders.extent, *each.candidate.leaders.bounds)
         for each in accepted
         for reading in [
             each.verdict.reading,
@@ -312,9 +312,11 @@ def _conventions(accepted: Sequence[ScoredCandidate], sheet: Sheet, standard: st
     ]
     ends = [end for each in accepted for end in each.candidate.leaders.terminators]
     is_building = 2 * sum(not end.shape.points_somewhere for end in ends) > len(ends)
-    values, extents = [value for value, _ in voters], [extent for _, extent in voters]
-    lengths = len(set(extents))
-    ratios = find_ratios(values, extents, sheet.pen, is_building=is_building, rivals=len(extents) - lengths)
+    table = np.reshape(voters, (-1, 6))
+    values, extents, lengths = table[:, 0], table[:, 1], len(set(table[:, 1].tolist()))
+    ratios = find_ratios(values, extents, sheet.pen, is_building=is_building, rivals=len(table) - lengths)
+    if not is_building:
+        ratios = without_lost_points(ratios, values, extents, table[:, 2:], sheet.pen)
     sure = [each.candidate.placement for each in accepted if each.score > LEAST_SCORE]
     decided, confidence = (standard, 1.0) if standard else decide(sure)
     return Conventions(

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from cadconv.core.axis import Axis, around, bearing, slant, turn
-from cadconv.core.plane import Array, Point, point
+from cadconv.core.plane import Array, Bounds, Point, point
 from cadconv.core.primitives import Arc, Bar, Fill
 from cadconv.dimensions.sheet import Crossing, Sheet
 from cadconv.dimensions.terminators import Terminator
@@ -80,6 +80,13 @@ class LeaderSet:
         if self.angle is None or self.line.length > 3 * self.sheet.height:
             return through
         return Axis(through.origin, through.angle + math.remainder(self.angle - through.angle, math.pi))
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        """Of its tips and its references, with room for the gap between those and the part."""
+        graph = self.sheet.graph
+        corners = [point(at) for r in self.references if r for at in graph.bounds[r.number].reshape(2, 2)]
+        return around(*self.tips, *corners, margin=self.sheet.height / 2)
 
     def inked(self, start: float, stop: float) -> Array:
         """A flag for each pixel along the line, from the first tip."""

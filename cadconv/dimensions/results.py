@@ -21,10 +21,6 @@ from cadconv.options import Options
 from cadconv.text.doubt import CLEAR
 
 PAPER_SIZE = "Too few dimensions agree on a scale, so the drawing is at paper size."
-TENFOLD = (
-    "Some dimensions agree on a tenth of this scale. Unless they are of a 10:1 detail, the others have lost"
-    " their decimal points, and the part is ten times too large."
-)
 
 
 @dataclass(frozen=True)
@@ -85,10 +81,9 @@ def sheet_scale(
         assert known is not None
         return SheetScale(known, Ratio(known.factor, SKETCHED / 2, 0))
     if known is None:
-        warnings = [f"{doubt[0].upper()}{doubt[1:]}."] if doubt else []
-        warnings += [TENFOLD] * any(_is_same(ratio, _times(10, view)) for view in conventions.ratios)
+        warnings = (f"{doubt[0].upper()}{doubt[1:]}.",) if doubt else ()
         scale = Scale(ratio.value_per_pixel, units, "dimensions", ratio.agreeing)
-        return SheetScale(scale, ratio, tuple(warnings), doubt)
+        return SheetScale(scale, ratio, warnings, doubt)
     times = known.factor / ratio.value_per_pixel
     if abs(times - 1) < ratio.spread:
         return SheetScale(known, replace(ratio, value_per_pixel=known.factor))
@@ -188,10 +183,6 @@ def _outcome(accepted: Accepted, measured: float | None, is_main_view: bool) -> 
         first = textbox.spelt([row.string for row in textbox.rows])
         return "corrected", f"first read as {first}; the ink also allows this, which agrees{where}"
     return "verified", f"agrees with the measurement{where}"
-
-
-def _times(factor: float, ratio: Ratio) -> Ratio:
-    return replace(ratio, value_per_pixel=factor * ratio.value_per_pixel)
 
 
 def _is_same(ratio: Ratio, other: Ratio) -> bool:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import permutations
+from typing import TypeVar
 
 import numpy as np
 
@@ -32,6 +34,8 @@ METRE = 100
 SHORTEST_WITNESS = 8
 """In pens. Shorter lengths agree with too many scales."""
 
+Length = TypeVar("Length", float, Array)
+
 
 @dataclass(frozen=True)
 class Ratio:
@@ -42,14 +46,14 @@ class Ratio:
     """By how much of its length a dimension may stray and still agree."""
     agreeing: int
 
-    def error(self, extent: float, pen: float) -> float:
+    def error(self, extent: Length, pen: float) -> Length:
         """How well a length in pixels is known, as a value."""
         return (TIP_ERROR * pen + self.spread * extent) * self.value_per_pixel
 
 
 def find_ratios(
-    values: Sequence[float],
-    extents: Sequence[float],
+    values: Sequence[float] | Array,
+    extents: Sequence[float] | Array,
     pen: float,
     *,
     is_building: bool = False,
@@ -76,7 +80,7 @@ def find_ratios(
     factors = [*USUAL_MAGNIFICATIONS, *[METRE] * is_building]
     for factor in (factor**power for factor in factors for power in (-1, 1)):
         view = replace(sheet, value_per_pixel=sheet.value_per_pixel * factor)
-        agrees = np.abs(printed - lengths * view.value_per_pixel) <= [view.error(n, pen) for n in lengths]
+        agrees = np.abs(printed - lengths * view.value_per_pixel) <= view.error(lengths, pen)
         witnesses = printed[agrees & (lengths > SHORTEST_WITNESS * pen)].tolist()
         if len(set(witnesses)) >= 2 or len(witnesses) >= FEWEST_AGREEING:
             ratios.append(replace(view, agreeing=int(agrees.sum())))
@@ -95,15 +99,37 @@ def find_ratios(
         if apart > 3 * SKETCHED and varied >= needed and is_tight:
             ratios.append(view)
         printed, lengths = printed[~agrees], lengths[~agrees]
-    return (
-        ratios if is_building else [sheet, *(view for view in ratios[1:] if not _lacks_points(view, ratios))]
-    )
+    return ratios
 
 
-def _lacks_points(view: Ratio, ratios: Sequence[Ratio]) -> bool:
-    """Values that have lost their leading points agree on a hundred or a thousand times a true scale."""
-    factors = (view.value_per_pixel / other.value_per_pixel for other in ratios)
-    return any(abs(factor / power - 1) < 2 * SKETCHED for factor in factors for power in (100, 1000))
+def without_lost_points(
+    ratios: Sequence[Ratio], values: Array, lengths: Array, places: Array, pen: float
+) -> list[Ratio]:
+    """Values whose points have faded agree on a power of ten times a true scale, and pass for a view.
+
+    A real view lies apart from the others, and is never a hundred times as large. `places` (n, 4) are the
+    bounds of the dimensions with their references.
+    """
+    members = [np.abs(values - lengths * r.value_per_pixel) <= r.error(lengths, pen) for r in ratios]
+    kept = dict(enumerate(ratios))
+    for large, small in permutations(range(len(ratios)), 2):
+        power = math.log10(ratios[large].value_per_pixel / ratios[small].value_per_pixel)
+        if power < 0.5 or abs(power - round(power)) > SKETCHED or not {large, small} <= kept.keys():
+            continue
+        if round(power) > 1 or _are_mingled(places[members[large]], places[members[small]]):
+            is_true = large > small or 2 * ratios[small].agreeing >= min(
+                ratios[large].agreeing, 2 * FEWEST_AGREEING
+            )
+            kept[min(large, small)] = ratios[small if is_true else large]
+            del kept[max(large, small)]
+    return list(kept.values())
+
+
+def _are_mingled(some: Array, others: Array) -> bool:
+    """Whether half of the fewer meet one of the others."""
+    few, many = sorted((some, others), key=len)
+    meets = (few[:, None, :2] <= many[:, 2:]).all(axis=2) & (few[:, None, 2:] >= many[:, :2]).all(axis=2)
+    return bool(len(few) and meets.any(axis=1).mean() >= 0.5)
 
 
 def _peak(values: Array, lengths: Array, pen: float) -> tuple[Ratio, Array]:

@@ -33,6 +33,7 @@ def dashed_by_hand(marks: Marks) -> list[Stroke]:
     is_dash &= (marks.length < LONGEST_DASH * marks.height) & (marks.length > 0.7 * marks.width)
     numbers = np.flatnonzero(is_dash & ~marks.is_lettering)
     numbers = numbers[marks.graph.evidence[numbers].max(axis=1) < 0.7]
+    numbers = numbers[np.array([not _is_crossed(marks, n) for n in numbers.tolist()], bool)]
     rough = copy(marks)
     rough.scan = replace(marks.scan, roughness=UNSTEADY * marks.scan.roughness)
     found = []
@@ -41,6 +42,12 @@ def dashed_by_hand(marks: Marks) -> list[Stroke]:
             marks.graph.claim(row.tolist(), Owner.LINETYPE)
             found.append(line)
     return found
+
+
+def _is_crossed(marks: Marks, number: int) -> bool:
+    """By a stroke of about its own length, as the arm of a centre mark is."""
+    lengths = (marks.graph[other].length / marks.length[number] for other in marks.graph.contacts[number])
+    return any(0.6 < length < 1.7 for length in lengths)
 
 
 def _line(marks: Marks, row: Array) -> Stroke | None:

@@ -19,6 +19,8 @@ from cadconv.review.session import Result
 
 MOST_CROSSING = 12
 """Lines by the pointer whose crossings are looked for."""
+SCRAP = 1.2
+"""The most that one measures across, in character heights."""
 
 
 def pick(result: Result, at: Point, reach: float, hidden: Collection[str]) -> Record | None:
@@ -51,6 +53,30 @@ def within(result: Result, corners: Array, hidden: Collection[str]) -> list[Reco
     box, pen = Box.around(corners, 0.0), result.outcome.drawing.scan.stroke_width
     found = result.entities.near(bounds_of(corners))
     return [card_of(e, pen) for e in found if e.layer not in hidden and box.contains(e.outline).all()]
+
+
+def scraps(result: Result, hidden: Collection[str]) -> list[Record]:
+    """The cards of small strokes that are not round, join nothing at both ends, and cross nothing midway.
+
+    So a fillet, a hole and its centre mark are none.
+    """
+    drawing, scan = result.outcome.drawing, result.outcome.drawing.scan
+    shown = [s for s in drawing.strokes if s.layer not in hidden and s.layer is not Layer.DIRT]
+    tracks = np.array([shapely.LineString(track(s.shape)) for s in shown], object)
+    lengths, tree, found = shapely.length(tracks), shapely.STRtree(tracks), []
+    for number, stroke in enumerate(shown):
+        shape, size = stroke.shape, math.dist(stroke.shape.bounds[:2], stroke.shape.bounds[2:])
+        is_round = isinstance(shape, Arc) and shape.is_circle and shape.radius > 1.5 * shape.width
+        if size > SCRAP * scan.char_height or is_round or stroke.layer is Layer.TEXT:
+            continue
+        if not isinstance(shape, Fill):
+            places = shapely.line_interpolate_point(tracks[number], [0, 1, 0.5], normalized=True)
+            place, other = tree.query(places, "dwithin", scan.grain)
+            is_held = np.isin([0, 1, 2], place[(other != number) & (lengths[other] > 0.6 * lengths[number])])
+            if size > 3 * scan.grain and (is_held[:2].all() or (is_held[2] and not is_held[:2].any())):
+                continue
+        found.append(card_of(Entity("stroke", stroke.layer, stroke, track(shape)), scan.stroke_width))
+    return found
 
 
 def snap(result: Result, at: Point, reach: float) -> Point:

@@ -89,6 +89,10 @@ def _add_pointing(routes: Blueprint, sheets: Round) -> None:
             picking.within(sheets.session.result(), _numbers("corners", (2, 2)), _field("hidden", list))
         )
 
+    @routes.post("/scraps")
+    def scraps() -> ResponseReturnValue:
+        return jsonify(picking.scraps(sheets.session.result(), _field("hidden", list)))
+
     @routes.post("/snap")
     def snap() -> ResponseReturnValue:
         return list(

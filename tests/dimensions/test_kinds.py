@@ -19,7 +19,6 @@ from cadconv.core.primitives import Bar
 from cadconv.core.scan import Scan
 from cadconv.core.text import Source
 from cadconv.dimensions.grammar import parse
-from cadconv.dimensions.scale import find_ratios
 from cadconv.dimensions.verify import has_wide_tolerance
 from cadconv.text import Reader
 
@@ -223,13 +222,6 @@ def test_limits_far_apart_may_be_two_dimensions(text, is_wide):
     assert has_wide_tolerance(parse(text)) == is_wide
 
 
-def test_values_that_lost_their_points_are_no_view_of_their_own():
-    ratios = find_ratios(
-        [1.5, 2.25, 3.1, 4.4, 5.2, 35, 62, 81], [450, 675, 930, 1320, 1560, 105, 186, 243], 2
-    )
-    assert [ratio.value_per_pixel for ratio in ratios] == [pytest.approx(1 / 300)]
-
-
 def test_dimensions_in_a_chain_share_a_head_where_one_is_worn_away():
     sheet = block()
     sheet.ink([(25, 75), (85, 75)])
@@ -334,9 +326,11 @@ def test_a_dimension_line_stops_short_of_a_note_in_its_gap():
     assert not any(note.box.contains(wire.sample(2.0)).any() for wire in found.figure.wires)
 
 
-def test_values_that_agree_on_a_tenth_of_the_scale_are_a_warning():
+def test_values_that_have_lost_their_points_do_not_make_the_part_ten_times_too_large():
     sheet = block()
-    assert not any("ten times" in note for note in finished(analysed(sheet)).notes)
     linear(sheet, (47, 60), (85, 60), 12, "3.8")
     linear(sheet, (25, 60), (85, 60), 24, "6.0")
-    assert any("ten times too large" in note for note in finished(analysed(sheet)).notes)
+    linear(sheet, (85, 30), (85, 60), -10, "3.0")
+    drawing = finished(analysed(sheet))
+    assert max(d.measured for d in drawing.dimensions) == pytest.approx(6, abs=0.03)
+    assert sorted(d.text for d in drawing.dimensions if d.status == "verified") == ["3.0", "3.8", "6.0"]

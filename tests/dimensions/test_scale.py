@@ -3,10 +3,15 @@ import pytest
 
 from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.readings import Reading
-from cadconv.dimensions.scale import find_ratios
+from cadconv.dimensions.scale import find_ratios, without_lost_points
 from cadconv.dimensions.units import guess_units
 
 PEN = 3.0
+
+
+def in_a_row(places):
+    """Bounds that meet their next neighbours'."""
+    return np.array([(100 * at, 0, 100 * at + 110, 50) for at in places])
 
 
 def test_the_scale_survives_misread_values():
@@ -85,3 +90,36 @@ def test_a_scale_stands_out_among_many_item_numbers():
 
 def test_rival_readings_of_one_length_bear_out_no_scale():
     assert find_ratios([4810, 4816, 4818], [300.0] * 3, PEN, rivals=2) == []
+
+
+def test_a_sheet_of_details_has_a_scale_though_no_view_has_a_third_of_its_dimensions():
+    lengths = np.arange(4) * 130.0 + 200
+    off_scale = [(7 + 3.1 * n, 1000 - 53 * n) for n in range(9)]
+    values, extents = zip(
+        *((n * 0.1, n) for n in lengths), *((n * 0.05, n) for n in lengths), *off_scale, strict=True
+    )
+    assert sorted(r.value_per_pixel for r in find_ratios(values, extents, PEN)) == pytest.approx([0.05, 0.1])
+
+
+def test_one_value_twice_is_no_detail_view():
+    assert len(find_ratios([100, 40, 65, 5, 5], [1000, 400, 650, 200, 200], PEN)) == 1
+
+
+@pytest.mark.parametrize(
+    ("places", "scales"), [([0, 2, 4, 6, 1, 3, 5], [0.01]), ([0, 1, 2, 3, 20, 21, 22], [0.1, 0.01])]
+)
+def test_a_tenth_of_the_scale_is_a_detail_only_if_it_lies_apart(places, scales):
+    values, lengths = (
+        np.array([100, 40, 65, 30, 2.5, 4.5, 7.2]),
+        np.array([1000, 400, 650, 300, 250, 450, 720]),
+    )
+    ratios = find_ratios(values, lengths, PEN)
+    kept = without_lost_points(ratios, values, lengths, in_a_row(places), PEN)
+    assert [ratio.value_per_pixel for ratio in kept] == pytest.approx(scales)
+
+
+def test_values_at_a_hundred_times_the_scale_are_no_view_wherever_they_lie():
+    values, lengths = np.array([1, 2.5, 4, 3, 25, 50, 75]), np.array([300, 750, 1200, 900, 75, 150, 225])
+    ratios = find_ratios(values, lengths, PEN)
+    (kept,) = without_lost_points(ratios, values, lengths, in_a_row([0, 1, 2, 3, 20, 21, 22]), PEN)
+    assert len(ratios) == 2 and kept.value_per_pixel == pytest.approx(1 / 300)

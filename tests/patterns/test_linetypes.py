@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from drafting import THIN, Sheet, linear
-from drafting.sheet import LINETYPES, unit
+from drafting.sheet import LINETYPES, arc_points, unit
 from patterned import patterns_on
 
 from cadconv.core.drawing import Layer
@@ -239,3 +239,26 @@ def test_edges_in_line_with_their_extension_lines_are_no_broken_line():
         sheet.ink([(20, bottom + 2), (20, bottom + 15)])
     sheet.ink([(20, 41), (20, 50)])
     assert not patterns_on(sheet).early.broken_lines
+
+
+def test_a_line_that_was_dashed_by_eye_is_one_hidden_line():
+    sheet, x = framed(), 10.0
+    for dash, gap, off in zip(
+        (1.2, 3.4, 0.9, 2.0, 4.1, 1.0, 2.6),
+        (2.2, 0.9, 2.5, 1.1, 2.4, 1.0, 0),
+        (0, 2, -2, 1, -2, 2, 0),
+        strict=True,
+    ):
+        sheet.line((x, 30 + off / 10), (x + dash, 30 + off / 10), pen=THIN)
+        x += dash + gap
+    found = patterns_on(sheet)
+    (line,) = found.final.broken_lines
+    assert line.linetype.family == "DASHED"
+    assert_runs(found, line, (10, 30), (x, 30), within=0.5)
+
+
+def test_a_small_field_of_dots_holds_no_dotted_line():
+    sheet = framed()
+    for x, y in np.ndindex(8, 2):
+        sheet.fill(arc_points((20 + 1.5 * x, 30 + 2 * y), 0.25))
+    assert patterns_on(sheet).final.broken_lines == ()

@@ -281,3 +281,17 @@ def test_a_mottled_fill_is_not_taken_for_grey_paper_with_writing_on_it(seed):
     grey, blotches = np.full((900, 1200), 200, np.uint8), np.random.default_rng(seed).normal(60, 20, (3, 20))
     grey[300:340, 300:600] = cv2.resize(blotches, (300, 40), interpolation=cv2.INTER_CUBIC).clip(0)
     assert fine_level(grey, coarse_level(grey), 2.6, 160).min() == 200
+
+
+def test_a_fill_in_the_shade_has_no_halo():
+    grey = plotted() * np.linspace(1, 0.6, plotted().shape[1])
+    inked = Inked(0.6 * grey + 0.4 * grey.max(axis=0))
+    assert inked.at((83, 45)) > EDGE
+    assert inked.at(*((x, 45) for x in np.arange(88.3, 91, 0.1))).max() < 40
+
+
+def test_a_page_of_black_and_white_is_kept_in_bits():
+    grey = np.where(plotted() < 128, 0, 255).astype(np.uint8)
+    packed = Page("a.png", 1, grey, 300).packed()
+    assert packed.pixels.packed.nbytes < grey.nbytes / 7 and np.array_equal(packed.grey, grey)
+    assert Page("a.png", 1, plotted(), 300).packed().grey is plotted()

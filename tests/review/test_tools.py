@@ -262,3 +262,24 @@ def test_the_next_sheet_saves_this_one_and_asks_before_it_replaces_a_foreign_fil
     desk.part("previous").click()
     WebDriverWait(browser, 30, 0.05).until(lambda _: "a.png" in browser.title)
     shown(browser, "made", "1")
+
+
+def test_a_leader_takes_the_place_of_the_line_along_it(desk, browser):
+    count = len(desk.after(0).strokes)
+    press(browser, "e")
+    desk.click(*STRAY, middle(NOTE) - (0, 4))
+    drawing = desk.after()
+    (leader,) = drawing.leaders
+    assert (leader.text, len(drawing.strokes)) == (NOTE, count - 1)
+    assert desk.paper(leader.arrowhead.tip) == approx(STRAY[0], abs=0.3)
+
+
+def test_scraps_are_selected_at_once_and_a_chamfer_is_none(desk, browser):
+    count = len(desk.after(0).strokes)
+    press(browser, "n")
+    desk.click((40, 45), (42, 46), (50, 40), (50, 42.5), (25, 32.5), (27.5, 30))
+    desk.after(3)
+    press(browser, "x")
+    shown(browser, "card-title", "2 selected")
+    press(browser, Keys.DELETE)
+    assert len(desk.after(2).strokes) == count + 1

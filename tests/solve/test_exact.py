@@ -92,3 +92,18 @@ def test_a_sketch_that_is_not_to_scale_is_redrawn_to_its_sizes(tmp_path):
     assert corners == approx(np.array([(0, 0), (0, 50), (120, 0), (120, 50)]), **EXACTLY)
     assert holes == approx(np.array([(30, 25, 12)]), **EXACTLY)
     assert any(note.startswith("Redrawn to its dimensions: lines moved by up to") for note in drawing.notes)
+
+
+def test_a_length_to_the_middle_of_a_wall_centres_the_wall_on_it():
+    sheet = Sheet(150, 100)
+    sheet.rectangle((25, 40), (115, 80))
+    for x in 58.2, 62.05:
+        sheet.line((x, 40), (x, 80))
+    linear(sheet, (25, 40), (115, 40), -20, "90")
+    linear(sheet, (25, 40), (25, 80), 12, "40")
+    linear(sheet, (25, 40), (60.1, 40), -10, "35")
+    drawing = converted(sheet)
+    assert all(dimension.is_exact for dimension in drawing.dimensions)
+    plumb = (s.shape for s in drawing.strokes if s.shape.start[0] == s.shape.end[0])
+    left, one, other, _ = sorted(bar.start[0] * drawing.scale.factor for bar in plumb)
+    assert (one + other) / 2 - left == approx(35, **EXACTLY)

@@ -11,7 +11,9 @@ from PIL import Image, ImageDraw, ImageFont
 
 from cadconv import pipeline
 from cadconv.core.plane import Box
+from cadconv.core.primitives import Arc
 from cadconv.core.scan import Page
+from cadconv.core.text import Textbox
 from cadconv.errors import OptionError
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.raster import find_ink
@@ -246,3 +248,18 @@ def test_a_large_lone_figure_that_reads_badly_stays_geometry(reader):
     for confidence, count in (0.45, 1), (0.9, 2):
         read = replace(figure, string="8", confidence=confidence, likeness=0.9, is_read=True)
         assert len(select([words, read], page.graph)) == count
+
+
+def test_a_row_takes_the_strokes_in_it_that_the_segmenter_missed(reader):
+    page, (text,) = found_on(framed(), reader)
+    page.graph.release(text.strokes)
+    last = [n for n in text.strokes if page.graph.bounds[n, 0] > text.box.bounds[2] - text.box.height]
+    page.graph.evidence[last] = 0
+    (whole,) = select([replace(text, strokes=tuple(n for n in text.strokes if n not in last))], page.graph)
+    assert last and whole.strokes == text.strokes
+
+
+def test_circles_that_read_poorly_stay_circles():
+    graph = PrimitiveGraph([Arc((x, 20), 20, 0, math.tau, 3) for x in (20, 70)])
+    row = Textbox(Box((0, 0), 0, 90, 40), (0, 1), string='.00"', confidence=0.3, is_read=True, likeness=0.9)
+    assert select([row], graph) == []

@@ -19,3 +19,8 @@ def test_a_clear_reading_stands_against_the_sheets_habit():
 
 def test_a_word_that_is_read_elsewhere_settles_a_doubtful_one():
     assert best({"BUSHINC": 0.5, "BUSHING": 0.3}, [{"BRONZE BUSHING": 0.9}]) == "BUSHING"
+
+
+def test_a_lost_dash_between_feet_and_inches_comes_back_where_the_sheet_writes_one():
+    dashed, plain = ([{f"{n}'{join}6\"": 0.95} for n in range(2, 7)] for join in "- ")
+    assert (best({"9' 4\"": 0.9}, dashed), best({"9' 4\"": 0.9}, plain)) == ("9'-4\"", "9' 4\"")

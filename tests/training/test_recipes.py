@@ -37,6 +37,11 @@ def test_training_resumes_and_its_export_agrees_with_torch(recipe, sheets, tmp_p
     network = loop.train(recipe, sheets, checkpoint, 3)
     assert 0 < (network.head.weight - early).abs().max() < 0.01
 
+    exported.write_bytes(loop.in_floats(recipe, network).SerializeToString())
+    picture = next(recipe.batches(sheets / "train", Random(1)))[0][:1]
+    (said,) = load(exported, "").run(None, {"darkness": picture.numpy()})
+    assert said == pytest.approx(network(picture).detach().numpy(), abs=1e-3)
+
     loop.write(recipe, loop.exported(recipe, network, sheets), sheets, exported)
     assert_agree(load(exported, ""), network, recipe, sheets)
 

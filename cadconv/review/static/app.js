@@ -270,7 +270,7 @@ async function aim(at) {
   if (points.length < HINTS[tool].length) return showHint();
   const [used, given] = [tool, points];
   useTool(used === "scale" ? "select" : used);
-  if (["line", "arc", "circle"].includes(used)) return add([{ action: used, points: given }]);
+  if (["line", "arc", "circle", "leader"].includes(used)) return add([{ action: used, points: given }]);
   if (used !== "scale") return select(await newDimension(used, given));
   const measured = Math.hypot(given[1][0] - given[0][0], given[1][1] - given[0][1]) * scene.scale.factor;
   $("length").value = "";
@@ -306,6 +306,17 @@ view.onBox = (corners) =>
   });
 view.onGrip = (grip, at) =>
   inTurn(async () => add([edits.dragging(card, grip, await ask("snap", { at, reach: reach() }))]).then(() => select(null)));
+
+// Of a selection of several, only those in it.
+export function selectScraps() {
+  inTurn(async () => {
+    const among = card?.cards && new Set(card.cards.map(placeOf));
+    const found = (await ask("scraps", { hidden: hidden() })).filter((each) => among?.has(placeOf(each)) ?? true);
+    useTool("select");
+    selectAll(found);
+    if (!found.length) toast("There are no scraps.");
+  });
+}
 
 export function toggleFindings(id) {
   $(id).ariaPressed = !isPressed(id);

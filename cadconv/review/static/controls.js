@@ -1,7 +1,7 @@
 // The page's keys and buttons, and its start.
 
 import { add, card, change, checkReadings, confirm, correct, hasUnsaved, join, only } from "./app.js";
-import { refresh, remove, save, step, takeTool, toggleFindings, turn, view } from "./app.js";
+import { refresh, remove, save, selectScraps, step, takeTool, toggleFindings, turn, view } from "./app.js";
 import * as edits from "./edits.js";
 import { chordOf } from "./keys.js";
 import { sheet } from "./link.js";
@@ -34,7 +34,7 @@ const KEYS = {
   "Alt+x": () => correct(only("dimension").map(edits.exploding)),
   "Alt+Delete": remove,
 };
-const TOOL_KEYS = { v: "select", t: "read", s: "scale", d: "length", r: "round", n: "line", b: "arc", c: "circle" };
+const TOOL_KEYS = { v: "select", t: "read", s: "scale", d: "length", r: "round", n: "line", b: "arc", c: "circle", e: "leader" };
 const SHEET_KEYS = {
   ...Object.fromEntries(Object.entries(TOOL_KEYS).map(([key, name]) => [key, () => takeTool(name)])),
   a: checkReadings,
@@ -43,6 +43,7 @@ const SHEET_KEYS = {
   l: toggleLost,
   m: () => toggleFindings("moves"),
   o: () => toggleFindings("open"),
+  x: selectScraps,
   Delete: remove,
   Backspace: remove,
   "[": () => setFade(view.fade - 0.2),
@@ -88,6 +89,7 @@ const BUTTONS = {
   redo: KEYS["Ctrl+y"],
   save: KEYS["Ctrl+s"],
   check: SHEET_KEYS.a,
+  scraps: selectScraps,
   fit: SHEET_KEYS.f,
   lost: toggleLost,
   open: SHEET_KEYS.o,

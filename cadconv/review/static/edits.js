@@ -50,6 +50,7 @@ export function describe({ action, what, text, name, length, units, layer, linet
     round: `Dimension ${text}`,
     style: `To ${layer}, ${linetype}`,
     join: "Joined two lines",
+    leader: "Drew a leader",
     line: "Drew a line",
     arc: "Drew an arc",
     circle: "Drew a circle",

@@ -1,4 +1,4 @@
-// The tools that take some clicks on the sheet: setting the scale, and adding a dimension, a line, an arc or a circle.
+// The tools that take some clicks on the sheet: setting the scale, and adding a dimension, a leader or a stroke.
 
 import { ask, sheet } from "./link.js";
 
@@ -11,6 +11,7 @@ export const HINTS = {
   round: ["Click the circle or arc that it measures", null, "Click its text"],
   line: ["Click where the line starts", "Click where it ends"],
   arc: ["Click where the arc starts", "Click a point on it", "Click where it ends"],
+  leader: ["Click the tip of its arrow", "Click where it bends", "Click where it ends at its text"],
   circle: ["Click the centre", "Click a point of the rim"],
 };
 
