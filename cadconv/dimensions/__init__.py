@@ -125,7 +125,8 @@ def _with_figures(assembly: Assembly, sheet: Sheet) -> list[Accepted]:
         frame = frame_around(textbox.box, sheet)
         rivals = list(verdicts(each.candidate.readings, leaders, conventions.ratios))
         sure = sureness(each.verdict, rivals, conventions.to_scale)
-        if len(each.verdict.reading.text) == 1:  # some line agrees with any stray digit
+        is_supposed = each.features.get("unfitted_arc") or not leaders.terminators
+        if len(each.verdict.reading.text) == 1 or is_supposed:  # some line or arc agrees with any stray value
             sure = min(sure, 1 / (1 + math.exp(LEAST_SCORE - each.score)))
         figure = figure_of(each, extensions, frame)
         is_whole = not each.features["deviation_left"]

@@ -129,7 +129,7 @@ def _are_mingled(some: Array, others: Array) -> bool:
     """Whether half of the fewer meet one of the others."""
     few, many = sorted((some, others), key=len)
     meets = (few[:, None, :2] <= many[:, 2:]).all(axis=2) & (few[:, None, 2:] >= many[:, :2]).all(axis=2)
-    return bool(len(few) and meets.any(axis=1).mean() >= 0.5)
+    return bool(len(few) and np.any(meets, axis=1).mean() >= 0.5)
 
 
 def _peak(values: Array, lengths: Array, pen: float) -> tuple[Ratio, Array]:

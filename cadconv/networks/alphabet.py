@@ -37,7 +37,7 @@ def is_ideograph(char: str) -> bool:
 
 def as_classes(string: str) -> str:
     """A true string as the recogniser spells it."""
-    return re.sub("[^\0-\u2e7f]", IDEOGRAPH, string.translate(AS_LATIN))
+    return "".join(IDEOGRAPH if is_ideograph(char) else char for char in string.translate(AS_LATIN))
 
 
 def with_plain_fractions(string: str) -> str:

@@ -33,8 +33,13 @@ LONGEST_BREAK = 6
 """Stroke widths of faded or crowded ink between two pieces."""
 
 
-def merged(wires: Sequence[Plain], styles: Sequence[Hashable], scan: Scan) -> dict[int, Plain]:
-    """The whole wires, each under the number of its longest piece. Only pieces of one style are joined."""
+def merged(
+    wires: Sequence[Plain], styles: Sequence[Hashable], scan: Scan, dropout: float = 0.0
+) -> dict[int, Plain]:
+    """The whole wires, each under the number of its longest piece. Only pieces of one style are joined.
+
+    `dropout` is how much bare paper may lie between two pieces.
+    """
     whole, heir = dict(enumerate(wires)), list(range(len(wires)))
     pairs = set()
     for end, others in neighbours(wires, LONGEST_BREAK * scan.grain, circles=True).items():
@@ -51,7 +56,7 @@ def merged(wires: Sequence[Plain], styles: Sequence[Hashable], scan: Scan) -> di
                 pairs.add((min(end // 2, other), max(end // 2, other)))
     for pair in sorted(pairs, key=lambda p: (-min(wires[p[0]].length, wires[p[1]].length), p)):
         a, b = sorted((_last_heir(heir, number) for number in pair), key=lambda n: (-whole[n].length, n))
-        if a != b and (both := _union(whole[a], whole[b], scan)):
+        if a != b and (both := _union(whole[a], whole[b], scan, dropout)):
             whole[a], heir[b] = both, a
             del whole[b]
     return {number: _closed(wire, scan) for number, wire in whole.items()}
@@ -63,7 +68,7 @@ def _last_heir(heir: list[int], number: int) -> int:
     return number
 
 
-def _union(long: Plain, short: Plain, scan: Scan) -> Plain | None:
+def _union(long: Plain, short: Plain, scan: Scan, dropout: float) -> Plain | None:
     stroke, pen = scan.grain, max(long.width, short.width)
     if pen > OTHER_PEN * min(long.width, short.width) and short.length > 2.5 * pen:
         return None
@@ -82,9 +87,11 @@ def _union(long: Plain, short: Plain, scan: Scan) -> Plain | None:
     if both.length > length + 1.2 * pen:
         near = tip(short, nearer_end(short, points[2]))
         far = tip(long, nearer_end(long, near))
-        if math.dist(near, far) > LONGEST_BREAK * stroke + 2 * pen or not is_inked(
-            Bar(near, far, 0.0), scan, 0.8
-        ):
+        gap = Bar(near, far, 0.0)
+        if gap.length > LONGEST_BREAK * stroke + 2 * pen:
+            return None
+        is_worn = long.length > 3 * gap.length  # and no dash
+        if not is_inked(gap, scan, min(0.8, 1 - is_worn * dropout / (gap.length + 1e-9))):
             return None
     return both
 

@@ -18,6 +18,7 @@ from cadconv.solve.meeting import Plain, neighbours
 from cadconv.solve.merge import merged
 from cadconv.solve.relations import align_bars, relate_arcs
 from cadconv.solve.scraps import SCRAP, as_disc, drawn_by, without_dust
+from cadconv.solve.wear import longest_dropout, mended
 from cadconv.vectorize.pens import pen_widths, thickest_pen
 
 
@@ -25,8 +26,9 @@ def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     """Whole wires in exact relations, whose ends meet, in the sheet's few pens."""
     stroke = scan.grain
     plain, rest = _sorted_out(without_dust(strokes, scan), stroke)
-    whole = merged(_wires(plain), [(s.layer, s.linetype) for s in plain], scan)
-    plain = [replace(plain[number], shape=wire) for number, wire in whole.items()]
+    plain = _whole(plain, scan, 0.0)
+    if dropout := longest_dropout(plain, scan):
+        plain = _whole([mended(each, scan) for each in plain], scan, dropout)
     plain = _without_scraps(plain, plain, scan)
     wires = _wires(plain)
     plain += [plain[number] for number in round_corners(wires, neighbours(wires, stroke), scan)]
@@ -40,6 +42,11 @@ def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     ]
     done = _with_curves(plain, scan)
     return _in_pens([*done, *_without_scraps(rest, done, scan, 2 * SCRAP)])
+
+
+def _whole(plain: Sequence[Stroke], scan: Scan, dropout: float) -> list[Stroke]:
+    whole = merged(_wires(plain), [(s.layer, s.linetype) for s in plain], scan, dropout)
+    return [replace(plain[number], shape=wire) for number, wire in whole.items()]
 
 
 def _has_shrunk_away(wire: Plain, length: float) -> bool:

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import ezdxf
 import numpy as np
@@ -11,10 +12,12 @@ from hypothesis import strategies as st
 from tracing import rounded, slot, traced
 
 import cadconv
-from cadconv.core.drawing import Stroke
+from cadconv.core.drawing import Layer, Stroke
+from cadconv.core.patterns import Linetype
 from cadconv.core.primitives import Arc, Bar, Ellipse, Fill, Polyline
 from cadconv.core.scan import Scan
 from cadconv.solve import square_up
+from cadconv.solve.wear import mended
 from cadconv.vectorize.pens import pen_widths
 
 PAPER = Scan(np.zeros((400, 400), np.uint8), 3.0, 36.0, 12.0, np.eye(3), np.eye(3))
@@ -187,3 +190,27 @@ def test_a_tangle_gives_no_empty_and_no_repeated_entity(shapes):
     wires = [shape for shape in squared(*shapes, *shapes) if not isinstance(shape, Fill)]
     assert all(wire.length > 0.1 for wire in wires)
     assert len(set(wires)) == len(wires)
+
+
+@pytest.mark.parametrize(("is_worn", "count"), [(True, 2), (False, 3)])
+def test_a_dropout_is_bridged_only_on_a_sheet_that_shows_wear(is_worn, count):
+    darkness = np.zeros((400, 400), np.uint8)
+    darkness[99:102, 20:380] = darkness[299:302, 20:196] = darkness[299:302, 204:380] = 255
+    if is_worn:
+        darkness[99:101, 150:160] = 0
+    pieces = [
+        Bar((20, 100.5), (380, 100.5), 3),
+        Bar((20, 300.5), (195, 300.5), 3),
+        Bar((205, 300.5), (380, 300.5), 3),
+    ]
+    assert len(square_up([Stroke(bar) for bar in pieces], replace(PAPER, darkness=darkness))) == count
+
+
+@pytest.mark.parametrize(("gaps", "is_broken"), [((2, 5, 2, 4, 7, 2), False), ((9,) * 6, True)])
+def test_a_line_with_narrow_uneven_gaps_is_worn_and_not_dashed(gaps, is_broken):
+    darkness = np.zeros((400, 400), np.uint8)
+    darkness[99:103, 20:380] = 255
+    for number, gap in enumerate(gaps, 1):
+        darkness[:, 50 * number : 50 * number + gap] = 0
+    dashed = Stroke(Bar((20, 101), (380, 101), 4), Layer.HIDDEN, Linetype("DASHED", (40, 8)))
+    assert bool(mended(dashed, replace(PAPER, darkness=darkness)).linetype) == is_broken

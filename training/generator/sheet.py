@@ -135,10 +135,13 @@ class Sheet:
                 ]
             )
         if layer == "line" and (linetype or pen == self.style.thick):
-            is_circle = len(chain) > 12 and np.allclose(chain[0], chain[-1], atol=0.3)
-            pieces = [chain] if is_circle else map(np.array, pairwise(chain))
+            radii = np.hypot(*(chain - chain[1:].mean(axis=0)).T)
+            is_circle = len(chain) > 12 and np.ptp(radii) < 0.1 * radii.mean()
             self.geometry += [
-                TrueLine(piece, linetype) for piece in pieces if np.ptp(piece, axis=0).max() > 2
+                TrueLine(piece, linetype)
+                for piece in ([chain] if is_circle else map(np.array, pairwise(chain)))
+                if np.ptp(piece, axis=0).max() > 2
+                and ((piece > 0) & (piece < (self.width, self.height))).all()
             ]
         self.lines(self.dashed(chain, linetype) if linetype else [chain], pen, layer)
 
