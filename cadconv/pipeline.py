@@ -34,6 +34,8 @@ class Analysis:
     texts: tuple[Textbox, ...]
     requirements: tuple[Requirement, ...]
     watch: Watcher | None = None
+    tentative: tuple[Textbox, ...] = ()
+    """Texts that only a dimension may take."""
 
 
 def traced(scan: Scan, source: str) -> tuple[PrimitiveGraph, Scan]:
@@ -71,9 +73,11 @@ def analyse(
         found = patterns.find_patterns(graph, scan)
     show("3-patterns", scan, graph, ())
     texts = text.find_texts(graph, scan, reader, options.text_finder)
+    tentative = tuple(each for each in texts if each.is_tentative)
+    texts = [each for each in texts if not each.is_tentative]
     requirements, texts = sheet.find_requirements(graph, scan, texts, reader)
     show("4-text", scan, graph, texts)
-    return Analysis(page, scan, graph, found, tuple(texts), tuple(requirements), watch)
+    return Analysis(page, scan, graph, found, tuple(texts), tuple(requirements), watch, tentative)
 
 
 def finish(
@@ -98,8 +102,9 @@ def assembled(
     graph, scan = analysis.graph, analysis.scan
     progress("assembling dimensions")
     layout = sheet.find_layout(graph, scan, analysis.texts, analysis.patterns.broken_lines)
+    texts = [*analysis.texts, *analysis.tentative]
     measured = dimensions.find_dimensions(
-        graph, scan, analysis.texts, options, known_scale, layout.stated_scale, layout.tabulated
+        graph, scan, texts, options, known_scale, layout.stated_scale, layout.tabulated
     )
     requirements = sheet.with_their_lines(analysis.requirements, graph, scan, measured.texts)
     if analysis.watch:

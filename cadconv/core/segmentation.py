@@ -39,6 +39,8 @@ class Segmentation:
     """A coarse map: how likely the ink is lettering, a terminator and dirt, from 0 to 255."""
     to_inks: Array = field(repr=False, default_factory=lambda: np.eye(3))
     """From the coordinates of the rows and terminators to that map's columns and rows."""
+    rivals: tuple[MarkedRow, ...] = ()
+    """Rather large rows, seen from further off. The reading decides whether they replace others."""
 
     def moved(self, matrix: Array) -> Segmentation:
         """After a turn, a shift and a change of size."""
@@ -56,6 +58,7 @@ class Segmentation:
             ),
             self.inks,
             self.to_inks @ np.linalg.inv(matrix),
+            tuple(replace(row, box=row.box.moved(matrix)) for row in self.rivals),
         )
 
     def inks_at(self, points: Array) -> Array:

@@ -43,6 +43,8 @@ class Textbox:
     """Whether it was proposed by cutting a group of strokes into a nominal and its stack."""
     has_loose_ink: bool = False
     """Whether lettering that no text accounts for lies against it."""
+    is_tentative: bool = False
+    """Whether it is too like geometry to be text, unless a measurement bears it out. It owns no strokes."""
 
     @property
     def is_typed(self) -> bool:

@@ -75,6 +75,7 @@ def find_dimensions(
     ends = find_terminators(sheet) if any(text.string for text in texts) else []
     assembly = assemble(ends, texts, sheet, None if options.standard == "auto" else options.standard.upper())
     accepted = _with_figures(assembly, sheet)
+    texts = [text for text in texts if not text.is_tentative]
     taken = {row for each in accepted for row in each.textbox.ink}
     used = {end for each in assembly.accepted for end in each.candidate.leaders.terminators}
     ends = [end for end in ends if end not in used]

@@ -98,7 +98,7 @@ class Textboxes:
             among = [self.all[i] for i in np.flatnonzero(_within_reach(leaders, self._centres, self._sizes))]
         for textbox in among:
             value = self.readings[textbox][0].value
-            if leaders.is_callout and not value:
+            if leaders.is_callout and (not value or textbox.rows[0].is_tentative):
                 continue
             boxes = {textbox.box, textbox.rows[0].box} if value and value.words else {textbox.box}
             options = [
@@ -146,7 +146,7 @@ def assemble(
             for t in textboxes.holding(text)
             if (t.cut or t.rows[0]) is text and textboxes.readings[t][0].value
         ]
-        if wanting and text.box not in settled and text.box not in sheet.tabulated:
+        if wanting and not text.is_tentative and text.box not in settled and text.box not in sheet.tabulated:
             is_round = any((value := textboxes.readings[t][0].value) and value.sign for t in wanting)
             for leaders in (
                 *bare_sets(text.box, ends, sheet),
@@ -230,7 +230,7 @@ def _scored(candidates: Iterable[Candidate], conventions: Conventions) -> list[S
         options = [
             scored(candidate, verdict, conventions)
             for n, verdict in enumerate(judged)
-            if verdict.agrees or n < 2
+            if verdict.agrees or (n < 2 and not candidate.textbox.rows[0].is_tentative)
         ]
         found += [max(options, key=_as_read)] if options else []
     return found

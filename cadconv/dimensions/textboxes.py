@@ -73,9 +73,15 @@ def logical_textboxes(texts: Sequence[Textbox], sheet: Sheet) -> list[LogicalTex
     found = []
     for text in texts:
         found.append(single := LogicalTextbox((text,)))
+        if text.is_tentative:
+            continue
         if len(text.string) <= 2 or re.match(r"\W{0,2}\D{0,2}\W?\d", text.string):
             near = (texts[i] for i in sorted(index.intersection(grown(text.box.bounds, 8 * text.box.height))))
-            others = [other for other in near if turn(other.box.angle, text.box.angle) < SAME_WAY]
+            others = [
+                other
+                for other in near
+                if turn(other.box.angle, text.box.angle) < SAME_WAY and not other.is_tentative
+            ]
             for start in single, *_with_cut_stack(text, others):
                 found += [*[start] * (start is not single), *_grown(start, others, sheet)]
     return found

@@ -28,6 +28,8 @@ RIGHT, ABOUT_RIGHT, QUICK = (0.8, 1.3), (0.68, 1.45), 1_000_000
 to so many pixels, where another try costs little."""
 LARGE, COARSER = 1.9, 2.6
 """Rows of more than the first times the usual height are looked for again, the second times smaller."""
+RATHER_LARGE = 1.5
+"""From this size on, neither look is always the better."""
 MOST_PIXELS = 40_000_000
 MOST_ROWS, MOST_TERMINATORS = 30_000, 30_000
 
@@ -56,7 +58,10 @@ def segment(scan: Scan) -> Segmentation:
     coarse = cv2.resize(
         image, [max(int(side / COARSER), 1) for side in image.shape[::-1]], interpolation=cv2.INTER_AREA
     )
-    return _with_large_rows(fine, _segmented(coarse, scan.darkness.shape), LARGE * usual)
+    far = _segmented(coarse, scan.darkness.shape)
+    found = _with_large_rows(fine, far, LARGE * usual)
+    rivals = (row for row in far.rows if row.box.height > RATHER_LARGE * usual and row not in found.rows)
+    return replace(found, rivals=tuple(row for row in rivals if row.score > 0.6))
 
 
 def check_marks(found: Segmentation, source: str) -> None:

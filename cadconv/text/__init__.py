@@ -15,7 +15,7 @@ from cadconv.text.forms import read_as
 from cadconv.text.reading import Reader
 from cadconv.text.refine import fine_textbox, is_readable, readable, refined, strokes_within
 from cadconv.text.scripts import scripts_in
-from cadconv.text.select import as_read, select, with_loose_ink
+from cadconv.text.select import as_read, select, tentative, with_loose_ink
 from cadconv.text.splitting import with_raised_digit_apart
 from cadconv.text.turn import quarter_turns
 
@@ -55,7 +55,8 @@ def sure_lettering(graph: PrimitiveGraph, scan: Scan) -> list[int]:
 def find_texts(
     graph: PrimitiveGraph, scan: Scan, reader: Reader | None, finder: str = "auto"
 ) -> list[Textbox]:
-    """Find and read the sheet's text. Strokes go to `Owner.TEXT` where read, else to `Owner.UNREAD`."""
+    """Find and read the sheet's text. Strokes go to `Owner.TEXT` where read, else to `Owner.UNREAD`; those of
+    a tentative text stay free."""
     texts = with_loose_ink(propose(graph, scan, finder), graph)
     if reader:
         readings = reader.read(scan, texts)
@@ -66,9 +67,10 @@ def find_texts(
             for text in texts
         ]
         texts = [refined(text, graph) for text in upright]
-    texts = [part for text in select(texts, graph) for part in with_raised_digit_apart(text, graph)]
-    for text in texts:
+    chosen = [part for text in select(texts, graph) for part in with_raised_digit_apart(text, graph)]
+    for text in chosen:
         graph.claim(text.strokes, Owner.TEXT if text.is_read else Owner.UNREAD)
+    texts = [*chosen, *tentative(texts, graph)]
     return sorted(texts, key=lambda text: (-round(text.box.origin[1]), text.box.origin[0]))
 
 

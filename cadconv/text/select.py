@@ -42,6 +42,7 @@ OUTSIZE = 1.8
 CHANCE_ROW, CHANCE_CHARACTER = 0.5, 0.6
 """What does not look like a row is text only if it reads with this confidence, or somewhat less if it was
 marked faintly."""
+LEAST_TENTATIVE = 0.1
 
 
 def with_loose_ink(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
@@ -149,6 +150,16 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
         for text in rows
     ]
     return [_with_its_scraps(text, taken, graph) for text in kept]
+
+
+def tentative(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
+    """Of those that were passed over, the numbers whose strokes are all still free."""
+    found: dict[int, Textbox] = {}
+    for text in sorted(texts, key=lambda text: text.confidence):
+        is_free = bool(text.strokes) and not any(map(graph.owner, text.strokes))
+        if is_free and text.confidence > LEAST_TENTATIVE and re.match(r"[1-9]", text.string):
+            found[text.strokes[0]] = replace(text, is_read=False, is_tentative=True)
+    return list(found.values())
 
 
 def _may_be_a_feature(text: Textbox, usual: float) -> bool:

@@ -12,15 +12,24 @@ from statistics import median
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.text.charboxes import charboxes, rows_of_strokes, unmarked_characters, with_faint_ends
+from cadconv.text.charboxes import (
+    POSSIBLE,
+    SNUG,
+    charboxes,
+    rows_of_strokes,
+    unmarked_characters,
+    with_faint_ends,
+)
 from cadconv.text.grouping import forks, joined, neighbours, rows_through, stack_in
-from cadconv.text.refine import lengthened
+from cadconv.text.refine import along_its_line, lengthened, strokes_within
 from cadconv.text.splitting import parted, tick_references
 
 LIKELY_GROUP = 0.55
 """The mean evidence of lettering that a group of strokes needs to be proposed."""
 SURE = 0.9
 """Strokes that all lie in rows of this score are not grouped in any other way."""
+RIVAL = 0.79
+"""The most likeness of a row that was seen from further off: it stands only if it can be read."""
 
 
 def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
@@ -60,4 +69,9 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
         if all(row.score < SURE or row.box.width < 2.2 * height for row in marked):
             ways = [row.box for row in sorted(marked, key=lambda row: -row.score)]
             texts += [Textbox(box, tuple(group)) for box in rows_through(group, ways, graph, height)]
+    for row in scan.marks.rivals:
+        box = along_its_line(row.box, graph)
+        inside = strokes_within(box.grown(SNUG * box.height, SNUG * box.height), graph)
+        if own := tuple(n for n in inside if graph.evidence[n, 0] > POSSIBLE):
+            texts.append(Textbox(box, own, likeness=min(row.score, RIVAL), facing=row.facing))
     return [*texts, *unmarked_characters(graph, row_of, height)]
