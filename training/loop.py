@@ -8,7 +8,7 @@ import json
 import os
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -16,6 +16,7 @@ from random import Random
 from typing import Any
 
 import cv2
+import numpy as np
 import onnx
 import onnxruntime
 import torch
@@ -141,9 +142,15 @@ def in_floats(recipe: Recipe, network: nn.Module) -> onnx.ModelProto:
     return onnx.load_from_string(packed.getvalue())
 
 
-def exported(recipe: Recipe, network: nn.Module, sheets: Path) -> onnx.ModelProto:
+def exported(recipe: Recipe, networks: Sequence[nn.Module], sheets: Path) -> onnx.ModelProto:
+    """The mean of their weights. That of two stages of one training is often better than either."""
+    models = [in_floats(recipe, network) for network in networks]
+    for twins in zip(*(model.graph.initializer for model in models), strict=True):
+        if twins[0].data_type == onnx.TensorProto.FLOAT:
+            mean = np.mean([onnx.numpy_helper.to_array(twin) for twin in twins], axis=0)
+            twins[0].CopyFrom(onnx.numpy_helper.from_array(mean, twins[0].name))
     batches = islice(recipe.batches(sheets / "train", Random(0)), RANGE_BATCHES)
-    return quantised(in_floats(recipe, network), (batch[0][:1].numpy() for batch in batches))
+    return quantised(models[0], (batch[0][:1].numpy() for batch in batches))
 
 
 def write(recipe: Recipe, model: onnx.ModelProto, sheets: Path, path: Path) -> dict[str, float]:
@@ -168,12 +175,15 @@ def main(recipe: Recipe) -> None:
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--onnx", type=Path, default=Path(f"cadconv/networks/{recipe.name}.onnx"))
     parser.add_argument("--start", type=Path, help="exported weights to go on from")
+    parser.add_argument("--mean", action="store_true", help="export the mean of those and the new weights")
     args = parser.parse_args()
     for cache in "ONEDNN_PRIMITIVE_CACHE_CAPACITY", "LRU_CACHE_CAPACITY":  # a kernel for each layer and shape
         os.environ.setdefault(cache, "8192")
     cv2.setNumThreads(1)
     torch.set_num_threads(args.threads)
     torch.set_flush_denormal(True)
-    network = train(recipe, args.sheets, args.checkpoint, args.steps, args.start)
-    figures = write(recipe, exported(recipe, network, args.sheets), args.sheets, args.onnx)
+    networks = [train(recipe, args.sheets, args.checkpoint, args.steps, args.start)]
+    if args.mean and args.start:
+        networks.append(train(recipe, args.sheets, args.checkpoint.with_suffix(".unused"), 0, args.start))
+    figures = write(recipe, exported(recipe, networks, args.sheets), args.sheets, args.onnx)
     print(f"wrote {args.onnx}: {figures}")

@@ -42,7 +42,7 @@ def test_training_resumes_and_its_export_agrees_with_torch(recipe, sheets, tmp_p
     (said,) = load(exported, "").run(None, {"darkness": picture.numpy()})
     assert said == pytest.approx(network(picture).detach().numpy(), abs=1e-3)
 
-    loop.write(recipe, loop.exported(recipe, network, sheets), sheets, exported)
+    loop.write(recipe, loop.exported(recipe, [network, network], sheets), sheets, exported)
     assert_agree(load(exported, ""), network, recipe, sheets)
 
 
