@@ -187,10 +187,10 @@ def pairings_of(
 
 def _is_borne_out(pairing: ScoredCandidate) -> bool:
     """A radius or a diameter on an arc that was not fitted agrees by construction; its own sign speaks for
-    it."""
+    it. A lone digit agrees with some short line by chance."""
     leaders = pairing.candidate.leaders
     agrees = pairing.verdict.agrees or (leaders.is_callout and not leaders.is_measured)
-    return agrees and _as_read(pairing) > LEAST_BORNE_OUT
+    return agrees and len(pairing.verdict.reading.text) > 1 and _as_read(pairing) > LEAST_BORNE_OUT
 
 
 def _are_limits(reading: Reading) -> bool:
@@ -273,8 +273,8 @@ def _unbeaten(options: Sequence[ScoredCandidate]) -> list[ScoredCandidate]:
 
 
 def _chosen(options: Sequence[ScoredCandidate], least: float) -> list[ScoredCandidate]:
-    """A pairing's gain grows slowly with its score, so that two likely ones outweigh one that excludes
-    both."""
+    """A pairing's gain is its chance of being right, taken to be even at the least score. So two likely
+    ones outweigh one that excludes both, and two unlikely ones do not."""
     options = _unbeaten([option for option in options if option.score > least])
 
     def needs(leaders: LeaderSet, textbox: LogicalTextbox) -> set[object]:
@@ -282,7 +282,7 @@ def _chosen(options: Sequence[ScoredCandidate], least: float) -> list[ScoredCand
         return {*textbox.ink, *leaders.sides, tuple(round(at / cell) for tip in leaders.tips for at in tip)}
 
     gains = [
-        math.log1p(option.score - least) * (1 + 0.6 * (len(textbox.parts) - 1 - is_parted))
+        (1 + 0.6 * (len(textbox.parts) - 1 - is_parted)) / (1 + math.exp(LEAST_SCORE - option.score))
         for option in options
         for textbox in [option.candidate.textbox]
         for is_parted in [textbox.is_ruled_off and not _are_limits(option.verdict.reading)]

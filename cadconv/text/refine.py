@@ -178,9 +178,8 @@ def refined(text: Textbox, graph: PrimitiveGraph) -> Textbox:
     right, height = left + fine.box.width, fine.box.height
     if max(abs(bottom), abs(bottom + height - row.height)) > SAME_HEIGHT * row.height:
         bottom, height = 0.0, row.height
-    left, right = (
-        (0.0 if left > row.height / 2 else left),
-        (row.width if right < row.width - row.height / 2 else right),
-    )
+    if not 0 < len(text.string.replace(" ", "")) <= len(fine.charboxes):  # some characters have no strokes
+        left = 0.0 if left > row.height / 2 else left
+        right = row.width if right < row.width - row.height / 2 else right
     box = Box(row.at(left, bottom), row.angle, float(right - left), float(height))
     return replace(text, box=box, charboxes=fine.charboxes)

@@ -90,6 +90,17 @@ def test_the_measurement_chooses_among_readings_that_the_ink_supports(iso_plate)
     assert dimension.status == "corrected" and "128" in dimension.reason
 
 
+@pytest.mark.parametrize(("string", "nominals"), [("120", [50, 60, 70, 120]), ("145", [50, 60, 70])])
+def test_a_tentative_text_counts_only_where_the_measurement_bears_it_out(iso_plate, string, nominals):
+    graph, [text] = iso_plate.graph.copy(), [text for text in iso_plate.texts if text.string == "120"]
+    graph.release(text.strokes)
+    tentative = replace(text, string=string, alternatives=(), is_read=False, is_tentative=True)
+    others = tuple(other for other in iso_plate.texts if other is not text)
+    drawing = finished(replace(iso_plate, graph=graph, texts=others, tentative=(tentative,)))
+    assert sorted(d.nominal for d in drawing.dimensions) == nominals
+    assert not drawing.texts
+
+
 @pytest.mark.parametrize(("typed", "nominal"), [("128", 128), ("L", None)])
 def test_typed_text_is_taken_as_it_is_and_verified_again(iso_plate, typed, nominal):
     drawing = finished(

@@ -66,3 +66,13 @@ def test_a_sheet_with_too_much_text_is_refused_before_it_is_read(monkeypatch):
     monkeypatch.setattr(segmenter, "MOST_ROWS", 3)
     with pytest.raises(cadconv.LimitError, match=r"iso-flange.*rows of text, and the limit is 3"):
         cadconv.convert(ROOT / "fixtures" / "iso-flange.tif")
+
+
+def test_a_rather_large_row_is_proposed_whole_by_the_coarse_pass():
+    sheet = Sheet(120, 70, "ISO")
+    for n, words in enumerate(["BREAK ALL EDGES", "PAINT AFTER WELDING", "STAMP THE NUMBER HERE"]):
+        sheet.text(words, (10, 60 - 7 * n), 3)
+    sheet.text("GUIDE RAIL", (10, 15), 5.2)
+    page = traced(sheet)
+    heights = [row.box.height / page.scan.pixels_per_mm for row in page.scan.marks.rivals]
+    assert heights == pytest.approx([5.2], abs=0.7)

@@ -1,7 +1,11 @@
+import pytest
+
 from cadconv.core.plane import Box
 from cadconv.core.primitives import Bar
+from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
 from cadconv.text.charboxes import has_stems, linked
+from cadconv.text.refine import refined
 
 
 def test_merging_is_not_bound_by_the_recursion_limit():
@@ -19,3 +23,10 @@ def test_a_band_of_dashes_has_no_stems_and_a_letter_has():
     graph, row = PrimitiveGraph([*dashes, Bar((0, 0), (0, 30), 2)]), Box((0, 0), 0, 60, 30)
     assert not has_stems(range(9), row, graph)
     assert has_stems([0, 1, 2, 9], row, graph)
+
+
+@pytest.mark.parametrize(("string", "width"), [("11", 27), ("1100", 90)])
+def test_a_row_is_trimmed_to_its_strokes_unless_some_characters_have_none(string, width):
+    graph = PrimitiveGraph([Bar((x, 1), (x, 29), 2) for x in (1, 26)])
+    text = refined(Textbox(Box((0, 0), 0, 90, 30), (0, 1), string=string), graph)
+    assert text.box.width == pytest.approx(width, abs=2)
