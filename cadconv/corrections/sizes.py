@@ -260,7 +260,15 @@ def cleared(entities: Entities, box: Box) -> Drawing:
     around = box.grown(0.25 * box.height, 0.35 * box.height)
     strokes = [s for s in entities.strokes_near(around.bounds) if around.contains(track(s.shape)).all()]
     texts = [e.item for e in entities.near(box.bounds, ["text"]) if box.contains(e.item.box.centre)]
-    drawing = without(entities.drawing, [*(s for s in strokes if s.layer is not Layer.FRAME), *texts])
+    letters = [s for s in strokes if not _is_ruled(s, box.height)]
+    drawing = without(entities.drawing, [*letters, *texts])
     return replace(
         drawing, doubts=tuple(d for d in drawing.doubts if d.kind != "text" or not box.contains(d.box.centre))
+    )
+
+
+def _is_ruled(stroke: Stroke, height: float) -> bool:
+    """Unread lettering in a table is on the frame's layer too, but has no straight stroke that long."""
+    return (
+        stroke.layer is Layer.FRAME and isinstance(stroke.shape, Bar) and stroke.shape.length > 1.2 * height
     )

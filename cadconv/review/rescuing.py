@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -17,6 +18,7 @@ from cadconv.text.refine import fine_textbox, readable, strokes_within
 
 MOST_STROKES = 2000
 """An area that holds more is no row of text."""
+LIKE_A_LETTER = 0.3
 LONG_ROW = 1.6
 """Lettering that is so many times longer than wide shows the way that it runs."""
 
@@ -39,4 +41,17 @@ def row_among(
     if reader:
         readings = read_boxes([Box.around(points, angle) for angle in angles], graph, scan, reader, texts)
         rows = [read if read.strokes else row for read, row in zip(readings, rows, strict=True)]
-    return max(rows, key=lambda row: (round(row.confidence, 1), row.box.width / row.box.height))
+    best = max(rows, key=lambda row: (round(row.confidence, 1), row.box.width / row.box.height))
+    return replace(best, box=_to_its_ends(best.box, area, graph))
+
+
+def _to_its_ends(row: Box, area: Box, graph: PrimitiveGraph) -> Box:
+    """Letters that run into a line or into the next row are strokes that reach out of the area."""
+    lettering = [
+        graph[n].sample(2.0) for n in graph.near(area.bounds) if graph.evidence[n, 0] > LIKE_A_LETTER
+    ]
+    points = np.vstack([np.empty((0, 2)), *lettering])
+    x, y = row.local(points[area.contains(points)]).T
+    along = x[np.abs(y / row.height - 0.5) < 0.3]
+    left, right = along.min(initial=0.0), along.max(initial=row.width)
+    return replace(row, origin=row.at(left, 0), width=float(right - left))
