@@ -21,7 +21,7 @@ from cadconv.dimensions.bare_lines import bare_callouts, bare_sets
 from cadconv.dimensions.leaders import Features, LeaderSet
 from cadconv.dimensions.packing import best_packing
 from cadconv.dimensions.placement import FARTHEST_ASIDE, FARTHEST_BEYOND, placements
-from cadconv.dimensions.readings import Reading, points_in, readings_of
+from cadconv.dimensions.readings import Reading, points_in, readings_of, without_terminators
 from cadconv.dimensions.scale import find_ratios, without_lost_points
 from cadconv.dimensions.score import Candidate, Conventions, ScoredCandidate, scored, weighed
 from cadconv.dimensions.sheet import Sheet
@@ -42,6 +42,8 @@ VOTER = -3.5
 """While the scale is not known, a pairing of this score may vote on it."""
 RIVAL_VOTER = 0.04
 """So may a rival reading of these odds."""
+EVEN = -1.0
+FURTHER_ROW = 0.6
 HOPELESS = -11.0
 """Leaders and a placement that cost this much are not worth scoring."""
 LONGEST_NAME = 2
@@ -115,6 +117,8 @@ def assemble(
     ends: Sequence[Terminator], texts: Sequence[Textbox], sheet: Sheet, standard: str | None
 ) -> Assembly:
     """Pairs of terminators show the sheet's conventions. Those sharpen the score, and size the other sets."""
+    middles = np.reshape([np.mean(end.shape.outline, axis=0) for end in ends if end.score > 0.3], (-1, 2))
+    texts = [without_terminators(text, middles) for text in texts]
     textboxes = Textboxes(texts, sheet)
     if not textboxes.all:
         return Assembly(
@@ -147,10 +151,11 @@ def assemble(
             if (t.cut or t.rows[0]) is text and textboxes.readings[t][0].value
         ]
         if wanting and not text.is_tentative and text.box not in settled and text.box not in sheet.tabulated:
-            is_round = any((value := textboxes.readings[t][0].value) and value.sign for t in wanting)
+            values = [value for each in wanting if (value := textboxes.readings[each][0].value)]
+            lengths = [values[0].nominal / ratio.value_per_pixel for ratio in conventions.ratios[:1]]
             for leaders in (
-                *bare_sets(text.box, ends, sheet),
-                *(bare_callouts(text.box, ends, sheet) if is_round else ()),
+                *bare_sets(text.box, ends, sheet, lengths),
+                *(bare_callouts(text.box, ends, sheet) if any(value.sign for value in values) else ()),
             ):
                 bare += textboxes.paired(leaders, wanting)
     later = _conventions(_chosen(options + _scored(bare, conventions), VOTER), sheet, standard)
@@ -282,7 +287,7 @@ def _chosen(options: Sequence[ScoredCandidate], least: float) -> list[ScoredCand
         return {*textbox.ink, *leaders.sides, tuple(round(at / cell) for tip in leaders.tips for at in tip)}
 
     gains = [
-        (1 + 0.6 * (len(textbox.parts) - 1 - is_parted)) / (1 + math.exp(LEAST_SCORE - option.score))
+        (1 + FURTHER_ROW * (len(textbox.parts) - 1 - is_parted)) / (1 + math.exp(EVEN - option.score))
         for option in options
         for textbox in [option.candidate.textbox]
         for is_parted in [textbox.is_ruled_off and not _are_limits(option.verdict.reading)]

@@ -36,8 +36,10 @@ class Station:
     """Whether the reference runs on at both sides of the line, as an extension line does."""
 
 
-def bare_sets(box: Box, ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:
-    """For one text. Sets with two terminators are not among them."""
+def bare_sets(
+    box: Box, ends: Sequence[Terminator], sheet: Sheet, lengths: Sequence[float] = ()
+) -> Iterator[LeaderSet]:
+    """For one text, which may stand for one of the `lengths`. Sets with two terminators are left out."""
     tips = np.array([end.tip for end in ends]).reshape(-1, 2)
     for axis in _lines_by(box, sheet):
         half = float(np.abs(Box(axis.origin, axis.angle, 0, 0).local(box.corners)[:, 0]).max())
@@ -45,21 +47,20 @@ def bare_sets(box: Box, ends: Sequence[Terminator], sheet: Sheet) -> Iterator[Le
         along, aside = Box(axis.origin, axis.angle, 0, 0).local(tips).T
         on_line = (np.abs(aside) < sheet.pen + 0.2 * sheet.height) & (along > low) & (along < high)
         stations = _stations(axis, low, high, [ends[i] for i in np.flatnonzero(on_line).tolist()], sheet)
-        before, after = [s for s in stations if s.along < 0], [s for s in stations if s.along >= 0]
-        kept = [
-            *before[:-MOST_STATIONS][:1],
-            *before[-MOST_STATIONS:],
-            *after[:MOST_STATIONS],
-            *after[MOST_STATIONS:][-1:],
-        ]
-        for first, second in (_own_heads(*pair, axis) for pair in combinations(kept, 2)):
+        places = np.array([station.along for station in stations])
+        middle, last = int((places < 0).sum()), len(places) - 1
+        near = [n for n in range(last + 1) if -MOST_STATIONS <= n - middle < MOST_STATIONS or n in (0, last)]
+        misses = np.abs(places[middle:] - places[:middle, None] - np.reshape(lengths, (-1, 1, 1)))
+        fitting = np.argwhere(misses < sheet.pen)[:MOST_STATIONS, 1:] + np.array([0, middle])
+        for one, other in sorted({*combinations(near, 2), *map(tuple, fitting.tolist())}):
+            first, second = _own_heads(stations[one], stations[other], axis)
             count = bool(first.terminator) + bool(second.terminator)
             is_in_place = first.along < 0 <= second.along or second.along - first.along < 2 * (
                 half + sheet.height
             )
             is_bare = not count and is_in_place and first.is_crossed and second.is_crossed
             if (count == 1 or is_bare) and second.along - first.along > 2 * sheet.pen:
-                between = [station for station in stations if first.along < station.along < second.along]
+                between = stations[one + 1 : other]
                 yield (found := _between(first, second, between, axis, (low, high), sheet))
                 if count and (second if first.terminator else first).is_crossed:
                     yield _mirrored(found)
@@ -112,7 +113,7 @@ def _lines_by(box: Box, sheet: Sheet) -> list[Axis]:
         is_new = all(
             slant(axis.angle, o.angle) > ASKEW or abs(o.local(axis.origin)[1]) > 2 * sheet.pen for o in found
         )
-        if is_by and is_new and bar.length > 0.7 * sheet.height:
+        if is_by and is_new and bar.length > 0.5 * sheet.height:
             found.append(axis)
     return found[:3]
 
@@ -138,7 +139,9 @@ def _stations(axis: Axis, low: float, high: float, ends: Sequence[Terminator], s
         # An axis is a station of its own, since a dash across the line is easily marked as a terminator.
         rivals = [station for station in stations if not (is_broken and station.terminator)]
         is_new = all(abs(station.along - crossing.along) > 1.5 * sheet.pen for station in rivals)
-        if is_square and is_line and is_new and sheet.graph[crossing.number].length > 0.5 * sheet.height:
+        wire = sheet.graph[crossing.number]
+        is_ring = isinstance(wire, Arc) and wire.radius < 0.5 * sheet.height  # a terminator, if anything
+        if is_square and is_line and is_new and not is_ring and wire.length > 0.5 * sheet.height:
             across = axis.grid(
                 np.array([crossing.along]), np.array([-1, 1]) * (1.5 * sheet.pen + 0.05 * sheet.height)
             )

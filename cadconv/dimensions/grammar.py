@@ -2,7 +2,7 @@
 
     text       [count | spaces =] [sign] number [unit] [chamfer | pitch] [fit] [tolerance] [words]
     number     25 | 25.4 | 25,4 | .75 | 36⁵ | 3/8 | 3 1/2 | 6'-10 1/2" | 45° | 22°30'
-    tolerance  ±0.1 | +0.2 -0.1 | 0 -0.05 | a second limit
+    tolerance  ±0.1 | ±1/64 | +0.2 -0.1 | 0 -0.05 | a second limit
 
 The text is the logical textbox on one line: the nominal, the upper row, the lower row, then any further rows.
 """
@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
 
 RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -20,7 +21,7 @@ _DECIMAL = r"(?:(?:0|[1-9]\d*)(?:[.,]\d+)?|\.\d+)(?![.,]?\d)"
 _DENOMINATOR = r"(?:64|32|16|8|4|2)(?!\d)"
 _FRACTION = rf"(?:(?P<whole>\d+)[ -]?)??(?P<over>[1-9]\d?)/(?P<under>{_DENOMINATOR})"
 _ANGLE = rf"(?P<degrees>{_DECIMAL}) ?°(?: ?(?P<minutes>[0-5]?\d)'(?: ?(?P<seconds>[0-5]?\d)\")?)?"
-_DEVIATION = rf"{_DECIMAL}(?: ?°(?: ?[0-5]?\d')?|')?"
+_DEVIATION = rf"(?:[1-9]\d?/{_DENOMINATOR}|{_DECIMAL}(?: ?°(?: ?[0-5]?\d')?|')?)\"?"
 _GRADE = r"(?:1[0-8]|[1-9])(?!\d)"
 _FIT = rf"(?:JS|js|Z[ABC]|z[abc]|[A-HJKMNPR-Va-hjkmnpr-v]) ?{_GRADE}"
 
@@ -84,8 +85,10 @@ def tidy(text: str) -> str:
 
 
 def number_of(printed: str) -> float:
-    """A signed decimal, or degrees and minutes."""
-    digits = printed.replace(" ", "").replace(",", ".")
+    """A signed decimal or fraction, or degrees and minutes."""
+    digits = printed.replace(" ", "").replace(",", ".").rstrip('"')
+    if "/" in digits:
+        return float(Fraction(digits))
     sign = -1 if digits.startswith("-") else 1
     degrees, _, minutes = digits.lstrip("+-").rpartition("°") if digits[-1] in "°'" else (digits, "", "")
     return sign * (abs(float(degrees or 0)) + float(minutes.rstrip("'") or 0) / 60) + 0.0
@@ -143,6 +146,7 @@ def parse(text: str) -> Value | None:
         if not is_angle and re.search(r"[+\-±] ?\d+'", cursor.text[place[1] : cursor.at]):
             return None  # a second length in feet, not minutes of arc
         upper, lower = deviations
+        unit = "in" if '"' in cursor.text[place[1] : cursor.at] and not is_angle else unit
     unit = _unit(cursor) or unit
     if notation == "limits" and (found := cursor.take(_CHAMFER)):
         modifiers.append("×" + found[1].replace(" ", ""))

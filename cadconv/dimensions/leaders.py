@@ -192,7 +192,7 @@ def _round_bends(guide: Guide, sheet: Sheet) -> Guide:
             points = _from(guide[-1], number, sheet)
             if (
                 math.dist(points[0], guide[-1]) < play
-                and turn(bearing(*guide[-2:]), bearing(*points[:2])) < 2.4
+                and turn(bearing(*guide[-2:]), bearing(*points[:2])) < 2.6
             ):
                 onward.append(points[1:])
         if len(onward) != 1:

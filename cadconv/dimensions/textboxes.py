@@ -6,10 +6,12 @@ grouping is proposed, and each basic textbox ends up in at most one.
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 
@@ -124,14 +126,15 @@ def _grown(start: LogicalTextbox, others: list[Textbox], sheet: Sheet) -> Iterat
 
 def _to_the_right(start: LogicalTextbox, others: list[Textbox]) -> list[Textbox]:
     """The next word, or a stack of two."""
-    box, height, found = start.box, start.rows[0].box.height, []
+    box, height, found, end = start.box, start.rows[0].box.height, [], math.inf
     for other in others:
         left, rise = box.local(other.box.origin)
         overlap = 0.5 + other.string.startswith(("+", "-", "±"))  # both rows may have taken in the sign
         is_next = -overlap * height < left - box.width < WORD_GAP * height and other.box.height < 1.4 * height
         if is_next and -0.35 * height < rise + other.box.height and rise < box.height + 0.8 * height:
             found.append((abs(rise + (other.box.height - box.height) / 2), rise, other))
-    found.sort(key=lambda item: item[0])
+            end = min(end, left + other.box.width)
+    found = sorted((each for each in found if box.local(each[2].box.origin)[0] < end), key=itemgetter(0))
     if not found or found[0][1] > box.height + 0.2 * height:
         return []
     _, rise, nearest = found[0]

@@ -157,7 +157,8 @@ def tentative(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     found: dict[int, Textbox] = {}
     for text in sorted(texts, key=lambda text: text.confidence):
         is_free = bool(text.strokes) and not any(map(graph.owner, text.strokes))
-        if is_free and text.confidence > LEAST_TENTATIVE and re.match(r"[1-9]", text.string):
+        is_number = text.confidence > LEAST_TENTATIVE and re.match(r"[1-9]", text.string)
+        if is_free and is_number and not _is_in_a_comb(text, graph):
             found[text.strokes[0]] = replace(text, is_read=False, is_tentative=True)
     return list(found.values())
 
