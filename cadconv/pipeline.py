@@ -110,7 +110,8 @@ def assembled(
     if analysis.watch:
         analysis.watch("5-dimensions", scan, graph, ())
     progress("squaring up")
-    found = patterns.finish_patterns(analysis.patterns, graph, scan, analysis.texts, solve.square_up)
+    origins = [at for each in measured.accepted for at in each.figure.origins]
+    found = patterns.finish_patterns(analysis.patterns, graph, scan, analysis.texts, solve.square_up, origins)
     sheet.claim_dirt(graph, scan)
     broken_lines = dimensions.without_dimension_lines(found.broken_lines, measured)
     strokes = solve.square_up([*(Stroke(graph[i]) for i in graph.free()), *broken_lines], scan)

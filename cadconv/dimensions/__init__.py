@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -121,11 +122,12 @@ def without_dimension_lines(lines: Sequence[Stroke], found: Dimensioning) -> tup
 def _with_figures(assembly: Assembly, sheet: Sheet) -> list[Accepted]:
     conventions, found = assembly.conventions, []
     extensions = extension_lines((each.candidate.leaders for each in assembly.accepted), sheet)
+    agreeing = Counter(each.verdict.reading.text for each in assembly.accepted if each.verdict.agrees)
     for each in assembly.accepted:
         leaders, textbox = each.candidate.leaders, each.candidate.textbox
         frame = frame_around(textbox.box, sheet)
         rivals = list(verdicts(each.candidate.readings, leaders, conventions.ratios))
-        sure = sureness(each.verdict, rivals, conventions.to_scale)
+        sure = sureness(each.verdict, rivals, conventions.to_scale, agreeing[each.verdict.reading.text] - 1)
         is_supposed = each.features.get("unfitted_arc") or not leaders.terminators
         if len(each.verdict.reading.text) == 1 or is_supposed:  # some line or arc agrees with any stray value
             sure = min(sure, 1 / (1 + math.exp(LEAST_SCORE - each.score)))

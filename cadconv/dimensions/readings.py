@@ -65,7 +65,11 @@ def without_terminators(text: Textbox, middles: Array) -> Textbox:
         for string, odds in [*text.alternatives[1::-1], (text.string, 1.0)]
         for first, last in cuts
     }
-    return replace(text, alternatives=(*rivals.items(), *text.alternatives)) if rivals else text
+    own = parse(text.string)
+    others = [
+        (s, odds) for s, odds in rivals.items() if (v := parse(s)) and not (own and v.nominal == own.nominal)
+    ]
+    return replace(text, alternatives=(*others, *text.alternatives)) if others else text
 
 
 def readings_of(textbox: LogicalTextbox, points: Collection[tuple[str, int]] = ()) -> list[Reading]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from cadconv.core.drawing import Stroke
 from cadconv.core.patterns import Hatch, Symbol
+from cadconv.core.plane import Point
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
@@ -38,10 +39,15 @@ def find_patterns(graph: PrimitiveGraph, scan: Scan) -> Patterns:
 
 
 def finish_patterns(
-    found: Patterns, graph: PrimitiveGraph, scan: Scan, texts: Sequence[Textbox], square_up: Squaring
+    found: Patterns,
+    graph: PrimitiveGraph,
+    scan: Scan,
+    texts: Sequence[Textbox],
+    square_up: Squaring,
+    measured: Sequence[Point] = (),
 ) -> Patterns:
     """Once text and dimensions have their strokes: the rest, and the gaps that hatches leave around text."""
     marks = Marks(graph, scan)
     broken_lines = find_broken_lines(marks, found.broken_lines, bold=True)
     hatches = around_text(found.hatches, [text.box for text in texts], scan)
-    return Patterns(tuple(broken_lines), tuple(hatches), tuple(find_symbols(marks, square_up)))
+    return Patterns(tuple(broken_lines), tuple(hatches), tuple(find_symbols(marks, square_up, measured)))

@@ -17,7 +17,7 @@ from cadconv.patterns.hatches import Patch, claim_scraps, is_inked
 from cadconv.patterns.marks import Marks, cross, delaunay_pairs, dot, norm, unit
 from cadconv.patterns.walls import Walls, faces, polygons_of, regions_of
 
-WIDEST_PITCH = 3.0
+WIDEST_PITCH = 4.0
 """In character heights."""
 FEWEST_MARKS, FEWEST_ROWS = 20, 3
 SPECK = 5.0

@@ -301,17 +301,22 @@ def _claim(marks: Marks, line: _Line) -> list[Stroke]:
 
 
 def _whole(marks: Marks, line: _Line) -> Stroke:
-    """A wire that runs on beyond the line, as an extension line does from a centre line, is cut."""
+    """A wire that runs on beyond a centre line, as an extension line does, is cut. A hidden line that has
+    reached an edge takes nothing of it."""
     rhythm, pen, course = line.reading.rhythm, line.pen, line.course
     low, high = line.low + pen / 2, line.high - pen / 2
     if course.radius and _closes(line, marks.scan):
         high = low + 2 * math.tau * course.radius
         marks.graph.claim(line.members.tolist(), Owner.LINETYPE)
     else:
-        starts, ends = _spans(marks, course, line.members, (low + high) / 2)
+        members, (starts, ends) = line.members, _spans(marks, course, line.members, (low + high) / 2)
+        is_dash = (starts > low - rhythm.marks[0]) & (ends < high + rhythm.marks[0])
+        if len(rhythm.marks) == 1 and _ends_on_an_edge(marks, members, is_dash, starts):
+            members, starts, ends = members[is_dash], starts[is_dash], ends[is_dash]
+            low, high = max(low, starts.min()), min(high, ends.max())
         # The ink runs through an edge that the line ends on; its last wire stops within that edge.
         low, high = float(np.clip(starts.min(), low, low + pen)), float(np.clip(ends.max(), high - pen, high))
-        for number, start, end in zip(line.members.tolist(), starts.tolist(), ends.tolist(), strict=True):
+        for number, start, end in zip(members.tolist(), starts.tolist(), ends.tolist(), strict=True):
             outside = [span for span in ((start, low), (high, end)) if span[1] - span[0] > 3 * pen]
             if outside:
                 inside = max(start, low), min(end, high)
@@ -321,6 +326,15 @@ def _whole(marks: Marks, line: _Line) -> Stroke:
     pattern = tuple(size for mark in rhythm.marks for size in (max(mark - pen, 0.0), rhythm.gap + pen))
     layer = Layer.HIDDEN if len(rhythm.marks) == 1 else Layer.CENTER
     return Stroke(course.wire(low, high, pen), layer, Linetype(FAMILIES[len(rhythm.marks)], pattern))
+
+
+def _ends_on_an_edge(marks: Marks, members: Array, is_dash: Array, starts: Array) -> bool:
+    """Whether the dash before each longer wire stops at other ink."""
+    order = np.argsort(starts)
+    dashes = members[order][is_dash[order]]
+    if not 1 < len(dashes) < len(members):
+        return False
+    return not marks.tips(dashes[[0, -1]][~is_dash[order[[0, -1]]]]).all(axis=1).any()
 
 
 def _dotted_lines(marks: Marks) -> list[Stroke]:

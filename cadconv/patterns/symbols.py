@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 import shapely.affinity
 
+from cadconv.core.axis import around
 from cadconv.core.drawing import Stroke
 from cadconv.core.patterns import Symbol
 from cadconv.core.plane import Array, Point, point
@@ -24,6 +25,8 @@ SMALLEST, LARGEST = 0.8, 5.0
 """A symbol's size, in character heights."""
 WIDEST_GAP = 0.5
 """Between the parts of one symbol, in character heights."""
+WIDEST_OFFSET = 0.7
+"""Between an extension line and what it measures, in character heights."""
 MOST_PARTS = 40
 MOST_CONNECTIONS = 2
 """Long wires that a symbol may touch. What touches more is a detail of a view."""
@@ -47,9 +50,13 @@ class _Figure:
 Squaring = Callable[[Sequence[Stroke], Scan], list[Stroke]]
 
 
-def find_symbols(marks: Marks, square_up: Squaring) -> list[Symbol]:
-    """Claim the strokes of every copy. A figure that stands alone, and plain geometry, stay free."""
-    figures = [_figure(marks, parts) for parts in _groups(marks) if not _is_plain(marks, parts)]
+def find_symbols(marks: Marks, square_up: Squaring, measured: Sequence[Point] = ()) -> list[Symbol]:
+    """Claim the strokes of every copy. A figure that stands alone stays free, as do plain geometry and what a
+    dimension ends on, at one of the `measured` points."""
+    reach = WIDEST_OFFSET * marks.height
+    of_the_part = {number for at in measured for number in marks.graph.near(around(at, margin=reach))}
+    groups = (parts for parts in _groups(marks) if of_the_part.isdisjoint(parts.tolist()))
+    figures = [_figure(marks, parts) for parts in groups if not _is_plain(marks, parts)]
     # The copy in the fewest pieces was vectorised best, and stands for the others.
     figures.sort(key=lambda figure: len(figure.parts))
     spreads, lengths = np.array([(f.spread, f.outline.length) for f in figures]).reshape(-1, 2).T

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from cadconv.core.plane import Array, point
-from cadconv.core.primitives import Arc, Ellipse, Polyline
+from cadconv.core.primitives import Arc, Bar, Ellipse, Polyline
 from cadconv.core.scan import Scan
 from cadconv.solve.meeting import Plain, aside, is_closed, nearer_end, neighbours, outwards, tip
 from cadconv.vectorize.fit import best_circle, sums_of
@@ -29,8 +29,9 @@ Run = list[int]
 """The end by which each wire is entered, in order."""
 
 
-def _runs(wires: Sequence[Plain], stroke: float) -> Iterator[Run]:
+def _runs(wires: Sequence[Plain], scan: Scan) -> Iterator[Run]:
     """Arcs, and the short bars between them, that follow each other smoothly."""
+    stroke, wear = scan.stroke_width, 2 * (scan.grain - scan.stroke_width)
     numbers = [n for n, wire in enumerate(wires) if isinstance(wire, Arc) or wire.length < 40 * stroke]
     joints = []
     for end, others in neighbours([wires[n] for n in numbers], 4 * stroke).items():
@@ -47,6 +48,7 @@ def _runs(wires: Sequence[Plain], stroke: float) -> Iterator[Run]:
                 gap < 4 * one.width
                 and abs(aside(wires[other], at)) < one.width
                 and turn < KINK * (1 + is_stub)
+                and is_inked(Bar(at, tip(wires[other], b % 2), 0.0), scan, min(0.95, 1 - wear / (gap + 1e-9)))
             ):
                 joints.append((gap / one.width + turn, a, b))
     onward = {}
@@ -140,7 +142,7 @@ def _bent_part(wires: Sequence[Plain], run: Run) -> Run:
 
 def curves(wires: Sequence[Plain], scan: Scan) -> Iterator[tuple[list[int], Ellipse | Polyline]]:
     """Each curve, with the numbers of the wires that it replaces."""
-    for whole in _runs(wires, scan.stroke_width):
+    for whole in _runs(wires, scan):
         if sum(isinstance(wires[end // 2], Arc) for end in whole) < 2:
             continue
         run = _bent_part(wires, whole)

@@ -21,6 +21,8 @@ from cadconv.solve.meeting import (
 )
 from cadconv.solve.relations import Tangent, ink_overlap
 
+ASIDE = 0.7
+"""How far to its side a wire's end may be taken, in its own widths."""
 GLANCING = 0.17
 """The sine of the least angle at which two wires' crossing can be placed."""
 
@@ -48,7 +50,8 @@ def _meeting(wire: Plain, end: int, other: Plain) -> tuple[float, Point] | None:
             return abs(past), at
     theirs = tip(other, nearer_end(other, own))
     pen = max(wire.width, other.width)
-    if not is_closed(other) and math.dist(own, theirs) < 1.5 * pen and abs(aside(wire, theirs)) < 0.6 * pen:
+    is_in_line = abs(aside(wire, theirs)) < ASIDE * wire.width
+    if not is_closed(other) and math.dist(own, theirs) < 1.5 * pen and is_in_line:
         middle = (own[0] + theirs[0]) / 2, (own[1] + theirs[1]) / 2
         return pen + math.dist(own, middle), foot(max(wire, other, key=_firmness), middle)
     return None
@@ -92,6 +95,7 @@ def joined(
         for other in (2 * wire + side for wire in near.get(end, ()) for side in (0, 1)):
             pen = max(wires[end // 2].width, wires[other // 2].width)
             is_free = other in places and other not in settled and other ^ 1 not in joint
+            is_free = is_free and abs(aside(wires[other // 2], at)) < ASIDE * wires[other // 2].width
             if is_free and math.dist(at, places[other]) < (1e-3 if other in smooth else 0.7 * pen):
                 joint.append(other)
         for wire in sorted((wires[e // 2] for e in joint), key=_firmness):

@@ -29,6 +29,8 @@ from cadconv.vectorize.section import is_inked
 SHARES = (0.0, 0.25, 0.5, 0.75, 1.0)
 WANDER = 0.0025
 """Over its length, how far a ruled line strays on paper that has been folded and fed."""
+STEP = 0.45
+"""In grains."""
 LONGEST_BREAK = 6
 """Stroke widths of faded or crowded ink between two pieces."""
 
@@ -81,7 +83,7 @@ def _union(long: Plain, short: Plain, scan: Scan, dropout: float) -> Plain | Non
         course: Plain | None = long
     else:
         course = _common_course(long, short, points, slack)
-    if course is None:
+    if course is None or _is_a_step(long, short, stroke):
         return None
     both = _spanning(course, long, short)
     if both.length > length + 1.2 * pen:
@@ -94,6 +96,16 @@ def _union(long: Plain, short: Plain, scan: Scan, dropout: float) -> Plain | Non
         if not is_inked(gap, scan, min(0.8, 1 - is_worn * dropout / (gap.length + 1e-9))):
             return None
     return both
+
+
+def _is_a_step(long: Plain, short: Plain, stroke: float) -> bool:
+    """Paper bends a line little by little. Two that run alike and miss each other at their ends are two."""
+    if not (isinstance(long, Bar) and isinstance(short, Bar)) or short.length < 6 * short.width:
+        return False
+    near, far = sorted((short.start, short.end), key=lambda at: math.dist(at, points_at(long, [0.5])[0]))
+    is_end_to_end = abs(beyond(long, nearer_end(long, near), near)) < 2 * long.width
+    step = aside(long, near)
+    return is_end_to_end and abs(step) > STEP * stroke and abs(aside(long, far) - step) < 0.3 * abs(step)
 
 
 def _common_course(long: Plain, short: Plain, points: list[Point], slack: float) -> Plain | None:

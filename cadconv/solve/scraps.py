@@ -1,4 +1,4 @@
-"""What is left beside whole wires: dust, ink that they already draw, and blots that are really discs."""
+"""What is left beside whole wires: dust, ink that they already draw, and discs and bands of solid ink."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+import shapely
 
 from cadconv.core.drawing import Stroke
 from cadconv.core.index import index_of
@@ -21,8 +22,11 @@ SCRAP = 10
 """Stroke widths of length up to which a wire may be a scrap."""
 WEB = 0.55
 """Stroke widths by which ink fills the angle between two strokes."""
-BURR = 0.9
+BURR = 1.5
 """Stroke widths by which a speck of dust that touches a wire stands out from it."""
+BAND, LONGEST_BAND = 3.0, 100
+"""A wire of so many times the thickest pen was filled in, unless it runs for the second number of its own
+widths, as a heavy border does."""
 DISC_CORNERS = 24
 SPECK = 3.2
 """Stroke widths across, up to which ink that stands alone is a dot."""
@@ -115,3 +119,11 @@ def as_disc(fill: Fill, stroke: float, pen: float) -> tuple[Arc, Fill] | None:
         return None
     circle = Arc(centre, radius + 0.5 - pen / 2, 0.0, math.tau, pen)
     return circle, Fill((*_regular(centre, circle.radius, DISC_CORNERS).rings, *fill.rings[1:]))
+
+
+def as_band(wire: Plain, pen: float) -> Fill | None:
+    """Ink far broader than any pen is a solid shape: a lineweight would not keep its breadth at true size."""
+    if wire.width < BAND * pen or wire.length > LONGEST_BAND * wire.width:
+        return None
+    band = shapely.LineString(wire.sample(wire.width / 2)).buffer(wire.width / 2, 4).simplify(pen / 20)
+    return Fill(tuple(tuple(map(point, ring.coords[:-1])) for ring in (band.exterior, *band.interiors)))

@@ -17,7 +17,7 @@ from cadconv.solve.meeting import aside
 from cadconv.solve.sketch import QUARTER, Node, Sketch
 from cadconv.solve.system import FIXED, SIZE, Direction, Term, along, negated
 
-FARTHEST_FEATURE = 40.0
+FARTHEST_FEATURE = 60.0
 """In character heights. On plans the extension lines stop far short of the walls."""
 NEARNESS = 0.25
 """What each character height to a feature costs, where lying as far aside as it may costs 1."""
@@ -127,10 +127,10 @@ class Sizes:
         def costs(ends: Array, bias: float) -> Array:
             """Of features that reach between two points, (n, 2, 2)."""
             off, out = np.abs((ends - origin) @ way).max(axis=1), (ends - origin) @ ray
-            behind = -out.max(axis=1) * (1 if abs(outward) < self.reach else 4)
-            far = np.maximum(np.maximum(out.min(axis=1), behind), 0) / self.height
+            ahead, behind = out.min(axis=1).clip(0) / self.height, -out.max(axis=1).clip(max=0) / self.height
+            far = ahead + behind * (1 if abs(outward) < self.reach else 4)
             cost = off / self.reach + np.log1p(NEARNESS * far) + bias
-            return np.where((off < self.reach) & (far < FARTHEST_FEATURE), cost, np.inf)
+            return np.where((off < self.reach) & (ahead + behind < FARTHEST_FEATURE), cost, np.inf)
 
         steps = self._bars[:, 1] - self._bars[:, 0]
         is_across = np.abs(steps @ way) < ASKEW * np.abs(steps @ ray)

@@ -11,13 +11,14 @@ import numpy as np
 from cadconv.core.drawing import Stroke
 from cadconv.core.primitives import Arc, Bar, Fill, Polyline
 from cadconv.core.scan import Scan
+from cadconv.solve.bends import bent
 from cadconv.solve.curves import curves
 from cadconv.solve.fillets import round_corners
 from cadconv.solve.joints import joined
 from cadconv.solve.meeting import Plain, neighbours
 from cadconv.solve.merge import merged
 from cadconv.solve.relations import align_bars, relate_arcs
-from cadconv.solve.scraps import SCRAP, as_disc, drawn_by, without_dust
+from cadconv.solve.scraps import SCRAP, as_band, as_disc, drawn_by, without_dust
 from cadconv.solve.wear import longest_dropout, mended
 from cadconv.vectorize.pens import pen_widths, thickest_pen
 
@@ -30,7 +31,7 @@ def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     if dropout := longest_dropout(plain, scan):
         plain = _whole([mended(each, scan) for each in plain], scan, dropout)
     plain = _without_scraps(plain, plain, scan)
-    wires = _wires(plain)
+    wires = bent(_wires(plain), scan)
     plain += [plain[number] for number in round_corners(wires, neighbours(wires, stroke), scan)]
     align_bars(wires, stroke)
     near = neighbours(wires, stroke)
@@ -72,6 +73,8 @@ def _sorted_out(strokes: Sequence[Stroke], stroke: float) -> tuple[list[Stroke],
             rest.append(replace(each, shape=disc[1]))
         elif not isinstance(shape, Bar | Arc):
             rest.append(each)
+        elif not each.linetype and (band := as_band(shape, pen)):
+            rest.append(replace(each, shape=band))
         elif shape.length > 0.1 * stroke:
             plain.append(replace(each, shape=shape))
     return plain, rest

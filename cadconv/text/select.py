@@ -14,6 +14,7 @@ from cadconv.core.primitives import Arc, Bar, Primitive
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
 from cadconv.networks.alphabet import is_ideograph
+from cadconv.networks.crop import MARGIN
 from cadconv.text.charboxes import LIKELY, POSSIBLE
 from cadconv.text.doubt import LIKE_TEXT, confidence, is_legible
 from cadconv.text.reading import Reading
@@ -179,20 +180,27 @@ def _is_a_piece(text: Textbox, row: Textbox) -> bool:
 
 def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> Textbox:
     """What lies wholly in a row was read with it, though the segmenter missed it, unless it is a terminator
-    or a circle. So was what stands out from the row a little and hangs on no line outside it."""
+    or a circle. So was what stands out a little and hangs on the row, or is the bracket that it reads."""
     if not (text.is_read and text.strokes):
         return text
     box, is_in_parts = text.box, text.is_stacked or is_ideograph(max(text.string))
-    along, up = np.multiply((0.3, 1.0) if is_in_parts else (0.15, 0.4), box.height)
-    inside = set(strokes_within(box.grown(along, up), graph))
+    inside = set(
+        strokes_within(box.grown(MARGIN * box.height, (1.0 if is_in_parts else 0.6) * box.height), graph)
+    )
+    near = set(strokes_within(box.grown(0.3 * box.height, box.height), graph)) if is_in_parts else set()
     within = set(strokes_within(box.grown(0.15 * box.height, 0.15 * box.height), graph))
 
     def is_its(stroke: int) -> bool:
-        lettering, terminator, _ = graph.evidence[stroke]
-        if stroke in within and terminator <= max(lettering, POSSIBLE) and not _is_ring(graph[stroke]):
+        (lettering, terminator, _), shape = graph.evidence[stroke], graph[stroke]
+        if terminator > max(lettering, POSSIBLE) or _is_ring(shape):
+            return False
+        if stroke in within:
             return len(text.string) > 1 or lettering > POSSIBLE
+        if isinstance(shape, Arc) and shape.length > box.height and shape.sweep < 2 and "(" in text.string:
+            return True
         touches = not graph.contacts[stroke].keys().isdisjoint(text.strokes)
-        return (is_in_parts or touches) and inside.issuperset(graph.contacts[stroke])
+        is_free = inside.issuperset(graph.contacts[stroke])
+        return (stroke in near and is_free) or (touches and (is_free or lettering > LIKELY))
 
     scraps = list(filter(is_its, sorted(inside - taken)))
     taken.update(scraps)
