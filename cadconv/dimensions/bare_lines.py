@@ -21,6 +21,8 @@ from cadconv.text.refine import readable
 
 NEAR = 1.6
 """A dimension line comes this close to its text, in character heights."""
+AXIS_SHORT = 5.0
+"""A half diameter's line ends just past the axis, which may stop so many character heights short of it."""
 MOST_STATIONS = 4
 """On each side of the text, beside the line's end."""
 
@@ -132,10 +134,13 @@ def _run(axis: Axis, half: float, sheet: Sheet) -> float:
 def _stations(axis: Axis, low: float, high: float, ends: Sequence[Terminator], sheet: Sheet) -> list[Station]:
     ends = [end for end in ends if slant(end.shape.angle, axis.angle) < 3 * ASKEW]
     stations = [Station(axis.local(end.tip)[0], end, end.reference) for end in ends]
-    for crossing in sheet.crossings(axis, low, high, 0.3 * sheet.height):
+    for crossing in sheet.crossings(axis, low, high, AXIS_SHORT * sheet.height):
+        is_broken = sheet.graph.owner(crossing.number) is Owner.LINETYPE
+        is_by_an_end = min(high - crossing.along, crossing.along - low) < 2 * sheet.height
+        if crossing.shortfall > 0.3 * sheet.height and not (is_broken and is_by_an_end):
+            continue
         is_square = slant(crossing.angle, axis.angle) > math.pi / 2 - 2 * ASKEW
         is_line = sheet.is_line(crossing.number)
-        is_broken = sheet.graph.owner(crossing.number) is Owner.LINETYPE
         # An axis is a station of its own, since a dash across the line is easily marked as a terminator.
         rivals = [station for station in stations if not (is_broken and station.terminator)]
         is_new = all(abs(station.along - crossing.along) > 1.5 * sheet.pen for station in rivals)

@@ -20,7 +20,7 @@ LENGTHS = 6, 25
 """In widths of its pen. A shorter bar is all corners, and a longer one has shown its sag already."""
 STATIONS, STEPS = 24, 8
 """Along a bar, and from its middle out to where there should be paper."""
-LEAST_SAG, LEAST_BOW = 0.3, 0.02
+LEAST_SAG, LEAST_BOW = 0.25, 0.02
 """In grains, and over the length."""
 OUTLIER = 5
 """A station whose squared error is so many times the mean lies in a corner or on a speck."""
@@ -60,7 +60,7 @@ def _middles(bars: Sequence[Bar], scan: Scan) -> tuple[Array, Array, Array]:
     ends, pens = np.array([(bar.start, bar.end) for bar in bars]), np.array([[bar.width] for bar in bars])
     half = (ends[:, 1] - ends[:, 0]) / 2
     lengths = np.hypot(*half.T)[:, None]
-    shares = np.linspace(-1, 1, STATIONS) * (1 - 0.5 * pens / lengths)
+    shares = np.linspace(-1, 1, STATIONS) * (1 - 0.7 * pens / lengths)
     stations = ends.mean(axis=1)[:, None] + shares[..., None] * half[:, None]
     view = 0.9 * pens + 1
     steps = (half[:, ::-1] * (-1, 1) / lengths * view)[:, None] * (np.arange(STEPS)[:, None] + 0.5) / STEPS

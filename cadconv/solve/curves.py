@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -10,9 +11,10 @@ import cv2
 import numpy as np
 
 from cadconv.core.plane import Array, point
-from cadconv.core.primitives import Arc, Bar, Ellipse, Polyline
+from cadconv.core.primitives import Arc, Bar, Ellipse, Polyline, Wire
 from cadconv.core.scan import Scan
 from cadconv.solve.meeting import Plain, aside, is_closed, nearer_end, neighbours, outwards, tip
+from cadconv.solve.ovals import oval_through
 from cadconv.vectorize.fit import best_circle, sums_of
 from cadconv.vectorize.section import is_inked, on_the_ink
 
@@ -31,7 +33,14 @@ Run = list[int]
 
 def _runs(wires: Sequence[Plain], scan: Scan) -> Iterator[Run]:
     """Arcs, and the short bars between them, that follow each other smoothly."""
-    stroke, wear = scan.stroke_width, 2 * (scan.grain - scan.stroke_width)
+    stroke = scan.stroke_width
+    tips = Counter((round(x, 2), round(y, 2)) for wire in wires for x, y in (wire.start, wire.end))
+
+    def is_a_slit(gap: Bar) -> bool:
+        """Between two corners, as those of teeth, or else plain in the ink."""
+        are_corners = all(tips[round(x, 2), round(y, 2)] > 1 for x, y in (gap.start, gap.end))
+        return are_corners or scan.sample(gap.sample(1.0)).min() < 0.5 / scan.roughness**2
+
     numbers = [n for n, wire in enumerate(wires) if isinstance(wire, Arc) or wire.length < 40 * stroke]
     joints = []
     for end, others in neighbours([wires[n] for n in numbers], 4 * stroke).items():
@@ -48,7 +57,7 @@ def _runs(wires: Sequence[Plain], scan: Scan) -> Iterator[Run]:
                 gap < 4 * one.width
                 and abs(aside(wires[other], at)) < one.width
                 and turn < KINK * (1 + is_stub)
-                and is_inked(Bar(at, tip(wires[other], b % 2), 0.0), scan, min(0.95, 1 - wear / (gap + 1e-9)))
+                and not (gap > one.width / 2 and is_a_slit(Bar(at, tip(wires[other], b % 2), 0.0)))
             ):
                 joints.append((gap / one.width + turn, a, b))
     onward = {}
@@ -66,8 +75,8 @@ def _runs(wires: Sequence[Plain], scan: Scan) -> Iterator[Run]:
             yield run
 
 
-def _ellipse(pieces: Sequence[Array], width: float, scan: Scan) -> Ellipse | None:
-    """The ellipse that follows the ink about as well as the arcs do; an oval made of arcs stays arcs."""
+def _ellipse(pieces: Sequence[Array], width: float, scan: Scan) -> Sequence[Ellipse | Arc]:
+    """The ellipse that follows the ink about as well as the arcs do, or the true arcs of an oval."""
     inked = [on_the_ink(piece, width, scan) for piece in pieces]
     points, stroke = np.vstack(inked), scan.stroke_width
     mean = points.mean(axis=0)
@@ -75,7 +84,7 @@ def _ellipse(pieces: Sequence[Array], width: float, scan: Scan) -> Ellipse | Non
     angle = math.radians(degrees + (90 if b > a else 0))
     major, minor = max(a, b) / 2, min(a, b) / 2
     if not major - stroke / 2 > minor > stroke:
-        return None
+        return []
     c, s = math.cos(angle), math.sin(angle)
     u, v = ((points - mean - offset) @ np.array([[c, -s], [s, c]]) / (major, minor)).T
     misses = np.abs(u * u + v * v - 1) / (2 * np.hypot(u / major, v / minor) + 1e-9)
@@ -84,14 +93,15 @@ def _ellipse(pieces: Sequence[Array], width: float, scan: Scan) -> Ellipse | Non
     noise = sum(best_circle(sums_of(piece - piece[0]))[0] * len(piece) for piece in inked) / len(points)
     allowance = ELLIPSE_ERROR * scan.grain * max(len(pieces) - 3, 1)
     if sweep < 0.8 * math.pi or (misses**2).mean() > 1.2 * noise + allowance**2:
-        return None
+        return []
     first = min(parameters[0], parameters[-1]) % math.tau
     ellipse = Ellipse(point(mean + offset), (major * c, major * s), minor / major, first, sweep, width)
     rest = replace(ellipse, start_parameter=first + sweep, sweep=max(math.tau - sweep, 0.0))
     if is_inked(rest, scan):
-        return replace(ellipse, start_parameter=0.0, sweep=math.tau)
+        ellipse = replace(ellipse, start_parameter=0.0, sweep=math.tau)
+        return oval_through(points, ellipse, (misses**2).mean()) or [ellipse]
     start, end = (pieces[0][0], pieces[-1][-1])[:: 1 if parameters[0] < parameters[-1] else -1]
-    return _ending_at(ellipse, complex(*start), complex(*end)) if math.dist(start, end) > minor else ellipse
+    return [_ending_at(ellipse, complex(*start), complex(*end)) if math.dist(start, end) > minor else ellipse]
 
 
 def _ending_at(ellipse: Ellipse, start: complex, end: complex) -> Ellipse:
@@ -140,7 +150,7 @@ def _bent_part(wires: Sequence[Plain], run: Run) -> Run:
     return run[bent[0] : bent[-1] + 1]
 
 
-def curves(wires: Sequence[Plain], scan: Scan) -> Iterator[tuple[list[int], Ellipse | Polyline]]:
+def curves(wires: Sequence[Plain], scan: Scan) -> Iterator[tuple[list[int], Sequence[Wire]]]:
     """Each curve, with the numbers of the wires that it replaces."""
     for whole in _runs(wires, scan):
         if sum(isinstance(wires[end // 2], Arc) for end in whole) < 2:
@@ -152,4 +162,4 @@ def curves(wires: Sequence[Plain], scan: Scan) -> Iterator[tuple[list[int], Elli
         if len(run) > 2 and (ellipse := _ellipse(pieces, width, scan)):
             yield numbers, ellipse
         elif _is_free([wires[number] for number in numbers]):
-            yield numbers, _spline(wires, run, width)
+            yield numbers, [_spline(wires, run, width)]

@@ -67,6 +67,12 @@ def foot(wire: Plain, p: Point) -> Point:
     return p[0] + distance * math.sin(heading), p[1] - distance * math.cos(heading)
 
 
+def nearest(wire: Plain, p: Point) -> Point:
+    """The nearest point of the wire itself."""
+    end = nearer_end(wire, p)
+    return foot(wire, p) if is_closed(wire) or beyond(wire, end, p) < 0 else tip(wire, end)
+
+
 def crossing(a: Plain, b: Plain, near: Point) -> Point | None:
     """Of the points that the two have in common, the one nearest to `near`."""
     if isinstance(a, Arc) and isinstance(b, Bar):

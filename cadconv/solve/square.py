@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from cadconv.solve.bends import bent
 from cadconv.solve.curves import curves
 from cadconv.solve.fillets import round_corners
 from cadconv.solve.joints import joined
-from cadconv.solve.meeting import Plain, neighbours
+from cadconv.solve.meeting import Plain, nearest, neighbours, tip
 from cadconv.solve.merge import merged
 from cadconv.solve.relations import align_bars, relate_arcs
 from cadconv.solve.scraps import SCRAP, as_band, as_disc, drawn_by, without_dust
@@ -35,6 +36,7 @@ def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     plain += [plain[number] for number in round_corners(wires, neighbours(wires, stroke), scan)]
     align_bars(wires, stroke)
     near = neighbours(wires, stroke)
+    near = near if dropout else _touching(wires, near, scan)
     placed = joined(wires, near, relate_arcs(wires, near, stroke))
     plain = [
         replace(each, shape=wire)
@@ -48,6 +50,18 @@ def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
 def _whole(plain: Sequence[Stroke], scan: Scan, dropout: float) -> list[Stroke]:
     whole = merged(_wires(plain), [(s.layer, s.linetype) for s in plain], scan, dropout)
     return [replace(plain[number], shape=wire) for number, wire in whole.items()]
+
+
+def _touching(wires: Sequence[Plain], near: dict[int, list[int]], scan: Scan) -> dict[int, list[int]]:
+    """Without the neighbours that a slit of paper parts from an arc's end."""
+    pairs = [(end, other) for end in near if isinstance(wires[end // 2], Arc) for other in near[end]]
+    tips = [tip(wires[end // 2], end % 2) for end, _ in pairs]
+    ways = np.reshape(
+        [(at, nearest(wires[n], at)) for at, (_, n) in zip(tips, pairs, strict=True)], (-1, 2, 2)
+    )
+    darkness = scan.sample(np.linspace(ways[:, 0], ways[:, 1], 12)).min(axis=0)
+    parted = set(compress(pairs, darkness < 0.5))
+    return {end: [other for other in others if (end, other) not in parted] for end, others in near.items()}
 
 
 def _has_shrunk_away(wire: Plain, length: float) -> bool:
@@ -95,7 +109,7 @@ def _with_curves(plain: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     left, found = dict(enumerate(plain)), []
     for numbers, curve in curves(_wires(plain), scan):
         if len({(plain[n].layer, plain[n].linetype) for n in numbers}) == 1:
-            found.append(replace(plain[numbers[0]], shape=curve))
+            found += [replace(plain[numbers[0]], shape=wire) for wire in curve]
             for number in numbers:
                 del left[number]
     if not found:
