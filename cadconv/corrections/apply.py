@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
@@ -12,10 +12,12 @@ import numpy as np
 from cadconv import pipeline
 from cadconv.core.drawing import Doubt, Drawing, Scale
 from cadconv.core.plane import Array, Box, Point, corners_of, point, transform
-from cadconv.corrections import strokes
+from cadconv.core.primitives import Arc, Bar
+from cadconv.corrections import corners, strokes
 from cadconv.corrections.data import with_field, with_requirement
 from cadconv.corrections.entities import Entities, NotApplicable, ring, without
 from cadconv.corrections.file import Correction
+from cadconv.corrections.hatching import hatched
 from cadconv.corrections.sizes import Sizes
 from cadconv.corrections.texts import Texts
 from cadconv.dimensions import Dimensioning
@@ -24,6 +26,12 @@ from cadconv.text import Reader
 
 SAME_SHAPE = 0.01
 """How far a page's proportions may differ from those of the page that was corrected."""
+
+SHAPES: dict[str, Callable[..., Bar | Arc]] = {
+    "line": strokes.line,
+    "arc": strokes.arc,
+    "circle": strokes.circle,
+}
 
 Failures = dict[Correction, str]
 """Why each could not be applied."""
@@ -70,9 +78,9 @@ class Corrector:
         return transform(self.input_to_sheet, np.reshape(correction.points, (-1, 2)) * zoom)
 
     def box(self, correction: Correction) -> Box:
-        corners = self.place(correction)
-        x, y = corners[1] - corners[0]
-        return Box.around(corners, math.atan2(y, x))
+        points = self.place(correction)
+        x, y = points[1] - points[0]
+        return Box.around(points, math.atan2(y, x))
 
     def finish(self, corrections: Sequence[Correction], progress: pipeline.Progress) -> Outcome:
         """A correction that cannot be applied becomes a doubt and a note."""
@@ -164,12 +172,15 @@ class Corrector:
                     entities, outline, correction.layer.upper(), correction.linetype.upper()
                 )
             case "join", _:
-                return strokes.joined(entities, *points)
-            case "line", _:
-                return strokes.with_line(entities, *points)
-            case "arc", _:
-                return strokes.with_arc(entities, *points)
-        return strokes.with_circle(entities, *points)
+                return corners.joined(entities, *points)
+            case "fillet", _:
+                return corners.rounded(entities, *points)
+            case "hatch", _:
+                return hatched(entities, *points)
+            case "stretch", _:
+                return strokes.stretched(entities, outline[:-1], points[-1])
+        shape = SHAPES[correction.action](entities, *points)
+        return strokes.drawn(entities, shape, correction.linetype.upper())
 
     def _accept(
         self, correction: Correction, drawing: Drawing, entities: Entities, failures: Failures

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from cadconv.core.drawing import Drawing
+from cadconv.core.drawing import Drawing, Stroke
 from cadconv.core.plane import Box, point
 from cadconv.core.primitives import Bar
 from cadconv.core.sheet import Entry, Requirement, TitleBlock
@@ -50,13 +51,7 @@ def _with_new(entities: Entities, kind: str, box: Box, cells: list[str]) -> Draw
     drawing, height = entities.drawing, entities.drawing.scan.char_height
     around = box.grown(height / 2, height / 2)
     olds = [each for each in drawing.requirements if each.kind == kind and box.contains(each.box.centre)]
-    lines = [
-        stroke
-        for stroke in entities.strokes_near(around.bounds)
-        if isinstance(stroke.shape, Bar)
-        and stroke.shape.length > 1.2 * height
-        and around.contains(track(stroke.shape)).all()
-    ]
+    lines = _lines_in(entities, around)
     if kind == "frame":
         boxes, pen = _cells_in(box, cells, height), drawing.scan.stroke_width
         sides = [Bar(point(start), point(end), pen) for start, end in pairwise(ring(box))]
@@ -64,12 +59,27 @@ def _with_new(entities: Entities, kind: str, box: Box, cells: list[str]) -> Draw
     else:
         texts = [text.box for text in drawing.texts if box.contains(text.box.centre)]
         boxes = texts if len(texts) == 1 else shared_out(box, cells)
-        bars = (stroke.shape for stroke in lines if isinstance(stroke.shape, Bar))
-        wires = (*(wire for old in olds for wire in old.wires), *bars)
+        wires = (*(wire for old in olds for wire in old.wires), *(bar for _, bar in lines))
     rows = tuple(map(typed_row, cells, boxes))
     new = Requirement(kind=kind, confidence=1.0, box=box, rows=rows, wires=wires)
-    drawing = without(cleared(entities, box), [*olds, *lines])
+    drawing = without(cleared(entities, box), [*olds, *(stroke for stroke, _ in lines)])
     return replace(drawing, requirements=(*drawing.requirements, new))
+
+
+def _lines_in(entities: Entities, box: Box) -> list[tuple[Stroke, Bar]]:
+    """Those too long for lettering, and those that share an end with one, as a tick's short leg does."""
+    scan = entities.drawing.scan
+    lines = [
+        (stroke, stroke.shape)
+        for stroke in entities.strokes_near(box.bounds)
+        if isinstance(stroke.shape, Bar) and box.contains(track(stroke.shape)).all()
+    ]
+    ends = [end for _, bar in lines if bar.length > 1.2 * scan.char_height for end in (bar.start, bar.end)]
+    return [
+        (stroke, bar)
+        for stroke, bar in lines
+        if any(math.dist(own, end) < scan.stroke_width for own in (bar.start, bar.end) for end in ends)
+    ]
 
 
 def _is_a_divider(wire: Bar, frame: Requirement) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,8 +13,8 @@ import shapely
 
 from cadconv.core.dimension import Leader
 from cadconv.core.drawing import Drawing, Layer, Stroke
-from cadconv.core.plane import Array, Bounds, Box, bounds_of, grown
-from cadconv.core.primitives import Bar, Primitive
+from cadconv.core.plane import Array, Bounds, Box, Point, bounds_of, grown
+from cadconv.core.primitives import Bar, Fill, Primitive
 
 SAME_STROKE = 2.0
 """How far, in stroke widths, a stroke may have moved since it was corrected."""
@@ -79,6 +80,36 @@ class Entities:
     def strokes_near(self, bounds: Bounds) -> list[Stroke]:
         return [self.drawing.strokes[number] for number in _meeting(self._stroke_bounds, bounds)]
 
+    def lines_by(self, at: Point, reach: float) -> list[tuple[Stroke, Bar]]:
+        """The straight lines that pass within reach of a point, the nearest first."""
+        lines = [
+            (shapely.Point(at).distance(shapely.LineString(track(s.shape))), s, s.shape)
+            for s in self.strokes_near(grown((*at, *at), reach))
+            if isinstance(s.shape, Bar)
+        ]
+        return [line[1:] for line in sorted(lines, key=lambda line: line[0]) if line[0] <= reach]
+
+    def line_at(self, at: Point) -> tuple[Stroke, Bar]:
+        if lines := self.lines_by(at, SAME_STROKE * self.drawing.scan.stroke_width):
+            return lines[0]
+        raise NotApplicable("there is no straight line there")
+
+    def has_end_at(self, at: Point, besides: Stroke | None = None) -> bool:
+        """Whether another stroke ends at the point, so that the two make a corner."""
+        reach = self.drawing.scan.stroke_width / 2
+        return any(
+            min(math.dist(at, stroke.shape.start), math.dist(at, stroke.shape.end)) < reach
+            for stroke in self.strokes_near(grown((*at, *at), reach))
+            if stroke is not besides and stroke.layer is not Layer.DIRT and not isinstance(stroke.shape, Fill)
+        )
+
+    def is_an_edge(self, stroke: Stroke) -> bool:
+        """Whether it has a corner at each end, as the lines of dimensions and hatches have not."""
+        shape = stroke.shape
+        return not isinstance(shape, Fill) and all(
+            self.has_end_at(e, stroke) for e in (shape.start, shape.end)
+        )
+
     def near(self, bounds: Bounds, kinds: Iterable[str] = KINDS) -> list[Entity]:
         found = []
         for what in kinds:
@@ -131,6 +162,10 @@ class Entities:
         if entity := self.along(outline, what):
             return entity
         raise NotApplicable(f"there is no such {what} there")
+
+
+def plus(drawing: Drawing, *strokes: Stroke) -> Drawing:
+    return replace(drawing, strokes=(*drawing.strokes, *strokes))
 
 
 def without(drawing: Drawing, unwanted: Collection[Any]) -> Drawing:

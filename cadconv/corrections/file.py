@@ -32,9 +32,12 @@ ACTIONS: dict[str, tuple[tuple[str, ...], int | None]] = {
     "leader": ((), 3),
     "style": (("layer", "linetype"), None),
     "join": ((), 2),
-    "line": ((), 2),
-    "circle": ((), 2),
-    "arc": ((), 3),
+    "fillet": ((), 1),
+    "stretch": ((), None),
+    "line": (("linetype",), 2),
+    "circle": (("linetype",), 2),
+    "arc": (("linetype",), 3),
+    "hatch": ((), 1),
     "field": (("name", "text"), 0),
     "unit": (("units",), 0),
 }
@@ -84,6 +87,8 @@ class Correction:
             raise ValueError("it must be an object in { }")
         action = _choice(record, "action", ACTIONS)
         keys, count = ACTIONS[action]
+        if action in ("line", "circle", "arc"):
+            record = {**record, "linetype": record.get("linetype", "continuous")}
         _check_keys(record, (*COMMON_KEYS, *keys))
         values: dict[str, Any] = {"action": action}
         if not (_is_number(record["page"]) and record["page"] >= 1 and record["page"] % 1 == 0):
@@ -100,6 +105,8 @@ class Correction:
             values["length"] = record["length"]
         values |= {key: _choice(record, key, CHOICES[key]) for key in keys if key in CHOICES}
         points = _points(record["points"], 4 if values.get("what") == "text" else count)
+        if action == "stretch" and len(points) < 3:
+            raise ValueError('"points" must hold the line, and then the new place of its end')
         width, height = record["page_size"]
         return cls(**values, page=int(record["page"]), points=points, page_size=(width, height))
 
@@ -137,11 +144,13 @@ def _text(value: object) -> str:
 def _points(value: Any, count: int | None) -> tuple[Point, ...]:
     if count == 0 and value in ([], ()):
         return ()
-    if not (isinstance(value, list | tuple) and all(map(_is_pair, value)) and len(value) >= 2):
+    if not (
+        isinstance(value, list | tuple) and all(map(_is_pair, value)) and len(value) >= min(count or 2, 2)
+    ):
         raise ValueError('"points" must be a list of [x, y] pairs of numbers, without quotes')
     if count is not None and len(value) != count:
         raise ValueError(f'"points" must hold {count} points, not {len(value)}')
-    if count and min(math.dist(value[0], value[1]), math.dist(value[0], value[-1])) < 0.5:
+    if count and count > 1 and min(math.dist(value[0], value[1]), math.dist(value[0], value[-1])) < 0.5:
         raise ValueError('"points" must lie apart')
     return tuple((float(x), float(y)) for x, y in value)
 

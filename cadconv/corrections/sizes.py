@@ -6,23 +6,22 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 import shapely
 
 from cadconv import dimensions
-from cadconv.core.axis import Axis, bearing
+from cadconv.core.axis import bearing
 from cadconv.core.dimension import DimensionSet, Figure, Leader
 from cadconv.core.drawing import Drawing, Layer, Scale, Stroke
-from cadconv.core.plane import Box, Point, bounds_of, grown
-from cadconv.core.primitives import Bar, Fill, Polyline
+from cadconv.core.plane import Bounds, Box, Point, bounds_of, grown
+from cadconv.core.primitives import Arc, Bar, Fill, Polyline
 from cadconv.core.text import Textbox
-from cadconv.corrections import typed
-from cadconv.corrections.entities import Entities, NotApplicable, track, without
-from cadconv.corrections.strokes import line_at
-from cadconv.dimensions.claims import COVERED, is_under
+from cadconv.corrections import figures, typed
+from cadconv.corrections.covering import clear_of_figure, is_extension
+from cadconv.corrections.entities import Entities, NotApplicable, plus, track, without
 from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.results import PAPER_SIZE, doubt_about
 from cadconv.dimensions.scale import Ratio
+from cadconv.dimensions.sheet import Sheet
 from cadconv.text import readable
 
 NEIGHBOURS = 2.5
@@ -65,50 +64,47 @@ class Sizes:
             found := typed.figure_for(text, self._texts_by(text.box), self.found, self.drawing.strokes, taken)
         ):
             return None
-        return self._with(without(self.drawing, self._covered(found[1])), *found)
+        return self._with(clear_of_figure(self.entities, found[1], self.sheet), *found)
 
     def drawn(self, points: Sequence[Point], text: str, *, is_round: bool) -> Drawing:
         """By two points, or a centre and a point of its rim, and the place of its text. It replaces what is
         there."""
-        first, second, place = points
-        value, height = parse(text), self.sheet.height
-        bounds = grown(bounds_of(points), 3 * height)
-        old = [
-            e.item
-            for e in self.entities.near((*place, *place), ["dimension", "text"])
-            if e.item.box.contains(place, height / 4)
-        ]
-        figure: Figure | None
-        if is_round:
-            kind = "radius" if value and value.sign.endswith("R") else "diameter"
-            figure = typed.size_of_circle(
-                first, math.dist(first, second), kind == "radius", place, self.sheet
-            )
-        elif value and value.is_angle:
-            legs = [(line_at(self.entities, at)[1], at) for at in (first, second)]
-            kind, figure = "angular", typed.angle_between(legs, place, self.sheet)
-        else:
-            shapes = [s.shape for s in self.entities.strokes_near(bounds)]
-            shapes += [wire for each in old if isinstance(each, DimensionSet) for wire in each.figure.wires]
-            bars = [shape for shape in shapes if isinstance(shape, Bar)]
-            kind, figure = "linear", typed.length_between(first, second, place, bars, self.sheet)
-        if figure is None:
+        place, sheet = points[2], self.sheet
+        near = self.entities.near((*place, *place), ["dimension", "text"])
+        old = [each.item for each in near if each.item.box.contains(place, sheet.height / 4)]
+        olds = [each.figure for each in old if isinstance(each, DimensionSet)]
+        rows = typed.rows_for(text, _rows_of(old[0]), self._texts_by(old[0].box)) if old else ()
+        kind = _kind_of(text, is_round)
+        figure = self._figure(points, kind, rows, olds)
+        way = 0.0 if self.drawing.standard == "ANSI" else readable(figure.angle)
+        figure = replace(figure, rows=rows or typed.laid_out(text, Box(place, way, 1e-3, 0), sheet.height))
+        edges = [Stroke(wire) for each in olds for wire in _edges_among(each, figure, sheet)]
+        drawing = clear_of_figure(self.entities.of(plus(without(self.drawing, old), *edges)), figure, sheet)
+        lettering = [*figure.rows, *self._rows_in(bounds_of([*points, *figure.tips]), besides=old)]
+        return self._with(drawing, kind, figures.with_gaps(figure, lettering, sheet.height))
+
+    def _rows_in(self, bounds: Bounds, besides: Sequence[object]) -> list[Textbox]:
+        found = self.entities.near(grown(bounds, self.sheet.height), ["dimension", "text"])
+        return [row for each in found if each.item not in besides for row in _rows_of(each.item)]
+
+    def _figure(
+        self, points: Sequence[Point], kind: str, rows: tuple[Textbox, ...], olds: Sequence[Figure]
+    ) -> Figure:
+        (first, second, place), sheet = points, self.sheet
+        near = self.entities.strokes_near(grown(bounds_of(points), figures.SHOULDER * sheet.height))
+        shapes = [stroke.shape for stroke in near if not self.entities.is_an_edge(stroke)]
+        bars = [shape for shape in (*shapes, *(w for f in olds for w in f.wires)) if isinstance(shape, Bar)]
+        if kind == "angular":
+            legs = [(self.entities.line_at(at)[1], at) for at in (first, second)]
+            if figure := figures.angle_between(legs, place, sheet):
+                return figure
             raise NotApplicable("the two lines do not meet")
-        rows = [
-            row
-            for each in old[:1]
-            for row in (each.figure.rows if isinstance(each, DimensionSet) else [each])
-        ]
-        if rows:
-            figure = replace(figure, rows=typed.rows_for(text, rows, self._texts_by(rows[0].box)))
-        else:
-            way = 0.0 if self.drawing.standard == "ANSI" else readable(figure.angle)
-            figure = replace(figure, rows=typed.laid_out(text, Box(place, way, 1e-3, 0), height))
-        # A line that the old dimension took may have been an edge of the part.
-        freed = [Stroke(wire) for each in old if isinstance(each, DimensionSet) for wire in each.figure.wires]
-        drawing = replace(self.drawing, strokes=(*self.drawing.strokes, *freed))
-        drawing = without(drawing, [*old, *self._covered(figure, freed)])
-        return self._with(drawing, kind, _with_gap(figure))
+        if kind == "linear":
+            kept = figures.with_origins(olds[0], first, second, sheet) if olds else None
+            return kept or figures.length_between(first, second, place, bars, sheet)
+        circle, is_radius = Arc(first, math.dist(first, second), 0.0, math.tau, sheet.pen), kind == "radius"
+        outside = figures.callout(circle, is_radius, rows, bars, sheet)
+        return outside or figures.size_of_circle(circle, is_radius, place, sheet)
 
     def with_leader(self, tip: Point, knee: Point, end: Point) -> Drawing:
         """An arrow to the nearest text. It replaces the strokes along it, which a hand may have curved."""
@@ -122,7 +118,8 @@ class Sizes:
         )
         if note is None:
             raise NotApplicable("there is no text where it ends")
-        band, head = shapely.LineString(points).buffer(reach), typed.head_at(tip, bearing(knee, tip), sheet)
+        band = shapely.LineString(points).buffer(reach)
+        head = figures.head_at(tip, bearing(knee, tip), sheet, room=math.dist(tip, knee) / 2)
         old = self.entities.near(bounds, ["stroke", "leader"])
         covered = [each.item for each in old if shapely.contains_xy(band, each.outline).all()]
         text = note.item.string if note.what == "text" else note.item.text
@@ -196,57 +193,29 @@ class Sizes:
             doubts=(*drawing.doubts, *([] if new.is_confirmed else [doubt_about(new)])),
         )
 
-    def _covered(self, figure: Figure, also: Sequence[Stroke] = ()) -> list[Stroke]:
-        """Whatever is under its dimension line, thin strokes under its other lines, and its arrowheads."""
-        sheet, found = self.sheet, []
-        wide = replace(sheet, scan=replace(sheet.scan, stroke_width=2 * sheet.pen))
-        wires = [
-            _drawn_on(wire, sheet.height / 2) if isinstance(wire, Bar) else wire for wire in figure.wires
-        ]
-        heads = [replace(h, length=1.5 * h.length, width=2.5 * h.width) for h in figure.arrowheads]
-        bounds = grown(
-            bounds_of(
-                [*figure.tips, *figure.origins, figure.rows[0].box.centre]
-                if figure.rows
-                else [*figure.tips, *figure.origins]
-            ),
-            3 * sheet.height,
-        )
-        for stroke in (*self.entities.strokes_near(bounds), *also):
-            shape = stroke.shape
-            points = shape.sample(sheet.pen)
-            is_thin = not stroke.linetype and (
-                shape.width < 1.35 * sheet.pen + 0.5 or shape.length < sheet.height
-            )
-            marks = [
-                *(heads if shape.length < 2.2 * sheet.height else ()),
-                *wires[: None if is_thin else 1],
-            ]
-            if (
-                marks
-                and np.any([is_under(points, shape, mark, wide) for mark in marks], axis=0).mean() > COVERED
-            ):
-                found.append(stroke)
-        return found
+
+def _rows_of(item: DimensionSet | Textbox) -> Sequence[Textbox]:
+    return item.figure.rows if isinstance(item, DimensionSet) else [item]
 
 
-def _with_gap(figure: Figure) -> Figure:
-    """Its line stops short of a text that stands in its way."""
-    line, *others = figure.wires
-    if not isinstance(line, Bar) or not figure.rows:
-        return figure
-    corners = np.vstack([row.box.grown(0.2 * row.box.height, 0).corners for row in figure.rows])
-    along, aside = Box(line.start, line.angle, 0, 0).local(corners).T
-    if not (aside.min() < 0 < aside.max() and along.min() > 0 and along.max() < line.length):
-        return figure
-    axis = Axis(line.start, line.angle)
-    halves = replace(line, end=axis.at(along.min())), replace(line, start=axis.at(along.max()))
-    return replace(figure, wires=(*halves, *others))
+def _kind_of(text: str, is_round: bool) -> str:
+    """A radius may have no value, as that of a slot's end has not."""
+    value = parse(text)
+    if is_round:
+        return "radius" if (value.sign if value else text.split()[0]).endswith("R") else "diameter"
+    return "angular" if value and value.is_angle else "linear"
 
 
-def _drawn_on(bar: Bar, by: float) -> Bar:
-    axis = Axis(bar.start, bar.angle)
-    return Bar(axis.at(-by), axis.at(bar.length + by), bar.width)
+def _edges_among(old: Figure, new: Figure, sheet: Sheet) -> list[Bar | Arc]:
+    """Where an arrow of the new one ends on what the old took for an extension line, that is the part."""
+    tips = [tip for tip, is_extended in zip(new.tips, new.extended, strict=True) if not is_extended]
+    return [
+        wire
+        for wire in old.wires
+        if is_extension(wire, old)
+        and wire.length > sheet.height
+        and any(shapely.LineString(track(wire)).dwithin(shapely.Point(tip), 2 * sheet.pen) for tip in tips)
+    ]
 
 
 def _bears_out(dimension: DimensionSet, scale: Scale) -> bool:

@@ -1,4 +1,4 @@
-"""Corrections to lines: draw one, join two, or give one another layer and linetype."""
+"""Corrections to one line: draw it, move an end of it, or give it another layer and linetype."""
 
 from __future__ import annotations
 
@@ -6,53 +6,91 @@ import math
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
-from cadconv.core.axis import Axis, bearing, slant
+from cadconv.core.axis import Axis, bearing
 from cadconv.core.drawing import Drawing, Layer, Stroke
-from cadconv.core.patterns import usual_linetype
-from cadconv.core.plane import Array, Point, grown, point
+from cadconv.core.patterns import Linetype, usual_linetype
+from cadconv.core.plane import Array, Point, point
 from cadconv.core.primitives import Arc, Bar
-from cadconv.corrections.entities import SAME_STROKE, Entities, NotApplicable, track, without
+from cadconv.corrections.covering import clear_of_line
+from cadconv.corrections.entities import Entities, NotApplicable, plus, without
 
-IN_LINE = 0.1
-"""In radians: lines that differ by less are joined into one, and others at their corner."""
 SQUARE = 1.5
 """In pens: a drawn line whose ends are no further out of level or plumb is made so."""
-
-
-def _with(drawing: Drawing, *strokes: Stroke) -> Drawing:
-    return replace(drawing, strokes=(*drawing.strokes, *strokes))
+LAYERS = {"DASHED": Layer.HIDDEN, "DOTTED": Layer.HIDDEN, "CENTER": Layer.CENTER, "PHANTOM": Layer.CENTER}
 
 
 def restyled(entities: Entities, outline: Array, layer: str, family: str) -> Drawing:
-    """A broken line takes the pattern that its family has on the sheet."""
     drawing, old = entities.drawing, entities.needed(outline, "stroke").item
-    alike = (s.linetype for s in (old, *drawing.strokes) if s.linetype and s.linetype.family == family)
-    linetype = (
-        None if family == "CONTINUOUS" else next(alike, usual_linetype(family, drawing.scan.char_height))
-    )
-    return _with(without(drawing, [old]), Stroke(old.shape, Layer(layer), linetype))
+    linetype = old.linetype if old.linetype and old.linetype.family == family else _linetype(drawing, family)
+    if old.layer is Layer.UNREAD and layer == Layer.TEXT:
+        drawing = _as_lettering(drawing, outline)
+    return plus(without(drawing, [old]), Stroke(old.shape, Layer(layer), linetype))
 
 
-def with_line(entities: Entities, start: Point, end: Point) -> Drawing:
-    drawing = entities.drawing
-    x, y = (
-        a if abs(a - b) < SQUARE * drawing.scan.stroke_width else b for a, b in zip(start, end, strict=True)
-    )
-    if (x, y) == start:
+def _as_lettering(drawing: Drawing, outline: Array) -> Drawing:
+    """Strokes that are to stay as they are, as a signature's, are no longer in doubt for being unread."""
+    read, middle = {text.box for text in drawing.texts}, outline.mean(axis=0)
+    doubts = (d for d in drawing.doubts if d.kind != "text" or d.box in read or not d.box.contains(middle))
+    return replace(drawing, doubts=tuple(doubts))
+
+
+def _linetype(drawing: Drawing, family: str) -> Linetype | None:
+    """A broken line takes the pattern that its family has on the sheet."""
+    if family not in LAYERS:
+        return None
+    alike = (s.linetype for s in drawing.strokes if s.linetype and s.linetype.family == family)
+    return next(alike, usual_linetype(family, drawing.scan.char_height))
+
+
+def stretched(entities: Entities, outline: Array, to: Point) -> Drawing:
+    """The end at the outline's last point moves. An arc keeps to its circle, and a line to its direction
+    unless it is taken aside or to the end of another."""
+    drawing, old = entities.drawing, entities.needed(outline, "stroke").item
+    shape, pen = old.shape, drawing.scan.stroke_width
+    if not isinstance(shape, Bar | Arc):
+        raise NotApplicable("only a line or an arc has ends to move")
+    fixed, moved = sorted((shape.start, shape.end), key=lambda end: -math.dist(end, outline[-1]))
+    if isinstance(shape, Bar):
+        axis = Axis.through(fixed, moved)
+        keeps_its_way = abs(axis.local(to)[1]) < SQUARE * pen and not entities.has_end_at(to, old)
+        shape = Bar(fixed, axis.foot(to) if keeps_its_way else to, shape.width)
+    else:
+        first, last = (bearing(shape.centre, at) for at in (fixed, to)[:: 1 if fixed == shape.start else -1])
+        shape = replace(shape, start_angle=first % math.tau, sweep=(last - first) % math.tau)
+    if shape.length < pen:
         raise NotApplicable("its ends are too close")
-    return _drawn(entities, Bar(start, (x, y), _pen(drawing)))
+    return plus(clear_of_line(entities.of(without(drawing, [old])), shape), replace(old, shape=shape))
 
 
-def with_circle(entities: Entities, centre: Point, rim: Point) -> Drawing:
-    return _drawn(entities, Arc(centre, math.dist(centre, rim), 0.0, math.tau, _pen(entities.drawing)))
+def drawn(entities: Entities, shape: Bar | Arc, family: str) -> Drawing:
+    """On the usual layer of its linetype, in place of what lies on it."""
+    stroke = Stroke(shape, LAYERS.get(family, Layer.GEOMETRY), _linetype(entities.drawing, family))
+    return plus(clear_of_line(entities, shape), stroke)
 
 
-def with_arc(entities: Entities, start: Point, through: Point, end: Point) -> Drawing:
+def line(entities: Entities, start: Point, end: Point) -> Bar:
+    """Made level or plumb if it nearly is, unless that would part it from the end of another."""
+    drawing = entities.drawing
+    if math.dist(start, end) < drawing.scan.stroke_width / 2:
+        raise NotApplicable("its ends are too close")
+    square = min((start[0], end[1]), (end[0], start[1]), key=lambda at: math.dist(at, end))
+    slack = min(SQUARE * drawing.scan.stroke_width, math.dist(start, end) / 2)
+    return Bar(
+        start,
+        square if math.dist(square, end) < slack and not entities.has_end_at(end) else end,
+        _pen(drawing),
+    )
+
+
+def circle(entities: Entities, centre: Point, rim: Point) -> Arc:
+    return Arc(centre, math.dist(centre, rim), 0.0, math.tau, _pen(entities.drawing))
+
+
+def arc(entities: Entities, start: Point, through: Point, end: Point) -> Arc:
     drawing = entities.drawing
     bulge = Axis.through(start, end).local(through)[1]
-    if abs(bulge) < drawing.scan.stroke_width / 2 or start == end:
+    if abs(bulge) < drawing.scan.stroke_width / 10 or start == end:
         raise NotApplicable("its three points are in line")
     first, last = (end, start) if bulge > 0 else (start, end)
     one, other = (
@@ -62,17 +100,7 @@ def with_arc(entities: Entities, start: Point, through: Point, end: Point) -> Dr
         raise NotApplicable("its three points are in line")
     centre = one.at(along)
     sweep = (bearing(centre, last) - bearing(centre, first)) % math.tau
-    arc = Arc(centre, math.dist(centre, first), bearing(centre, first) % math.tau, sweep, _pen(drawing))
-    return _drawn(entities, arc)
-
-
-def _drawn(entities: Entities, shape: Bar | Arc) -> Drawing:
-    """It replaces the pieces that lie on it."""
-    reach = SQUARE * shape.width
-    band = shapely.LineString(track(shape)).buffer(reach)
-    nearby = entities.strokes_near(grown(shape.bounds, reach))
-    pieces = [stroke for stroke in nearby if shapely.contains_xy(band, track(stroke.shape)).all()]
-    return _with(without(entities.drawing, pieces), Stroke(shape))
+    return Arc(centre, math.dist(centre, first), bearing(centre, first) % math.tau, sweep, _pen(drawing))
 
 
 def _pen(drawing: Drawing) -> float:
@@ -80,38 +108,3 @@ def _pen(drawing: Drawing) -> float:
     return max(
         outlines, key=lambda bar: bar.length, default=Bar((0, 0), (0, 0), drawing.scan.stroke_width)
     ).width
-
-
-def line_at(entities: Entities, at: Point) -> tuple[Stroke, Bar]:
-    """The straight line that passes nearest a point."""
-    reach = SAME_STROKE * entities.drawing.scan.stroke_width
-    lines = [
-        (shapely.Point(at).distance(shapely.LineString([s.shape.start, s.shape.end])), s, s.shape)
-        for s in entities.strokes_near(grown((*at, *at), reach))
-        if isinstance(s.shape, Bar)
-    ]
-    if not lines or min(away for away, *_ in lines) > reach:
-        raise NotApplicable("there is no straight line there")
-    return min(lines, key=lambda line: line[0])[1:]
-
-
-def joined(entities: Entities, first: Point, second: Point) -> Drawing:
-    """The lines at two points, the longer one's layer and direction holding."""
-    (long, bar), (short, other) = sorted(
-        (line_at(entities, at) for at in (first, second)), key=lambda pair: -pair[1].length
-    )
-    if long is short:
-        raise NotApplicable("they are one line already")
-    axis, rest = Axis(bar.start, bar.angle), without(entities.drawing, [long, short])
-    if slant(bar.angle, other.angle) < IN_LINE:
-        if abs(axis.local(other.start)[1]) > entities.drawing.scan.char_height:
-            raise NotApplicable("they are parallel, and not in line")
-        along = [axis.local(end)[0] for each in (bar, other) for end in (each.start, each.end)]
-        return _with(rest, replace(long, shape=Bar(axis.at(min(along)), axis.at(max(along)), bar.width)))
-    corner = point(axis.at(axis.meets(Axis(other.start, other.angle)) or 0.0))
-
-    def reaching(stroke: Stroke, line: Bar) -> Stroke:
-        far = max(line.start, line.end, key=lambda end: math.dist(end, corner))
-        return replace(stroke, shape=Bar(far, corner, line.width))
-
-    return _with(rest, reaching(long, bar), reaching(short, other))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,11 +9,10 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from cadconv.core.axis import Axis, bearing, slant
-from cadconv.core.dimension import Arrowhead, DimensionSet, Figure
+from cadconv.core.axis import Axis
+from cadconv.core.dimension import DimensionSet, Figure
 from cadconv.core.drawing import Stroke
-from cadconv.core.plane import Box, Point, point
-from cadconv.core.primitives import Arc, Bar
+from cadconv.core.plane import Box
 from cadconv.core.text import Source, Textbox
 from cadconv.dimensions import Dimensioning
 from cadconv.dimensions.anchoring import Geometry, anchor
@@ -32,17 +30,23 @@ from cadconv.dimensions.verify import Verdict, against_scale
 
 ANGLE_ERROR = 2.5
 """In degrees."""
-ASKEW = 0.05
-"""In radians."""
 LIKE = 0.8
 """How much of a typed row a text on the sheet must share to be that row, misread."""
+LETTER = 0.72
+"""The width of one, in its heights."""
+SHORTEST = 0.7
+"""The share of that which lettering may be squeezed to."""
+_FRACTION = re.compile(r"\d \d+/\d")
 _STACK = re.compile(r"(.*?\S) ?([+-][\d.,]+|(?<= )0) ?/? ?([+-][\d.,]+|(?<= )0)(?: (.*))?")
 _LIMITS = re.compile(r"(\D{0,2}[\d.,]+)[ /](\D?[\d.,]+)(?: (.*))?")
 
 
 def typed_row(string: str, box: Box) -> Textbox:
-    """A row as a person gave it."""
-    return Textbox(box, string=string, confidence=1.0, is_read=True, source=Source.TYPED)
+    """A row as a person gave it. Its fractions are stacked where the box is too short for them in a line."""
+    is_stacked = bool(_FRACTION.search(string)) and box.width < SHORTEST * LETTER * len(string) * box.height
+    return Textbox(
+        box, string=string, confidence=1.0, is_read=True, source=Source.TYPED, is_stacked=is_stacked
+    )
 
 
 def checked(
@@ -118,16 +122,21 @@ def rows_for(text: str, old: Sequence[Textbox], spare: Sequence[Textbox]) -> tup
             break
         if likeness < 1:  # the rest of its last word is this row's too
             end += len(rest[end:].partition(" ")[0])
-        rows.append(typed_row(rest[:end], row.box))
+        rows.append(_over(rest[:end], row))
         rest = rest[end:].lstrip()
         pool.remove(row)
-    if not rest and parse(" ".join(row.string for row in rows)) == parse(text) is not None:
+    if not rest and parse(" ".join(row.string for row in rows)) == parse(text):
         return tuple(rows)
     if len(words := text.split()) == len(old) > 1:
-        return tuple(typed_row(word, row.box) for word, row in zip(words, old, strict=True))
+        return tuple(_over(word, row) for word, row in zip(words, old, strict=True))
     return laid_out(
         text, Box.around(np.vstack([row.box.corners for row in old]), old[0].box.angle), old[0].box.height
     )
+
+
+def _over(string: str, old: Textbox) -> Textbox:
+    row = typed_row(string, old.box)
+    return replace(row, is_stacked=row.is_stacked or old.is_stacked)
 
 
 def _likeness(one: str, other: str) -> float:
@@ -147,107 +156,17 @@ def laid_out(text: str, place: Box, height: float) -> tuple[Textbox, ...]:
             [(stack[4], 0.0, 1.0)],
         ]
     columns = [column for column in columns if column[0][0]]
-    widths = [max(0.72 * len(string) * size for string, _, size in column) + 0.3 for column in columns]
+    widths = [max(LETTER * len(string) * size for string, _, size in column) + 0.3 for column in columns]
     axis, left, rows = Axis(place.centre, place.angle), 0.15 - sum(widths) / 2, []
     for column, width in zip(columns, widths, strict=True):
         for string, rise, size in column:
             origin = axis.at(left * height, (rise - 0.5) * height)
             rows.append(
-                typed_row(string, Box(origin, place.angle, 0.72 * len(string) * size * height, size * height))
+                typed_row(
+                    string, Box(origin, place.angle, LETTER * len(string) * size * height, size * height)
+                )
             )
         left += width
-    is_as_long = (
-        len(rows) == 1
-        and abs(math.log(rows[0].box.width / place.width)) < 0.35
-        and place.height < 1.3 * height
-    )
-    return (typed_row(text, place),) if is_as_long else tuple(rows)
-
-
-def length_between(first: Point, second: Point, place: Point, bars: Sequence[Bar], sheet: Sheet) -> Figure:
-    """Level, plumb or aligned: along the line that is drawn by its text at `place`, else as CAD would
-    choose."""
-    height, options, along = sheet.height, [], bearing(first, second) % math.pi
-    is_slanted = min(slant(along, 0.0), slant(along, math.pi / 2)) > ASKEW
-    for angle in (0.0, math.pi / 2, along)[: 2 + is_slanted]:
-        axis = Axis(place, angle)
-        (low, one), (high, other) = sorted(map(axis.local, (first, second)))
-        if high - low < max(sheet.pen, min(0.05 * math.dist(first, second), height / 3)):
-            continue  # the points are in line but for the unsteadiness of a hand
-        if max(abs(one), abs(other)) < height / 2:  # the points are its tips
-            options.append((angle % (math.pi / 2), Axis(axis.at(0, (one + other) / 2), angle)))
-        is_between = min(one, other) + height < 0 < max(one, other) - height
-        options.append((3 * height + max(low, -high, 0) + height * is_between + angle % (math.pi / 2), axis))
-        for bar in (bar for bar in bars if slant(bar.angle, angle) < ASKEW):
-            (start, aside), (stop, _) = sorted(map(axis.local, (bar.start, bar.end)))
-            is_edge = min(abs(aside - one), abs(aside - other)) < sheet.pen
-            if (
-                abs(aside) < 1.6 * height
-                and min(abs(start - low), abs(stop - high)) < 2 * height
-                and not is_edge
-            ):
-                options.append((abs(aside), Axis(axis.at(0, aside), angle)))
-    line = min(options, key=lambda option: option[0], default=(0, Axis(place, 0.0)))[1]
-    first, second = sorted((first, second), key=lambda at: line.local(at)[0])
-    tips = line.foot(first), line.foot(second)
-    return _with_arrows(Figure(tips=tips, origins=(first, second), angle=line.angle), place, sheet)
-
-
-def size_of_circle(centre: Point, radius: float, is_radius: bool, place: Point, sheet: Sheet) -> Figure:
-    """On the line from the centre to its text."""
-    axis = Axis.through(centre, place)
-    tips = axis.at(0.0 if is_radius else -radius), axis.at(radius)
-    figure = _with_arrows(Figure(tips=tips, origins=tips, angle=axis.angle), place, sheet)
-    return replace(figure, arrowheads=figure.arrowheads[is_radius:])
-
-
-def angle_between(legs: Sequence[tuple[Bar, Point]], place: Point, sheet: Sheet) -> Figure | None:
-    """Between two lines, each with a point on the side that is meant, on the arc through its text."""
-    one, other = (Axis(bar.start, bar.angle) for bar, _ in legs)
-    if (along := one.meets(other)) is None:
-        return None
-    vertex, origins = one.at(along), [axis.foot(at) for axis, (_, at) in zip((one, other), legs, strict=True)]
-    if (bearing(vertex, origins[1]) - bearing(vertex, origins[0])) % math.tau > math.pi:
-        origins.reverse()
-    (start, stop), radius = (bearing(vertex, at) for at in origins), math.dist(vertex, place)
-    arc = Arc(vertex, radius, start % math.tau, (stop - start) % math.tau, sheet.pen)
-    heads = tuple(
-        head_at(tip, way, sheet)
-        for tip, way in ((arc.start, start - math.pi / 2), (arc.end, stop + math.pi / 2))
-    )
-    return Figure(
-        tips=(arc.start, arc.end),
-        origins=(origins[0], origins[1]),
-        vertex=vertex,
-        wires=(arc,),
-        arrowheads=heads,
-    )
-
-
-def head_at(tip: Point, angle: float, sheet: Sheet) -> Arrowhead:
-    return Arrowhead(tip, angle, sheet.height, sheet.height / 3)
-
-
-def _with_arrows(figure: Figure, place: Point, sheet: Sheet) -> Figure:
-    line, height = Axis(figure.tips[0], figure.angle), sheet.height
-    is_cramped = figure.extent < 2.5 * height
-    stub, at = 1.8 * height * is_cramped, line.local(place)[0]
-    wires = [
-        Bar(line.at(min(-stub, at + height)), line.at(max(figure.extent + stub, at - height)), sheet.pen)
-    ]
-    extended = [
-        math.dist(origin, tip) > height / 2 for origin, tip in zip(figure.origins, figure.tips, strict=True)
-    ]
-    for origin, tip in (
-        pair
-        for pair, flag in zip(zip(figure.origins, figure.tips, strict=True), extended, strict=True)
-        if flag
-    ):
-        wires.append(
-            Bar(origin, point(Axis.through(origin, tip).at(math.dist(origin, tip) + height / 2)), sheet.pen)
-        )
-    heads = (
-        head_at(tip, figure.angle + math.pi * (end == is_cramped), sheet)
-        for end, tip in enumerate(figure.tips)
-    )
-    return replace(figure, wires=tuple(wires), arrowheads=tuple(heads), extended=(extended[0], extended[1]))
+    whole = typed_row(text, place)
+    is_as_long = whole.is_stacked or SHORTEST < place.width / rows[0].box.width < 1 / SHORTEST
+    return (whole,) if is_as_long and len(rows) == 1 and 0 < place.height < 1.3 * height else tuple(rows)

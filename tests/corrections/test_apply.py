@@ -105,6 +105,64 @@ def test_a_drawn_line_replaces_the_pieces_on_it(finish, edit):
     assert (strokes_near(drawing, STRAY), strokes_near(drawing, longer)) == ([], [Layer.GEOMETRY])
 
 
+def test_a_drawn_line_cuts_back_one_that_runs_on_and_spares_one_beside_it(finish, edit):
+    drawing = finish(
+        edit("line", [(30, 40), (60, 40)]),
+        edit("line", [(40, 40), (70, 40)], linetype="dashed"),
+        edit("line", [(40, 41), (70, 41)]),
+    )
+    assert strokes_near(drawing, [(30, 40), (40, 40)]) == [Layer.GEOMETRY]
+    assert strokes_near(drawing, [(40, 40), (70, 41)]) == [Layer.HIDDEN, Layer.GEOMETRY]
+
+
+def test_a_drawn_dimension_takes_its_extension_lines_and_leaves_the_edges(finish, edit):
+    dashes = edit("line", [(87, 50), (112, 50)], linetype="dashed")
+    drawing = finish(dashes, edit("length", [(25, 30), (65, 50), (111, 40)], text="20"))
+    assert drawing.dimensions[-1].status == "verified"
+    assert set(drawing.strokes) == set(finish().strokes)
+
+
+def test_a_point_that_slides_along_its_extension_line_keeps_the_dimension_line(corrector, finish, edit):
+    (old,) = (d for d in finish().dimensions if d.text == "20")
+    kept = min(old.figure.origins)
+    points = [kept, corrector.place(edit("hatch", [(85, 30)]))[0], old.box.centre]
+    on_scan = transform(np.linalg.inv(corrector.input_to_sheet), points).tolist()
+    drag = Correction.from_record(
+        edit("length", [(0, 0), (1, 1), (2, 2)], text="20").record() | {"points": on_scan}
+    )
+    new = finish(drag).dimensions[-1].figure
+    assert new.arrowheads == old.figure.arrowheads and math.dist(new.origins[1], points[1]) < 1e-6
+
+
+def test_a_diameter_follows_the_leader_from_its_text(finish, edit):
+    knee = box_of(NOTE)[[0, 3]].mean(axis=0) - (4, 0)
+    drawing = finish(
+        edit("circle", [(45, 45), (48, 45)]),
+        edit("line", [(45, 45) + 0.1 * (knee - (45, 45)), knee]),
+        edit("round", [(45, 45), (48, 45), box_of(NOTE).mean(axis=0)], text="Ø6"),
+    )
+    figure = drawing.dimensions[-1].figure
+    assert (len(figure.arrowheads), drawing.dimensions[-1].status) == (1, "verified")
+    assert figure.wires[-1].angle == approx(0, abs=0.02)  # its shoulder
+    assert len(drawing.strokes) == len(finish().strokes) + 1
+
+
+def test_a_hatch_replaces_loose_hatch_lines_and_needs_a_closed_outline(finish, edit):
+    drawing = finish(
+        edit("line", [(30, 30), (60, 60)]), edit("hatch", [(30, 55)]), edit("hatch", [(100, 60)])
+    )
+    assert (len(drawing.hatches), drawing.strokes) == (1, finish().strokes)
+    assert drawing.doubts[0].reason.endswith("no outline closes round that point")
+
+
+def test_a_fraction_typed_over_a_short_text_is_stacked(finish, edit):
+    assert (
+        height(finish(edit("retype", box_of(MISREAD), what="dimension", text="1 3/16")))
+        .figure.rows[0]
+        .is_stacked
+    )
+
+
 def test_points_that_are_nearly_plumb_give_a_plumb_dimension(finish, edit):
     drawing = finish(edit("length", [(110, 30), (110.6, 60), (110.3, 45)], text="30"))
     assert (drawing.dimensions[-1].measured, drawing.dimensions[-1].status) == (
