@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ import shapely
 from cadconv.core.dimension import DimensionSet
 from cadconv.core.drawing import Doubt
 from cadconv.core.plane import Array
+from cadconv.core.primitives import Arc, Bar
 from cadconv.core.sheet import Requirement
 from cadconv.core.text import Textbox
 from cadconv.corrections.entities import Entity, ring
@@ -65,6 +67,8 @@ def card_of(entity: Entity, pen: float) -> Record:
     card = {"what": entity.what, "layer": entity.layer, "outline": rounded(shapely.get_coordinates(line))}
     if entity.what == "stroke":
         card["linetype"] = entity.item.linetype.family if entity.item.linetype else "CONTINUOUS"
+        if isinstance(entity.item.shape, Bar | Arc) and math.dist(*entity.outline[[0, -1]]) > pen:
+            card["grips"] = rounded(entity.outline[[0, -1]])
     return card
 
 

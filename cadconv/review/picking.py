@@ -11,16 +11,15 @@ import shapely
 
 from cadconv.core.dimension import DimensionSet
 from cadconv.core.drawing import Layer
-from cadconv.core.plane import Array, Box, Point, bounds_of, grown, point
+from cadconv.core.plane import Array, Point, bounds_of, grown, point
 from cadconv.core.primitives import Arc, Bar, Fill
 from cadconv.corrections.entities import Entity, track
 from cadconv.review.cards import Record, card_of, dimension_card, rounded
+from cadconv.review.scraps import scraps_of
 from cadconv.review.session import Result
 
 MOST_CROSSING = 12
 """Lines by the pointer whose crossings are looked for."""
-SCRAP = 1.2
-"""The most that one measures across, in character heights."""
 
 
 def pick(result: Result, at: Point, reach: float, hidden: Collection[str]) -> Record | None:
@@ -33,6 +32,10 @@ def pick(result: Result, at: Point, reach: float, hidden: Collection[str]) -> Re
         if entity.what in ("stroke", "leader"):
             pen = (entity.item.shape if entity.what == "stroke" else entity.item).width
             return float(max(place.distance(shapely.LineString(entity.outline)) - pen / 2, 0.0) + reach / 100)
+        if entity.what == "dimension" and not any(row.box.contains(at) for row in entity.item.figure.rows):
+            return float(
+                place.distance(shapely.Polygon(entity.outline)) + reach / 2
+            )  # a text may stand there
         outside = float(place.distance(shapely.Polygon(entity.outline)))
         return outside + (reach / 2 if entity.what == "symbol" else 0.99 * reach * (entity.what == "hatch"))
 
@@ -49,34 +52,17 @@ def _has_wire_at(dimension: DimensionSet, place: shapely.Point, reach: float) ->
 
 
 def within(result: Result, corners: Array, hidden: Collection[str]) -> list[Record]:
-    """The cards of all that lies wholly in a box."""
-    box, pen = Box.around(corners, 0.0), result.outcome.drawing.scan.stroke_width
-    found = result.entities.near(bounds_of(corners))
-    return [card_of(e, pen) for e in found if e.layer not in hidden and box.contains(e.outline).all()]
+    """The cards of all that lies wholly in a box or, as in CAD, that touches one dragged to the left."""
+    bounds, pen = bounds_of(corners), result.outcome.drawing.scan.stroke_width
+    box, takes = shapely.box(*bounds), shapely.intersects if corners[1, 0] < corners[0, 0] else shapely.covers
+    found = (e for e in result.entities.near(bounds) if e.layer not in hidden)
+    return [card_of(e, pen) for e in found if takes(box, shapely.LineString(e.outline))]
 
 
 def scraps(result: Result, hidden: Collection[str]) -> list[Record]:
-    """The cards of small strokes that are not round, join nothing at both ends, and cross nothing midway.
-
-    So a fillet, a hole and its centre mark are none.
-    """
-    drawing, scan = result.outcome.drawing, result.outcome.drawing.scan
-    shown = [s for s in drawing.strokes if s.layer not in hidden and s.layer is not Layer.DIRT]
-    tracks = np.array([shapely.LineString(track(s.shape)) for s in shown], object)
-    lengths, tree, found = shapely.length(tracks), shapely.STRtree(tracks), []
-    for number, stroke in enumerate(shown):
-        shape, size = stroke.shape, math.dist(stroke.shape.bounds[:2], stroke.shape.bounds[2:])
-        is_round = isinstance(shape, Arc) and shape.is_circle and shape.radius > 1.5 * shape.width
-        if size > SCRAP * scan.char_height or is_round or stroke.layer is Layer.TEXT:
-            continue
-        if not isinstance(shape, Fill):
-            places = shapely.line_interpolate_point(tracks[number], [0, 1, 0.5], normalized=True)
-            place, other = tree.query(places, "dwithin", scan.grain)
-            is_held = np.isin([0, 1, 2], place[(other != number) & (lengths[other] > 0.6 * lengths[number])])
-            if size > 3 * scan.grain and (is_held[:2].all() or (is_held[2] and not is_held[:2].any())):
-                continue
-        found.append(card_of(Entity("stroke", stroke.layer, stroke, track(shape)), scan.stroke_width))
-    return found
+    drawing = result.outcome.drawing
+    found = (Entity("stroke", s.layer, s, track(s.shape)) for s in scraps_of(drawing, hidden))
+    return [card_of(entity, drawing.scan.stroke_width) for entity in found]
 
 
 def snap(result: Result, at: Point, reach: float) -> Point:

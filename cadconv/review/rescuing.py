@@ -21,6 +21,10 @@ MOST_STROKES = 2000
 LIKE_A_LETTER = 0.3
 LONG_ROW = 1.6
 """Lettering that is so many times longer than wide shows the way that it runs."""
+PART = 0.7
+"""A row that fills less of a long area may be only a piece of the one that is meant."""
+GUESS = 0.5
+"""The confidence up to which it is taken for such a piece."""
 
 
 def row_among(
@@ -42,7 +46,9 @@ def row_among(
         readings = read_boxes([Box.around(points, angle) for angle in angles], graph, scan, reader, texts)
         rows = [read if read.strokes else row for read, row in zip(readings, rows, strict=True)]
     best = max(rows, key=lambda row: (round(row.confidence, 1), row.box.width / row.box.height))
-    return replace(best, box=_to_its_ends(best.box, area, graph))
+    best = replace(best, box=_to_its_ends(best.box, area, graph))
+    is_a_part = 2 * LONG_ROW * area.height < area.width and np.ptp(best.box.bounds[::2]) < PART * area.width
+    return None if is_a_part and best.confidence <= GUESS else best
 
 
 def _to_its_ends(row: Box, area: Box, graph: PrimitiveGraph) -> Box:

@@ -134,7 +134,8 @@ class Session:
                 or new.what == "dimension"
                 or new.action in ("accept", "explode", "length", "round")
             )
-            at = self.corrector.place(new)[-1] if len(new.points) == 3 else self.corrector.box(new).centre
+            points = self.corrector.place(new)
+            at = points[-1] if len(points) == 3 else points.mean(axis=0)
             return changes_it and bool(self.corrector.box(old).contains(at))
         if not (new.edits_text and old.edits_text) or old is not self.edits[-1]:
             return False  # a later one may build on it

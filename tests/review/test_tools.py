@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 from browsing import point_at, press, shown
 from pytest import approx
 from selenium.webdriver import Keys
@@ -129,6 +130,9 @@ def test_a_tolerance_is_added_and_no_other_dimension_changes(desk, browser):
     (new,) = (d for d in drawing.dimensions if d not in others)
     assert (new.nominal, new.upper, new.lower, new.status) == (40, 0.2, -0.1, "verified")
     assert [row.string for row in new.figure.rows] == ["40", "+0.2", "-0.1"]
+    desk.select(middle("40"), "Linear dimension")
+    press(browser, "40", Keys.ENTER)
+    assert [(d.text, d.upper) for d in desk.after().dimensions if d not in others] == [("40", None)]
 
 
 def test_a_circle_is_drawn_and_gets_its_diameter(desk, browser):
@@ -208,8 +212,7 @@ def test_the_sheets_data_can_be_edited(desk, browser):
     desk.drag(box_of(NOTE)[0] - 1, box_of(NOTE)[2] + 1)
     shown(browser, "card-title", "Missed text")
     Select(desk.part("kind")).select_by_value("frame")
-    field = browser.find_element("css selector", "#rows input")
-    field.clear(), field.send_keys("⊥|0.2|B", Keys.ENTER)
+    press(browser, "⊥|0.2|B", Keys.ENTER)
     (frame,) = desk.after().frames
     assert frame.text == "⊥|0.2|B" and len(frame.wires) == 6  # four sides and two dividers
     desk.select(middle(NOTE), "Tolerance frame")
@@ -274,12 +277,88 @@ def test_a_leader_takes_the_place_of_the_line_along_it(desk, browser):
     assert desk.paper(leader.arrowhead.tip) == approx(STRAY[0], abs=0.3)
 
 
-def test_scraps_are_selected_at_once_and_a_chamfer_is_none(desk, browser):
+def test_scraps_are_selected_at_once_and_neither_a_chamfer_nor_a_link_of_a_line_is_one(desk, browser):
     count = len(desk.after(0).strokes)
     press(browser, "n")
-    desk.click((40, 45), (42, 46), (50, 40), (50, 42.5), (25, 32.5), (27.5, 30))
-    desk.after(3)
+    desk.click((40, 45), (42, 46), (50, 40), (50, 42.5), (25, 32.5), (27.5, 30), STRAY[1], (105, 42))
+    desk.after(4)
     press(browser, "x")
     shown(browser, "card-title", "2 selected")
     press(browser, Keys.DELETE)
-    assert len(desk.after(2).strokes) == count + 1
+    assert len(desk.after(2).strokes) == count + 2
+
+
+def test_a_number_key_sets_the_linetype_of_what_is_drawn_or_selected(desk, browser):
+    press(browser, "n", "3")
+    shown(browser, "hint", "center")
+    desk.click((30, 45), (60, 45))
+    stroke = desk.after().strokes[-1]
+    assert (stroke.layer, stroke.linetype.family) == ("CENTER", "CENTER")
+    press(browser, "v")
+    desk.select((45, 45), "Stroke on CENTER")
+    press(browser, "2")
+    assert desk.after().strokes[-1].layer == "HIDDEN"
+
+
+def test_the_end_of_a_line_is_dragged_to_a_corner(desk, browser):
+    desk.select(np.mean(STRAY, axis=0), "Stroke")
+    desk.drag(STRAY[0], (85.3, 49.7))
+    line = desk.after().strokes[-1].shape
+    assert desk.paper([line.start, line.end]) == approx(np.array([STRAY[1], (85, 50)]), abs=0.25)
+
+
+def test_a_corner_is_rounded_and_the_outline_hatched_with_a_click_each(desk, browser):
+    press(browser, "u")
+    desk.click((84, 31))
+    *lines, fillet = (stroke.shape for stroke in desk.after().strokes[-3:])
+    radius = 1 / (1 - math.sqrt(0.5))
+    assert desk.paper(fillet.centre) == approx([85 - radius, 30 + radius], abs=0.5)
+    assert all(min(math.dist(line.end, end) for end in (fillet.start, fillet.end)) < 1e-6 for line in lines)
+    press(browser, "h")
+    desk.click((45, 45))
+    (hatch,) = desk.after().hatches
+    assert shapely.Polygon(desk.paper(hatch.rings[0])).area == approx(1600 - 0.215 * radius**2, rel=0.01)
+
+
+def test_a_box_dragged_to_the_left_selects_what_it_touches(desk, browser):
+    desk.drag((100, 38), (80, 35), holding=Keys.SHIFT)
+    shown(browser, "card-title", "2 selected")
+
+
+def test_a_surface_mark_is_made_of_a_text_and_its_tick(desk, browser):
+    count, (x, y) = len(desk.after(0).strokes), box_of(NOTE)[0]
+    press(browser, "n")
+    desk.click((x - 1.5, y - 3.5), (x, y - 6), (x, y - 6), (x + 6, y - 2))
+    desk.after(2)
+    press(browser, "t")
+    desk.drag((x - 3, y - 7), box_of(NOTE)[2] + 1)
+    shown(browser, "card-title", "Missed text")
+    Select(desk.part("kind")).select_by_value("finish")
+    press(browser, "Ra 3.2", Keys.ENTER)
+    drawing = desk.after()
+    assert [(mark.text, len(mark.wires)) for mark in drawing.finishes] == [("Ra 3.2", 2)]
+    assert len(drawing.strokes) == count
+
+
+def test_a_text_is_declared_no_text_and_read_again_at_its_place(desk, browser):
+    (before,) = (text.box for text in desk.after(0).texts if text.string == NOTE)
+    desk.select(middle(NOTE), "Text")
+    press(browser, "g", holding=Keys.ALT)
+    assert NOTE not in [text.string for text in desk.after().texts]
+    press(browser, "t")
+    desk.drag(box_of(NOTE)[0] - 3, box_of(NOTE)[2] + 3)
+    shown(browser, "card-title", "Missed text")
+    press(browser, "POLISH", Keys.ENTER)
+    WebDriverWait(browser, 30, 0.02).until(lambda _: "2 texts" in desk.part("summary").text)
+    (after,) = (t.box for t in desk.sheets.session.result().outcome.drawing.texts if t.string == "POLISH")
+    assert after.corners == approx(before.corners, abs=0.2 * before.height)
+
+
+def test_only_a_doubt_reached_through_the_list_leads_on_to_the_next(desk, browser):
+    desk.select(middle("20"), "Linear dimension")
+    press(browser, "90", Keys.ENTER)
+    shown(browser, "count", "2")
+    desk.select(middle("20"), "Linear dimension")
+    press(browser, "20", Keys.ENTER)
+    desk.after(2)
+    assert not desk.part("card").is_displayed()

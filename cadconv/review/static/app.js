@@ -8,7 +8,7 @@ import * as edits from "./edits.js";
 import { ask, sheet } from "./link.js";
 import * as panel from "./panel.js";
 import { $, plural, toast } from "./panel.js";
-import { HINTS, newDimension, pointsAt, sketchOf } from "./tools.js";
+import { HINTS, STROKE_TOOLS, newDimension, outlineOf, pointsAt, sketchOf } from "./tools.js";
 import { View, grown } from "./view.js";
 
 const REACH = 7; // CSS pixels within which a click picks a line
@@ -22,7 +22,9 @@ let scene = { revision: -1, doubts: [] };
 let findings = { revision: -1, doubts: [], moves: [], open: [] };
 let doubts = [];
 export let card = null;
+let isStepping = false; // whether the card was reached through the list of doubts
 let tool = "select";
+let linetype = "CONTINUOUS"; // that the tool draws
 let points = []; // that the tool has so far
 let clicks = Promise.resolve(); // taken one after another
 let changes = Promise.resolve(); // sent one after another, so that they keep their order
@@ -126,7 +128,7 @@ export function change(route, body = {}) {
 export const add = (corrections) => change("add", { corrections });
 
 function select(chosen) {
-  card = chosen;
+  [card, isStepping] = [chosen, false];
   view.outlines = selected().map((each) => (each.rows ? grown(each.outline, sheet.char_height / 3) : each.outline));
   [view.origins, view.grips] = [card?.origins ?? [], card?.grips ?? []];
   view.redraw();
@@ -148,6 +150,7 @@ function drawCrops() {
 function visit(doubt) {
   useTool("select");
   select(doubt);
+  isStepping = true;
   view.visit(doubt.outline);
 }
 
@@ -156,12 +159,12 @@ export function step(by) {
   if (doubts.length) visit(doubts.at((from + by) % doubts.length));
 }
 
-// Send an edit to the selection, and go on to the next doubt if it was one and no tool is in hand.
+// Send an edit to the selection, and go on to the next doubt if the list led to this one.
 async function settle(route, body) {
   const [place, number] = [placeOf(card), position()];
   settled.set(place, Infinity);
   listDoubts();
-  if (number >= 0 && doubts.length && tool === "select") visit(doubts[number % doubts.length]);
+  if (number >= 0 && doubts.length && isStepping) visit(doubts[number % doubts.length]);
   else select(null);
   try {
     settled.set(place, await change(route, body));
@@ -183,7 +186,8 @@ export async function confirm() {
   const [text] = panel.typed();
   if (!text) return toast("Type the text, or choose Not text or Delete.", true);
   if (card.action) return correct([{ action: card.action, text, points: card.points }]);
-  return correct(edits.confirming(card.isNew ? { ...card, what: $("kind").value } : card, text));
+  const what = $("kind").value;
+  return correct(edits.confirming(card.isNew && what !== "text" ? { ...card, what, outline: card.area } : card, text));
 }
 
 export function remove() {
@@ -229,7 +233,17 @@ export async function turn(by) {
 
 function showHint() {
   const hint = HINTS[tool][points.length];
-  Object.assign($("hint"), { textContent: hint ?? "", hidden: !hint });
+  const pen = STROKE_TOOLS.includes(tool) ? ` (${linetype.toLowerCase()}; 1 to 5 choose the linetype)` : "";
+  Object.assign($("hint"), { textContent: (hint ?? "") + pen, hidden: !hint });
+}
+
+export const restyle = (style) => correct(only("stroke").map((each) => edits.restyling(each, style)));
+
+// For the selected strokes, or else for those that will be drawn.
+export function chooseLinetype(name) {
+  if (card) return restyle({ linetype: name });
+  linetype = name;
+  showHint();
 }
 
 function useTool(name) {
@@ -270,8 +284,9 @@ async function aim(at) {
   if (points.length < HINTS[tool].length) return showHint();
   const [used, given] = [tool, points];
   useTool(used === "scale" ? "select" : used);
-  if (["line", "arc", "circle", "leader"].includes(used)) return add([{ action: used, points: given }]);
-  if (used !== "scale") return select(await newDimension(used, given));
+  if (STROKE_TOOLS.includes(used)) return add([{ action: used, linetype, points: given }]);
+  if (["length", "round"].includes(used)) return select(await newDimension(used, given));
+  if (used !== "scale") return add([{ action: used, points: given }]);
   const measured = Math.hypot(given[1][0] - given[0][0], given[1][1] - given[0][1]) * scene.scale.factor;
   $("length").value = "";
   $("units").value = scene.scale.units;
@@ -281,9 +296,9 @@ async function aim(at) {
 async function read(corners) {
   $("hint").textContent = "Reading…";
   const found = await ask("read", { corners }).finally(() => useTool(tool));
-  if (found) useTool("select");
-  else toast("There is no text in that box. Take in whole characters, one row at a time.", true);
-  select(found && { ...found, isNew: true });
+  useTool("select");
+  const area = outlineOf(corners);
+  select({ what: "text", outline: area, rows: [{ text: "" }], ...found, area, isNew: true });
 }
 
 function inTurn(action) {

@@ -1,7 +1,7 @@
 // The page's keys and buttons, and its start.
 
-import { add, card, change, checkReadings, confirm, correct, hasUnsaved, join, only } from "./app.js";
-import { refresh, remove, save, selectScraps, step, takeTool, toggleFindings, turn, view } from "./app.js";
+import { add, card, change, checkReadings, chooseLinetype, confirm, correct, hasUnsaved, join, only } from "./app.js";
+import { refresh, remove, restyle, save, selectScraps, step, takeTool, toggleFindings, turn, view } from "./app.js";
 import * as edits from "./edits.js";
 import { chordOf } from "./keys.js";
 import { sheet } from "./link.js";
@@ -34,9 +34,11 @@ const KEYS = {
   "Alt+x": () => correct(only("dimension").map(edits.exploding)),
   "Alt+Delete": remove,
 };
-const TOOL_KEYS = { v: "select", t: "read", s: "scale", d: "length", r: "round", n: "line", b: "arc", c: "circle", e: "leader" };
+const TOOL_KEYS = { v: "select", t: "read", s: "scale", d: "length", r: "round", n: "line", b: "arc", c: "circle", e: "leader", u: "fillet", h: "hatch" };
+const LINETYPES = ["CONTINUOUS", "DASHED", "CENTER", "PHANTOM", "DOTTED"];
 const SHEET_KEYS = {
   ...Object.fromEntries(Object.entries(TOOL_KEYS).map(([key, name]) => [key, () => takeTool(name)])),
+  ...Object.fromEntries(LINETYPES.map((name, number) => [number + 1, () => chooseLinetype(name)])),
   a: checkReadings,
   f: () => view.fit(),
   j: join,
@@ -78,7 +80,7 @@ addEventListener("beforeunload", (event) => {
 
 for (const button of document.querySelectorAll("[data-tool]")) button.onclick = () => takeTool(button.dataset.tool);
 for (const name of ["layer", "linetype"]) {
-  $(name).onchange = () => correct(only("stroke").map((each) => edits.restyling(each, { [name]: $(name).value })));
+  $(name).onchange = () => restyle({ [name]: $(name).value });
 }
 const BUTTONS = {
   graphics: KEYS["Alt+g"],

@@ -21,6 +21,7 @@ export const exploding = (card) => ({ action: "explode", points: corners(card) }
 export const joining = (cards) => ({ action: "join", points: cards.map((card) => middle(card.outline)) });
 
 export function dragging(card, grip, to) {
+  if (card.what === "stroke") return { action: "stretch", points: [...(grip ? card.outline : card.outline.toReversed()), to] };
   const shift = [0, 1].map((axis) => to[axis] - card.grips[grip][axis]);
   const movesAll = card.drawn_as === "round" && grip === 0;
   const points = card.grips.map((point, number) => (number === grip || movesAll ? [point[0] + shift[0], point[1] + shift[1]] : point));
@@ -50,6 +51,9 @@ export function describe({ action, what, text, name, length, units, layer, linet
     round: `Dimension ${text}`,
     style: `To ${layer}, ${linetype}`,
     join: "Joined two lines",
+    fillet: "Rounded a corner",
+    stretch: "Moved an end",
+    hatch: "Hatched an area",
     leader: "Drew a leader",
     line: "Drew a line",
     arc: "Drew an arc",

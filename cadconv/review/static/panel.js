@@ -164,7 +164,10 @@ export function toast(message, isError = false) {
 let lastField;
 $("rows").addEventListener("focusin", (event) => (lastField = event.target));
 $("characteristics").append(...[..."⏤⏥○⌭⌒⌓∠⊥∥⌖◎⌯↗⌰ⓂⓁ|"].map((sign) => element("button", { type: "button" }, sign)));
-$("kind").onchange = () => ($("characteristics").hidden = $("kind").value !== "frame");
+$("kind").onchange = () => {
+  $("characteristics").hidden = $("kind").value !== "frame";
+  lastField.focus();
+};
 for (const button of [...$("signs").children, ...$("characteristics").children]) {
   button.onclick = () => {
     const { selectionStart: start, selectionEnd: end, value } = lastField;

@@ -1,6 +1,7 @@
-// The tools that take some clicks on the sheet: setting the scale, and adding a dimension, a leader or a stroke.
+// The tools that take some clicks on the sheet: setting the scale, and adding a dimension, a leader, a stroke or a hatch.
 
 import { ask, sheet } from "./link.js";
+import { boundsOf } from "./tiles.js";
 
 // What each asks for, click by click.
 export const HINTS = {
@@ -13,7 +14,16 @@ export const HINTS = {
   arc: ["Click where the arc starts", "Click a point on it", "Click where it ends"],
   leader: ["Click the tip of its arrow", "Click where it bends", "Click where it ends at its text"],
   circle: ["Click the centre", "Click a point of the rim"],
+  fillet: ["Click the middle of a rounded corner"],
+  hatch: ["Click inside a closed outline"],
 };
+export const STROKE_TOOLS = ["line", "arc", "circle"];
+
+// Of the level box with these opposite corners, from the start of its baseline.
+export function outlineOf(corners) {
+  const [left, bottom, right, top] = boundsOf(corners);
+  return [[left, bottom], [right, bottom], [right, top], [left, top], [left, bottom]];
+}
 
 // What is drawn from the points so far to the pointer.
 export function sketchOf(tool, points, at) {
@@ -24,9 +34,9 @@ export function sketchOf(tool, points, at) {
   return turns.map((turn) => [x + radius * Math.cos(turn), y + radius * Math.sin(turn)]);
 }
 
-// The points that a click adds. The place of a dimension's text is not snapped.
+// The points that a click adds. The place of a dimension's text, a fillet or a hatch is not snapped.
 export async function pointsAt(tool, count, at, reach) {
-  if (count === 2 && tool !== "arc") return [at];
+  if (HINTS[tool].length === 1 || (count === 2 && tool !== "arc")) return [at];
   if (tool !== "round") return [await ask("snap", { at, reach })];
   const found = await ask("circle", { at, reach });
   if (!found) throw new Error("There is no circle or arc there. Draw it first, with Circle.");
@@ -40,6 +50,6 @@ export async function newDimension(tool, points) {
   const corners = [[x - 2.5 * size, y - 1.5 * size], [x + 2.5 * size, y + 1.5 * size]];
   const picked = await ask("pick", { at: points[2], reach: size / 4, hidden: [] });
   const found = picked?.rows ? picked : await ask("read", { corners });
-  const outline = found?.outline ?? [corners[0], [corners[1][0], corners[0][1]], corners[1], [corners[0][0], corners[1][1]], corners[0]];
+  const outline = found?.outline ?? outlineOf(corners);
   return { what: "new dimension", action: tool, points, origins: points.slice(0, 2), outline, rows: [{ text: found?.rows[0].text ?? "" }] };
 }
