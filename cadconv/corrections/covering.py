@@ -36,7 +36,7 @@ def clear_of_line(entities: Entities, shape: Bar | Arc) -> Drawing:
 
 
 def clear_of_figure(entities: Entities, figure: Figure, sheet: Sheet) -> Drawing:
-    """Without what is under a dimension's lines and arrowheads, but for edges that its arrows happen to meet."""
+    """Without what is under a dimension's lines and arrowheads, but for short edges of the part."""
     extensions = [wire for wire in figure.wires if is_extension(wire, figure)]
     lines = [wire for wire in figure.wires if wire not in extensions]
     heads = [replace(h, length=1.5 * h.length, width=2.5 * h.width) for h in figure.arrowheads]
