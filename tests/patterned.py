@@ -36,7 +36,7 @@ class Found:
         return sum(self.graph[i].length * self.pixel >= shortest for i in self.graph.free())
 
 
-def patterns_on(sheet, kind="bilevel", seed=1):
+def patterns_on(sheet, kind="bilevel", seed=1, measured=()):
     """The sheet's own texts stand in for the text finder's."""
     page = Page("drawn", 1, scanned(plot(sheet, 300), kind, seed), 300.0, dpi_is_given=True)
     graph, scan = pipeline.traced(raster.find_ink(page), page.source)
@@ -55,9 +55,10 @@ def patterns_on(sheet, kind="bilevel", seed=1):
         inside = [i for i in graph.free() if box.contains(graph[i].sample(3), box.height / 3).all()]
         graph.claim(inside, Owner.TEXT)
         texts.append(Textbox(box))
+    origins = [point(transform(to_sheet, at)) for at in measured]
     return Found(
         early,
-        patterns.finish_patterns(early, graph, scan, texts, solve.square_up),
+        patterns.finish_patterns(early, graph, scan, texts, solve.square_up, origins),
         graph,
         np.linalg.inv(to_sheet),
     )

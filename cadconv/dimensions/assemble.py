@@ -43,7 +43,9 @@ VOTER = -3.5
 RIVAL_VOTER = 0.04
 """So may a rival reading of these odds."""
 EVEN = -1.0
+"""On real paper a pairing of this score is as often right as wrong."""
 FURTHER_ROW = 0.6
+"""What a further row adds to a pairing's gain. Under 1, two dimensions outweigh one made of both texts."""
 HOPELESS = -11.0
 """Leaders and a placement that cost this much are not worth scoring."""
 LONGEST_NAME = 2
@@ -278,8 +280,8 @@ def _unbeaten(options: Sequence[ScoredCandidate]) -> list[ScoredCandidate]:
 
 
 def _chosen(options: Sequence[ScoredCandidate], least: float) -> list[ScoredCandidate]:
-    """A pairing's gain is its chance of being right, taken to be even at the least score. So two likely
-    ones outweigh one that excludes both, and two unlikely ones do not."""
+    """A pairing's gain is its chance of being right. So two likely ones outweigh one that excludes both, and
+    two unlikely ones do not."""
     options = _unbeaten([option for option in options if option.score > least])
 
     def needs(leaders: LeaderSet, textbox: LogicalTextbox) -> set[object]:

@@ -96,12 +96,13 @@ def test_equal_spaces_state_their_sum():
     assert the_one(sheet, "2×19=38").nominal == 38
 
 
-def test_a_diameter_with_one_arrow_is_twice_its_way_to_the_axis():
+@pytest.mark.parametrize("axis_end", [155, 143])
+def test_a_diameter_with_one_arrow_is_twice_its_way_to_the_axis(axis_end):
     sheet = block()
     sheet.polyline([(105, 45), (105, 63), (135, 63), (135, 45)])
-    sheet.line((100, 45), (155, 45), "center")
+    sheet.line((100, 45), (axis_end, 45), "center")
     sheet.ink([(136, 63), (149, 63)])
-    sheet.ink([(147, 63), (147, 39)])
+    sheet.ink([(147, 63), (147, 41)])
     arrowhead(sheet, (147, 63), 90)
     sheet.text("Ø36", (144, 52.5), angle=90, centred=True)
     assert the_one(sheet, "Ø36").measured == pytest.approx(36, abs=0.4)
@@ -334,3 +335,13 @@ def test_values_that_have_lost_their_points_do_not_make_the_part_ten_times_too_l
     drawing = finished(analysed(sheet))
     assert max(d.measured for d in drawing.dimensions) == pytest.approx(6, abs=0.03)
     assert sorted(d.text for d in drawing.dimensions if d.status == "verified") == ["3.0", "3.8", "6.0"]
+
+
+def test_a_value_finds_its_own_references_among_many_that_cross_its_line():
+    sheet = block()
+    sheet.ink([(92, 75), (163, 75)])
+    for x in 94, 98, 110, 113, 116, 119, 121, 157, 161:
+        sheet.ink([(x, 55), (x, 78)])
+    arrowhead(sheet, (157, 75), 0)
+    sheet.text("59", (127, 78), centred=True)
+    assert the_one(sheet, "59").measured == pytest.approx(59, abs=0.2)

@@ -262,3 +262,14 @@ def test_a_small_field_of_dots_holds_no_dotted_line():
     for x, y in np.ndindex(8, 2):
         sheet.fill(arc_points((20 + 1.5 * x, 30 + 2 * y), 0.25))
     assert patterns_on(sheet).final.broken_lines == ()
+
+
+def test_a_hidden_line_that_ends_on_an_edge_takes_nothing_of_the_line_beyond():
+    sheet, (dash, gap) = framed(), LINETYPES["dashed"]
+    edge = 10 + 8 * (dash + gap) + dash
+    sheet.line((10, 30), (edge, 30), "dashed")
+    sheet.line((edge, 10), (edge, 50))
+    sheet.ink([(edge + gap, 30), (85, 30)])
+    found = patterns_on(sheet, "grey")
+    (line,) = found.final.broken_lines
+    assert_runs(found, line, (10, 30), (edge, 30))

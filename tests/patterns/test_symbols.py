@@ -40,6 +40,14 @@ def test_a_symbol_of_separate_parts_is_one_block_wherever_it_stands_and_however_
     assert found.loose() == 4
 
 
+def test_a_figure_that_a_dimension_ends_on_is_of_the_part():
+    sheet = framed()
+    for x in 15, 42, 70:
+        earth(sheet, (x, 18))
+    (symbol,) = patterns_on(sheet, measured=[(45, 18)]).final.symbols
+    assert len(symbol.places) == 2
+
+
 def test_a_symbol_that_stands_once_stays_geometry():
     sheet = framed()
     earth(sheet, (15, 18))

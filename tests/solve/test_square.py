@@ -17,6 +17,7 @@ from cadconv.core.patterns import Linetype
 from cadconv.core.primitives import Arc, Bar, Ellipse, Fill, Polyline
 from cadconv.core.scan import Scan
 from cadconv.solve import square_up
+from cadconv.solve.ovals import oval_through
 from cadconv.solve.wear import mended
 from cadconv.vectorize.pens import pen_widths
 
@@ -214,3 +215,50 @@ def test_a_line_with_narrow_uneven_gaps_is_worn_and_not_dashed(gaps, is_broken):
         darkness[:, 50 * number : 50 * number + gap] = 0
     dashed = Stroke(Bar((20, 101), (380, 101), 4), Layer.HIDDEN, Linetype("DASHED", (40, 8)))
     assert bool(mended(dashed, replace(PAPER, darkness=darkness)).linetype) == is_broken
+
+
+def test_an_oval_drawn_with_compasses_stays_its_four_arcs():
+    sheet, half = framed(), math.degrees(math.atan2(16, 12))
+    for way, turn in (1, 0), (-1, 180):
+        sheet.arc((28 + 12 * way, 28), 8, turn - half, turn + half)
+        sheet.arc((28, 28 - 16 * way), 28, turn + half, turn + 180 - half)
+    result = traced(sheet, "grey")
+    assert not result.of(Ellipse)
+    assert sorted(result.size(arc.radius) for arc in result.of(Arc)) == pytest.approx([8, 8, 28, 28], abs=0.3)
+
+
+def test_an_oval_that_passed_for_an_ellipse_gives_its_arcs_and_an_ellipse_none():
+    half, ellipse = math.atan2(16, 12), Ellipse((0, 0), (200, 0), 0.6, 0, math.tau, 3)
+    quarter = Arc((120, 0), 80, 0, half, 3), Arc((0, -160), 280, half, math.pi / 2 - half, 3)
+    arcs = oval_through(np.vstack([arc.sample(2) for arc in quarter]), ellipse, 0.1)
+    assert [arc.radius for arc in arcs] == pytest.approx([80, 280, 80, 280], abs=0.1)
+    assert oval_through(ellipse.sample(2), ellipse, 0.1) == []
+
+
+def test_the_shallow_flank_of_a_tooth_is_an_arc():
+    sheet, half = framed(), math.degrees(math.asin(2 / 20))
+    sheet.arc((28, 10), 20, 90 - half, 90 + half)
+    for x in 26, 30:
+        sheet.line((x, 15), (x, 45))
+    result = traced(sheet, "grey")
+    assert [result.size(arc.radius) for arc in result.of(Arc)] == pytest.approx([20], rel=0.1)
+
+
+def test_lines_that_miss_each_other_by_a_small_step_stay_two():
+    low, high = squared(Bar((10, 50), (300, 50), 6), Bar((300, 51.6), (390, 51.6), 6))
+    assert (low.start[1], high.end[1]) == pytest.approx((50, 51.6), abs=0.1)
+
+
+def test_a_band_far_broader_than_the_pens_is_a_fill():
+    lines = [Bar((10, y), (390, y), 3) for y in range(20, 200, 10)]
+    (band,) = [shape for shape in squared(*lines, Bar((50, 300), (150, 300), 16)) if isinstance(shape, Fill)]
+    assert band.bounds == pytest.approx((42, 292, 158, 308), abs=0.5)
+
+
+@pytest.mark.parametrize(("darkness", "end"), [(0, 100), (255, 103)])
+def test_an_arc_reaches_the_line_before_it_unless_paper_shows_between(darkness, end):
+    scan = replace(PAPER, darkness=np.full((400, 400), 255, np.uint8))
+    scan.darkness[:, 101] = darkness
+    shapes = Arc((100, 100), 80, math.pi / 2, 1.2, 3), Bar((103, 100), (103, 260), 3)
+    arc, _ = square_up([Stroke(shape) for shape in shapes], scan)
+    assert arc.shape.start[0] == pytest.approx(end, abs=0.1)

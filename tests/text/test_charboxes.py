@@ -1,11 +1,12 @@
 import pytest
 
 from cadconv.core.plane import Box
-from cadconv.core.primitives import Bar
+from cadconv.core.primitives import Arc, Bar
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
 from cadconv.text.charboxes import has_stems, linked
 from cadconv.text.refine import refined
+from cadconv.text.select import _with_its_scraps
 
 
 def test_merging_is_not_bound_by_the_recursion_limit():
@@ -30,3 +31,10 @@ def test_a_row_is_trimmed_to_its_strokes_unless_some_characters_have_none(string
     graph = PrimitiveGraph([Bar((x, 1), (x, 29), 2) for x in (1, 26)])
     text = refined(Textbox(Box((0, 0), 0, 90, 30), (0, 1), string=string), graph)
     assert text.box.width == pytest.approx(width, abs=2)
+
+
+@pytest.mark.parametrize(("string", "strokes"), [("(11", (0, 1, 2)), ("11", (0, 1))])
+def test_a_row_takes_a_tall_bracket_only_if_it_reads_one(string, strokes):
+    graph = PrimitiveGraph([*(Bar((x, 1), (x, 29), 2) for x in (20, 45)), Arc((42, 15), 40, 2.55, 1.2, 2)])
+    text = Textbox(Box((0, 0), 0, 50, 30), (0, 1), string=string, is_read=True)
+    assert _with_its_scraps(text, {0, 1}, graph).strokes == strokes
