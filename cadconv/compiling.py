@@ -86,6 +86,6 @@ def announced(progress: Callable[[str], None], *, is_shared: bool = False) -> It
 
 
 def _helper() -> subprocess.Popen[bytes]:
-    command = [sys.executable, "-P", "-m", "cadconv.graph.late_loops"]
+    command = [sys.executable, "-P", "-m", "cadconv.late_loops"]
     environment, nowhere = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}, subprocess.DEVNULL
     return subprocess.Popen(command, env=environment, stdin=nowhere, stdout=nowhere, stderr=nowhere)

@@ -15,9 +15,9 @@ from drafting.sheet import unit
 from PIL import Image, ImageDraw, ImageFont
 
 from cadconv.core.scan import EDGE, Scan
-from cadconv.graph.run_graph import RunGraph
 from cadconv.text.finders.voronoi import elements
 from cadconv.text.finders.voronoi.elements import FEATURES, TREE_FILE, Kind, measure
+from cadconv.text.finders.voronoi.run_graph import RunGraph
 
 TRAINING_SEEDS, TEST_SEEDS = range(60), range(1000, 1015)
 CELLS, CELL_HEIGHTS = 12, 6

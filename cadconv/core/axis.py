@@ -9,6 +9,9 @@ import numpy as np
 
 from cadconv.core.plane import Array, Bounds, Point, grown
 
+STEEPEST = math.radians(100)
+"""Text reads from the bottom or from the right of the sheet: its angle is within half a turn below this."""
+
 
 @dataclass(frozen=True, slots=True)
 class Axis:
@@ -65,6 +68,15 @@ def slant(first: float, second: float) -> float:
 def turn(first: float, second: float) -> float:
     """The angle between two directions, from 0 to a half turn."""
     return abs(math.remainder(first - second, math.tau))
+
+
+def readable(angle: float) -> float:
+    """Of an angle and its opposite, the one that drafters write at."""
+    return STEEPEST - (STEEPEST - angle) % math.pi if not STEEPEST - math.pi < angle <= STEEPEST else angle
+
+
+def is_readable(angle: float) -> bool:
+    return math.cos(readable(angle) - angle) > 0
 
 
 def around(*points: Point, margin: float) -> Bounds:

@@ -83,12 +83,9 @@ class Box:
         return float(self.origin[0] + c * along - s * up), float(self.origin[1] + s * along + c * up)
 
     def _corners(self) -> list[Point]:
-        return [
-            self.at(0, 0),
-            self.at(self.width, 0),
-            self.at(self.width, self.height),
-            self.at(0, self.height),
-        ]
+        (x, y), c, s = point(self.origin), math.cos(self.angle), math.sin(self.angle)
+        far, high, dx, dy = x + c * self.width, y + s * self.width, s * self.height, c * self.height
+        return [(x, y), (far, high), (far - dx, high + dy), (x - dx, y + dy)]
 
     def local(self, points: Sequence[Any] | Array) -> Array:
         """The points as distances along and up from the origin."""

@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
-from cadconv.core.axis import Axis, bearing, slant, turn
+from cadconv.core.axis import Axis, bearing, readable, slant, turn
 from cadconv.core.plane import Box, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.candidates import callouts, end_features
@@ -17,7 +17,6 @@ from cadconv.dimensions.leaders import ASKEW, LONGEST_GUIDE, LeaderSet, guide_al
 from cadconv.dimensions.sheet import Crossing, Sheet
 from cadconv.dimensions.terminators import Terminator, implied
 from cadconv.graph import Owner
-from cadconv.text.refine import readable
 
 NEAR = 1.6
 """A dimension line comes this close to its text, in character heights."""

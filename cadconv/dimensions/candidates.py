@@ -9,13 +9,12 @@ from itertools import permutations
 
 import numpy as np
 
-from cadconv.core.axis import Axis, around, bearing, slant, turn
+from cadconv.core.axis import Axis, around, bearing, is_readable, slant, turn
 from cadconv.core.plane import Array, Point, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.leaders import ASKEW, Features, LeaderSet
 from cadconv.dimensions.sheet import Crossing, Sheet
 from cadconv.dimensions.terminators import TIP_ERROR, Terminator
-from cadconv.text.refine import is_readable
 
 OUT_OF_LINE, BOW = 0.2, 0.012
 """By how many character heights, beside a pen, two tails of a pair may miss each other, and by what share of

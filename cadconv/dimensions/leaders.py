@@ -133,7 +133,7 @@ class LeaderSet:
                 guides.append(guide_along(Axis(tip, way), self.sheet))
         return tuple(guides)
 
-    @property
+    @cached_property
     def has_outside_heads(self) -> bool:
         return any(end.shape.points_somewhere and is_ahead for end, is_ahead in self.sides)
 

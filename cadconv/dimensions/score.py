@@ -10,6 +10,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from operator import mul
 from pathlib import Path
 
 from cadconv.dimensions.leaders import Features, LeaderSet
@@ -64,8 +65,7 @@ def weights() -> dict[str, float]:
 
 
 def weighed(features: Features) -> float:
-    known = weights()
-    return sum(known[name] * value for name, value in features.items())
+    return sum(map(mul, map(weights().__getitem__, features), features.values()))
 
 
 def scored(candidate: Candidate, verdict: Verdict, conventions: Conventions) -> ScoredCandidate:

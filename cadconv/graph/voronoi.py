@@ -5,6 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
+from cadconv.core.arrays import least_of_each
 from cadconv.core.plane import Array
 
 
@@ -31,9 +32,3 @@ def neighbours(points: Array, owners: Array, cell: float) -> tuple[Array, Array]
     keys = pairs[:, 0] * (int(owners.max()) + 1) + pairs[:, 1]
     closest = least_of_each(keys, distances)
     return pairs[closest], distances[closest]
-
-
-def least_of_each(keys: Array, costs: Array) -> Array:
-    """For each distinct key, in rising order, the index of its cheapest row. No key is negative."""
-    order = np.lexsort((costs, keys))
-    return order[np.diff(keys[order], prepend=-1) != 0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,9 @@ from cadconv.errors import OptionError
 HERE = Path(__file__).parent
 
 
-def load(path: Path, advice: str) -> Any:
-    """Each run stays on its caller's thread. `advice` ends the error for a file that is no model."""
+def load(path: Path, advice: str, left_out: Sequence[str] = ()) -> Any:
+    """Each run stays on its caller's thread. `advice` ends the error for a file that is no model, and
+    `left_out` names optimisations."""
     import onnxruntime
 
     if not path.is_file():
@@ -22,12 +24,15 @@ def load(path: Path, advice: str) -> Any:
     settings.log_severity_level = 4
     settings.enable_cpu_mem_arena = False  # it would keep the largest input's memory for good
     try:
-        return onnxruntime.InferenceSession(path, settings, providers=["CPUExecutionProvider"])
+        return onnxruntime.InferenceSession(
+            path, settings, providers=["CPUExecutionProvider"], disabled_optimizers=list(left_out)
+        )
     except Exception as error:  # onnxruntime's errors share no narrower base
         raise OptionError(f"{path}: not an ONNX model; {advice}") from error
 
 
 @cache
 def own(name: str) -> Any:
-    """One of the networks that come with cadconv."""
-    return load(HERE / f"{name}.onnx", "reinstall cadconv")
+    """One of the networks that come with cadconv. Reordering the channels for its one layer in floating point
+    would cost a third of its time."""
+    return load(HERE / f"{name}.onnx", "reinstall cadconv", ["NchwcTransformer"])

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import shapely
 
+from cadconv.core.arrays import least_of_each
 from cadconv.core.plane import Array
-from cadconv.graph.voronoi import least_of_each
 from cadconv.patterns.course import Course, fit_circle, fit_line, leeway
 from cadconv.patterns.marks import Marks, cross, delaunay_pairs, dot, norm
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from statistics import median
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 import shapely
 
+from cadconv.core import arrays
 from cadconv.core.plane import Array
 from cadconv.patterns.chains import alike_pens
 from cadconv.patterns.marks import Marks, cross, dot, unit
@@ -82,10 +82,8 @@ def _families(marks: Marks, pairs: _Pairs, chosen: Array) -> list[Family]:
     bars, one, other = bars[order], links[order][:-1], links[order][1:]
     uneven = np.where(np.minimum(overlap[one], overlap[other]) > 0.7, BY_HAND, UNEVEN)
     same = (np.diff(bars) == 0) & (spacing[other] < (1 + uneven) * spacing[one] + 0.5)
-    related = nx.empty_graph(len(first))
-    related.add_edges_from(np.column_stack([one, other])[same].tolist())
     families = []
-    for group in map(sorted, nx.connected_components(related)):
+    for group in arrays.members(arrays.components(len(first), one[same], other[same])):
         members = np.unique([first[group], second[group]])
         angle = mean_angle(marks.angle[members], marks.length[members] ** 2)
         pen = median(marks.width[members].tolist())

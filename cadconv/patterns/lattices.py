@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
+from cadconv.core.arrays import least_of_each
 from cadconv.core.patterns import Ruling
 from cadconv.core.plane import Array, point
 from cadconv.graph import Owner
-from cadconv.graph.voronoi import least_of_each
 from cadconv.patterns.families import mean_angle
 from cadconv.patterns.hatches import Patch, claim_scraps, is_inked
 from cadconv.patterns.marks import Marks, cross, delaunay_pairs, dot, norm, unit

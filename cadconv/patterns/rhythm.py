@@ -18,6 +18,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, product, takewhile
 from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
@@ -64,8 +65,7 @@ class Reading:
     score: float
 
 
-@dataclass(frozen=True)
-class _Step:
+class _Step(NamedTuple):
     """A mark and the gap after it."""
 
     kind: int
@@ -76,8 +76,7 @@ class _Step:
     """0 where the gap shows paper."""
 
 
-@dataclass(frozen=True)
-class _Walk:
+class _Walk(NamedTuple):
     steps: list[_Step]
     start: int
     end: int
@@ -130,8 +129,13 @@ def best_reading(
         known = [rhythm for rhythm in known if rhythm in likeliest]
     mirrored, best, to_beat = profile[::-1], None, -math.inf
     for rhythm in chain(known, _own_rhythms(profile, around, size)):
+        explained = range(0)  # from a gap that a reading has passed, the same rhythm would read the same
         for anchor, phase in product(anchors, range(len(rhythm.marks))):
+            if anchor is not anchors[0] and anchor[0] in explained:
+                break
             reading = _read(profile, mirrored, anchor, rhythm, phase, pen)
+            if reading and reading.high - reading.low > len(explained):
+                explained = range(int(reading.low), int(reading.high))
             if (
                 reading
                 and (merit := reading.score + FAMILIAR * (rhythm in known and reading.gaps > 2)) > to_beat

@@ -13,10 +13,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from cadconv.core.arrays import places_within
 from cadconv.core.patterns import Ruling
 from cadconv.core.plane import Array, point
 from cadconv.graph import Owner
-from cadconv.graph.run_graph import places_within
 from cadconv.patterns.chains import alike_pens
 from cadconv.patterns.families import BY_HAND, UNEVEN, Family, find_families, mean_angle, parallel
 from cadconv.patterns.hatches import Patch, claim_scraps, is_inked

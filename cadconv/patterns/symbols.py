@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 import shapely.affinity
 
+from cadconv.core.arrays import components, members
 from cadconv.core.axis import around
 from cadconv.core.drawing import Stroke
 from cadconv.core.patterns import Symbol
@@ -102,9 +103,7 @@ def _groups(marks: Marks) -> Iterator[Array]:
     pairs, gaps = neighbours(
         np.vstack(points), np.repeat(np.arange(len(pieces)), [len(p) for p in points]), cell
     )
-    close = nx.empty_graph(len(pieces))
-    close.add_edges_from(pairs[gaps < WIDEST_GAP * marks.height + stroke].tolist())
-    for group in map(sorted, nx.connected_components(close)):
+    for group in members(components(len(pieces), *pairs[gaps < WIDEST_GAP * marks.height + stroke].T)):
         whole = np.concatenate([pieces[i] for i in group])
         for parts in [whole] if size(whole) < largest else [pieces[i] for i in group]:
             if 1 < len(parts) <= MOST_PARTS and size(parts) > SMALLEST * marks.height:

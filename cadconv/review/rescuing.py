@@ -9,12 +9,13 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from cadconv.core.axis import readable
 from cadconv.core.plane import Box
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.text import LETTERING, Reader, read_boxes
-from cadconv.text.refine import fine_textbox, readable, strokes_within
+from cadconv.graph.extents import strokes_within
+from cadconv.text import LETTERING, Reader, fine_textbox, read_boxes
 
 MOST_STROKES = 2000
 """An area that holds more is no row of text."""

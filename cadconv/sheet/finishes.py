@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadconv.core.axis import Axis, slant, turn
+from cadconv.core.axis import Axis, readable, slant, turn
 from cadconv.core.index import index_of
 from cadconv.core.plane import Box, grown, point
 from cadconv.core.primitives import Bar
@@ -19,7 +19,6 @@ from cadconv.core.text import Textbox
 from cadconv.dimensions.sheet import Sheet
 from cadconv.text import read_as
 from cadconv.text.chances import first, in_order
-from cadconv.text.refine import readable
 
 PREFERRED = {1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.3, 8}
 """Roughness values are these times a power of ten."""

@@ -17,12 +17,12 @@ from cadconv.core.text import Textbox
 from cadconv.dimensions.claims import claim_ink
 from cadconv.dimensions.sheet import Sheet
 from cadconv.graph import Owner, PrimitiveGraph
+from cadconv.graph.extents import strokes_within
 from cadconv.networks.maps import ARROWHEADS
 from cadconv.sheet.finishes import find_finishes
 from cadconv.sheet.frames import find_frames
 from cadconv.text import Reader, without_strokes
 from cadconv.text.doubt import CLEAR
-from cadconv.text.refine import strokes_within
 
 LETTERING = None, Owner.TEXT, Owner.UNREAD
 MOST_BENDS = 2

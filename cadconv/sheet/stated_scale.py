@@ -13,11 +13,11 @@ from cadconv.core.plane import Box, point
 from cadconv.core.scan import Scan
 from cadconv.core.sheet import Entry
 from cadconv.graph import PrimitiveGraph
+from cadconv.graph.extents import extents_in
 from cadconv.sheet.captions import caption_of
 from cadconv.sheet.cells import Cell
 from cadconv.text import read_as
 from cadconv.text.chances import first
-from cadconv.text.refine import extents_in
 
 LEAST_CHANCE = 0.1
 SHORTEST_CAPTION, LONGEST_ROW, TALLEST, SIZES = 2.5, 10, 3.0, (1.1, 1.5)

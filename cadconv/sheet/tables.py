@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from cadconv.core.arrays import components
 from cadconv.core.plane import Array, Box
 from cadconv.core.sheet import Table
 from cadconv.sheet.captions import kind_of_table
@@ -32,8 +31,7 @@ def find_tables(cells: Sequence[Cell], height: float) -> list[Table]:
         (right >= 0) & (above >= 0) & (above[right] >= 0) & (above[right] == right[above])
     )
     ends = np.concatenate([right[corners], above[corners], above[right[corners]]])
-    links = sparse.coo_matrix((np.ones(len(ends)), (np.tile(corners, 3), ends)), (len(cells),) * 2)
-    labels = connected_components(links, directed=False)[1]
+    labels = components(len(cells), np.tile(corners, 3), ends)
     grids = (
         [cells[n] for n in np.flatnonzero(labels == label).tolist()] for label in np.unique(labels[corners])
     )

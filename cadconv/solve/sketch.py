@@ -12,10 +12,9 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from cadconv.core.arrays import components
 from cadconv.core.plane import Point
 from cadconv.core.primitives import Arc, Bar, Wire
 from cadconv.solve.meeting import WireIndex, is_closed
@@ -100,8 +99,7 @@ class Sketch:
         lengths = np.repeat([self.wires[n].length for n in numbers], 2)
         a, b = KDTree(tips).query_pairs(reach, output_type="ndarray").T
         close = np.hypot(*(tips[a] - tips[b]).T) < np.minimum(lengths[a], lengths[b]) / 3
-        pairs = sparse.coo_matrix((np.ones(close.sum()), (a[close], b[close])), (len(tips),) * 2)
-        labels = connected_components(pairs, directed=False)[1]
+        labels = components(len(tips), a[close], b[close])
         nodes = [self.node(tips[first].tolist()) for first in np.unique(labels, return_index=True)[1]]
         return {n: (nodes[labels[2 * k]], nodes[labels[2 * k + 1]]) for k, n in enumerate(numbers)}
 

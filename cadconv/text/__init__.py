@@ -4,16 +4,18 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from cadconv.core.axis import is_readable, readable
 from cadconv.core.plane import Box
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.graph import Owner, PrimitiveGraph
+from cadconv.graph.extents import strokes_within
 from cadconv.text.charboxes import has_stems, rows_of_strokes
 from cadconv.text.doubt import LIKE_TEXT, text_doubts
 from cadconv.text.finders import Finder, propose
 from cadconv.text.forms import read_as
 from cadconv.text.reading import Reader
-from cadconv.text.refine import fine_textbox, is_readable, readable, refined, strokes_within
+from cadconv.text.refine import fine_textbox, refined
 from cadconv.text.scripts import scripts_in
 from cadconv.text.select import as_read, select, tentative, with_loose_ink
 from cadconv.text.splitting import with_raised_digit_apart
@@ -23,6 +25,7 @@ __all__ = [
     "Finder",
     "Reader",
     "find_texts",
+    "fine_textbox",
     "is_lettered",
     "quarter_turns",
     "read_as",
@@ -59,8 +62,8 @@ def find_texts(
     a tentative text stay free."""
     texts = with_loose_ink(propose(graph, scan, finder), graph)
     if reader:
-        readings = reader.read(scan, texts)
-        texts = [as_read(text, reading, graph) for text, reading in zip(texts, readings, strict=True)]
+        read = zip(texts, reader.read(scan, texts), strict=True)
+        texts = [as_read(text, reading, graph) for text, reading in read if reading.string or text.likeness]
     else:
         upright = [
             text if is_readable(text.box.angle) else replace(text, box=text.box.turned_over())

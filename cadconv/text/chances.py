@@ -8,15 +8,16 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import islice
+from operator import itemgetter
 
 import numpy as np
 
 from cadconv.networks.alphabet import DENOMINATORS, FRACTION, NUMERATORS, with_plain_fractions
 from cadconv.networks.recognisers import Frames
-from cadconv.text.decode import BEAM, likeliest, probabilities, words_of
+from cadconv.text.decode import HOPELESS, likeliest, probabilities, words_of
 from cadconv.text.phrases import keys, letters_of, with_phrases
 from cadconv.text.scripts import Scripts, within
-from cadconv.text.spelling import odds, punctuation_odds
+from cadconv.text.spelling import odds, punctuation_odds, steering
 
 Chances = dict[str, float]
 """The likeliest first; never empty."""
@@ -28,8 +29,8 @@ UNTHOUGHT = 0.004
 """The least probability that our own recogniser is taken to give the other's reading."""
 UNSEEN_WORDS = 0.2
 """The odds, by their spelling, of readings that the search dropped against the best one."""
-PHRASED = 6
-"""So many of a row's readings are compared with the stock phrases."""
+MOST_ROWS, PHRASED = 24, 6
+"""So many of a row's readings are kept, and so many compared with the stock phrases."""
 SHARED = re.compile(r"[ -~À-žØ°±×]*")
 """What both recognisers can read."""
 _TWINS = str.maketrans("OI×,", "01X.")
@@ -54,7 +55,7 @@ def sense(string: str) -> str:
 
 
 def in_order(chances: Mapping[str, float]) -> Chances:
-    return dict(sorted(chances.items(), key=lambda item: -item[1])) or {"": 0.0}
+    return dict(sorted(chances.items(), key=itemgetter(1), reverse=True)) or {"": 0.0}
 
 
 def first(chances: Chances) -> tuple[str, float]:
@@ -72,8 +73,14 @@ def _of_row(frames: Frames, scripts: Scripts) -> Chances:
     for piece in words_of(frames):
         words, unseen = _of_words(piece, scripts)
         total *= sum(words.values()) + unseen
-        longer = {f"{head} {word}".strip(): p * q for head, p in found.items() for word, q in words.items()}
-        found = dict(islice(in_order(longer).items(), 2 * BEAM))
+        least = HOPELESS * first(found)[1] * max(words.values(), default=0)
+        longer = {
+            f"{head} {word}".strip(): p * q
+            for head, p in found.items()
+            for word, q in words.items()
+            if p * q > least
+        }
+        found = dict(islice(in_order(longer).items(), MOST_ROWS))
     unseen = max(total - sum(found.values()), 0)
     found = in_order({string: chance * punctuation_odds(string) for string, chance in found.items()})
     found |= _phrased(found, frames, scripts)
@@ -83,11 +90,11 @@ def _of_row(frames: Frames, scripts: Scripts) -> Chances:
 
 def _of_words(frames: Frames, scripts: Scripts) -> tuple[Chances, float]:
     """The weights of the readings that the search finds, and of all that it drops."""
-    found = likeliest(frames, lambda prefix: odds(prefix, scripts))
-    best = odds(f"{next(iter(found), '')} ", scripts)
+    found = likeliest(frames, steering(frames.labels, scripts))
+    best = odds(next(iter(found), ""), scripts)
     weighed: Chances = defaultdict(float)
     for string, chance in found.items():
-        weighed[string.strip()] += chance * odds(f"{string} ", scripts)
+        weighed[string.strip()] += chance * odds(string, scripts)
     return weighed, max(1 - sum(found.values()), 1e-12) * (best * UNSEEN_WORDS if best != 1 else 1)
 
 
@@ -100,7 +107,7 @@ def _phrased(found: Chances, frames: Frames, scripts: Scripts) -> Chances:
     def weighed(phrased: Mapping[str, float]) -> Chances:
         chances = probabilities(frames, list(phrased), letters_of).tolist() if phrased else []
         return {
-            s: max(chance * odds(f"{s} ", scripts) * punctuation_odds(s), found.get(s, 0)) * gain
+            s: max(chance * odds(s, scripts) * punctuation_odds(s), found.get(s, 0)) * gain
             for (s, gain), chance in zip(phrased.items(), chances, strict=True)
         }
 

@@ -13,7 +13,8 @@ from cadconv.core.plane import Box
 from cadconv.core.primitives import Arc, Bar
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.text.refine import extents, extents_in, fine_textbox, strokes_within
+from cadconv.graph.extents import bounds_of_each, extents, extents_in, strokes_within
+from cadconv.text.refine import fine_textbox
 
 LIKELY, POSSIBLE = 0.5, 0.15
 """Probabilities of lettering: a stroke needs the first, or the second if it lies wholly in a row."""
@@ -121,9 +122,9 @@ def unmarked_characters(graph: PrimitiveGraph, marked: Container[int], height: f
     """
     sizes = (graph.bounds[:, 2:] - graph.bounds[:, :2]).max(axis=1)
     is_short = (sizes < CHARACTER[1] * height) & (graph.evidence[:, 1:].max(axis=1) < LIKELY)
-    short = {i for i in graph.free() if is_short[i]}
-    for strokes in linked(sorted(short), {i: short.intersection(graph.contacts[i]) for i in short}):
-        wide, tall = graph.bounds[strokes, 2:].max(axis=0) - graph.bounds[strokes, :2].min(axis=0)
+    groups = list(linked([i for i in graph.free() if is_short[i]], graph.contacts))
+    for strokes, bounds in zip(groups, bounds_of_each(groups, graph), strict=True):
+        wide, tall = bounds[2:] - bounds[:2]
         is_figure = len(strokes) > 1 or not isinstance(graph[strokes[0]], Bar)
         is_new = 2 * sum(graph[i].length for i in strokes if i in marked) < sum(
             graph[i].length for i in strokes

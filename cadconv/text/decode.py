@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
 
@@ -13,12 +13,28 @@ from numba import njit
 from cadconv.core.plane import Array
 from cadconv.networks.recognisers import Frames
 
-BEAM = 12
+BEAM = 16
 SURE_SPACE = 0.8
 FAINTEST = 1e-3
 """A character less likely than this in a slice is not followed up."""
-HOPELESS, BELOW_THE_BEAM = 1e-5, 0.3
-"""Nor is a prefix with less than these shares of the merit of the best one, and of the last one kept."""
+HOPELESS = 1e-5
+"""Nor is a prefix with less than this share of the merit of the best one."""
+CLOSED, OPEN, WEIGHT, MERIT = range(4)
+"""A prefix's probability where it ends in a blank and in its last character; the odds of its spelling; and
+the product of the two."""
+KEY, STEM, LAST, CONTEXT, LENGTH, LABELS = range(6)
+"""A hash of a prefix, and of the same without its last label; that label; its last letters as a row of
+`Steering.gains`; its length; and from there on its labels."""
+
+
+@dataclass(frozen=True, eq=False)
+class Steering:
+    """What a search knows of spelling."""
+
+    letters: Array
+    """For each label its column of `gains`, where 0 ends a word."""
+    gains: Array
+    """The odds of each letter after those that are the digits of the row's number."""
 
 
 def words_of(frames: Frames) -> list[Frames]:
@@ -28,43 +44,76 @@ def words_of(frames: Frames) -> list[Frames]:
     return [Frames(frames.labels, part) for part in np.split(frames.probabilities, cuts) if len(part)]
 
 
-def likeliest(
-    frames: Frames, odds: Callable[[str], float] = lambda prefix: 1.0, width: int = BEAM
-) -> dict[str, float]:
+def likeliest(frames: Frames, steering: Steering | None = None, width: int = BEAM) -> dict[str, float]:
     """The likeliest strings with their probabilities, the best first, by a search over prefixes.
 
-    `width` prefixes are kept. `odds` steers the search and sets the order, but is not in the
-    probabilities.
+    `width` prefixes are kept. The `steering` sets the order, but is not in the probabilities.
     """
-    beam = {"": (1.0, 0.0)}  # each prefix's probability where it ends in a blank, and in its last character
-    weights = {"": 1.0}
-    slices, columns = np.nonzero(frames.probabilities[:, 1:] > FAINTEST)
-    seen = defaultdict(list)
-    chances = frames.probabilities[slices, columns + 1].tolist()
-    for at, column, chance in zip(slices.tolist(), columns.tolist(), chances, strict=True):
-        seen[at].append((frames.labels[column + 1], chance))
-    for at, blank in enumerate(frames.probabilities[:, 0].tolist()):
-        if at not in seen:
-            beam = {prefix: ((closed + open_) * blank, 0.0) for prefix, (closed, open_) in beam.items()}
-            continue
-        merits = [(closed + open_) * weights[prefix] for prefix, (closed, open_) in beam.items()]
-        likeliest_step = max(blank, *(chance for _, chance in seen[at]))
-        least = likeliest_step * max(HOPELESS * merits[0], BELOW_THE_BEAM * merits[-1] * (len(beam) == width))
-        grown = {prefix: [(closed + open_) * blank, 0.0] for prefix, (closed, open_) in beam.items()}
-        for char, chance in seen[at]:
-            for merit, (prefix, (closed, open_)) in zip(merits, beam.items(), strict=True):
-                if is_repeat := prefix.endswith(char):
-                    grown[prefix][1] += open_ * chance
-                if merit * chance > least or prefix + char in grown:
-                    grown.setdefault(prefix + char, [0.0, 0.0])[1] += (
-                        closed if is_repeat else closed + open_
-                    ) * chance
-        weights.update({prefix: odds(prefix) for prefix in grown if prefix not in weights})
-        best = sorted([(-(a + b) * weights[prefix], prefix, a, b) for prefix, (a, b) in grown.items()])[
-            :width
-        ]
-        beam = {prefix: (closed, open_) for _, prefix, closed, open_ in best}
-    return {prefix: closed + open_ for prefix, (closed, open_) in beam.items() if closed + open_ > 0}
+    labels, seen = frames.labels, np.ascontiguousarray(frames.probabilities, np.float32)
+    steering = steering or Steering(np.zeros(len(labels), np.int64), np.ones((1, 1), np.float32))
+    chances = np.zeros((2, width + 1, MERIT + 1))
+    prefixes = np.zeros((2, width + 1, LABELS + len(seen)), np.int64)
+    count, side = _search(seen, steering.letters, steering.gains, chances, prefixes), len(seen) % 2
+    return {
+        "".join([labels[n] for n in prefix[LABELS : LABELS + prefix[LENGTH]]]): chance[CLOSED] + chance[OPEN]
+        for chance, prefix in zip(chances[side, :count].tolist(), prefixes[side].tolist(), strict=False)
+    }
+
+
+@njit(cache=True, nogil=True)
+def _search(seen: Array, letters: Array, gains: Array, chances: Array, prefixes: Array) -> int:
+    """Each slice takes the beam from one side of the last two arrays to the other. Returns its size."""
+    chances[0, 0, CLOSED] = chances[0, 0, WEIGHT] = 1.0
+    count = 1
+    for at in range(len(seen)):
+        old, names, grown, filled = chances[at % 2], prefixes[at % 2], 1 - at % 2, 0
+        for label in range(seen.shape[1]):
+            for n in range(count if label == 0 or seen[at, label] > FAINTEST else 0):
+                closed, weight, last = 0.0, old[n, WEIGHT], label or names[n, LAST]
+                if label == 0:  # the prefix stays as it is, or its stem becomes it
+                    closed, open_ = (old[n, CLOSED] + old[n, OPEN]) * seen[at, 0], old[n, OPEN]
+                    for stem in range(count if last else 0):
+                        if names[stem, KEY] == names[n, STEM]:
+                            open_ += old[stem, CLOSED] + old[stem, OPEN] * (names[stem, LAST] != last)
+                else:  # it grows, unless the beam has the longer one already
+                    open_ = old[n, CLOSED] + old[n, OPEN] * (names[n, LAST] != last)
+                    weight *= gains[names[n, CONTEXT], letters[label]]
+                    for twin in range(count):
+                        open_ *= names[twin, STEM] != names[n, KEY] or names[twin, LAST] != last
+                open_ *= seen[at, last]
+                place = _room_for((closed + open_) * weight, chances[grown], prefixes[grown], filled)
+                if place >= 0:
+                    new, filled = chances[grown, place], min(filled + 1, len(old) - 1)
+                    new[CLOSED], new[OPEN], new[WEIGHT] = closed, open_, weight
+                    _spell(prefixes[grown, place], names[n], label, letters[label], gains)
+        count = filled
+    return count
+
+
+@njit(cache=True, nogil=True)
+def _room_for(merit: float, chances: Array, prefixes: Array, count: int) -> int:
+    """Move the worse prefixes down, and return the place that they leave; -1 if it has none in the beam."""
+    if merit <= HOPELESS * chances[0, MERIT] * (count > 0):
+        return -1
+    while count and chances[count - 1, MERIT] < merit:
+        for k in range(MERIT + 1):
+            chances[count, k] = chances[count - 1, k]
+        for k in range(LABELS + prefixes[count - 1, LENGTH]):
+            prefixes[count, k] = prefixes[count - 1, k]
+        count -= 1
+    chances[count, MERIT] = merit
+    return count if count < len(chances) - 1 else -1
+
+
+@njit(cache=True, nogil=True)
+def _spell(prefix: Array, stem: Array, label: int, letter: int, gains: Array) -> None:
+    """Make the prefix the stem, with the label after it unless that is the blank."""
+    for k in range(LABELS + stem[LENGTH]):
+        prefix[k] = stem[k]
+    if label:
+        prefix[KEY], prefix[STEM], prefix[LAST] = stem[KEY] * 1_000_003 + label, stem[KEY], label
+        prefix[CONTEXT] = (stem[CONTEXT] * gains.shape[1] + letter) % len(gains) if letter else 0
+        prefix[LABELS + stem[LENGTH]], prefix[LENGTH] = label, stem[LENGTH] + 1
 
 
 def probabilities(frames: Frames, strings: Sequence[str], fold: Callable[[str], str]) -> Array:

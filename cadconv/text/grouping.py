@@ -14,14 +14,16 @@ from statistics import median
 import cv2
 import numpy as np
 
+from cadconv.core.axis import readable
 from cadconv.core.index import index_of
 from cadconv.core.plane import Array, Box, grown, point
 from cadconv.core.primitives import Bar
 from cadconv.core.segmentation import MarkedRow
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
+from cadconv.graph.extents import bounds_of_each, extents, outline
 from cadconv.text.charboxes import linked
-from cadconv.text.refine import along_its_line, bars_beside, extents, fine_textbox, outline, readable
+from cadconv.text.refine import along_its_line, bars_beside, fine_textbox
 from cadconv.text.stacks import split_stack
 
 NEIGHBOURLY = 0.5
@@ -94,10 +96,8 @@ def _runs_on(one: Box, other: Box, graph: PrimitiveGraph) -> bool:
 
 def neighbours(charboxes: Sequence[list[int]], graph: PrimitiveGraph, height: float) -> Iterator[list[int]]:
     """The strokes of each group of charboxes that stand close."""
-    bounds = np.array(
-        [[*graph.bounds[b, :2].min(axis=0), *graph.bounds[b, 2:].max(axis=0)] for b in charboxes]
-    )
-    index = index_of(bounds.reshape(-1, 4))
+    bounds = bounds_of_each(charboxes, graph)
+    index = index_of(bounds)
     links = {n: list(index.intersection(grown(each, NEIGHBOURLY * height))) for n, each in enumerate(bounds)}
     for group in linked(range(len(charboxes)), links):
         yield sorted(stroke for number in group for stroke in charboxes[number])

@@ -12,6 +12,7 @@ from typing import TypeVar
 
 import cv2
 
+from cadconv.core.axis import is_readable
 from cadconv.core.plane import Box
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
@@ -20,7 +21,6 @@ from cadconv.networks.recognisers import Frames, GeneralRecogniser, lettering_fr
 from cadconv.text.chances import SHARED, Chances, combined, first, in_order, mean, of_views
 from cadconv.text.decode import likeliest
 from cadconv.text.habits import with_habits
-from cadconv.text.refine import is_readable
 from cadconv.text.scripts import Scripts, scripts_in, spelt, within
 from cadconv.text.spelling import is_spelt_right
 
@@ -146,15 +146,16 @@ class Reader:
         return scripts_in(strings)
 
     def _chances(self, scan: Scan, look: Look, likeness: float, scripts: Scripts) -> Chances:
-        if not likeness and look.chance < HOPELESS and IDEOGRAPH not in look.string:
+        is_row = likeness >= WORTH_AN_OPINION
+        promise = look.chance ** (1 if is_row or len(look.string) > 1 else 2)  # any scrap reads as one sign
+        if not likeness and promise < HOPELESS and (IDEOGRAPH not in look.string or not scripts.ideographs):
             return in_order({})
         row, views = look.box, of_views([look.frames], scripts)
         best, chance = first(chances := mean(views))
-        is_row = likeness >= WORTH_AN_OPINION
         is_plain = len(best) >= PROSE or (best.isupper() and is_spelt_right(best))
         if is_plain and _by_length(best, chance) > SETTLED and IDEOGRAPH not in best:
             return chances
-        if chance < AT_ONCE and IDEOGRAPH not in best and (is_row or look.chance > WORTH_A_LOOK):
+        if chance < AT_ONCE and IDEOGRAPH not in best and (is_row or promise > WORTH_A_LOOK):
             others = [
                 lettering_frames(scan, row.grown(ends * row.height, sides * row.height), stretch)
                 for stretch, sides, ends in OTHER_VIEWS

@@ -8,10 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from cadconv.core.axis import readable
 from cadconv.core.plane import Array, Box, point
-from cadconv.core.primitives import Arc, Bar, Fill, Polyline, Primitive
+from cadconv.core.primitives import Bar
 from cadconv.core.text import Textbox
-from cadconv.graph import Owner, PrimitiveGraph
+from cadconv.graph import PrimitiveGraph
+from cadconv.graph.extents import extents, extents_in, outline, strokes_within
 
 ASPECT = 1.5
 """A character's height over its width, by ISO and ANSI."""
@@ -22,17 +24,6 @@ SQUARE, DRIFT = math.radians(7), 0.3
 on it."""
 SAME_HEIGHT = 0.22
 SURELY_LETTERING = 0.65
-STEEPEST = math.radians(100)
-"""Text reads from the bottom or from the right of the sheet: its angle is within half a turn below this."""
-
-
-def readable(angle: float) -> float:
-    """Of an angle and its opposite, the one that drafters write at."""
-    return STEEPEST - (STEEPEST - angle) % math.pi if not STEEPEST - math.pi < angle <= STEEPEST else angle
-
-
-def is_readable(angle: float) -> bool:
-    return math.cos(readable(angle) - angle) > 0
 
 
 def along_its_line(row: Box, graph: PrimitiveGraph) -> Box:
@@ -77,37 +68,6 @@ def bars_beside(box: Box, graph: PrimitiveGraph) -> list[float]:
     return [angle for _, angle in sorted(found)]
 
 
-def outline(primitive: Primitive) -> list[tuple[float, float]]:
-    """Points that span the primitive's centre line."""
-    if isinstance(primitive, Bar):
-        return [primitive.start, primitive.end]
-    if isinstance(primitive, Polyline):
-        return list(primitive.points)
-    if isinstance(primitive, Fill):
-        return list(primitive.rings[0])
-    if isinstance(primitive, Arc):
-        (x, y), radius, count = primitive.centre, primitive.radius, math.ceil(primitive.sweep * 2.5) + 1
-        angles = [primitive.start_angle + primitive.sweep * k / count for k in range(count + 1)]
-        return [(x + radius * math.cos(angle), y + radius * math.sin(angle)) for angle in angles]
-    return primitive.sample(primitive.length / 16 + 1).tolist()
-
-
-def extents(strokes: Sequence[int], graph: PrimitiveGraph, angle: float) -> Array:
-    """(n, 4): left, bottom, right and top of each stroke's ink in axes turned by `angle`."""
-    outlines = [outline(graph[i]) for i in strokes]
-    starts = np.cumsum([0, *map(len, outlines[:-1])])
-    local = np.array([p for points in outlines for p in points]) @ Box((0, 0), angle, 0, 0).axes.T
-    half_pens = np.array([[graph[i].width / 2] for i in strokes])
-    return np.hstack(
-        [np.minimum.reduceat(local, starts) - half_pens, np.maximum.reduceat(local, starts) + half_pens]
-    )
-
-
-def extents_in(box: Box, strokes: Sequence[int], graph: PrimitiveGraph) -> Array:
-    """As `extents`, along and up from the box's origin."""
-    return extents(strokes, graph, box.angle) - np.tile(box.axes @ box.origin, 2)
-
-
 def _normal_charboxes(strokes: Array) -> Array:
     """Strokes that overlap along the row are of one character."""
     boxes: list[list[float]] = []
@@ -143,19 +103,6 @@ def fine_textbox(strokes: Sequence[int], graph: PrimitiveGraph, angle: float) ->
         charboxes += [turned_back(left + k * width, low, left + (k + 1) * width, high) for k in range(count)]
     box = turned_back(boxes[0, 0], bottom, boxes[:, 2].max(), bottom + height)
     return Textbox(box, tuple(sorted(strokes)), tuple(charboxes))
-
-
-def strokes_within(box: Box, graph: PrimitiveGraph, owners: Sequence[Owner | None] = (None,)) -> list[int]:
-    """The strokes that lie wholly in a box."""
-    bounds = box.bounds
-    near = [i for i in graph.near(bounds) if graph.owner(i) in owners]
-    spare = (graph.bounds[near] - bounds) * (1, 1, -1, -1)
-    near = np.array(near, int)[(spare >= 0).all(axis=1)].tolist()
-    if not near or abs(math.sin(2 * box.angle)) < 1e-3:
-        return near
-    local = extents_in(box, near, graph)
-    inside = (local[:, :2] >= 0).all(axis=1) & (local[:, 2:] <= (box.width, box.height)).all(axis=1)
-    return np.array(near)[inside].tolist()
 
 
 def lengthened(text: Textbox, graph: PrimitiveGraph) -> Textbox:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -75,6 +75,7 @@ def _shares(labels: tuple[str, ...], scripts: Scripts) -> tuple[Array, list[int]
     return kept, sources, targets
 
 
+@cache
 def _is_foreign(label: str, scripts: Scripts) -> bool:
     if is_ideograph(label):
         return not scripts.ideographs

@@ -13,12 +13,13 @@ from cadconv.core.index import index_of
 from cadconv.core.primitives import Arc, Bar, Primitive
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
+from cadconv.graph.extents import extents_in, strokes_within
 from cadconv.networks.alphabet import is_ideograph
 from cadconv.networks.crop import MARGIN
 from cadconv.text.charboxes import LIKELY, POSSIBLE
 from cadconv.text.doubt import LIKE_TEXT, confidence, is_legible
 from cadconv.text.reading import Reading
-from cadconv.text.refine import extents_in, refined, strokes_within
+from cadconv.text.refine import refined
 
 AGAINST = 0.8
 """Loose ink within so many heights of a row's end may belong to it."""

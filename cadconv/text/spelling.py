@@ -19,10 +19,10 @@ import numpy as np
 from cadconv.core.plane import Array
 from cadconv.networks.alphabet import (
     AS_CYRILLIC,
-    DENOMINATORS,
     FRACTION,
     PLAIN_DIGITS,
 )
+from cadconv.text.decode import Steering
 from cadconv.text.scripts import ONLY_CYRILLIC, ONLY_LATIN, Scripts
 
 TABLES = Path(__file__).with_name("spelling.npz")
@@ -34,6 +34,8 @@ USUAL = 1 / 12
 """A letter of this probability neither gains nor costs."""
 SAY = 0.5
 """The power with which spelling counts beside the ink."""
+GAINS = 0.25, 1.3
+"""The least and the most odds that one letter gives a prefix in a search."""
 LONGEST_ABBREVIATION = 4
 """So few capitals are often no word, and spelling has half its say."""
 KNOWN, SHORTEST_KNOWN = 50.0, 4
@@ -94,7 +96,7 @@ def _likeness(word: str, script: str, is_whole: bool) -> float:
 
 
 @lru_cache(maxsize=50_000)
-def _word_odds(word: str, has_cyrillic: bool, is_whole: bool, has_ended: bool) -> float:
+def _word_odds(word: str, has_cyrillic: bool, is_whole: bool) -> float:
     is_latin, is_cyrillic = bool(ONLY_LATIN.search(word)), bool(ONLY_CYRILLIC.search(word))
     result = MIXED_CASE if re.search("[a-zа-я]{2}[A-ZА-Я]", word) else 1.0
     if is_latin and is_cyrillic:
@@ -102,15 +104,34 @@ def _word_odds(word: str, has_cyrillic: bool, is_whole: bool, has_ended: bool) -
     if is_latin and has_cyrillic and (len(word) > 2 or not word.isupper()):
         result *= LATIN_WORD ** (0.5 if word.isupper() else 1)
     script = "cyrillic" if has_cyrillic and not is_latin else "latin"
-    result *= KNOWN if has_ended and len(word) >= SHORTEST_KNOWN and _is_known(word, script) else 1
+    result *= KNOWN if len(word) >= SHORTEST_KNOWN and _is_known(word, script) else 1
     say = SAY / 2 if word.isupper() and len(word) <= LONGEST_ABBREVIATION else SAY
     return result * math.exp(say * _likeness(word, script, is_whole)) if len(word) > 2 else result
 
 
 def odds(string: str, scripts: Scripts) -> float:
-    """Against a string without words. Its last word may go on, unless something follows it."""
-    head, space, last = string.rpartition(" ")
-    return _ended_odds(head + space, scripts.cyrillic) * _token_odds(last, scripts.cyrillic)
+    """Against a string without words."""
+    return math.prod([_token_odds(token, scripts.cyrillic) for token in string.split()])
+
+
+@lru_cache(maxsize=4)
+def steering(labels: tuple[str, ...], scripts: Scripts) -> Steering:
+    """Only the letters' frequencies in the sheet's script, which is enough to keep words in the beam."""
+    script = "cyrillic" if scripts.cyrillic else "latin"
+    return Steering(np.array([_place(label, script) for label in labels], np.int64), _gains(script))
+
+
+@cache
+def _place(label: str, script: str) -> int:
+    return (numbered(label, script) or [0])[0]
+
+
+@cache
+def _gains(script: str) -> Array:
+    by_step = np.clip((np.exp(-np.arange(256) / STEPS) / USUAL) ** SAY, *GAINS).astype(np.float32)
+    gains = by_step[_tables()[script]].reshape(-1, len(LETTERS[script]))
+    gains[0] = 1  # before any letter
+    return gains
 
 
 def punctuation_odds(row: str) -> float:
@@ -123,21 +144,15 @@ def punctuation_odds(row: str) -> float:
     )
 
 
-@lru_cache(maxsize=5000)
-def _ended_odds(string: str, has_cyrillic: bool) -> float:
-    """A search asks for many strings that differ only after their last space."""
-    return math.prod(_token_odds(f"{token} ", has_cyrillic) for token in string.split())
-
-
 @lru_cache(maxsize=50_000)
 def _token_odds(token: str, has_cyrillic: bool) -> float:
     result = DIGIT_WITHIN ** len(_DIGIT_WITHIN.findall(token)) * BARE_ZERO ** len(_BARE_ZERO.findall(token))
-    for fraction in FRACTION.finditer(token.rstrip(DENOMINATORS)):
+    for fraction in FRACTION.finditer(token):
         over, under = (int(part.translate(PLAIN_DIGITS)) for part in fraction.groups())
         result *= 1 if over < under and over % 2 and under in (2, 3, 4, 8, 16, 32, 64) else ODD_FRACTION
     for word in _WORD.finditer(token):
-        after = token[word.end() : word.end() + 1]  # a stop may cut a word short
-        result *= _word_odds(word[0], has_cyrillic, after not in ("", "."), bool(after))
+        is_cut_short = token.startswith(".", word.end())
+        result *= _word_odds(word[0], has_cyrillic, not is_cut_short)
     return result
 
 

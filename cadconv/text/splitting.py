@@ -14,10 +14,11 @@ from cadconv.core.primitives import Bar
 from cadconv.core.segmentation import MarkedTerminator
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
+from cadconv.graph.extents import extents_in
 from cadconv.networks.alphabet import NUMERATORS, PLAIN_DIGITS
 from cadconv.networks.maps import TWO_WAY
 from cadconv.text.charboxes import is_threaded
-from cadconv.text.refine import extents_in, fine_textbox
+from cadconv.text.refine import fine_textbox
 
 WIDE_GAP, NUMBERS = 1.15, 7
 """In a row of at most the second number of heights, a gap of the first parts two texts."""

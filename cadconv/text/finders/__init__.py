@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
 
+from cadconv.core.axis import readable
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.errors import OptionError
 from cadconv.graph import PrimitiveGraph
-from cadconv.text.refine import fine_textbox, readable
+from cadconv.text.refine import fine_textbox
 
 Finder = Callable[[PrimitiveGraph, Scan], list[Textbox]]
 """Proposes unread textboxes over free primitives, and claims nothing.

@@ -16,8 +16,8 @@ from cadconv.core.plane import Array, Box, point
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
+from cadconv.graph.extents import strokes_within
 from cadconv.text.finders.regions_rows import basic_textboxes
-from cadconv.text.refine import strokes_within
 
 HEIGHT = 16
 """The paper's H_av: the character height on the copy, in pixels."""

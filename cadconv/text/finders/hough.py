@@ -11,16 +11,18 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
 
+from cadconv.core.axis import readable
 from cadconv.core.plane import Array
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
+from cadconv.graph.extents import bounds_of_each, outline, strokes_within
 from cadconv.raster.components import character_sizes
+from cadconv.text.charboxes import linked
 from cadconv.text.finders.regions_rows import clusters
-from cadconv.text.refine import fine_textbox, outline, readable, strokes_within
+from cadconv.text.refine import fine_textbox
 
 ANGLES = np.radians(np.arange(180))
 RESOLUTION = 0.3
@@ -71,12 +73,8 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
 
 def _character_components(graph: PrimitiveGraph, scan: Scan) -> tuple[list[list[int]], Array]:
     """The connected components within the automatic size thresholds, and their bounds."""
-    free = set(graph.free())
-    joined = nx.empty_graph(sorted(free))
-    joined.add_edges_from((i, j) for i, j in graph.contacts.edges if i in free and j in free)
-    strokes = sorted(sorted(component) for component in nx.connected_components(joined))
-    corners = [graph.bounds[component] for component in strokes]
-    bounds = np.array([[*c[:, :2].min(axis=0), *c[:, 2:].max(axis=0)] for c in corners]).reshape(-1, 4)
+    strokes = sorted(linked(graph.free(), graph.contacts))
+    bounds = bounds_of_each(strokes, graph)
     sizes = (bounds[:, 2:] - bounds[:, :2]).max(axis=1)
     low, high = character_sizes(sizes[sizes < LARGEST * scan.char_height], scan.stroke_width) or (0, 0)
     chosen = np.flatnonzero((sizes >= low) & (sizes <= max(high, TALL * scan.char_height)))

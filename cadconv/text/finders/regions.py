@@ -17,6 +17,7 @@ from cadconv.core.primitives import Bar, Fill, Primitive
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
+from cadconv.graph.extents import bounds_of_each
 from cadconv.text.finders.regions_rows import basic_textboxes, clusters
 
 TALLEST_TEXT = 1.9
@@ -54,9 +55,7 @@ def grow_regions(candidates: Sequence[int], graph: PrimitiveGraph, reach: float)
     """Merges rectangles that lie within `reach` of each other, again and again until none do."""
     regions = [[i] for i in candidates]
     while True:
-        corners = [graph.bounds[region] for region in regions]
-        bounds = np.array([[*c[:, :2].min(axis=0), *c[:, 2:].max(axis=0)] for c in corners]).reshape(-1, 4)
-        merged = clusters(bounds, reach)
+        merged = clusters(bounds_of_each(regions, graph), reach)
         if len(merged) == len(regions):
             return regions
         regions = [sorted(i for member in group for i in regions[member]) for group in merged]

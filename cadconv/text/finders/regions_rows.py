@@ -6,14 +6,16 @@ import math
 from collections.abc import Sequence
 
 import cv2
-import networkx as nx
 import numpy as np
 import shapely
 
+from cadconv.core.arrays import components, members
+from cadconv.core.axis import readable
 from cadconv.core.plane import Array
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.text.refine import extents, fine_textbox, outline, readable
+from cadconv.graph.extents import extents, outline
+from cadconv.text.refine import fine_textbox
 
 TILTED = 0.7
 """A region is tilted if a turned rectangle holds it in this share of the area of a level one."""
@@ -26,9 +28,7 @@ ELONGATED, ROW = 1.25, 2.6
 def clusters(bounds: Array, reach: float) -> list[list[int]]:
     """Groups of indices into `bounds` (n, 4) that steps of at most `reach` along x and y connect."""
     boxes = shapely.box(*(bounds + np.array([-1, -1, 1, 1]) * reach / 2).T)
-    near = nx.empty_graph(len(bounds))
-    near.add_edges_from(shapely.STRtree(boxes).query(boxes).T.tolist())
-    return sorted(sorted(group) for group in nx.connected_components(near))
+    return members(components(len(bounds), *shapely.STRtree(boxes).query(boxes)))
 
 
 def basic_textboxes(
@@ -62,15 +62,15 @@ def _tilt(strokes: Sequence[int], graph: PrimitiveGraph) -> float:
     return math.radians(degrees) if width * height < TILTED * np.ptp(points, axis=0).prod() else 0.0
 
 
-def _cut(boxes: Array, members: Array, axis: int, gap: float) -> list[Array]:
-    """The members, parted wherever a white run at least `gap` wide crosses this axis."""
-    members = members[np.argsort(boxes[members, axis], kind="stable")]
-    reached = np.maximum.accumulate(boxes[members, axis + 2])
-    return np.split(members, np.flatnonzero(boxes[members[1:], axis] - reached[:-1] >= gap) + 1)
+def _cut(boxes: Array, numbers: Array, axis: int, gap: float) -> list[Array]:
+    """The numbers, parted wherever a white run at least `gap` wide crosses this axis."""
+    numbers = numbers[np.argsort(boxes[numbers, axis], kind="stable")]
+    reached = np.maximum.accumulate(boxes[numbers, axis + 2])
+    return np.split(numbers, np.flatnonzero(boxes[numbers[1:], axis] - reached[:-1] >= gap) + 1)
 
 
-def _rows(boxes: Array, members: Array, char_height: float) -> list[Array]:
-    rows, waiting = [], [members]
+def _rows(boxes: Array, numbers: Array, char_height: float) -> list[Array]:
+    rows, waiting = [], [numbers]
     while waiting:
         block = waiting.pop()
         parts = _cut(boxes, block, 1, ROW_GAP * char_height)

@@ -12,6 +12,7 @@ from statistics import median
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
+from cadconv.graph.extents import strokes_within
 from cadconv.text.charboxes import (
     POSSIBLE,
     SNUG,
@@ -21,7 +22,7 @@ from cadconv.text.charboxes import (
     with_faint_ends,
 )
 from cadconv.text.grouping import forks, joined, neighbours, rows_through, stack_in
-from cadconv.text.refine import along_its_line, lengthened, strokes_within
+from cadconv.text.refine import along_its_line, lengthened
 from cadconv.text.splitting import parted, tick_references
 
 LIKELY_GROUP = 0.55

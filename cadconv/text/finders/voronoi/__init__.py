@@ -11,12 +11,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from cadconv.core.axis import readable
 from cadconv.core.plane import Array, Box
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
+from cadconv.graph.extents import strokes_within
 from cadconv.text.finders.voronoi.neighbourhood import group_elements
-from cadconv.text.refine import fine_textbox, readable, strokes_within
+from cadconv.text.refine import fine_textbox
 
 STRAIGHT = 1.45
 """A row is straight if it fits a rectangle of this many times its tallest character's height."""

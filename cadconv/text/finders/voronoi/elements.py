@@ -15,7 +15,7 @@ import numpy as np
 
 from cadconv.core.plane import Array, Point, point, transform
 from cadconv.core.scan import Scan
-from cadconv.graph.run_graph import RunGraph
+from cadconv.text.finders.voronoi.run_graph import RunGraph
 
 FEATURES = ("size", "pens_long", "pens_wide", "hull_area", "aspect", "solidity", "roundness", "complexity")
 TREE_FILE = "element_tree.json"

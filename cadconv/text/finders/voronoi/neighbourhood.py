@@ -21,11 +21,12 @@ import cv2
 import networkx as nx
 import numpy as np
 
+from cadconv.core.arrays import places_within
 from cadconv.core.plane import Array
 from cadconv.core.scan import EDGE, Scan
-from cadconv.graph.run_graph import RunGraph, places_within
 from cadconv.graph.voronoi import neighbours
 from cadconv.text.finders.voronoi.elements import Element, Kind, find_elements
+from cadconv.text.finders.voronoi.run_graph import RunGraph
 
 NEARLY_NEAREST = 1.6
 """In the second pass a neighbour may be so many times as far as the nearest."""

@@ -2,8 +2,8 @@ import cv2
 import numpy as np
 import pytest
 
-from cadconv.graph.run_graph import RunGraph
 from cadconv.graph.voronoi import neighbours
+from cadconv.text.finders.voronoi.run_graph import RunGraph
 
 
 @pytest.mark.parametrize("share", [0.0, 0.2, 0.45, 1.0])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cadconv.core.arrays import components, places_within
 from cadconv.core.plane import Array
 
 STRIP = 512
@@ -53,16 +54,4 @@ class RunGraph:
 
     def components(self) -> Array:
         """For each run, the number of its connected piece of ink, in reading order from 0."""
-        root, a, b = np.arange(len(self.rows)), self.upper, self.lower
-        while len(a):
-            root[np.maximum(a, b)] = np.minimum(a, b)
-            while (root != (higher := root[root])).any():
-                root = higher
-            apart = root[a] != root[b]
-            a, b = root[a[apart]], root[b[apart]]
-        return np.unique(root, return_inverse=True)[1]
-
-
-def places_within(counts: Array) -> Array:
-    """0, 1, ... count - 1 for each count in turn."""
-    return np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+        return components(len(self.rows), self.upper, self.lower)

@@ -1,0 +1,63 @@
+"""How far primitives reach in turned axes, and which of them lie in a box."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from cadconv.core.plane import Array, Box
+from cadconv.core.primitives import Arc, Bar, Fill, Polyline, Primitive
+from cadconv.graph.primitive_graph import Owner, PrimitiveGraph
+
+
+def outline(primitive: Primitive) -> list[tuple[float, float]]:
+    """Points that span the primitive's centre line."""
+    if isinstance(primitive, Bar):
+        return [primitive.start, primitive.end]
+    if isinstance(primitive, Polyline):
+        return list(primitive.points)
+    if isinstance(primitive, Fill):
+        return list(primitive.rings[0])
+    if isinstance(primitive, Arc):
+        (x, y), radius, count = primitive.centre, primitive.radius, math.ceil(primitive.sweep * 2.5) + 1
+        angles = [primitive.start_angle + primitive.sweep * k / count for k in range(count + 1)]
+        return [(x + radius * math.cos(angle), y + radius * math.sin(angle)) for angle in angles]
+    return primitive.sample(primitive.length / 16 + 1).tolist()
+
+
+def extents(strokes: Sequence[int], graph: PrimitiveGraph, angle: float) -> Array:
+    """(n, 4): left, bottom, right and top of each stroke's ink in axes turned by `angle`."""
+    outlines = [outline(graph[i]) for i in strokes]
+    starts = np.cumsum([0, *map(len, outlines[:-1])])
+    local = np.array([p for points in outlines for p in points]) @ Box((0, 0), angle, 0, 0).axes.T
+    half_pens = np.array([[graph[i].width / 2] for i in strokes])
+    return np.hstack(
+        [np.minimum.reduceat(local, starts) - half_pens, np.maximum.reduceat(local, starts) + half_pens]
+    )
+
+
+def extents_in(box: Box, strokes: Sequence[int], graph: PrimitiveGraph) -> Array:
+    """As `extents`, along and up from the box's origin."""
+    return extents(strokes, graph, box.angle) - np.tile(box.axes @ box.origin, 2)
+
+
+def strokes_within(box: Box, graph: PrimitiveGraph, owners: Sequence[Owner | None] = (None,)) -> list[int]:
+    """The strokes that lie wholly in a box."""
+    bounds = box.bounds
+    near = [i for i in graph.near(bounds) if graph.owner(i) in owners]
+    spare = (graph.bounds[near] - bounds) * (1, 1, -1, -1)
+    near = np.array(near, int)[(spare >= 0).all(axis=1)].tolist()
+    if not near or abs(math.sin(2 * box.angle)) < 1e-3:
+        return near
+    local = extents_in(box, near, graph)
+    inside = (local[:, :2] >= 0).all(axis=1) & (local[:, 2:] <= (box.width, box.height)).all(axis=1)
+    return np.array(near)[inside].tolist()
+
+
+def bounds_of_each(groups: Sequence[Sequence[int]], graph: PrimitiveGraph) -> Array:
+    """(n, 4): the extent of each group's ink."""
+    own = graph.bounds[[number for group in groups for number in group]]
+    starts = np.cumsum([0, *map(len, groups)])[:-1]
+    return np.hstack([np.minimum.reduceat(own[:, :2], starts), np.maximum.reduceat(own[:, 2:], starts)])
