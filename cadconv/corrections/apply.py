@@ -12,7 +12,7 @@ import numpy as np
 from cadconv import pipeline
 from cadconv.core.drawing import Doubt, Drawing, Scale
 from cadconv.core.plane import Array, Box, Point, corners_of, point, transform
-from cadconv.core.primitives import Arc, Bar
+from cadconv.core.primitives import Wire
 from cadconv.corrections import corners, strokes
 from cadconv.corrections.data import with_field, with_requirement
 from cadconv.corrections.entities import Entities, NotApplicable, ring, without
@@ -27,10 +27,11 @@ from cadconv.text import Reader
 SAME_SHAPE = 0.01
 """How far a page's proportions may differ from those of the page that was corrected."""
 
-SHAPES: dict[str, Callable[..., Bar | Arc]] = {
+SHAPES: dict[str, Callable[..., Wire]] = {
     "line": strokes.line,
     "arc": strokes.arc,
     "circle": strokes.circle,
+    "curve": strokes.curve,
 }
 
 Failures = dict[Correction, str]
@@ -89,9 +90,9 @@ class Corrector:
         sizing = tuple(c for c in usable if c.action in ("scale", "unit"))
         if not self._last or self._last.sizing != sizing:
             self._last = self._assembled(sizing, progress)
-        self._last = self._edited(
-            self._last, tuple(c for c in usable if c.action not in ("scale", "unit", "accept"))
-        )
+        edits = [c for c in usable if c.action not in ("scale", "unit", "accept")]
+        edits.sort(key=lambda c: c.action == "field")  # a typed field no longer follows its lettering
+        self._last = self._edited(self._last, tuple(edits))
         entities, failed = self._last.steps[-1]
         failures |= failed
         if self._last.done:
@@ -155,6 +156,8 @@ class Corrector:
                 return texts.retyped(self.box(correction), text)
             case ("graphics", _) | ("delete", "text"):
                 return texts.removed(self.box(correction), keeps_strokes=correction.action == "graphics")
+            case "trace", _:
+                return texts.traced(self.box(correction))
             case "delete", what:
                 return without(entities.drawing, [entities.needed(outline, what).item])
             case "retype", "dimension":

@@ -5,23 +5,28 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+import numpy as np
 import shapely
 
 from cadconv.core.axis import Axis, bearing, slant
 from cadconv.core.drawing import Drawing, Layer, Stroke
-from cadconv.core.plane import Point, point
+from cadconv.core.plane import Point, grown, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.corrections.covering import IN_LINE
-from cadconv.corrections.entities import Entities, NotApplicable, plus, track, without
+from cadconv.corrections.entities import SAME_STROKE, Entities, NotApplicable, plus, track, without
 
 FILLET_REACH = 3.0
 """In character heights: how far from the middle of a fillet its lines are looked for."""
+OUT_OF_ROUND = 0.05
+"""In radii: how far joined arcs may stray from the circle that stands for them."""
 SHARPEST = 0.3
 """In radians: lines that differ by less make no corner to round."""
 
 
 def joined(entities: Entities, first: Point, second: Point) -> Drawing:
-    """The lines at two points, the longer one's layer and direction holding."""
+    """The lines at two points, the longer one's layer and direction holding; or else the arcs there."""
+    if arcs := _arcs_at(entities, first, second):
+        return _one_arc(entities, *arcs)
     (long, bar), (short, other) = sorted(
         (entities.line_at(at) for at in (first, second)), key=lambda pair: -pair[1].length
     )
@@ -40,6 +45,35 @@ def joined(entities: Entities, first: Point, second: Point) -> Drawing:
         return replace(stroke, shape=Bar(far, corner, line.width))
 
     return plus(rest, reaching(long, bar), reaching(short, other))
+
+
+def _arcs_at(entities: Entities, *points: Point) -> list[Stroke]:
+    """The stroke nearest to each point, if each is an arc of its own."""
+    found, reach = [], SAME_STROKE * entities.drawing.scan.stroke_width
+    for at in points:
+        nearby = entities.near(grown((*at, *at), reach), ["stroke"])
+        found += sorted(nearby, key=lambda e: shapely.LineString(e.outline).distance(shapely.Point(at)))[:1]
+    arcs = list(dict.fromkeys(each.item for each in found if isinstance(each.item.shape, Arc)))
+    return arcs if len(arcs) == len(points) else []
+
+
+def _one_arc(entities: Entities, *strokes: Stroke) -> Drawing:
+    """The best fit to both that keeps their outer ends, over the smaller gap; a circle if there is none."""
+    pen, long = entities.drawing.scan.stroke_width, max(strokes, key=lambda stroke: stroke.shape.length)
+    arcs = [stroke.shape for stroke in strokes if isinstance(stroke.shape, Arc)]
+    first, last = min(arcs, arcs[::-1], key=lambda pair: math.dist(pair[0].end, pair[1].start))
+    is_closed = math.dist(last.end, first.start) < 2 * pen
+    points = np.vstack([first.sample(pen), last.sample(pen)])
+    weights = np.ones(len(points))
+    weights[[0, -1]] = 1 if is_closed else len(points)
+    terms = np.column_stack([2 * points, np.ones(len(points))]) * weights[:, None]
+    x, y, rest = np.linalg.lstsq(terms, (points**2).sum(axis=1) * weights, rcond=None)[0].tolist()
+    radius = math.sqrt(rest + x * x + y * y)
+    if np.abs(np.hypot(*(points - (x, y)).T) - radius).max() > max(2 * pen, OUT_OF_ROUND * radius):
+        raise NotApplicable("they are not of one circle")
+    start, stop = bearing((x, y), first.start) % math.tau, bearing((x, y), last.end)
+    arc = Arc((x, y), radius, start, math.tau if is_closed else (stop - start) % math.tau, long.shape.width)
+    return plus(without(entities.drawing, strokes), replace(long, shape=arc))
 
 
 def rounded(entities: Entities, at: Point) -> Drawing:

@@ -11,7 +11,7 @@ from cadconv.core.axis import Axis, slant
 from cadconv.core.dimension import Figure
 from cadconv.core.drawing import Drawing, Layer, Stroke
 from cadconv.core.plane import bounds_of, grown
-from cadconv.core.primitives import Arc, Bar
+from cadconv.core.primitives import Arc, Bar, Polyline, Wire
 from cadconv.corrections.entities import Entities, plus, track, without
 from cadconv.dimensions.claims import COVERED, is_under
 from cadconv.dimensions.sheet import Sheet
@@ -22,15 +22,15 @@ BESIDE = 1.5
 """In pens: a stroke that stays so close to a line lies on it."""
 
 
-def clear_of_line(entities: Entities, shape: Bar | Arc) -> Drawing:
+def clear_of_line(entities: Entities, shape: Wire) -> Drawing:
     """Pieces that lie on it go, and straight lines that run on beyond it are cut back."""
     pen = entities.drawing.scan.stroke_width
-    reach = BESIDE * pen
+    reach = BESIDE * pen * (1 + isinstance(shape, Polyline))  # a free curve is followed less closely
     band = shapely.LineString(track(shape)).buffer(reach)
     nearby = entities.strokes_near(grown(shape.bounds, reach))
     pieces = [stroke for stroke in nearby if shapely.contains_xy(band, track(stroke.shape)).all()]
     drawing = without(entities.drawing, pieces)
-    if isinstance(shape, Arc):
+    if not isinstance(shape, Bar):
         return drawing
     return _cut(drawing, [s for s in nearby if s not in pieces and _runs_along(s, shape, pen / 2)], shape)
 
@@ -56,6 +56,13 @@ def clear_of_figure(entities: Entities, figure: Figure, sheet: Sheet) -> Drawing
         assert isinstance(wire, Bar)
         drawing = _clear_of_extension(entities.of(drawing), _drawn_on(wire, 0, sheet.height), sheet.pen)
     return drawing
+
+
+def is_drawn(entities: Entities, wire: Bar | Arc) -> bool:
+    """Whether one stroke runs along all of it."""
+    reach, line = BESIDE * entities.drawing.scan.stroke_width, shapely.LineString(track(wire))
+    nearby = entities.strokes_near(grown(wire.bounds, reach))
+    return any(shapely.LineString(track(stroke.shape)).buffer(reach).covers(line) for stroke in nearby)
 
 
 def is_extension(wire: Bar | Arc, figure: Figure) -> bool:

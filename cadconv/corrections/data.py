@@ -12,7 +12,7 @@ from cadconv.core.drawing import Drawing, Stroke
 from cadconv.core.plane import Box, point
 from cadconv.core.primitives import Bar
 from cadconv.core.sheet import Entry, Requirement, TitleBlock
-from cadconv.corrections.entities import Entities, ring, track, without
+from cadconv.corrections.entities import Entities, apart, ring, track, without
 from cadconv.corrections.sizes import cleared
 from cadconv.corrections.typed import typed_row
 from cadconv.sheet.frames import shared_out
@@ -29,16 +29,17 @@ def with_field(drawing: Drawing, name: str, text: str) -> Drawing:
 
 
 def with_requirement(entities: Entities, kind: str, box: Box, text: str) -> Drawing:
-    """The one in the box, retyped; where there is none, a new one of the lettering there."""
+    """The one in the box, retyped; where there is none, or a frame lies askew, a new one in its place."""
     cells = [cell.strip() for cell in text.split("|") if cell.strip()] if kind == "frame" else [text]
     found, drawing = entities.along(ring(box), kind), entities.drawing
-    if not found:
+    pen = drawing.scan.stroke_width
+    if not found or (kind == "frame" and apart(found.outline, ring(box)) > pen):
         return _with_new(entities, kind, box, cells)
     old: Requirement = found.item
     boxes, wires = [row.box for row in old.rows], old.wires
     if len(boxes) != len(cells):
         boxes = _cells_in(box, cells, drawing.scan.char_height)
-        pen = max((wire.width for wire in wires), default=drawing.scan.stroke_width)
+        pen = max((wire.width for wire in wires), default=pen)
         wires = (*(wire for wire in wires if not _is_a_divider(wire, old)), *_dividers(boxes, old.box, pen))
     new = replace(old, confidence=1.0, rows=tuple(map(typed_row, cells, boxes)), wires=wires)
     requirements = tuple(new if each is old else each for each in drawing.requirements)

@@ -6,15 +6,17 @@ import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import shapely
+from scipy.interpolate import CubicHermiteSpline
 
 from cadconv.core.dimension import Leader
 from cadconv.core.drawing import Drawing, Layer, Stroke
 from cadconv.core.plane import Array, Bounds, Box, Point, bounds_of, grown
-from cadconv.core.primitives import Bar, Fill, Primitive
+from cadconv.core.primitives import Bar, Fill, Polyline, Primitive
 
 SAME_STROKE = 2.0
 """How far, in stroke widths, a stroke may have moved since it was corrected."""
@@ -45,9 +47,13 @@ def ring(box: Box) -> Array:
 
 def track(shape: Primitive) -> Array:
     """Points along it, close enough together to follow its curves."""
-    return (
-        np.array([shape.start, shape.end]) if isinstance(shape, Bar) else shape.sample(shape.length / 100 + 1)
-    )
+    if isinstance(shape, Bar):
+        return np.array([shape.start, shape.end])
+    if isinstance(shape, Polyline) and shape.smooth and len(shape.points) > 2:
+        along = np.cumsum([0, *(math.dist(*pair) + 1e-9 for pair in pairwise(shape.points))])
+        spline = CubicHermiteSpline(along, shape.points, shape.tangents)
+        return np.asarray(spline(np.linspace(0, along[-1], 101)))
+    return shape.sample(shape.length / 100 + 1)
 
 
 def apart(a: Array, b: Array) -> float:

@@ -24,6 +24,8 @@ ROW_GAP = 1.2
 """In character heights: no line runs between rows that are closer."""
 CLEARANCE = 0.15
 """In character heights, between a line and a text."""
+CRAMPED = 2.5
+"""In character heights: a shorter length has its arrows outside."""
 SHOULDER = 3.0
 """In character heights: the furthest from its text that a callout's leader bends."""
 
@@ -45,10 +47,11 @@ def length_between(first: Point, second: Point, place: Point, bars: Sequence[Bar
         for bar in (bar for bar in bars if slant(bar.angle, angle) < ASKEW):
             (start, aside), (stop, _) = sorted(map(axis.local, (bar.start, bar.end)))
             is_edge = min(abs(aside - one), abs(aside - other)) < sheet.pen
+            is_past_the_points = all(0 < each * aside < aside**2 for each in (one, other))
             if (
                 abs(aside) < 1.6 * height
                 and np.abs(np.subtract.outer((start, stop), (low, high))).min() < 2 * height
-                and not is_edge
+                and not (is_edge or is_past_the_points)
             ):
                 options.append(
                     (abs(aside) + bar.length * slant(bar.angle, angle), Axis(axis.at(0, aside), angle))
@@ -58,6 +61,23 @@ def length_between(first: Point, second: Point, place: Point, bars: Sequence[Bar
     tips = line.foot(first), line.foot(second)
     figure = Figure(tips=tips, origins=(first, second), angle=line.angle)
     return _with_extensions(_with_arrows(figure, place, sheet, _has_stub(figure, place, bars, sheet)), sheet)
+
+
+def on_a_leader(
+    first: Point, second: Point, rows: Sequence[Textbox], wires: Sequence[Bar | Arc], sheet: Sheet
+) -> Figure | None:
+    """A cramped length whose text stands aside, on a curved or slanting leader from between its tips."""
+    text = shapely.union_all([shapely.Polygon(row.box.corners) for row in rows])
+    for wire in wires if rows and math.dist(first, second) < CRAMPED * sheet.height else ():
+        near, far = sorted((wire.start, wire.end), key=lambda end: text.distance(shapely.Point(end)))
+        way = bearing(near, far)
+        is_oblique = min(slant(way, 0.0), slant(way, math.pi / 2)) > 4 * ASKEW
+        if is_oblique and text.dwithin(shapely.Point(near), sheet.height / 2):
+            figure = length_between(first, second, far, (), sheet)
+            along, aside = Axis(figure.tips[0], figure.angle).local(far)
+            if sheet.pen / 2 < along < figure.extent - sheet.pen / 2 and abs(aside) < sheet.height / 2:
+                return replace(figure, wires=(*figure.wires, replace(wire, width=sheet.pen)))
+    return None
 
 
 def _has_stub(figure: Figure, place: Point, bars: Sequence[Bar], sheet: Sheet) -> bool:
@@ -170,7 +190,7 @@ def head_at(tip: Point, angle: float, sheet: Sheet, room: float = math.inf) -> A
 
 def _with_arrows(figure: Figure, place: Point, sheet: Sheet, are_outside: bool = False) -> Figure:
     line, height = Axis(figure.tips[0], figure.angle), sheet.height
-    is_cramped = are_outside or figure.extent < 2.5 * height
+    is_cramped = are_outside or figure.extent < CRAMPED * height
     stub, (at, aside) = 2 * height * is_cramped, line.local(place)
     wires = [Bar(line.at(min(-stub, at)), line.at(max(figure.extent + stub, at)), sheet.pen)]
     if abs(aside) > height and not 0 < at < figure.extent:

@@ -37,7 +37,9 @@ ACTIONS: dict[str, tuple[tuple[str, ...], int | None]] = {
     "line": (("linetype",), 2),
     "circle": (("linetype",), 2),
     "arc": (("linetype",), 3),
+    "curve": (("linetype",), None),
     "hatch": ((), 1),
+    "trace": ((), 4),
     "field": (("name", "text"), 0),
     "unit": (("units",), 0),
 }
@@ -87,7 +89,7 @@ class Correction:
             raise ValueError("it must be an object in { }")
         action = _choice(record, "action", ACTIONS)
         keys, count = ACTIONS[action]
-        if action in ("line", "circle", "arc"):
+        if action in ("line", "circle", "arc", "curve"):
             record = {**record, "linetype": record.get("linetype", "continuous")}
         _check_keys(record, (*COMMON_KEYS, *keys))
         values: dict[str, Any] = {"action": action}

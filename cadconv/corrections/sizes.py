@@ -16,7 +16,7 @@ from cadconv.core.plane import Bounds, Box, Point, bounds_of, grown
 from cadconv.core.primitives import Arc, Bar, Fill, Polyline
 from cadconv.core.text import Textbox
 from cadconv.corrections import figures, typed
-from cadconv.corrections.covering import clear_of_figure, is_extension
+from cadconv.corrections.covering import clear_of_figure, is_drawn, is_extension
 from cadconv.corrections.entities import Entities, NotApplicable, plus, track, without
 from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.results import PAPER_SIZE, doubt_about
@@ -78,9 +78,11 @@ class Sizes:
         figure = self._figure(points, kind, rows, olds)
         way = 0.0 if self.drawing.standard == "ANSI" else readable(figure.angle)
         figure = replace(figure, rows=rows or typed.laid_out(text, Box(place, way, 1e-3, 0), sheet.height))
-        edges = [Stroke(wire) for each in olds for wire in _edges_among(each, figure, sheet)]
+        wires = (wire for each in olds for wire in _edges_among(each, figure, sheet))
+        edges = [Stroke(wire) for wire in wires if not is_drawn(self.entities, wire)]
         drawing = clear_of_figure(self.entities.of(plus(without(self.drawing, old), *edges)), figure, sheet)
-        lettering = [*figure.rows, *self._rows_in(bounds_of([*points, *figure.tips]), besides=old)]
+        ends = [end for wire in figure.wires for end in (wire.start, wire.end)]
+        lettering = [*figure.rows, *self._rows_in(bounds_of([*points, *ends]), besides=old)]
         return self._with(drawing, kind, figures.with_gaps(figure, lettering, sheet.height))
 
     def _rows_in(self, bounds: Bounds, besides: Sequence[object]) -> list[Textbox]:
@@ -93,7 +95,8 @@ class Sizes:
         (first, second, place), sheet = points, self.sheet
         near = self.entities.strokes_near(grown(bounds_of(points), figures.SHOULDER * sheet.height))
         shapes = [stroke.shape for stroke in near if not self.entities.is_an_edge(stroke)]
-        bars = [shape for shape in (*shapes, *(w for f in olds for w in f.wires)) if isinstance(shape, Bar)]
+        wires = [s for s in (*shapes, *(w for f in olds for w in f.wires)) if isinstance(s, Bar | Arc)]
+        bars = [wire for wire in wires if isinstance(wire, Bar)]
         if kind == "angular":
             legs = [(self.entities.line_at(at)[1], at) for at in (first, second)]
             if figure := figures.angle_between(legs, place, sheet):
@@ -101,6 +104,7 @@ class Sizes:
             raise NotApplicable("the two lines do not meet")
         if kind == "linear":
             kept = figures.with_origins(olds[0], first, second, sheet) if olds else None
+            kept = kept or figures.on_a_leader(first, second, rows, wires, sheet)
             return kept or figures.length_between(first, second, place, bars, sheet)
         circle, is_radius = Arc(first, math.dist(first, second), 0.0, math.tau, sheet.pen), kind == "radius"
         outside = figures.callout(circle, is_radius, rows, bars, sheet)

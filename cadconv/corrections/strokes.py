@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from cadconv.core.axis import Axis, bearing
 from cadconv.core.drawing import Drawing, Layer, Stroke
 from cadconv.core.patterns import Linetype, usual_linetype
 from cadconv.core.plane import Array, Point, point
-from cadconv.core.primitives import Arc, Bar
+from cadconv.core.primitives import Arc, Bar, Polyline, Wire
 from cadconv.corrections.covering import clear_of_line
 from cadconv.corrections.entities import Entities, NotApplicable, plus, without
 
@@ -63,7 +64,7 @@ def stretched(entities: Entities, outline: Array, to: Point) -> Drawing:
     return plus(clear_of_line(entities.of(without(drawing, [old])), shape), replace(old, shape=shape))
 
 
-def drawn(entities: Entities, shape: Bar | Arc, family: str) -> Drawing:
+def drawn(entities: Entities, shape: Wire, family: str) -> Drawing:
     """On the usual layer of its linetype, in place of what lies on it."""
     stroke = Stroke(shape, LAYERS.get(family, Layer.GEOMETRY), _linetype(entities.drawing, family))
     return plus(clear_of_line(entities, shape), stroke)
@@ -101,6 +102,15 @@ def arc(entities: Entities, start: Point, through: Point, end: Point) -> Arc:
     centre = one.at(along)
     sweep = (bearing(centre, last) - bearing(centre, first)) % math.tau
     return Arc(centre, math.dist(centre, first), bearing(centre, first) % math.tau, sweep, _pen(drawing))
+
+
+def curve(entities: Entities, *points: Point) -> Polyline:
+    """The spline through the points. One that repeats the last, as a double click does, is dropped."""
+    pen = entities.drawing.scan.stroke_width
+    kept = (points[0], *(at for before, at in pairwise(points) if math.dist(before, at) > pen / 2))
+    if len(set(kept)) < 2:
+        raise NotApplicable("its ends are too close")
+    return Polyline(kept, _pen(entities.drawing), smooth=len(kept) > 2)
 
 
 def _pen(drawing: Drawing) -> float:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from cadconv import solve
 from cadconv.core.dimension import DimensionSet
@@ -14,6 +16,7 @@ from cadconv.core.sheet import TitleBlock
 from cadconv.core.text import Textbox
 from cadconv.corrections.entities import NotApplicable, without
 from cadconv.corrections.sizes import Sizes, cleared
+from cadconv.corrections.tracing import traced
 from cadconv.corrections.typed import typed_row
 from cadconv.graph import Owner
 from cadconv.pipeline import Analysis
@@ -65,6 +68,14 @@ class Texts:
         strokes = solve.square_up([Stroke(graph[number]) for number in own], drawing.scan)
         return _in_title(replace(drawing, strokes=(*drawing.strokes, *strokes)), box)
 
+    def traced(self, box: Box) -> Drawing:
+        """The ink in the box is kept as it is, in place of what was read there."""
+        inner = shapely.Polygon(box.corners).buffer(-self.entities.drawing.scan.char_height / 3)
+        near = self.entities.near(box.bounds, ["text"])
+        touched = [each.item for each in near if inner.intersects(shapely.Polygon(each.outline))]
+        drawing = traced(self.entities.of(without(self.entities.drawing, touched)), box)
+        return _in_title(self._with_rests(drawing, touched, box), box)
+
     def _row_at(self, box: Box) -> tuple[DimensionSet, Textbox] | None:
         for entity in self.entities.near(box.bounds, ["dimension"]):
             for row in entity.item.figure.rows:
@@ -73,7 +84,6 @@ class Texts:
         return None
 
     def _emptied(self, box: Box) -> Drawing:
-        """What is left of a longer text, on either side of the box, is read anew."""
         touched = [
             entity.item
             for entity in self.entities.near(box.bounds, ["text"])
@@ -82,6 +92,10 @@ class Texts:
         if not touched and not is_lettered(box, self.analysis.graph):
             raise NotApplicable("there is no text there")
         drawing = cleared(self.entities.of(without(self.entities.drawing, touched)), box)
+        return self._with_rests(drawing, touched, box)
+
+    def _with_rests(self, drawing: Drawing, touched: Sequence[Textbox], box: Box) -> Drawing:
+        """What is left of longer texts, on either side of the box, is read anew."""
         rests = []
         for row in (text.box for text in touched):
             along = row.local(box.corners)[:, 0]

@@ -139,8 +139,10 @@ def _over(string: str, old: Textbox) -> Textbox:
     return replace(row, is_stacked=row.is_stacked or old.is_stacked)
 
 
-def _likeness(one: str, other: str) -> float:
-    return SequenceMatcher(None, one.replace(" ", ""), other.replace(" ", "")).ratio()
+def _likeness(typed: str, read: str) -> float:
+    """A speck after a row is often read as a point."""
+    typed, read = typed.replace(" ", ""), read.replace(" ", "")
+    return 0.99 if typed == read.rstrip(".,") != read else SequenceMatcher(None, typed, read).ratio()
 
 
 def laid_out(text: str, place: Box, height: float) -> tuple[Textbox, ...]:

@@ -9,8 +9,12 @@ from spacer import MISREAD, NOTE, STRAY, TITLE, box_of, pixels, save_spacer
 
 from cadconv import corrections, pipeline, raster
 from cadconv.core.drawing import Layer
-from cadconv.core.plane import transform
+from cadconv.core.plane import Box, transform
+from cadconv.core.primitives import Arc
+from cadconv.core.sheet import Entry, TitleBlock
+from cadconv.core.text import Textbox
 from cadconv.corrections import Correction, Corrector
+from cadconv.corrections.typed import rows_for
 from cadconv.options import Options
 from cadconv.text import Reader
 
@@ -219,3 +223,62 @@ def test_a_batch_applies_them_and_redoes_a_page_when_they_change(command, edit, 
         corrections.store(scan, 1, [edit("text", box_of(NOTE), text=word)])
         assert command("convert", "in", "-o", "out", "--jobs", 1)[0] == 0
         assert word in [text.dxf.text for text in ezdxf.readfile("out/a.dxf").modelspace().query("TEXT")]
+
+
+def on_paper(corrector, points):
+    origin, x, y = transform(corrector.input_to_sheet, pixels([(0, 0), (1, 0), (0, 1)]))
+    return (np.array(points) - origin) @ np.linalg.inv([x - origin, y - origin])
+
+
+def test_a_cramped_length_takes_over_the_curved_leader_to_its_text(corrector, finish, edit):
+    x, y = box_of(NOTE)[0]
+    leader = edit("arc", [(x - 6, y - 4), (x - 4.5, y), (x - 0.7, y + 1.5)])
+    points = [(x - 7.5, y - 12), (x - 4.5, y - 12), box_of(NOTE).mean(axis=0)]
+    drawing = finish(leader, edit("length", points, text="3 TYP."))
+    figure = drawing.dimensions[-1].figure
+    assert on_paper(corrector, figure.tips) == approx(np.array([(x - 7.5, y - 4), (x - 4.5, y - 4)]), abs=0.1)
+    assert isinstance(figure.wires[-1], Arc) and drawing.strokes == finish().strokes
+
+
+def test_a_line_beyond_the_measured_points_is_not_taken_for_the_dimension_line(corrector, finish, edit):
+    beside = edit("line", [(96, 65), (110, 65)])
+    figure = finish(beside, edit("length", [(80, 63), (95, 63), (88, 60.5)], text="15")).dimensions[-1].figure
+    assert on_paper(corrector, figure.tips)[:, 1] == approx(60.5, abs=0.1)
+
+
+def test_an_edge_is_not_drawn_twice_when_a_dimension_is_moved_onto_it(finish, edit):
+    edge = edit("line", [(25, 30), (12, 30)])
+    place = box_of(MISREAD).mean(axis=0)
+    moved = finish(edge, edit("length", [(16, 30), (25, 60), place], text="30"))
+    assert moved.strokes == finish(edge).strokes
+
+
+def test_a_frame_that_lies_off_the_given_box_is_drawn_anew(corrector, finish, edit):
+    box = box_of(NOTE) + np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+    askew = box + np.array([(0, 0.5), (0, -0.5), (0, -0.5), (0, 0.5)])
+    (frame,) = finish(*(edit("retype", at, what="frame", text="⊥|0.2") for at in (askew, box))).frames
+    assert on_paper(corrector, frame.box.corners) == approx(box, abs=0.05)
+
+
+def test_a_typed_field_stays_when_its_lettering_is_corrected(corrector, finish, edit, monkeypatch):
+    assemble = pipeline.assembled
+
+    def with_title(*arguments):
+        drawing, found = assemble(*arguments)
+        (box,) = (text.box for text in drawing.texts if text.string == TITLE)
+        return replace(drawing, title_block=TitleBlock({"title": Entry(TITLE, 1.0, box)})), found
+
+    monkeypatch.setattr(pipeline, "assembled", with_title)
+    titled = Corrector(corrector.analysis, corrector.options, corrector.reader)
+    field = Correction(
+        page=1, action="field", name="title", text="SHIM", points=(), page_size=titled.page_size
+    )
+    retyped = edit("text", box_of(TITLE), text="SPACER")
+    assert titled.finish([retyped], quiet).drawing.title_block.title == "SPACER"
+    assert titled.finish([field, retyped], quiet).drawing.title_block.title == "SHIM"
+
+
+def test_a_row_that_was_read_with_a_speck_keeps_its_place():
+    sign, note = (Textbox(Box((0, y), 0, 90, 30), string=s) for y, s in ((50, "R."), (0, "3 SLOTS")))
+    rows = rows_for("R 3 SLOTS", [sign], [note])
+    assert [(row.string, row.box) for row in rows] == [("R", sign.box), ("3 SLOTS", note.box)]

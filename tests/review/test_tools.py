@@ -362,3 +362,44 @@ def test_only_a_doubt_reached_through_the_list_leads_on_to_the_next(desk, browse
     press(browser, "20", Keys.ENTER)
     desk.after(2)
     assert not desk.part("card").is_displayed()
+
+
+def test_a_curve_goes_through_the_clicked_points_and_parts_an_area_for_hatching(desk, browser):
+    points = (45, 30), (48, 38), (43, 50), (45, 60)
+    browser.find_element("css selector", "[data-tool=curve]").click()
+    desk.click(*points)
+    press(browser, Keys.ENTER)
+    curve = desk.after().strokes[-1].shape
+    assert curve.smooth and desk.paper(curve.points) == approx(np.array(points), abs=0.3)
+    press(browser, "h")
+    desk.click((30, 45))
+    (hatch,) = desk.after().hatches
+    assert shapely.Polygon(desk.paper(hatch.rings[0])).area == approx(600, rel=0.05)
+
+
+def test_lettering_is_kept_as_ink_and_the_line_under_it_stays_a_line(desk, browser):
+    (x, y), far = box_of(NOTE)[[0, 2]]
+    press(browser, "n")
+    desk.click((x - 5, y - 1), (x + 25, y - 1))
+    before = desk.after().strokes
+    press(browser, "k")
+    desk.drag((x - 2, y - 2), far + 2)
+    drawing = desk.after()
+    letters = drawing.strokes[len(before) :]
+    assert drawing.strokes[: len(before)] == before and [text.string for text in drawing.texts] == [TITLE]
+    assert {stroke.layer for stroke in letters} == {"TEXT"}
+    assert sorted(len(stroke.shape.rings) - 1 for stroke in letters) == [0, 0, 1, 1, 1, 2]  # their holes
+
+
+@pytest.mark.parametrize(("last", "sweep"), [((45, 39), 1.5 * math.pi), ((51, 45), math.tau)])
+def test_two_arcs_are_joined_into_one_arc_or_a_circle(desk, browser, last, sweep):
+    press(browser, "b")
+    desk.click((51, 45), (45, 51), (39, 45), (39, 45), (40.8, 40.8), last)
+    desk.after(2)
+    press(browser, "v")
+    desk.select((45, 51), "Stroke")
+    desk.click((40.8, 40.8), holding=Keys.SHIFT)
+    shown(browser, "card-title", "2 selected")
+    press(browser, "j")
+    (arc,) = (s.shape for s in desk.after().strokes if isinstance(s.shape, Arc))
+    assert [*desk.paper(arc.centre), arc.sweep] == approx([45, 45, sweep], abs=0.3)

@@ -8,7 +8,7 @@ import * as edits from "./edits.js";
 import { ask, sheet } from "./link.js";
 import * as panel from "./panel.js";
 import { $, plural, toast } from "./panel.js";
-import { HINTS, STROKE_TOOLS, newDimension, outlineOf, pointsAt, sketchOf } from "./tools.js";
+import { BOX_TOOLS, HINTS, STROKE_TOOLS, newDimension, outlineOf, pointsAt, sketchOf } from "./tools.js";
 import { View, grown } from "./view.js";
 
 const REACH = 7; // CSS pixels within which a click picks a line
@@ -23,7 +23,7 @@ let findings = { revision: -1, doubts: [], moves: [], open: [] };
 let doubts = [];
 export let card = null;
 let isStepping = false; // whether the card was reached through the list of doubts
-let tool = "select";
+export let tool = "select";
 let linetype = "CONTINUOUS"; // that the tool draws
 let points = []; // that the tool has so far
 let clicks = Promise.resolve(); // taken one after another
@@ -232,7 +232,7 @@ export async function turn(by) {
 }
 
 function showHint() {
-  const hint = HINTS[tool][points.length];
+  const hint = HINTS[tool][points.length] ?? HINTS[tool].at(-1);
   const pen = STROKE_TOOLS.includes(tool) ? ` (${linetype.toLowerCase()}; 1 to 5 choose the linetype)` : "";
   Object.assign($("hint"), { textContent: (hint ?? "") + pen, hidden: !hint });
 }
@@ -248,7 +248,7 @@ export function chooseLinetype(name) {
 
 function useTool(name) {
   [tool, points, view.sketch] = [name, [], null];
-  view.dragsBox = tool === "read";
+  view.dragsBox = BOX_TOOLS.includes(tool);
   view.redraw();
   $("sheet").classList.toggle("aiming", tool !== "select");
   for (const button of document.querySelectorAll("[data-tool]")) button.ariaPressed = button.dataset.tool === tool;
@@ -281,7 +281,7 @@ function encloses(corners, [x, y]) {
 async function aim(at) {
   if (card) select(null);
   points = [...points, ...(await pointsAt(tool, points.length, at, reach()))];
-  if (points.length < HINTS[tool].length) return showHint();
+  if (tool === "curve" || points.length < HINTS[tool].length) return showHint();
   const [used, given] = [tool, points];
   useTool(used === "scale" ? "select" : used);
   if (STROKE_TOOLS.includes(used)) return add([{ action: used, linetype, points: given }]);
@@ -291,6 +291,13 @@ async function aim(at) {
   $("length").value = "";
   $("units").value = scene.scale.units;
   select({ what: "scale", outline: given, measured });
+}
+
+export function endCurve() {
+  inTurn(() => {
+    if (points.length > 1) add([{ action: "curve", linetype, points }]);
+    useTool("curve");
+  });
 }
 
 async function read(corners) {
@@ -307,7 +314,7 @@ function inTurn(action) {
 }
 
 view.onTile = drawCrops;
-view.onClick = (at, isAdding) => inTurn(() => (tool === "select" ? pick(at, isAdding) : tool !== "read" && aim(at)));
+view.onClick = (at, isAdding) => inTurn(() => (tool === "select" ? pick(at, isAdding) : !view.dragsBox && aim(at)));
 view.onHover = (at) => {
   if (!points.length) return;
   view.sketch = sketchOf(tool, points, at);
@@ -316,6 +323,7 @@ view.onHover = (at) => {
 view.onBox = (corners) =>
   inTurn(async () => {
     if (tool === "read") return read(corners);
+    if (tool === "trace") return add([{ action: tool, points: outlineOf(corners).slice(0, 4) }]);
     const found = [...selected(), ...(await ask("within", { corners, hidden: hidden() }))];
     selectAll([...new Map(found.map((each) => [placeOf(each), each])).values()]);
   });

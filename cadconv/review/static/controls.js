@@ -1,7 +1,7 @@
 // The page's keys and buttons, and its start.
 
-import { add, card, change, checkReadings, chooseLinetype, confirm, correct, hasUnsaved, join, only } from "./app.js";
-import { refresh, remove, restyle, save, selectScraps, step, takeTool, toggleFindings, turn, view } from "./app.js";
+import { add, card, change, checkReadings, chooseLinetype, confirm, correct, endCurve, hasUnsaved, join, only } from "./app.js";
+import { refresh, remove, restyle, save, selectScraps, step, takeTool, toggleFindings, tool, turn, view } from "./app.js";
 import * as edits from "./edits.js";
 import { chordOf } from "./keys.js";
 import { sheet } from "./link.js";
@@ -34,7 +34,7 @@ const KEYS = {
   "Alt+x": () => correct(only("dimension").map(edits.exploding)),
   "Alt+Delete": remove,
 };
-const TOOL_KEYS = { v: "select", t: "read", s: "scale", d: "length", r: "round", n: "line", b: "arc", c: "circle", e: "leader", u: "fillet", h: "hatch" };
+const TOOL_KEYS = { v: "select", t: "read", s: "scale", d: "length", r: "round", n: "line", b: "arc", c: "circle", e: "leader", u: "fillet", h: "hatch", p: "curve", k: "trace" };
 const LINETYPES = ["CONTINUOUS", "DASHED", "CENTER", "PHANTOM", "DOTTED"];
 const SHEET_KEYS = {
   ...Object.fromEntries(Object.entries(TOOL_KEYS).map(([key, name]) => [key, () => takeTool(name)])),
@@ -67,6 +67,10 @@ addEventListener("keydown", (event) => {
   const undoesTyping = isTyping && chord === "Ctrl+z" && (panel.isRetyped() || !$("card").contains(target));
   if (document.querySelector("dialog[open]") || event.isComposing || undoesTyping) return;
   if (target.matches("select") && !["Escape", "Ctrl+s"].includes(chord)) return;
+  if (chord === "Enter" && tool === "curve" && !isTyping) {
+    event.preventDefault(); // or it would press the button that has the focus
+    return endCurve();
+  }
   const action = KEYS[chord] ?? ((!isTyping || (isUntouched && chord === "Delete")) && SHEET_KEYS[chord]);
   if (action) {
     event.preventDefault();

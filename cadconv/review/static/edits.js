@@ -2,6 +2,7 @@
 
 const corners = (card) => card.outline.slice(0, 4);
 const middle = (points) => [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
+const halfway = (line) => (line.length > 2 ? line[line.length >> 1] : middle(line));
 const LAYERS = { DASHED: "HIDDEN", DOTTED: "HIDDEN", CENTER: "CENTER", PHANTOM: "CENTER", CONTINUOUS: "GEOMETRY" };
 const LINETYPES = { HIDDEN: "DASHED", CENTER: "CENTER", GEOMETRY: "CONTINUOUS" };
 
@@ -18,7 +19,7 @@ export function confirming(card, text) {
 export const deleting = (card) => ({ action: "delete", what: card.what, points: card.rows ? corners(card) : card.outline });
 export const asGraphics = (card) => ({ action: "graphics", points: corners(card) });
 export const exploding = (card) => ({ action: "explode", points: corners(card) });
-export const joining = (cards) => ({ action: "join", points: cards.map((card) => middle(card.outline)) });
+export const joining = (cards) => ({ action: "join", points: cards.map((card) => halfway(card.outline)) });
 
 export function dragging(card, grip, to) {
   if (card.what === "stroke") return { action: "stretch", points: [...(grip ? card.outline : card.outline.toReversed()), to] };
@@ -50,13 +51,15 @@ export function describe({ action, what, text, name, length, units, layer, linet
     length: `Dimension ${text}`,
     round: `Dimension ${text}`,
     style: `To ${layer}, ${linetype}`,
-    join: "Joined two lines",
+    join: "Joined two strokes",
     fillet: "Rounded a corner",
     stretch: "Moved an end",
     hatch: "Hatched an area",
     leader: "Drew a leader",
     line: "Drew a line",
     arc: "Drew an arc",
+    curve: "Drew a curve",
+    trace: "Kept as ink",
     circle: "Drew a circle",
     field: `The ${name}: ${text}`,
     unit: `The unit: ${units}`,

@@ -7,17 +7,20 @@ import { boundsOf } from "./tiles.js";
 export const HINTS = {
   select: [],
   read: ["Drag a box round one row of text that was missed"],
+  trace: ["Drag a box round a signature, a stamp or a logo"],
   scale: ["Click two points whose true distance you know", "Click the second point"],
   length: ["Click the first point that it measures, or the first line of an angle", "Click the second", "Click its text"],
   round: ["Click the circle or arc that it measures", null, "Click its text"],
   line: ["Click where the line starts", "Click where it ends"],
   arc: ["Click where the arc starts", "Click a point on it", "Click where it ends"],
+  curve: ["Click where the curve starts", "Click points along it, and press Enter after the last"],
   leader: ["Click the tip of its arrow", "Click where it bends", "Click where it ends at its text"],
   circle: ["Click the centre", "Click a point of the rim"],
   fillet: ["Click the middle of a rounded corner"],
   hatch: ["Click inside a closed outline"],
 };
-export const STROKE_TOOLS = ["line", "arc", "circle"];
+export const STROKE_TOOLS = ["line", "arc", "curve", "circle"];
+export const BOX_TOOLS = ["read", "trace"];
 
 // Of the level box with these opposite corners, from the start of its baseline.
 export function outlineOf(corners) {
@@ -36,7 +39,7 @@ export function sketchOf(tool, points, at) {
 
 // The points that a click adds. The place of a dimension's text, a fillet or a hatch is not snapped.
 export async function pointsAt(tool, count, at, reach) {
-  if (HINTS[tool].length === 1 || (count === 2 && tool !== "arc")) return [at];
+  if (HINTS[tool].length === 1 || (count === 2 && !STROKE_TOOLS.includes(tool))) return [at];
   if (tool !== "round") return [await ask("snap", { at, reach })];
   const found = await ask("circle", { at, reach });
   if (!found) throw new Error("There is no circle or arc there. Draw it first, with Circle.");
