@@ -45,8 +45,8 @@ def _linetype(drawing: Drawing, family: str) -> Linetype | None:
 
 
 def stretched(entities: Entities, outline: Array, to: Point) -> Drawing:
-    """The end at the outline's last point moves. An arc keeps to its circle, and a line to its direction
-    unless it is taken aside or to the end of another."""
+    """The end at the outline's last point moves. An arc keeps to its circle and a line to its direction,
+    unless it is taken to the end of another, or the line aside."""
     drawing, old = entities.drawing, entities.needed(outline, "stroke").item
     shape, pen = old.shape, drawing.scan.stroke_width
     if not isinstance(shape, Bar | Arc):
@@ -59,6 +59,9 @@ def stretched(entities: Entities, outline: Array, to: Point) -> Drawing:
     else:
         first, last = (bearing(shape.centre, at) for at in (fixed, to)[:: 1 if fixed == shape.start else -1])
         shape = replace(shape, start_angle=first % math.tau, sweep=(last - first) % math.tau)
+        if entities.has_end_at(to, old):
+            middle = shape.at(shape.start_angle + shape.sweep / 2)
+            shape = replace(arc(entities, fixed, middle, to), width=shape.width)
     if shape.length < pen:
         raise NotApplicable("its ends are too close")
     return plus(clear_of_line(entities.of(without(drawing, [old])), shape), replace(old, shape=shape))
@@ -75,6 +78,8 @@ def line(entities: Entities, start: Point, end: Point) -> Bar:
     drawing = entities.drawing
     if math.dist(start, end) < drawing.scan.stroke_width / 2:
         raise NotApplicable("its ends are too close")
+    if entities.has_end_at(end) and not entities.has_end_at(start):
+        start, end = end, start
     square = min((start[0], end[1]), (end[0], start[1]), key=lambda at: math.dist(at, end))
     slack = min(SQUARE * drawing.scan.stroke_width, math.dist(start, end) / 2)
     return Bar(

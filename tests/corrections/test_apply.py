@@ -282,3 +282,20 @@ def test_a_row_that_was_read_with_a_speck_keeps_its_place():
     sign, note = (Textbox(Box((0, y), 0, 90, 30), string=s) for y, s in ((50, "R."), (0, "3 SLOTS")))
     rows = rows_for("R 3 SLOTS", [sign], [note])
     assert [(row.string, row.box) for row in rows] == [("R", sign.box), ("3 SLOTS", note.box)]
+
+
+def test_a_line_to_a_corner_is_squared_at_its_free_end(corrector, finish, edit):
+    bar = (
+        finish(edit("line", [(65, 40.2), (75, 40)]), edit("line", [(45, 40.25), (65, 40.2)]))
+        .strokes[-1]
+        .shape
+    )
+    assert on_paper(corrector, [bar.start, bar.end])[:, 1] == approx(40.2, abs=0.02)
+
+
+def test_an_arc_that_is_stretched_to_the_end_of_a_line_meets_it(corrector, finish, edit):
+    turns = np.linspace(0, math.pi / 2, 20)
+    outline = np.column_stack([45 + 8 * np.cos(turns), 40 + 8 * np.sin(turns)])
+    drawn = edit("line", [(30, 48), (42, 48)]), edit("arc", outline[[0, 10, -1]])
+    arc = finish(*drawn, edit("stretch", [*outline, (42, 48)])).strokes[-1].shape
+    assert on_paper(corrector, [arc.start, arc.end]) == approx(np.array([(53, 40), (42, 48)]), abs=0.02)
