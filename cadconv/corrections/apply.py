@@ -181,8 +181,8 @@ class Corrector:
             case "hatch", _:
                 return hatched(entities, *points)
             case "stretch", _:
-                return strokes.stretched(entities, outline[:-1], points[-1])
-        shape = SHAPES[correction.action](entities, *points)
+                return strokes.stretched(entities, outline[:-1], entities.snapped(points[-1]))
+        shape = SHAPES[correction.action](entities, *map(entities.snapped, points))
         return strokes.drawn(entities, shape, correction.linetype.upper())
 
     def _accept(

@@ -14,6 +14,8 @@ from cadconv.core.plane import Point, grown, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.corrections.covering import IN_LINE
 from cadconv.corrections.entities import SAME_STROKE, Entities, NotApplicable, plus, track, without
+from cadconv.corrections.strokes import arc as arc_through
+from cadconv.solve.meeting import foot
 
 FILLET_REACH = 3.0
 """In character heights: how far from the middle of a fillet its lines are looked for."""
@@ -71,9 +73,12 @@ def _one_arc(entities: Entities, *strokes: Stroke) -> Drawing:
     radius = math.sqrt(rest + x * x + y * y)
     if np.abs(np.hypot(*(points - (x, y)).T) - radius).max() > max(2 * pen, OUT_OF_ROUND * radius):
         raise NotApplicable("they are not of one circle")
-    start, stop = bearing((x, y), first.start) % math.tau, bearing((x, y), last.end)
-    arc = Arc((x, y), radius, start, math.tau if is_closed else (stop - start) % math.tau, long.shape.width)
-    return plus(without(entities.drawing, strokes), replace(long, shape=arc))
+    whole = Arc((x, y), radius, 0.0, math.tau, pen)
+    if not is_closed:
+        whole = arc_through(entities, first.start, foot(whole, point(points[len(points) // 2])), last.end)
+    return plus(
+        without(entities.drawing, strokes), replace(long, shape=replace(whole, width=long.shape.width))
+    )
 
 
 def rounded(entities: Entities, at: Point) -> Drawing:

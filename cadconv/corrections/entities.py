@@ -16,12 +16,15 @@ from scipy.interpolate import CubicHermiteSpline
 from cadconv.core.dimension import Leader
 from cadconv.core.drawing import Drawing, Layer, Stroke
 from cadconv.core.plane import Array, Bounds, Box, Point, bounds_of, grown
-from cadconv.core.primitives import Bar, Fill, Polyline, Primitive
+from cadconv.core.primitives import Arc, Bar, Fill, Polyline, Primitive
+from cadconv.solve.meeting import nearest
 
 SAME_STROKE = 2.0
 """How far, in stroke widths, a stroke may have moved since it was corrected."""
 SAME_BOX = 0.75
 """The same for everything else, in character heights."""
+ROUNDING = 0.1
+"""In stroke widths: how far storing a point may have moved it."""
 KINDS = "dimension", "frame", "datum", "finish", "text", "leader", "hatch", "symbol", "stroke"
 
 
@@ -108,6 +111,17 @@ class Entities:
             for stroke in self.strokes_near(grown((*at, *at), reach))
             if stroke is not besides and stroke.layer is not Layer.DIRT and not isinstance(stroke.shape, Fill)
         )
+
+    def snapped(self, at: Point) -> Point:
+        """The end, or else the point of a line or an arc, that it is but for the file's rounding.
+
+        Solving keeps together only what meets exactly.
+        """
+        reach = ROUNDING * self.drawing.scan.stroke_width
+        shapes = [stroke.shape for stroke in self.strokes_near(grown((*at, *at), reach))]
+        ends = [end for shape in shapes if not isinstance(shape, Fill) for end in (shape.start, shape.end)]
+        feet = [nearest(shape, at) for shape in shapes if isinstance(shape, Bar | Arc)]
+        return next((other for other in (*ends, *feet) if math.dist(other, at) < reach), at)
 
     def is_an_edge(self, stroke: Stroke) -> bool:
         """Whether it has a corner at each end, as the lines of dimensions and hatches have not."""

@@ -78,6 +78,7 @@ def line(entities: Entities, start: Point, end: Point) -> Bar:
     drawing = entities.drawing
     if math.dist(start, end) < drawing.scan.stroke_width / 2:
         raise NotApplicable("its ends are too close")
+    entities = entities.of(clear_of_line(entities, Bar(start, end, drawing.scan.stroke_width)))
     if entities.has_end_at(end) and not entities.has_end_at(start):
         start, end = end, start
     square = min((start[0], end[1]), (end[0], start[1]), key=lambda at: math.dist(at, end))

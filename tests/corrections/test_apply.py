@@ -299,3 +299,11 @@ def test_an_arc_that_is_stretched_to_the_end_of_a_line_meets_it(corrector, finis
     drawn = edit("line", [(30, 48), (42, 48)]), edit("arc", outline[[0, 10, -1]])
     arc = finish(*drawn, edit("stretch", [*outline, (42, 48)])).strokes[-1].shape
     assert on_paper(corrector, [arc.start, arc.end]) == approx(np.array([(53, 40), (42, 48)]), abs=0.02)
+
+
+def test_a_drawn_line_stays_joined_to_its_corner_when_the_drawing_is_solved(corrector, finish, edit):
+    ends = [end for s in finish().strokes for end in (s.shape.start, s.shape.end)]
+    corner = min(on_paper(corrector, ends), key=lambda at: math.dist(at, (85, 50)))
+    drawing = pipeline.solved(finish(edit("line", [corner + 0.005, (92, 57)])), Options(), quiet)
+    *others, line = (stroke.shape for stroke in drawing.strokes)
+    assert min(math.dist(line.start, end) for each in others for end in (each.start, each.end)) < 1e-6
