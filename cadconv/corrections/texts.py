@@ -24,6 +24,8 @@ from cadconv.sheet.captions import caption_in
 from cadconv.sheet.cells import in_reading_order
 from cadconv.text import Reader, is_lettered, read_boxes, text_doubts
 
+STACK = 1.15, 2.5
+"""In character heights: a box so tall is round a stacked fraction, whose letters have the usual size."""
 MARGIN = 0.3
 """How far, in its heights, strokes may stick out of a box."""
 
@@ -42,6 +44,8 @@ class Texts:
                 dimension, " ".join(string if r is row else r.string for r in dimension.figure.rows)
             )
         drawing, text = self._emptied(box), typed_row(string, box)
+        if text.is_stacked and STACK[0] < box.height / drawing.scan.char_height < STACK[1]:
+            text = replace(text, box=box.grown(0, (drawing.scan.char_height - box.height) / 2))
         found = Sizes(self.entities.of(drawing), self.sizes.found).from_text(text)
         leaders = tuple(replace(n, text=string) if box.contains(n.box.centre) else n for n in drawing.leaders)
         return found or _in_title(replace(drawing, texts=(*drawing.texts, text), leaders=leaders), box)

@@ -307,3 +307,9 @@ def test_a_drawn_line_stays_joined_to_its_corner_when_the_drawing_is_solved(corr
     drawing = pipeline.solved(finish(edit("line", [corner + 0.005, (92, 57)])), Options(), quiet)
     *others, line = (stroke.shape for stroke in drawing.strokes)
     assert min(math.dist(line.start, end) for each in others for end in (each.start, each.end)) < 1e-6
+
+
+def test_a_box_round_a_stacked_fraction_does_not_make_its_letters_larger(finish, edit):
+    tall = box_of(NOTE) + np.array([(0, -1.5), (0, -1.5), (0, 1.5), (0, 1.5)])
+    drawing = finish(edit("text", tall, text="BORE 2 3/8"))
+    assert drawing.texts[-1].is_stacked and drawing.texts[-1].box.height == approx(drawing.scan.char_height)
