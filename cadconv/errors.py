@@ -8,6 +8,8 @@ from pathlib import Path
 
 
 class ExitCode(IntEnum):
+    """What the command exits with."""
+
     OK = 0
     INTERNAL = 1
     USAGE = 2

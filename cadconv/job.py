@@ -48,6 +48,8 @@ class Style:
 
 @dataclass(frozen=True)
 class Job:
+    """All that it takes to convert one page and write its files."""
+
     source: Path
     page: int
     options: Options
@@ -126,10 +128,12 @@ class Request:
 
 
 def page_name(name: PurePath, page: int, pages_in_file: int) -> PurePath:
+    """What a page's results are called: after its file, with its number if that has several."""
     return name if pages_in_file == 1 else name.with_name(f"{name.name}-p{page}")
 
 
 def on_page(error: CadconvError, page: int) -> CadconvError:
+    """The same error, naming the page."""
     return type(error)(f"page {page}: {error}")
 
 
@@ -155,6 +159,7 @@ def check(job: Job) -> None:
 
 
 def run(job: Job, progress: Callable[[str], None]) -> Summary:
+    """Convert the page and write its files."""
     start = time.perf_counter()
     gc.collect(1)  # the last page's cycles, which hold its pixels
     with explained(job.source):

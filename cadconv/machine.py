@@ -17,6 +17,7 @@ M_ARENA_MAX = -8
 
 
 def cores(root: Path = Path("/")) -> int:
+    """How many cores this process may use."""
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     group = root / "sys/fs/cgroup"
     version_1 = _numbers(group / "cpu/cpu.cfs_quota_us") + _numbers(group / "cpu/cpu.cfs_period_us")

@@ -23,6 +23,8 @@ _RATIO = re.compile(f"{_NUMBER}:{_NUMBER}", re.ASCII)
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    """How to convert. Each field is the flag of that name."""
+
     dpi: float | None = None
     """Replaces the file's resolution tag."""
     scale: str = "auto"

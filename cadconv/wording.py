@@ -7,10 +7,12 @@ _SINGULAR = {"hatches": "hatch"}
 
 
 def plural(count: int, noun: str) -> str:
+    """A count with its noun."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def describe_counts(counts: Mapping[str, int]) -> str:
+    """What was found on a page, for its summary."""
     found = [
         f"{count:,} {_SINGULAR.get(nouns, nouns[:-1]) if count == 1 else nouns}"
         for nouns, count in counts.items()
@@ -20,6 +22,7 @@ def describe_counts(counts: Mapping[str, int]) -> str:
 
 
 def describe_scale(scale: Mapping[str, Any], standard: str | None) -> str:
+    """A page's standard and size, for its summary."""
     units = "inches" if scale["units"] == "in" else scale["units"]
     size = {
         "dimensions": f"true size in {units}, borne out by {plural(scale['agreeing'], 'dimension')}",

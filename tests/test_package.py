@@ -60,3 +60,10 @@ def test_a_part_imports_no_later_part_and_only_export_knows_dxf():
             names = list(imports(path))
             assert not {name[1] for name in names if name[0] == "cadconv"} & set(ORDER[rank + 1 :]), path
             assert part == "export" or all(name[0] != "ezdxf" for name in names), path
+
+
+def test_every_public_function_and_class_says_what_it_is_for():
+    for path in PACKAGE.rglob("*.py"):
+        for node in ast.parse(path.read_text(encoding="utf8")).body:
+            if isinstance(node, ast.FunctionDef | ast.ClassDef) and not node.name.startswith("_"):
+                assert ast.get_docstring(node), f"{path}: {node.name}"

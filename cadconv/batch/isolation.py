@@ -33,6 +33,8 @@ class WorkerLost(Exception):
 
 
 class Child:
+    """A process of its own for risky work, so that a crash or a hang costs one page."""
+
     def __init__(self) -> None:
         # The child must import what its parent would, wherever that was found.
         environment = os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)}

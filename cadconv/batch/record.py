@@ -25,6 +25,8 @@ Entry = dict[str, Any]
 
 
 class Record:
+    """What a batch has done so far, kept in its output folder so that it can resume."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.path = folder / "record.jsonl"

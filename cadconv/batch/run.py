@@ -43,6 +43,8 @@ class Tally:
 
 
 class Observer(Protocol):
+    """Whoever is told how a batch goes."""
+
     def note(self, message: str) -> None: ...
     def failure(self, error: CadconvError) -> None: ...
     def tally(self, tally: Tally) -> None: ...
@@ -50,6 +52,8 @@ class Observer(Protocol):
 
 @dataclass(frozen=True)
 class Survey:
+    """What is known of a file before any of its pages is converted."""
+
     pages_in_file: int
     pixels: dict[int, int]
     """Of each page that was asked for."""
@@ -66,6 +70,7 @@ class _Page:
 
 
 def survey(wanted: tuple[Path, str | None], progress: Progress) -> Survey:
+    """Count a file's pages, and the pixels of those that are wanted."""
     source, pages = wanted
     progress("opening the file")
     if os.path.isdir(source):

@@ -30,6 +30,8 @@ RECOUNT_SECONDS = 2
 
 @dataclass(frozen=True)
 class Workers:
+    """Where a batch's pages are converted: in local processes, or on a cluster."""
+
     submit: Callable[[Callable[..., Any], Any], Future[Any]]
     """Starts `function(argument, progress)` in a process of its own."""
     room: Callable[[], int]

@@ -17,6 +17,7 @@ from cadconv.errors import CadconvError, ExitCode
 
 
 def run(arguments: Sequence[str]) -> int:
+    """Carry out a command line, and return its exit code."""
     try:
         code = app(list(arguments) or ["--help"], prog_name="cadconv", standalone_mode=False)
     except CadconvError as error:
@@ -42,6 +43,7 @@ def _repeat_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:
 
 
 def main() -> NoReturn:
+    """The entry point, which also sets the process up for conversions."""
     sys.unraisablehook = _repeat_lost_interrupt
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     machine.tune_memory()

@@ -26,6 +26,7 @@ def style(
     purpose: str | None,
     balloons: bool,
 ) -> Style:
+    """The flags that say how a drawing is written, checked."""
     is_cut = purpose is not None and bool(choose("--for", purpose, ["cutting"]))
     if is_cut and layers is not None:
         raise OptionError("--for cutting chooses what is written: leave out --layers")
@@ -52,6 +53,7 @@ def request(
 def convert(
     inputs: Sequence[str], request: Request, *, scheduler: str | None, timeout: int, quiet: bool
 ) -> ExitCode:
+    """Convert the inputs as one page or as a batch, whichever they are."""
     if "" in inputs:
         raise OptionError("an input's name is empty: name a file or a folder")
     sources = [Path(name) for name in inputs]

@@ -27,11 +27,13 @@ def one_line(message: object) -> str:
 
 
 def say(message: object) -> None:
+    """Print one line to standard error."""
     with suppress(OSError):  # a closed pipe or a full log is no reason to lose the work
         print(one_line(message), file=sys.stderr, flush=True)
 
 
 def complain(error: object) -> None:
+    """Print an error under the command's name."""
     say(f"cadconv: {error}")
 
 
@@ -77,6 +79,7 @@ class Console:
 
 @contextmanager
 def showing(*, quiet: bool, is_batch: bool = False) -> Iterator[Console]:
+    """A console for the block, with a progress display where a terminal shows it."""
     if quiet or not sys.stderr.isatty():
         yield Console(None, quiet)
         return

@@ -57,6 +57,7 @@ class Axis:
 
 
 def bearing(start: Point, end: Point) -> float:
+    """The direction from one point to another, in radians."""
     return math.atan2(end[1] - start[1], end[0] - start[0])
 
 
@@ -76,10 +77,12 @@ def readable(angle: float) -> float:
 
 
 def is_readable(angle: float) -> bool:
+    """Whether text at this angle reads from the bottom or the right of the sheet."""
     return math.cos(readable(angle) - angle) > 0
 
 
 def around(*points: Point, margin: float) -> Bounds:
+    """The bounds of some points, with a margin."""
     xs, ys = zip(*points, strict=True)
     return grown((min(xs), min(ys), max(xs), max(ys)), margin)
 

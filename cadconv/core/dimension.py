@@ -89,6 +89,8 @@ class Figure:
 
 @dataclass(frozen=True, kw_only=True)
 class DimensionSet:
+    """One dimension: what it says, what it measures, and how it lies on the sheet."""
+
     kind: str
     """`linear`, `aligned`, `angular`, `radius`, `diameter` or `ordinate`."""
     text: str

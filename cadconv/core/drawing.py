@@ -20,6 +20,8 @@ MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 
 
 class Layer(StrEnum):
+    """The layers of the DXF."""
+
     GEOMETRY = "GEOMETRY"
     HIDDEN = "HIDDEN"
     CENTER = "CENTER"
@@ -45,6 +47,8 @@ class Stroke:
 
 @dataclass(frozen=True, slots=True)
 class Doubt:
+    """Something for a person to check, with its place and its reason."""
+
     kind: str
     """`text`, `dimension`, `frame`, `finish`, `title` or `correction`."""
     box: Box
@@ -57,6 +61,8 @@ class Doubt:
 
 @dataclass(frozen=True, slots=True)
 class Scale:
+    """How large the DXF is drawn, and on what grounds."""
+
     factor: float
     """Drawing units for one pixel of the sheet frame."""
     units: str
@@ -69,6 +75,8 @@ class Scale:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Drawing:
+    """All that was found on one page. The API's class adds the methods that write it."""
+
     page: Page = field(repr=False)
     scan: Scan = field(repr=False)
     scale: Scale

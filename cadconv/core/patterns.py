@@ -14,6 +14,8 @@ USUAL["PHANTOM"] = (*USUAL["CENTER"], 0.6, 0.35)
 
 @dataclass(frozen=True, slots=True)
 class Linetype:
+    """The pattern of a broken line, as it was measured."""
+
     family: str
     """`DASHED`, `DOTTED`, `CENTER` or `PHANTOM`."""
     pattern: tuple[float, ...]
@@ -21,6 +23,7 @@ class Linetype:
 
 
 def usual_linetype(family: str, char_height: float) -> Linetype:
+    """The family's pattern for a line that has none to measure."""
     return Linetype(family, tuple(size * char_height for size in USUAL[family]))
 
 
@@ -40,6 +43,8 @@ class Ruling:
 
 @dataclass(frozen=True, slots=True)
 class Hatch:
+    """A region that is filled with rulings."""
+
     rings: tuple[Ring, ...]
     """The outer boundary, then islands and gaps around text."""
     rulings: tuple[Ruling, ...]

@@ -17,6 +17,7 @@ Bounds = tuple[float, float, float, float]
 
 
 def point(xy: Sequence[float] | Array) -> Point:
+    """Plain floats, which hash and print the same everywhere."""
     return float(xy[0]), float(xy[1])
 
 
@@ -27,6 +28,7 @@ def transform(matrix: Array, points: Sequence[Any] | Array) -> Array:
 
 
 def bounds_of(points: Sequence[Point] | Array) -> Bounds:
+    """The least level rectangle that holds the points."""
     array = np.asarray(points)
     return *point(array.min(axis=0)), *point(array.max(axis=0))
 
@@ -38,6 +40,7 @@ def corners_of(image: Array) -> Array:
 
 
 def grown(bounds: Bounds | Array, margin: float) -> Bounds:
+    """The bounds with a margin on every side."""
     return bounds[0] - margin, bounds[1] - margin, bounds[2] + margin, bounds[3] + margin
 
 

@@ -34,6 +34,8 @@ def resample(points: Array, step: float) -> Array:
 
 @dataclass(frozen=True, slots=True)
 class Bar:
+    """A straight wire."""
+
     start: Point
     end: Point
     width: float

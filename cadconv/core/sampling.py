@@ -30,6 +30,7 @@ def _darkness(image: Array, to_image: Array, x: float, y: float) -> float:
 
 @njit(cache=True, nogil=True)
 def sample(image: Array, to_image: Array, points: Array) -> Array:
+    """The darkness from 0 to 1 at (n, 2) points of the sheet."""
     found = np.empty(len(points))
     for i in range(len(points)):
         found[i] = _darkness(image, to_image, points[i, 0], points[i, 1])

@@ -18,12 +18,16 @@ EDGE = 128
 
 
 class Bits(NamedTuple):
+    """A 1-bit page with eight pixels to the byte."""
+
     packed: Array
     columns: int
 
 
 @dataclass(frozen=True, eq=False)
 class Page:
+    """One page as it was read from its file."""
+
     source: str
     """The file's name as the user gave it, for messages and the report."""
     number: int
@@ -55,6 +59,8 @@ class Page:
 
 @dataclass(frozen=True, eq=False)
 class Scan:
+    """A page's ink, with the measures that every threshold is a multiple of."""
+
     darkness: Array = field(repr=False)
     """uint8: 0 is paper, 255 is ink, `EDGE` is a stroke's edge. Dust is gone."""
     stroke_width: float

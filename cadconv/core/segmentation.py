@@ -12,6 +12,8 @@ from cadconv.core.plane import Array, Box, Point, point, transform
 
 @dataclass(frozen=True, slots=True)
 class MarkedRow:
+    """A row of lettering, as the segmenter sees it."""
+
     box: Box
     """From the baseline to the top of the capitals, turned the way that it seems to read."""
     score: float
@@ -22,6 +24,8 @@ class MarkedRow:
 
 @dataclass(frozen=True, slots=True)
 class MarkedTerminator:
+    """The end of a dimension line or a leader, as the segmenter sees it."""
+
     kind: str
     """`filled`, `open`, `hollow`, `tick`, `dot`, `circle`, or `finish` for the point of a surface mark."""
     tip: Point
@@ -33,6 +37,8 @@ class MarkedTerminator:
 
 @dataclass(frozen=True, eq=False)
 class Segmentation:
+    """All that the segmenter says of a sheet."""
+
     rows: tuple[MarkedRow, ...] = ()
     terminators: tuple[MarkedTerminator, ...] = ()
     inks: Array = field(repr=False, default_factory=lambda: np.zeros((1, 1, 3), np.uint8))

@@ -66,6 +66,8 @@ class Entry:
 
 @dataclass(frozen=True)
 class TitleBlock:
+    """The fields that were read in a sheet's title block."""
+
     entries: Mapping[str, Entry]
     """By the names in `FIELDS`."""
 
@@ -82,6 +84,8 @@ class TitleBlock:
 
 @dataclass(frozen=True)
 class Table:
+    """A ruled table as rows of strings."""
+
     kind: str
     """`parts`, `revisions` or `other`."""
     rows: tuple[tuple[str, ...], ...]

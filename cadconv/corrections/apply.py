@@ -40,6 +40,8 @@ Failures = dict[Correction, str]
 
 @dataclass(frozen=True)
 class Outcome:
+    """A drawing after its corrections."""
+
     drawing: Drawing
     stale: dict[Doubt, Correction]
     """The corrections that no longer apply, under the doubts that report them."""

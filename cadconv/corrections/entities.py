@@ -34,6 +34,8 @@ class NotApplicable(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Entity:
+    """Something of a drawing that a correction can point at."""
+
     what: str
     """One of `KINDS`."""
     layer: Layer
@@ -185,6 +187,7 @@ class Entities:
 
 
 def plus(drawing: Drawing, *strokes: Stroke) -> Drawing:
+    """The drawing with more strokes."""
     return replace(drawing, strokes=(*drawing.strokes, *strokes))
 
 

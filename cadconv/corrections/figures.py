@@ -184,6 +184,7 @@ def with_gaps(figure: Figure, rows: Sequence[Textbox], height: float) -> Figure:
 
 
 def head_at(tip: Point, angle: float, sheet: Sheet, room: float = math.inf) -> Arrowhead:
+    """A filled arrowhead of the sheet's letter height, or as long as there is room for."""
     length = min(sheet.height, room)
     return Arrowhead(tip, angle, length, length / 3)
 

@@ -60,6 +60,8 @@ LARGEST_NUMBER = 1e9
 
 @dataclass(frozen=True, kw_only=True)
 class Correction:
+    """One edit, as the corrections file holds it."""
+
     page: int
     action: str
     text: str = ""

@@ -22,6 +22,7 @@ LAYERS = {"DASHED": Layer.HIDDEN, "DOTTED": Layer.HIDDEN, "CENTER": Layer.CENTER
 
 
 def restyled(entities: Entities, outline: Array, layer: str, family: str) -> Drawing:
+    """The stroke along the outline, on another layer or in another linetype."""
     drawing, old = entities.drawing, entities.needed(outline, "stroke").item
     linetype = old.linetype if old.linetype and old.linetype.family == family else _linetype(drawing, family)
     if old.layer is Layer.UNREAD and layer == Layer.TEXT:
@@ -91,10 +92,12 @@ def line(entities: Entities, start: Point, end: Point) -> Bar:
 
 
 def circle(entities: Entities, centre: Point, rim: Point) -> Arc:
+    """In the drawing's usual pen."""
     return Arc(centre, math.dist(centre, rim), 0.0, math.tau, _pen(entities.drawing))
 
 
 def arc(entities: Entities, start: Point, through: Point, end: Point) -> Arc:
+    """Through three points, in the drawing's usual pen."""
     drawing = entities.drawing
     bulge = Axis.through(start, end).local(through)[1]
     if abs(bulge) < drawing.scan.stroke_width / 10 or start == end:

@@ -48,6 +48,8 @@ further."""
 
 @dataclass(frozen=True)
 class Dimensioning:
+    """A sheet's dimensions before its geometry is finished."""
+
     sheet: Sheet
     assembly: Assembly
     accepted: tuple[Accepted, ...]
@@ -128,10 +130,10 @@ def _with_figures(assembly: Assembly, sheet: Sheet) -> list[Accepted]:
         frame = frame_around(textbox.box, sheet)
         rivals = list(verdicts(each.candidate.readings, leaders, conventions.ratios))
         sure = sureness(each.verdict, rivals, conventions.to_scale, agreeing[each.verdict.reading.text] - 1)
-        is_supposed = each.features.get("unfitted_arc") or not leaders.terminators
+        figure = figure_of(each, extensions, frame)
+        is_supposed = len(figure.arrowheads) < (2 if each.features.get("unfitted_arc") else 1)
         if len(each.verdict.reading.text) == 1 or is_supposed:  # some line or arc agrees with any stray value
             sure = min(sure, 1 / (1 + math.exp(LEAST_SCORE - each.score)))
-        figure = figure_of(each, extensions, frame)
         is_whole = not each.features["deviation_left"]
         found.append(
             Accepted(

@@ -64,6 +64,7 @@ class Geometry:
 
 
 def anchor(figure: Figure, kind: str, geometry: Geometry) -> Figure:
+    """The figure with its origins on the features that it measures."""
     if kind in ("radius", "diameter"):
         return _on_circle(figure, kind == "radius", geometry)
     return figure if figure.vertex else _on_features(figure, geometry)

@@ -54,6 +54,8 @@ LONGEST_NAME = 2
 
 @dataclass(frozen=True)
 class Assembly:
+    """The pairings that were chosen, and all that they were chosen from."""
+
     accepted: list[ScoredCandidate]
     considered: list[ScoredCandidate]
     conventions: Conventions

@@ -43,6 +43,7 @@ SMALLEST_ARC = 5
 def end_features(
     ends: Sequence[Terminator | None], references: Sequence[Crossing | None], way: float
 ) -> Features:
+    """What the terminators and references at a set's ends say for it."""
     scores = [end.score for end in ends if end]
     skews = [math.pi / 2 - slant(reference.angle, way) for reference in references if reference]
     return {

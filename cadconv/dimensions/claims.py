@@ -80,12 +80,14 @@ def _is_outline(shape: Primitive, mark: Mark, sheet: Sheet) -> bool:
 
 
 def take(numbers: Iterable[int], owner: Owner, sheet: Sheet) -> None:
+    """Claim those of the primitives that are free or lettering."""
     numbers = [number for number in numbers if sheet.graph.owner(number) in (None, *LETTERING)]
     sheet.graph.release(numbers)
     sheet.graph.claim(numbers, owner)
 
 
 def is_under(points: Array, shape: Primitive, mark: Mark, sheet: Sheet) -> Array:
+    """Which of a primitive's points the mark covers."""
     play = sheet.pen + 0.5
     if isinstance(mark, Arrowhead):
         if shape.length > 2.5 * max(mark.length, abs(mark.width)) + 4 * play:

@@ -28,6 +28,7 @@ OFF_SQUARE = 0.6
 
 
 def figure_of(match: ScoredCandidate, extensions: Extensions, frame: tuple[Bar, ...]) -> Figure:
+    """The wires, heads and rows that draw an accepted pairing."""
     leaders = match.candidate.leaders
     wires = [*_between_tips(match), *_beyond_tips(match), *frame]
     origins, extended = [], []
@@ -76,6 +77,7 @@ def _lost_head(leaders: LeaderSet) -> list[Arrowhead]:
 
 
 def squared(angle: float, length: float, pen: float) -> float:
+    """The angle, made level or plumb if a line of this length was meant to be."""
     quarter = round(angle / (math.pi / 2)) * math.pi / 2
     return quarter if abs(angle - quarter) < max(OFF_SQUARE * pen / length, 0.005) else angle
 

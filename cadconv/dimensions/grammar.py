@@ -61,6 +61,8 @@ FINE_LIMITS = 0.035
 
 @dataclass(frozen=True, kw_only=True)
 class Value:
+    """What a dimension's text means."""
+
     nominal: float
     notation: str
     """`decimal`, `fraction`, `feet`, `degrees`, `minutes` or `limits`."""
@@ -95,6 +97,7 @@ def number_of(printed: str) -> float:
 
 
 def decimals_of(printed: str) -> int:
+    """How many places a number is written with."""
     found = re.search(r"[.,](\d+)", printed)
     return len(found[1]) if found else 0
 

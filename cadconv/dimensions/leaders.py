@@ -33,6 +33,8 @@ Features = dict[str, float]
 
 @dataclass(frozen=True, eq=False)
 class LeaderSet:
+    """The leaders of one possible dimension."""
+
     kind: str
     """`linear`, `angular`, `arc`, `radius` or `diameter`; `callout` while the size of its arc is not
     known."""

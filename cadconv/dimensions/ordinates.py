@@ -28,6 +28,8 @@ FEWEST_AGREEING = 2
 
 @dataclass(frozen=True)
 class Ordinate:
+    """A value at the end of a line."""
+
     textbox: LogicalTextbox
     line: Bar
     """From the feature to the text."""

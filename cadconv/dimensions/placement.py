@@ -21,6 +21,8 @@ PARALLEL = 0.2
 
 @dataclass(frozen=True)
 class Placement:
+    """One way in which a text may belong to a leader set."""
+
     features: Features
     """All are 0 where the standards put text."""
     mode: str

@@ -32,6 +32,8 @@ _DIGITS = str.maketrans("OoIl", "0011")
 
 @dataclass(frozen=True)
 class Reading:
+    """One thing that a logical textbox may say."""
+
     strings: tuple[str, ...]
     """One for each row."""
     text: str

@@ -25,6 +25,8 @@ PAPER_SIZE = "Too few dimensions agree on a scale, so the drawing is at paper si
 
 @dataclass(frozen=True)
 class Accepted:
+    """A dimension that has been chosen, and is yet to be measured on the geometry."""
+
     kind: str
     textbox: LogicalTextbox
     verdict: Verdict
@@ -39,6 +41,8 @@ class Accepted:
 
 @dataclass(frozen=True)
 class SheetScale:
+    """The size and the unit of a sheet, with what its user must be told of them."""
+
     scale: Scale
     """The DXF's."""
     ratio: Ratio | None
@@ -56,6 +60,7 @@ def sheet_scale(
     known: Scale | None,
     stated: float | None,
 ) -> SheetScale:
+    """From the dimensions, unless the user has given a scale."""
     ordinates = [each.verdict.ratio for each in accepted if each.kind == "ordinate" and each.verdict.ratio]
     ratio, pixels_per_mm = next(iter([*conventions.ratios, *ordinates]), None), sheet.scan.pixels_per_mm
     if ratio:

@@ -53,6 +53,8 @@ class Candidate:
 
 @dataclass(frozen=True, eq=False)
 class ScoredCandidate:
+    """A candidate under one of its readings."""
+
     candidate: Candidate
     verdict: Verdict
     score: float
@@ -61,14 +63,17 @@ class ScoredCandidate:
 
 @cache
 def weights() -> dict[str, float]:
+    """By the names of the features."""
     return dict(json.loads(WEIGHTS.read_text("utf8")))
 
 
 def weighed(features: Features) -> float:
+    """The part of a score that these features make."""
     return sum(map(mul, map(weights().__getitem__, features), features.values()))
 
 
 def scored(candidate: Candidate, verdict: Verdict, conventions: Conventions) -> ScoredCandidate:
+    """Gather a pairing's features and weigh them."""
     features = {
         "constant": 1.0,
         **candidate.leaders.features,

@@ -33,6 +33,8 @@ class Crossing:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
+    """The ink and the primitives, for following lines."""
+
     graph: PrimitiveGraph
     scan: Scan
     height: float

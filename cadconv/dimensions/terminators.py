@@ -35,6 +35,8 @@ RARE = 0.2
 
 @dataclass(frozen=True, eq=False)
 class Terminator:
+    """An arrowhead, a tick or a dot, with its tail and its reference."""
+
     shape: Arrowhead
     score: float
     tail: int | None

@@ -32,6 +32,8 @@ MOST_ROWS = 5
 
 @dataclass(frozen=True, eq=False)
 class LogicalTextbox:
+    """The rows of one dimension's text."""
+
     rows: tuple[Textbox, ...]
     """In reading order: the nominal or both limits; what stands to the right, upper row first; the rows
     beneath."""
@@ -70,6 +72,7 @@ class LogicalTextbox:
 
 
 def logical_textboxes(texts: Sequence[Textbox], sheet: Sheet) -> list[LogicalTextbox]:
+    """Every grouping of the rows that may be one dimension's text."""
     texts = [text for text in texts if text.string.strip()]
     index = index_of(np.array([text.box.bounds for text in texts]).reshape(-1, 4))
     found = []

@@ -27,6 +27,8 @@ UNSEEN_AGREEMENT = 0.2
 
 @dataclass(frozen=True)
 class Verdict:
+    """What the measurement says of a reading."""
+
     reading: Reading
     agrees: bool = False
     ratio: Ratio | None = None
@@ -59,6 +61,7 @@ def verdicts(readings: Sequence[Reading], leaders: LeaderSet, ratios: Sequence[R
 
 
 def suits(value: Value | None, leaders: LeaderSet) -> bool:
+    """Whether a value is of a kind that the leader set could have."""
     if value is None:
         return len(leaders.terminators) == 2 and leaders.vertex is None
     if value.nominal == 0 or value.is_angle != (leaders.kind == "angular"):
@@ -99,6 +102,7 @@ def _miss(value: Value, measured: float) -> float:
 
 
 def has_wide_tolerance(value: Value) -> bool:
+    """Whether it is likelier misread, or two dimensions, than so loose."""
     widest = max(abs(value.upper or 0.0), abs(value.lower or 0.0))
     are_limits = value.notation == "limits" and not value.is_angle
     if are_limits and widest > max(WIDEST_LIMITS * value.nominal, min(MOST_STEPS * value.step, COARSE)):

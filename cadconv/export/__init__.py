@@ -95,6 +95,7 @@ def for_cutting(drawing: Drawing) -> Drawing:
 
 
 def save_report(drawing: Drawing, path: str | Path, *, force: bool = False) -> None:
+    """Write the JSON report."""
     write_atomic(Path(path), report_bytes(drawing), force=force)
 
 

@@ -12,10 +12,12 @@ from cadconv.core.plane import Array, Bounds
 
 
 def has_perspective(matrix: Array) -> bool:
+    """Whether a 3x3 transform is more than affine."""
     return bool(np.abs(matrix[2, :2] / matrix[2, 2]).max() > 1e-12)
 
 
 def sheet_bounds(drawing: Drawing) -> Bounds:
+    """The page's extent in the sheet's frame."""
     return drawing.scan.bounds
 
 
@@ -31,11 +33,14 @@ def fade(grey: Array) -> Array:
 
 
 def png(image: Array) -> bytes:
+    """The image as the bytes of a PNG file."""
     return cv2.imencode(".png", image, [cv2.IMWRITE_PNG_COMPRESSION, 3])[1].tobytes()
 
 
 @dataclass(frozen=True, eq=False)
 class Backdrop:
+    """The scan as a picture to lay under the result."""
+
     grey: Array
     to_sheet: Array
     """3x3 and affine."""

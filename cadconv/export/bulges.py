@@ -47,6 +47,7 @@ def _biarcs(points: Array, tangents: Array) -> list[Vertex]:
 
 
 def backwards(vertices: list[Vertex]) -> list[Vertex]:
+    """The same polyline from its other end."""
     bulges = [0.0, *(-bulge or 0.0 for _, _, bulge in vertices[:-1])]
     return [(x, y, bulge) for (x, y, _), bulge in zip(vertices, bulges, strict=True)][::-1]
 

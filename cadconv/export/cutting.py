@@ -30,6 +30,8 @@ Plain = Bar | Arc
 
 @dataclass(frozen=True)
 class Contours:
+    """The part's lines, sorted into those that can be cut and those that cannot."""
+
     closed: list[list[Plain]]
     open: list[tuple[Point, Point]]
     """The ends of each line of the part that is on no closed contour, the longest first."""

@@ -28,6 +28,7 @@ STOCK_UNIT = 25.4
 
 
 def arc_angles(arc: Arc) -> tuple[float, float]:
+    """Its start and its end in degrees, as DXF has them."""
     return math.degrees(arc.start_angle) % 360, math.degrees(arc.start_angle + arc.sweep) % 360
 
 

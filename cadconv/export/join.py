@@ -26,6 +26,8 @@ Wires = dict[int, Wire]
 
 @dataclass(frozen=True, slots=True)
 class Outline:
+    """Wires that follow each other, as one polyline."""
+
     vertices: tuple[Vertex, ...]
     closed: bool
     width: float

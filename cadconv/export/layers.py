@@ -12,6 +12,8 @@ from cadconv.errors import OptionError
 
 
 class Look(NamedTuple):
+    """The colours of a layer."""
+
     aci: int
     """In the AutoCAD Color Index."""
     colour: str
@@ -64,6 +66,7 @@ def only(drawing: Drawing, layers: frozenset[Layer]) -> Drawing:
 
 
 def is_empty(drawing: Drawing) -> bool:
+    """Whether there is nothing to write."""
     parts = drawing.strokes, drawing.hatches, drawing.symbols, drawing.requirements, drawing.texts
     return not any((*parts, drawing.dimensions, drawing.leaders, drawing.doubts))
 

@@ -28,6 +28,7 @@ def sheet_linetypes(strokes: Iterable[Stroke], char_height: float) -> dict[str, 
 
 
 def scale_of(linetype: Linetype, defined: Linetype) -> float:
+    """The factor at which a defined linetype draws a measured one."""
     scale = sum(linetype.pattern) / sum(defined.pattern)
     return 1.0 if abs(scale - 1) < SAME_PERIOD else round(scale, 2)
 

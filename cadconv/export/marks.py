@@ -49,12 +49,16 @@ class Path:
 
 @dataclass(frozen=True, slots=True)
 class Pen:
+    """How a path is stroked."""
+
     width: float
     dashes: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Label:
+    """A row of text to be set in type."""
+
     string: str
     box: Box
     """The baseline, length and cap height of the type."""
@@ -135,6 +139,7 @@ def _add_dimensions(marks: Marks, drawing: Drawing) -> None:
 
 
 def paths_of(shape: Primitive) -> list[Path]:
+    """The paths that draw a primitive."""
     match shape:
         case Bar():
             return [Path((shape.start, shape.end))]

@@ -35,6 +35,7 @@ pdfmetrics.registerFont(UnicodeCIDFont(CHINESE_FONT))
 
 
 def pdf_bytes(drawing: Drawing, *, join: bool = False) -> bytes:
+    """The drawing as a PDF of one page."""
     left, bottom, right, top = sheet_bounds(drawing)
     zoom = min(POINTS_PER_MM / drawing.scan.pixels_per_mm, LARGEST_PAGE / max(right - left, top - bottom))
     return _document(drawing, zoom, join=join, coloured=False)

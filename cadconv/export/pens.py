@@ -40,6 +40,8 @@ def usual_heights(heights: Sequence[float]) -> list[float]:
 
 
 class Pens:
+    """A sheet's lineweights and linetypes, for its layers and its entities."""
+
     def __init__(self, drawing: Drawing) -> None:
         self.factor, self._pixels_per_mm = drawing.scale.factor, drawing.scan.pixels_per_mm
         self.linetypes = sheet_linetypes(drawing.strokes, drawing.scan.char_height)

@@ -35,6 +35,7 @@ def _json(value: object) -> str:
 
 
 def report(drawing: Drawing) -> Record:
+    """The report, as the values that JSON holds."""
     scale = drawing.scale
     decimals = max(0, 2 - math.floor(math.log10(scale.factor)))
 
@@ -113,6 +114,7 @@ def report(drawing: Drawing) -> Record:
 
 
 def title_record(drawing: Drawing) -> dict[str, str | None] | None:
+    """The title block's fields by name, if there is one."""
     block = drawing.title_block
     return {name: block.text(name) for name in FIELDS} if block else None
 

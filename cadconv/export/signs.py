@@ -36,6 +36,7 @@ MODIFIERS = {"Ⓜ": "M", "Ⓛ": "L"}
 
 
 def drawn(requirement: Requirement, pen: float) -> tuple[list[Primitive], list[Textbox]]:
+    """The lines and the texts that show a tolerance frame or a surface mark."""
     shapes: list[Primitive] = list(requirement.wires)
     texts = []
     if head := requirement.arrowhead:

@@ -74,6 +74,7 @@ def mtext_of(text: Textbox) -> str:
 
 
 def is_wide(char: str) -> bool:
+    """Whether a character is square, as an ideograph is."""
     return unicodedata.east_asian_width(char) in "WF"
 
 

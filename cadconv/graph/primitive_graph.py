@@ -18,6 +18,8 @@ from cadconv.graph.evidence import evidence_on
 
 
 class Owner(Enum):
+    """Who has claimed a primitive."""
+
     TEXT = auto()
     UNREAD = auto()
     DIMENSION = auto()

@@ -32,6 +32,7 @@ AS_LATIN, AS_CYRILLIC = str.maketrans(CYRILLIC_TWINS, LATIN_TWINS), str.maketran
 
 
 def is_ideograph(char: str) -> bool:
+    """Whether a character is Chinese or Japanese."""
     return char >= "\u2e80"
 
 

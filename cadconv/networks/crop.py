@@ -24,6 +24,7 @@ def frame_of(row: Box) -> Box:
 
 
 def columns_for(frame: Box, stretch: float = 1.0) -> int:
+    """The width of a frame's picture."""
     return math.ceil(stretch * frame.width / frame.height * ROWS / SLICE) * SLICE
 
 

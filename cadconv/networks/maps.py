@@ -44,8 +44,10 @@ TIP_SETBACK = 3.0
 
 
 def probability(logits: Array) -> Array:
+    """The logistic function, without overflow."""
     return np.tanh(logits / 2) / 2 + 0.5
 
 
 def logit(chance: float) -> float:
+    """The logarithm of the odds."""
     return math.log(chance / (1 - chance))

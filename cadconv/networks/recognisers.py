@@ -57,6 +57,7 @@ def lettering_frames(scan: Scan, row: Box, stretch: float = 1.0) -> Frames:
 
 
 def plain(character: str) -> str:
+    """The spelling of a character that drawings use."""
     if character in _SPELLING_OF:
         return _SPELLING_OF[character]
     is_wide_form = "！" <= character <= "～" or character.isspace()

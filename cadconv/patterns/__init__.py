@@ -21,6 +21,8 @@ from cadconv.patterns.walls import Walls
 
 @dataclass(frozen=True)
 class Patterns:
+    """What stands for many strokes each."""
+
     broken_lines: tuple[Stroke, ...] = ()
     hatches: tuple[Hatch, ...] = ()
     symbols: tuple[Symbol, ...] = ()

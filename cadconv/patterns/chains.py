@@ -71,6 +71,7 @@ def dot_rows(marks: Marks, numbers: Array) -> list[Array]:
 
 
 def alike_pens(one: Array | float, other: Array | float) -> Array:
+    """Whether two widths may be of one pen."""
     return np.abs(one - other) < 0.3 * np.minimum(one, other) + 0.5
 
 

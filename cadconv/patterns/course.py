@@ -53,6 +53,7 @@ class Course:
 
 
 def fit_line(points: Array) -> Course:
+    """The straight course of least squares."""
     middle = points.mean(axis=0)
     (xx, xy), (_, yy) = (points - middle).T @ (points - middle)
     return Course(middle, math.atan2(2 * xy, xx - yy) / 2)
@@ -68,6 +69,7 @@ def fit_circle(points: Array) -> Course:
 
 
 def leeway(points: Array, stroke: float) -> float:
+    """How far these points may lie beside one course."""
     extent = math.hypot(*np.ptp(points, axis=0))
     return WOBBLE * stroke + min(PAPER_BOW * extent, MOST_BOW * stroke)
 

@@ -24,6 +24,8 @@ BY_HAND = 0.6
 
 @dataclass(frozen=True)
 class Family:
+    """Parallel bars at an even spacing."""
+
     members: Array
     angle: float
     spacing: float
@@ -53,6 +55,7 @@ def are_parallel(one: Array, other: Array | float, length: Array, stroke: float)
 
 
 def parallel(marks: Marks, numbers: Array, angle: Array | float) -> Array:
+    """Which of the bars run at this angle, as far as their lengths show."""
     return are_parallel(marks.angle[numbers], angle, marks.length[numbers], marks.scan.stroke_width)
 
 

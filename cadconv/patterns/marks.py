@@ -101,18 +101,22 @@ class Marks:
 
 
 def unit(angles: Array | float) -> Array:
+    """The unit vectors at these angles, in a last axis."""
     return np.stack([np.cos(angles), np.sin(angles)], axis=-1)
 
 
 def cross(a: Array, b: Array) -> Array:
+    """Of vectors in the last axis."""
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
 def dot(a: Array, b: Array) -> Array:
+    """Of vectors in the last axis."""
     return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1]
 
 
 def norm(vectors: Array) -> Array:
+    """The lengths of vectors in the last axis."""
     return np.hypot(vectors[..., 0], vectors[..., 1])
 
 

@@ -44,6 +44,8 @@ FAMILIAR = 0.7
 
 @dataclass(frozen=True)
 class Rhythm:
+    """The marks and the gap that a broken line repeats."""
+
     marks: tuple[float, ...]
     """One period: the long mark, then any short ones."""
     gap: float
@@ -51,6 +53,8 @@ class Rhythm:
 
 @dataclass(frozen=True)
 class Reading:
+    """How far, and how well, a rhythm explains a profile."""
+
     rhythm: Rhythm
     """As measured on this line."""
     low: float
@@ -85,6 +89,7 @@ class _Walk(NamedTuple):
 
 
 def profile_of(scan: Scan, course: Course, along: Array, aside: Array, pen: float) -> str:
+    """The ink at these stations of a course, a character for each."""
     across = _sections(scan, course, along, aside, ACROSS * max(pen, 2.5))
     middle = np.maximum(across[:, 3], across[:, 4])
     width = across[:, 1:-1].mean(axis=1) * 2.4 * max(pen, 2.5)
@@ -100,6 +105,7 @@ def profile_of(scan: Scan, course: Course, along: Array, aside: Array, pen: floa
 
 
 def without_dots(profile: str, pen: float) -> str:
+    """The profile with paper in place of its dots."""
     dot = rf"(?<= )[-+]{{1,{math.ceil(LONGEST_DOT * pen)}}}(?= )"
     return re.sub(dot, lambda run: " " * len(run[0]), profile)
 
@@ -129,13 +135,8 @@ def best_reading(
         known = [rhythm for rhythm in known if rhythm in likeliest]
     mirrored, best, to_beat = profile[::-1], None, -math.inf
     for rhythm in chain(known, _own_rhythms(profile, around, size)):
-        explained = range(0)  # from a gap that a reading has passed, the same rhythm would read the same
         for anchor, phase in product(anchors, range(len(rhythm.marks))):
-            if anchor is not anchors[0] and anchor[0] in explained:
-                break
             reading = _read(profile, mirrored, anchor, rhythm, phase, pen)
-            if reading and reading.high - reading.low > len(explained):
-                explained = range(int(reading.low), int(reading.high))
             if (
                 reading
                 and (merit := reading.score + FAMILIAR * (rhythm in known and reading.gaps > 2)) > to_beat

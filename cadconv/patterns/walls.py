@@ -107,8 +107,10 @@ def regions_of(pieces: Sequence[shapely.Geometry], stroke: float) -> list[shapel
 
 
 def polygons_of(geometry: shapely.Geometry | Array) -> list[shapely.Polygon]:
+    """Those parts of a geometry that have an area."""
     return [part for part in shapely.get_parts(geometry) if isinstance(part, shapely.Polygon) and part.area]
 
 
 def rings_of(region: shapely.Polygon) -> tuple[Ring, ...]:
+    """Its boundary, then its holes."""
     return tuple(tuple(ring.coords)[:-1] for ring in (region.exterior, *region.interiors))

@@ -29,6 +29,8 @@ of a vote each."""
 
 @dataclass(frozen=True)
 class Components:
+    """Connected pieces of ink."""
+
     boxes: Array
     """(n, 4): left, top, width and height in pixels."""
 

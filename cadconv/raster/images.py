@@ -46,12 +46,14 @@ def count_pages(path: Path, enough: int) -> int:
 
 
 def count_pixels(path: Path, number: int) -> int:
+    """The size of a page, without decoding it."""
     with _opened(path) as image:
         image.seek(_page_frames(image, number)[-1])
         return image.width * image.height
 
 
 def read(path: Path, number: int) -> Page:
+    """Decode one page of an image file."""
     with _opened(path) as image, libtiff.complaints() as complaints:
         image.seek(_page_frames(image, number)[-1])
         check_size(str(path), *image.size)

@@ -11,6 +11,7 @@ MOST_WORKING_PIXELS = 200_000_000
 
 
 def check_size(name: str, width: int, height: int) -> None:
+    """Raise `LimitError` for a page that is too large to decode."""
     if width * height > MOST_PIXELS or max(width, height) > LONGEST_SIDE:
         raise LimitError(
             f"{name}: {width} x {height} pixels is more than the limit of {MOST_PIXELS // 10**6} megapixels"
@@ -19,5 +20,6 @@ def check_size(name: str, width: int, height: int) -> None:
 
 
 def check_page_count(name: str, count: int) -> None:
+    """Raise `LimitError` for a file with too many pages."""
     if count > MOST_PAGES:
         raise LimitError(f"{name}: it has more than the limit of {MOST_PAGES} pages; split the file")

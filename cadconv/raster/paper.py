@@ -63,6 +63,7 @@ def coarse_level(grey: Array) -> Array:
 
 
 def has_white_border(level: Array) -> bool:
+    """Whether the page shows no lid, shadow or film edge."""
     return bool(_border(level).min() > 250)
 
 

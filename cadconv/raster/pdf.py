@@ -41,12 +41,14 @@ def count_pages(path: Path, enough: int) -> int:
 
 
 def count_pixels(path: Path, number: int) -> int:
+    """The size at which a page would be rendered."""
     with _opened(path) as document:
         page = document[number - 1]
         return math.prod(_size(page, _zoom(page, entries_of(document, number), str(path))[0]))
 
 
 def read(path: Path, number: int) -> Page:
+    """Render one page at the resolution of what it holds."""
     with _opened(path) as document:
         page = document[number - 1]
         entries = entries_of(document, number)

@@ -16,6 +16,8 @@ DEEPEST_FORM = 15
 
 @dataclass(frozen=True)
 class Entries:
+    """What a page's dictionary says of its size that pdfium does not pass on."""
+
     user_unit: float = 1.0
     """In points. Plots longer than 200 inches need a larger one."""
     masks: dict[Size, Size] = field(default_factory=dict)

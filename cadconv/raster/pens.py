@@ -30,6 +30,8 @@ PEN_SPREAD = 0.2
 
 @dataclass(frozen=True)
 class Pen:
+    """The strokes of one width, as they were measured."""
+
     width: float
     """In pixels, at half the stroke's contrast."""
     contrast: float

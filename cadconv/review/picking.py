@@ -60,6 +60,7 @@ def within(result: Result, corners: Array, hidden: Collection[str]) -> list[Reco
 
 
 def scraps(result: Result, hidden: Collection[str]) -> list[Record]:
+    """The cards of the small strokes that join nothing, on the layers that show."""
     drawing = result.outcome.drawing
     found = (Entity("stroke", s.layer, s, track(s.shape)) for s in scraps_of(drawing, hidden))
     return [card_of(entity, drawing.scan.stroke_width) for entity in found]

@@ -88,6 +88,7 @@ def _warning_of_unsaved_edits(sheets: Round) -> Iterator[None]:
 
 
 def create_app(sheets: Round, port: int, token: str) -> Flask:
+    """The page's routes, behind their guards."""
     app = Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
     app.register_blueprint(routes_of(sheets), url_prefix=f"/{token}")

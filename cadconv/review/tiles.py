@@ -21,6 +21,8 @@ LOST_COLOUR = (30, 50, 244)
 
 
 class Pyramid:
+    """A picture as tiles, at halving sizes."""
+
     def __init__(self, picture: Array, *, keep_specks: bool = False) -> None:
         """With `keep_specks` the picture is a mask, which stays in sight however far out the view is."""
         self._picture, self._is_mask = picture, keep_specks

@@ -23,6 +23,8 @@ NARROWEST_CELL = 0.7 * HEIGHT
 
 @dataclass(frozen=True)
 class Boxed:
+    """A row of boxes, as a tolerance frame has."""
+
     outline: Box
     posts: tuple[float, ...]
     """How far along it each upright stands, both ends included."""

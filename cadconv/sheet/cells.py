@@ -25,6 +25,8 @@ LEAST_FILL = 0.7
 
 @dataclass(frozen=True, eq=False)
 class Cell:
+    """A rectangle of ruled lines, with the texts in it."""
+
     bounds: Bounds
     texts: tuple[Textbox, ...]
     """In reading order."""
@@ -56,6 +58,7 @@ def rules_among(shapes: Iterable[Primitive], height: float) -> Array:
 
 
 def find_cells(rules: Array, texts: Sequence[Textbox], height: float) -> list[Cell]:
+    """The rectangles that level and plumb lines enclose."""
     if not len(rules):
         return []
     low, size = rules.min(axis=(0, 1)) - height, np.ptp(rules, axis=(0, 1)) + 2 * height
@@ -82,6 +85,7 @@ def find_cells(rules: Array, texts: Sequence[Textbox], height: float) -> list[Ce
 
 
 def in_reading_order(texts: Sequence[Textbox]) -> tuple[Textbox, ...]:
+    """Line by line from the top, and each line from its start."""
     if not texts:
         return ()
     frame = max(texts, key=lambda text: text.box.width).box
@@ -101,6 +105,7 @@ def in_reading_order(texts: Sequence[Textbox]) -> tuple[Textbox, ...]:
 
 
 def bounds_of_all(cells: Iterable[Cell]) -> Bounds:
+    """The least rectangle that holds the cells."""
     corners = np.reshape([cell.bounds for cell in cells], (-1, 2))
     (left, bottom), (right, top) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
     return left, bottom, right, top

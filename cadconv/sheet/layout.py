@@ -30,6 +30,8 @@ SAME_SCALE = 0.06
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    """The ruled parts of a sheet: its cells, its title block and its tables."""
+
     rules: Array
     cells: Sequence[Cell]
     block: Sequence[Cell]

@@ -124,6 +124,7 @@ def _head_on(bar: Bar, sheet: Sheet) -> Arrowhead | None:
 
 
 def requirement_doubts(found: Sequence[Requirement]) -> list[Doubt]:
+    """For the frames and marks that were not read clearly."""
     return [
         Doubt(
             "finish" if each.kind == "finish" else "frame",

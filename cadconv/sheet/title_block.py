@@ -35,7 +35,7 @@ FARTHEST = 22
 FEWEST_CAPTIONS = 3
 """A block with fewer must have a title and a number."""
 SCRAWL = 0.06
-"""What reads with less confidence is likelier a signature than a field."""
+"""What reads with less confidence is likelier a signature than a field, and no sure caption."""
 SAME_SIZE = 0.66
 """Rows that are smaller than this share of the largest in their cell are no part of a title."""
 
@@ -114,7 +114,8 @@ def entries_in(block: Sequence[Cell], height: float) -> dict[str, Entry] | None:
     usual = float(np.median([text.box.height for cell in cells for text in cell.texts]))
     large = [
         (cell, _largest(cell.texts))
-        for cell in bare
+        for cell in cells
+        if not any(caption_of(text)[0] for text in cell.texts if text.confidence > SCRAWL)
         if any(t.box.height > 1.1 * usual or _is_chinese(t) for t in cell.texts)
         or (cell.texts and len(_largest(cell.texts)) < len(cell.texts))  # under small print, as an answer is
     ]
@@ -134,6 +135,7 @@ def entries_in(block: Sequence[Cell], height: float) -> dict[str, Entry] | None:
 
 
 def entry_of(rows: Sequence[Textbox]) -> Entry:
+    """A field of these rows, as sure as the least sure of them."""
     box = Box.around(np.vstack([row.box.corners for row in rows]), rows[0].box.angle)
     return Entry(_joined(rows), min(row.confidence for row in rows), box)
 

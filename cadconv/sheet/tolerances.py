@@ -37,6 +37,7 @@ NEAR = 8
 
 
 def general_tolerances(texts: Sequence[Textbox]) -> Entry | None:
+    """The note that gives tolerances to dimensions without any, if there is one."""
     named = [text for text in texts if _STANDARD.search(text.string) or _OTHER_STANDARD.search(text.string)]
     headings = [text.box for text in texts if _HEADING.search(text.string)]
     listed = [

@@ -43,6 +43,7 @@ def _all(points: Any, move: Move) -> tuple[Point, ...]:
 
 
 def moved_shape(shape: Primitive, move: Move) -> Primitive:
+    """A primitive that follows the solved geometry."""
     match shape:
         case Bar():
             return Bar(*_all([shape.start, shape.end], move), shape.width)  # type: ignore[call-arg, arg-type]
@@ -69,10 +70,12 @@ def between_ends(curve: Polyline | Ellipse, start: Point, end: Point) -> Polylin
 
 
 def moved_box(box: Box, move: Move) -> Box:
+    """Shifted as its centre is."""
     return replace(box, origin=point(box.origin + move(np.array([box.centre]))[0] - box.centre))
 
 
 def moved_text(text: Textbox, move: Move) -> Textbox:
+    """Shifted whole, with its charboxes."""
     box = moved_box(text.box, move)
     shift = np.subtract(box.origin, text.box.origin)
     return replace(

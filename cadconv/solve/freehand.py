@@ -23,12 +23,14 @@ LEANING = math.radians(6)
 
 
 def straightened(stroke: Stroke) -> Stroke:
+    """A long, shallow arc of a sketch as the line that was meant."""
     arc = stroke.shape
     is_bowed = isinstance(arc, Arc) and arc.sweep < SHALLOW and arc.length > 20 * arc.width
     return replace(stroke, shape=Bar(arc.start, arc.end, arc.width)) if is_bowed else stroke  # type: ignore[union-attr]
 
 
 def meant_square(dimensions: Sequence[DimensionSet], reach: float) -> Callable[[Bar], bool]:
+    """A test of whether a sketched bar was meant to be level or plumb."""
     legs = [
         max((Axis.through(vertex, tip) for tip in d.figure.tips), key=lambda leg: _lean(leg.angle))
         for d in dimensions

@@ -18,6 +18,7 @@ Plain = Bar | Arc
 
 
 def tip(wire: Plain, end: int) -> Point:
+    """A wire's start for 0, and its end for 1."""
     return wire.end if end else wire.start
 
 
@@ -30,6 +31,7 @@ def points_at(wire: Plain, shares: Sequence[float]) -> list[Point]:
 
 
 def heading_at(wire: Plain, p: Point) -> float:
+    """The way that a wire runs abreast of a point."""
     if isinstance(wire, Bar):
         return wire.angle
     return math.atan2(p[0] - wire.centre[0], wire.centre[1] - p[1])
@@ -58,6 +60,7 @@ def beyond(wire: Plain, end: int, p: Point) -> float:
 
 
 def nearer_end(wire: Plain, p: Point) -> int:
+    """0 if the wire's start is nearer to the point, and 1 if its end is."""
     return int(math.dist(p, wire.end) < math.dist(p, wire.start))
 
 
@@ -148,4 +151,5 @@ def neighbours(wires: Sequence[Plain], margin: float, *, circles: bool = False) 
 
 
 def is_closed(wire: Plain) -> bool:
+    """Whether it is a whole circle."""
     return isinstance(wire, Arc) and wire.is_circle

@@ -29,6 +29,8 @@ ASKEW = 0.03
 
 @dataclass(frozen=True)
 class Size:
+    """A dimension as an equation."""
+
     equation: int
     is_on_geometry: bool
     """False where an end of it has no feature, and stands for itself."""
@@ -54,6 +56,8 @@ class _Feature:
 
 
 class Sizes:
+    """Ties dimensions to the features of a sketch."""
+
     def __init__(self, sketch: Sketch, reach: float, height: float) -> None:
         """A feature may lie `reach` aside of its extension line. `height` is the characters'."""
         self.sketch, self.system, self.reach, self.height = sketch, sketch.system, reach, height

@@ -30,6 +30,8 @@ SMOOTH_LEVER = 0.4
 
 @dataclass(frozen=True)
 class Line:
+    """A bar as variables."""
+
     start: Node
     end: Node
     direction: Direction
@@ -37,6 +39,8 @@ class Line:
 
 @dataclass(frozen=True)
 class Circle:
+    """An arc or a circle as variables."""
+
     centre: Node
     radius: int
     ends: tuple[Direction, ...]
@@ -44,6 +48,8 @@ class Circle:
 
 
 class Sketch:
+    """The wires as variables, with the equations that keep them joined."""
+
     def __init__(self, wires: Sequence[Wire], reach: float, is_square: Callable[[Bar], bool]) -> None:
         """Ends within `reach` of each other or of a wire are joined there."""
         self.wires, self.system = wires, System()

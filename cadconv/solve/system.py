@@ -52,11 +52,14 @@ def along(direction: Direction, x: int, y: int, factor: float = 1.0) -> list[Ter
 
 
 def negated(terms: Iterable[Term]) -> list[Term]:
+    """The terms with their signs turned."""
     return [term._replace(factor=-term.factor) for term in terms]
 
 
 @dataclass
 class System:
+    """Variables and ranked equations, as they are gathered."""
+
     values: list[float] = field(default_factory=lambda: [0.0])
     levers: list[float] = field(default_factory=lambda: [1.0])
     terms: list[tuple[int, float, int, int, float]] = field(default_factory=list)
@@ -97,6 +100,8 @@ class System:
 
 @dataclass(frozen=True)
 class Solution:
+    """The values that meet what could be met, and what stood against the rest."""
+
     values: list[float]
     is_met: Array
     """For each equation."""

@@ -55,10 +55,12 @@ def sense(string: str) -> str:
 
 
 def in_order(chances: Mapping[str, float]) -> Chances:
+    """The likeliest first."""
     return dict(sorted(chances.items(), key=itemgetter(1), reverse=True)) or {"": 0.0}
 
 
 def first(chances: Chances) -> tuple[str, float]:
+    """The likeliest string with its probability."""
     return next(iter(chances.items()))
 
 

@@ -64,6 +64,7 @@ def _weights() -> dict[str, float]:
 
 
 def confidence(reading: Reading, text: Textbox, graph: PrimitiveGraph) -> float:
+    """The calibrated probability that a reading is right."""
     if not reading.string:
         return 0.0
     score = sum(_weights()[name] * value for name, value in features(reading, text, graph).items())
@@ -91,10 +92,12 @@ def _numbers_in(string: str) -> list[str]:
 
 
 def is_doubtful(text: Textbox) -> bool:
+    """Whether a person should check a text that was read."""
     return not text.is_typed and (not _is_clear(text) or text.has_loose_ink)
 
 
 def reason_to_doubt(text: Textbox) -> str:
+    """In words for the user."""
     if _is_clear(text):
         return "ink that was not read lies against it, such as a point, a sign or a 1"
     rival = f"; it may be {text.alternatives[0][0]}" if text.alternatives else ""
@@ -102,6 +105,7 @@ def reason_to_doubt(text: Textbox) -> str:
 
 
 def text_doubts(texts: Sequence[Textbox]) -> list[Doubt]:
+    """For the texts that were not read, or not clearly."""
     doubts = []
     for text in texts:
         if not text.is_read:

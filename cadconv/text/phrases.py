@@ -21,6 +21,7 @@ FOR_A_LETTER, MOST_ODDS = 2.5, 1000.0
 
 @cache
 def phrases() -> list[str]:
+    """Those of `phrases.txt`."""
     lines = Path(__file__).with_suffix(".txt").read_text("utf8").splitlines()
     return [phrase for line in lines if not line.startswith("#") for phrase in line.split(" | ")]
 
@@ -33,6 +34,7 @@ def letters_of(string: str) -> str:
 
 @cache
 def keys() -> set[str]:
+    """The letters of each phrase."""
     return set(map(letters_of, phrases()))
 
 

@@ -49,6 +49,8 @@ _NUMBER, _DIGITS = re.compile(r"(?<![^\W\d_Ø])[\dOoIil.,]+(?![^\W\d_])"), str.m
 
 @dataclass(frozen=True)
 class Reading:
+    """What a row says, and what else it may say."""
+
     box: Box
     """Turned the way that it reads."""
     string: str = ""

@@ -86,6 +86,7 @@ def _tall(boxes: Array) -> Array:
 
 
 def fine_textbox(strokes: Sequence[int], graph: PrimitiveGraph, angle: float) -> Textbox:
+    """The tight box and the charboxes of strokes that read at this angle."""
     boxes = _normal_charboxes(extents(strokes, graph, angle))
     tall = _tall(boxes)
     bottoms, tops = np.sort(tall[:, 1]), np.sort(tall[:, 3])

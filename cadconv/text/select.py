@@ -63,6 +63,7 @@ def _lies_against(text: Textbox, is_loose: Callable[[int], bool], graph: Primiti
 
 
 def as_read(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> Textbox:
+    """The text with its reading, a confidence, and only the strokes that the reading explains."""
     strays = [] if reading.is_stacked else _strays(text, reading, graph)
     lengths = [sum(graph[stroke].length for stroke in strokes) for strokes in (strays, text.strokes)]
     kept = tuple(stroke for stroke in text.strokes if stroke not in strays)

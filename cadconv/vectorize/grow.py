@@ -158,6 +158,7 @@ def _refit(points: Array, curved: bool, unit: float, sums: Array) -> tuple[Cours
 
 @njit(cache=True, nogil=True)
 def stamp(drawn: Array, x: float, y: float, radius: float) -> None:
+    """Mark a disc as drawn."""
     for row in range(max(math.ceil(y - radius), 0), min(int(y + radius) + 1, drawn.shape[0])):
         half = math.sqrt(max(radius * radius - (row - y) ** 2, 0.0))
         for column in range(max(math.ceil(x - half), 0), min(int(x + half) + 1, drawn.shape[1])):

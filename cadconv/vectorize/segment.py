@@ -148,6 +148,8 @@ def _seeds(table: Array, offsets: Array, grain: float) -> Array:
 
 
 def seeds(table: Array, offsets: Array, grain: float) -> Array:
+    """The lines and arcs that the chains are best cut into."""
+
     def cut_chains(first: int) -> Array:
         return _seeds(table, offsets[first : first + CHAINS_A_TASK + 1], grain)
 

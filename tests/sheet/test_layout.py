@@ -9,9 +9,12 @@ import pytest
 
 from cadconv import Options, pipeline, raster
 from cadconv.core.drawing import Layer
+from cadconv.core.plane import Box
+from cadconv.core.text import Textbox
 from cadconv.sheet.border import find_border
 from cadconv.sheet.cells import Cell
 from cadconv.sheet.stated_scale import scale_with_loose_ink
+from cadconv.sheet.title_block import entries_in
 from cadconv.text import Reader
 from cadconv.text.refine import fine_textbox
 from training.generator import title_blocks
@@ -110,3 +113,19 @@ def test_the_edges_of_the_film_do_not_hide_a_border():
         np.vstack([sides, film]), (0, 0, 1000, 700), (600, 100, 850, 200), [], np.zeros((0, 2)), 10
     )
     assert border == (150, 100, 850, 600)
+
+
+def test_a_scrawl_that_may_be_a_caption_does_not_hide_the_number_under_it():
+    def row(string, x, y, height=10, **more):
+        return Textbox(Box((x, y), 0, 8 * len(string), height), string=string, **{"confidence": 0.9} | more)
+
+    scrawl = row("Hcmb", 205, 45, confidence=0.02, alternatives=(("Finish", 0.3),))
+    block = [
+        *(
+            Cell((0, y, 100, y + 20), (row(word, 5, y + 5),))
+            for y, word in ((0, "DRAWN"), (20, "DATE"), (40, "SIZE"))
+        ),
+        Cell((100, 0, 200, 60), (row("55120", 105, 20, 12),)),
+        Cell((200, 0, 400, 60), (scrawl, row("78-431", 205, 10, 24))),
+    ]
+    assert entries_in(block, 10)["number"].text == "78-431"

@@ -23,6 +23,7 @@ AUTO = "vector"
 
 
 def propose(graph: PrimitiveGraph, scan: Scan, finder: str = "auto") -> list[Textbox]:
+    """The unread textboxes that the named finder sees."""
     if finder != "auto" and finder not in NAMES:
         raise OptionError(f"there is no text finder {finder!r}: use auto, {', '.join(NAMES)}")
     find: Finder = import_module(f"{__name__}.{AUTO if finder == 'auto' else finder}").find

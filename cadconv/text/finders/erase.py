@@ -41,6 +41,7 @@ FAINT = 48
 
 
 def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
+    """The rows in what is left once graphics are erased."""
     if not len(graph):
         return []
     sheet = Box.around(graph.bounds.reshape(-1, 2), 0.0).grown(scan.char_height, scan.char_height)

@@ -56,6 +56,7 @@ class _Components:
 
 
 def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
+    """The strings of collinear components."""
     strokes, bounds = _character_components(graph, scan)
     texts = []
     for cluster in clusters(bounds, WORD_GAP * scan.char_height):

@@ -31,6 +31,7 @@ ARROWHEAD_LENGTHS, ARROWHEAD_HALF_WIDTH = (0.5, 0.6, 0.7), 0.05
 
 
 def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
+    """The rows in the regions that text wires grow into."""
     height, texts = scan.char_height, []
     for region in grow_regions(text_wire_candidates(graph, scan), graph, REACH * height):
         size = np.ptp(graph.bounds[region].reshape(-1, 2), axis=0) / height

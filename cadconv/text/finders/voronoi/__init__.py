@@ -27,6 +27,7 @@ AXIS_PULL = 0.88
 
 
 def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
+    """The straight rows of the strings of neighbouring elements."""
     texts = []
     for group in group_elements(scan):
         if group.kind != "string":

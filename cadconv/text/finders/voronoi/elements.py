@@ -22,6 +22,8 @@ TREE_FILE = "element_tree.json"
 
 
 class Kind(IntEnum):
+    """What an element may be."""
+
     DOT = 0
     CIRCLE = 1
     DASH = 2
@@ -32,6 +34,8 @@ class Kind(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Element:
+    """A connected piece of ink."""
+
     hull: Array = field(repr=False)
     """(n, 2), in the sheet frame."""
     centre: Point

@@ -41,6 +41,8 @@ FEWEST_DASHES = 3
 
 @dataclass(frozen=True)
 class Group:
+    """Elements that belong together."""
+
     kind: str
     """`string`, `dashed` or `symbol`."""
     elements: tuple[Element, ...]

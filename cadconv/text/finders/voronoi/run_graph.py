@@ -15,6 +15,8 @@ STRIP = 512
 
 @dataclass(frozen=True, eq=False)
 class RunGraph:
+    """The runs of an image, and which of them touch."""
+
     shape: tuple[int, int]
     rows: Array
     starts: Array
