@@ -20,13 +20,16 @@ from cadconv.text.reading import Reading
 
 CALIBRATION = Path(__file__).with_name("calibration.json")
 LEGIBLE = 0.2
-"""Below this confidence, for every few characters, a text keeps its strokes."""
+"""Below this confidence, for every few characters, a text keeps its strokes; a lone one below twice this."""
 CLEAR, CLEAR_WORDS = 0.9, 0.5
 """A text is a doubt if its numbers are less sure than the first, or all of it than the second. A misspelt
 word shows, and a wrong number does not."""
 UNFORESEEN = 0.12
 """Where all rivals have the same numbers, this share of the misreadings of generated sheets still has
 others."""
+CHANCE_ROW, CHANCE_CHARACTER = 0.5, 0.6
+"""What does not look like a row is text only if it reads with this confidence, or somewhat less if it was
+marked faintly."""
 LIKE_TEXT = 0.8
 """What cannot be read is reported if it looks this much like a row. Anything else stays geometry."""
 
@@ -73,7 +76,7 @@ def confidence(reading: Reading, text: Textbox, graph: PrimitiveGraph) -> float:
 
 def is_legible(string: str, sure: float) -> bool:
     """One wrong character spoils a number, but a sentence is still worth having."""
-    return bool(sure ** min(4 / max(len(string), 1), 1) >= LEGIBLE)
+    return bool(sure ** min(4 / max(len(string), 1), 1) >= LEGIBLE * (1 + (len(string) == 1)))
 
 
 def _is_clear(text: Textbox) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -23,6 +24,8 @@ SQUARE, DRIFT = math.radians(7), 0.3
 """A row that is off an axis by less than this angle, and by so many heights from end to end, was meant to be
 on it."""
 SAME_HEIGHT = 0.22
+"""By this share a row's ink may correct its marked height; by twice it where small letters may mislead."""
+_TALL, _SMALL = r"[\dA-ZА-ЯÀ-Þbdfhklбф]", r"[acegmnopqrsuvwxyzав-иклмн-ух-я]"
 SURELY_LETTERING = 0.65
 
 
@@ -85,12 +88,15 @@ def _tall(boxes: Array) -> Array:
     return boxes[heights > 0.55 * heights.max()]
 
 
-def fine_textbox(strokes: Sequence[int], graph: PrimitiveGraph, angle: float) -> Textbox:
-    """The tight box and the charboxes of strokes that read at this angle."""
+def fine_textbox(
+    strokes: Sequence[int], graph: PrimitiveGraph, angle: float, capitals: float = 0.5
+) -> Textbox:
+    """The tight box and the charboxes of strokes that read at this angle, of whose characters the given
+    share is as tall as `capitals`."""
     boxes = _normal_charboxes(extents(strokes, graph, angle))
     tall = _tall(boxes)
     bottoms, tops = np.sort(tall[:, 1]), np.sort(tall[:, 3])
-    bottom, top = bottoms[(len(tall) - 1) // 2], tops[min(len(tall) * 3 // 4, len(tall) - 1)]
+    bottom, top = bottoms[(len(tall) - 1) // 2], tops[min(int(len(tall) * (1 - capitals / 2)), len(tall) - 1)]
     axes = Box((0, 0), angle, 0, 0).axes
 
     def turned_back(left: float, low: float, right: float, high: float) -> Box:
@@ -121,10 +127,15 @@ def refined(text: Textbox, graph: PrimitiveGraph) -> Textbox:
     is."""
     if not text.strokes:
         return text
-    row, fine = text.box, fine_textbox(text.strokes, graph, text.box.angle)
+    tall, small = (len(re.findall(letters, text.string)) for letters in (_TALL, _SMALL))
+    capitals = min(tall / (tall + small), 0.5) if tall else 0.5
+    row, fine = text.box, fine_textbox(text.strokes, graph, text.box.angle, capitals)
     left, bottom = row.local(fine.box.origin)
     right, height = left + fine.box.width, fine.box.height
-    if max(abs(bottom), abs(bottom + height - row.height)) > SAME_HEIGHT * row.height:
+    if (
+        max(abs(bottom), abs(bottom + height - row.height))
+        > SAME_HEIGHT * (2 if capitals < 0.5 else 1) * row.height
+    ):
         bottom, height = 0.0, row.height
     if not 0 < len(text.string.replace(" ", "")) <= len(fine.charboxes):  # some characters have no strokes
         left = 0.0 if left > row.height / 2 else left

@@ -17,7 +17,8 @@ from cadconv.graph.extents import extents_in, strokes_within
 from cadconv.networks.alphabet import is_ideograph
 from cadconv.networks.crop import MARGIN
 from cadconv.text.charboxes import LIKELY, POSSIBLE
-from cadconv.text.doubt import LIKE_TEXT, confidence, is_legible
+from cadconv.text.doubt import CHANCE_CHARACTER, CHANCE_ROW, LIKE_TEXT, confidence, is_legible
+from cadconv.text.lookalikes import is_geometry, is_in_a_comb, is_ring, without_holes
 from cadconv.text.reading import Reading
 from cadconv.text.refine import refined
 
@@ -27,24 +28,14 @@ MARKED, WHOLE_FRACTION = 0.15, 2.6
 """What is added to a confidence for a marked row, and the factor on that of a fraction, whose figures
 read well alone too."""
 _DEVIATION = re.compile(r"[+\-] ?\d*[.,]?\d+|[A-Za-z]\d{1,2}")
-_PATTERN = re.compile(r"(?:[0Oo] ?){5,}|(?:[1Il/] ?){5,}")
-"""A row of rivets, or of hatching."""
-_NOUGHTS = re.compile(r"[0OoОо○◎ .,]+")
 STRAYS = 0.1
 """A reading that leaves more than this share of its ink unaccounted for is in doubt."""
 MORE_INK = 0.6
 """What is added for each factor of e in the ink that a text accounts for: a piece of a number reads well
 too."""
-ALIKE = 0.1, 0.2
-"""Heights and pens whose logarithms differ by less are the same."""
-OUT_OF_ROUND = 0.06
-"""The deviation of a hole's radius, as a share. A nought has twice that."""
-OUTSIZE = 1.8
-"""In the usual height of the sheet's rows."""
-CHANCE_ROW, CHANCE_CHARACTER = 0.5, 0.6
-"""What does not look like a row is text only if it reads with this confidence, or somewhat less if it was
-marked faintly."""
 LEAST_TENTATIVE = 0.1
+LONGEST_STROKE = 4.0
+"""In heights. The feet of a few letters may run together, but no more."""
 
 
 def with_loose_ink(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
@@ -87,13 +78,17 @@ def _strays(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> list[int]
     if not text.strokes or not string:
         return []
     middles = extents_in(box, text.strokes, graph)[:, 1::2].mean(axis=1) / box.height
-    is_around = [
-        isinstance(ring := graph[stroke], Arc) and ring.sweep > 4.5 and ring.radius > 0.65 * box.height
-        for stroke in text.strokes
-    ]
+    is_around = [_is_too_large(graph[stroke], box.height) for stroke in text.strokes]
     low = -0.45 if re.search(r"[^A-PR-Z0-9 .+\-±Ø°'\"]", string) else -0.15
     high = 1.9 if re.search(r"[^A-Za-z0-9 .,+\-±Ø]", string) else 1.2
     return np.compress((middles < low) | (middles > high) | is_around, text.strokes).tolist()
+
+
+def _is_too_large(shape: Primitive, height: float) -> bool:
+    """Of a balloon, or an underline."""
+    if isinstance(shape, Arc):
+        return shape.sweep > 4.5 and shape.radius > 0.65 * height
+    return isinstance(shape, Bar) and shape.length > LONGEST_STROKE * height
 
 
 def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
@@ -123,9 +118,7 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
 
     for number in sorted(range(len(texts)), key=standing, reverse=True):
         text = texts[number]
-        if _PATTERN.fullmatch(text.string) or not graph.near(text.box.bounds) or _is_in_a_comb(text, graph):
-            continue
-        if is_miscut(text) or _may_be_a_feature(text, usual):
+        if not graph.near(text.box.bounds) or is_miscut(text) or is_geometry(text, usual, graph):
             continue
         looks_like_text = text.likeness >= LIKE_TEXT and bool(text.strokes)
         least = (CHANCE_ROW if len(text.string) > 1 else CHANCE_CHARACTER) * (1 - text.likeness / 2)
@@ -143,7 +136,7 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
         elif not any(chosen[n].box.contains(text.box.centre) for n in rivals):
             chosen[number] = text
             taken.update(text.strokes)
-    rows = _without_holes(list(chosen.values()), graph)
+    rows = without_holes(list(chosen.values()), graph)
     taken = {stroke for text in rows for stroke in text.strokes}
     lost = {
         i for text in texts if text.likeness for i in text.strokes if graph.evidence[i, 0] > LIKELY
@@ -161,15 +154,9 @@ def tentative(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     for text in sorted(texts, key=lambda text: text.confidence):
         is_free = bool(text.strokes) and not any(map(graph.owner, text.strokes))
         is_number = text.confidence > LEAST_TENTATIVE and re.match(r"[1-9]", text.string)
-        if is_free and is_number and not _is_in_a_comb(text, graph):
+        if is_free and is_number and not is_in_a_comb(text, graph):
             found[text.strokes[0]] = replace(text, is_read=False, is_tentative=True)
     return list(found.values())
-
-
-def _may_be_a_feature(text: Textbox, usual: float) -> bool:
-    """A slot or a boss with its centre lines passes for a large character, and would be lost to the part."""
-    is_sure = text.string.isalnum() and text.confidence > CHANCE_CHARACTER
-    return len(text.string) <= 1 and text.box.height > OUTSIZE * usual and not is_sure
 
 
 def _is_a_piece(text: Textbox, row: Textbox) -> bool:
@@ -194,7 +181,7 @@ def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> T
 
     def is_its(stroke: int) -> bool:
         (lettering, terminator, _), shape = graph.evidence[stroke], graph[stroke]
-        if terminator > max(lettering, POSSIBLE) or _is_ring(shape):
+        if terminator > max(lettering, POSSIBLE) or is_ring(shape) or _is_too_large(shape, box.height):
             return False
         if stroke in within:
             return len(text.string) > 1 or lettering > POSSIBLE
@@ -209,64 +196,8 @@ def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> T
     return replace(text, strokes=tuple(sorted([*text.strokes, *scraps])))
 
 
-def _is_ring(shape: Primitive) -> bool:
-    return isinstance(shape, Arc) and shape.sweep > 0.9 * math.tau
-
-
 def _is_deviation(text: Textbox) -> bool:
     """A row that was cut out of a stack and reads as a deviation or a fit shows that the cut was right. So
     does a marked one with a plus."""
     is_apart = text.is_cut_out or (text.likeness >= LIKE_TEXT and text.string.startswith("+"))
     return is_apart and text.confidence > CHANCE_ROW and bool(_DEVIATION.fullmatch(text.string))
-
-
-def _is_in_a_comb(text: Textbox, graph: PrimitiveGraph) -> bool:
-    """A text of plain bars alone, as 1 and 11 are, with more of the same bars beside it."""
-    if (
-        not text.strokes
-        or not all(isinstance(graph[stroke], Bar) for stroke in text.strokes)
-        or text.string.strip("1Il ")
-    ):
-        return False
-    own, box = graph[text.strokes[0]], text.box
-    twins = [
-        bar
-        for number in graph.near(box.grown(2 * box.height, 0).bounds)
-        if isinstance(bar := graph[number], Bar)
-        and not graph.contacts[number]
-        and abs(bar.length / own.length - 1) < 0.1
-    ]
-    return len(twins) >= len(text.strokes) + 2
-
-
-def _without_holes(texts: list[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
-    """Noughts alone are also holes. They are text if they have the height and the pen of a number on the
-    sheet."""
-
-    def looks(text: Textbox) -> tuple[float, float]:
-        longest = max(text.strokes, key=lambda stroke: graph[stroke].length)
-        return math.log(text.box.height), math.log(max(graph[longest].width, 1))
-
-    numbers = np.reshape(
-        [looks(t) for t in texts if t.strokes and t.is_read and re.search("[1-9]", t.string)], (-1, 2)
-    )
-    return [
-        text
-        for text in texts
-        if not _is_circles(text, graph)
-        if not _NOUGHTS.fullmatch(text.string)
-        or (text.strokes and (np.abs(numbers - looks(text)) < ALIKE).all(axis=1).any())
-    ]
-
-
-def _is_circles(text: Textbox, graph: PrimitiveGraph) -> bool:
-    """A lone figure that is as round as a compass draws it, or a poor reading of several."""
-    if not text.strokes:
-        return False
-    if len(text.string) > 1:
-        lengths = np.array([graph[stroke].length for stroke in text.strokes])
-        is_round = [_is_ring(graph[stroke]) for stroke in text.strokes]
-        return bool(text.confidence < CHANCE_ROW and lengths[is_round].sum() > 0.8 * lengths.sum())
-    points = np.vstack([graph[stroke].sample(text.box.height / 10) for stroke in text.strokes])
-    radii = np.hypot(*(points - (points.min(axis=0) + points.max(axis=0)) / 2).T)
-    return bool(radii.std() < OUT_OF_ROUND * radii.mean())

@@ -38,3 +38,15 @@ def test_a_row_takes_a_tall_bracket_only_if_it_reads_one(string, strokes):
     graph = PrimitiveGraph([*(Bar((x, 1), (x, 29), 2) for x in (20, 45)), Arc((42, 15), 40, 2.55, 1.2, 2)])
     text = Textbox(Box((0, 0), 0, 50, 30), (0, 1), string=string, is_read=True)
     assert _with_its_scraps(text, {0, 1}, graph).strokes == strokes
+
+
+def test_an_underline_that_touches_a_row_stays_a_line():
+    graph = PrimitiveGraph([*(Bar((x, -4), (x, 29), 2) for x in (1, 199)), Bar((0, -4), (200, -4), 2)])
+    text = Textbox(Box((0, 0), 0, 200, 30), (0, 1), string="HALF", is_read=True)
+    assert _with_its_scraps(text, {0, 1}, graph).strokes == (0, 1)
+
+
+def test_a_row_of_mostly_small_letters_is_as_high_as_its_capital():
+    graph = PrimitiveGraph([Bar((25 * n, 1), (25 * n, 21 if n else 29), 2) for n in range(9)])
+    text = refined(Textbox(Box((0, 0), 0, 200, 23), tuple(range(9)), string="Brass cap"), graph)
+    assert text.box.height == pytest.approx(30)
