@@ -28,8 +28,10 @@ _FIT = rf"(?:JS|js|Z[ABC]|z[abc]|[A-HJKMNPR-Va-hjkmnpr-v]) ?{_GRADE}"
 _COUNT = re.compile(
     r"([1-9]\d{0,2}) ?(?:[-×xX*] ?(?=S?[ØRM□])|[×xX] ?(?=[\d.])(?![\d.,]+ ?°)|(?<=\d)[×xX] |[×xX] (?!\d))"
 )
-_ONLY_A_COUNT = re.compile(r"[RØ]? ?\d+ ?(?:PLACES|PLCS|PL|HOLES|SLOTS|REQ'?D)\b", re.IGNORECASE)
-_EQUAL_SPACES = re.compile(r"(?:[\d.,/ '\"×xX-]+(?:[A-Z]{3} ?)?)?= ?")
+_ONLY_A_COUNT = re.compile(
+    r"[RØ]? ?\d+ ?(?:PLACES|PLCS|PL|HOLES|SLOTS|REQ'?D|(?:EQ\w*\.? )?SPACES(?!.*=))\b", re.IGNORECASE
+)
+_EQUAL_SPACES = re.compile(r"(?:\d+ ?(?:EQ|SP)[A-Z. ]*@? ?)?(?:[\d.,/ '\"×xX-]+(?:[A-Z]{3} ?)?)?= ?")
 _SIGN = re.compile(r"(S?Ø|S?R|M|□|C(?=\d)) ?")
 _ANGULAR = re.compile(_ANGLE)
 _FEET = re.compile(r"(\d+) ?'(?: ?-? ?(?=\d))?")

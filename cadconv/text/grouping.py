@@ -65,6 +65,21 @@ def joined(rows: Sequence[MarkedRow], graph: PrimitiveGraph) -> list[MarkedRow]:
     return found[::-1]
 
 
+def clear_of_limits(rows: Sequence[MarkedRow]) -> Iterator[MarkedRow]:
+    """A remark that stands after a pair of limits, and between their levels, starts where they end. Their
+    last digits would pass for its fraction."""
+    index = index_of(np.array([row.box.bounds for row in rows]).reshape(-1, 4))
+    for row in rows:
+        box, ends = row.box, {}
+        for other in (rows[n].box for n in index.intersection(box.bounds)):
+            (left, bottom), (right, top) = np.sort(box.local(other.corners[::2]), axis=0) / box.height
+            is_limit = left < -0.7 and 0 < right < 2 and 0.4 < abs((bottom + top) / 2 - 0.5) < 1.1
+            ends |= {bottom > 0: right * box.height} if is_limit else {}
+        start = max(ends.values()) + 0.3 * box.height if len(ends) == 2 else box.width
+        rest = replace(box, origin=box.at(start, 0), width=box.width - start)
+        yield replace(row, box=rest) if rest.width > box.height else row
+
+
 def _runs_on(one: Box, other: Box, graph: PrimitiveGraph) -> bool:
     one, other = sorted((one, other), key=lambda box: -box.width)
     if other.width < 1.3 * other.height < one.width:  # a lone character does not show which way it runs

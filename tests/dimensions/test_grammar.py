@@ -34,6 +34,7 @@ from cadconv.dimensions.grammar import parse, tidy
         ("22°30′", 22.5, None, None, ()),
         ("45° ±0°30'", 45, 0.5, -0.5, ()),
         ("3/8", 0.375, None, None, ()),
+        ("6 EQUAL SPACES AT .4 = 2.4", 2.4, None, None, ("6EQUALSPACESAT.4=",)),
         ("2 3/4 ±1/32", 2.75, 1 / 32, -1 / 32, ()),
         ('7/8" +1/16" -0', 0.875, 1 / 16, 0, ()),
         ('.625 ±.002"', 0.625, 0.002, -0.002, ()),
@@ -110,6 +111,8 @@ def test_any_text_parses_or_is_refused():
     assert parsed > 1000
 
 
-@pytest.mark.parametrize("text", ["5 PLACES", "R 7 PLCS", "12 HOLES", "6 req'd"])
+@pytest.mark.parametrize(
+    "text", ["5 PLACES", "R 7 PLCS", "12 HOLES", "6 req'd", "9 EQUAL SPACES", "4 SPACES AT"]
+)
 def test_a_count_is_no_size(text):
     assert parse(text) is None

@@ -21,7 +21,7 @@ from cadconv.text.charboxes import (
     unmarked_characters,
     with_faint_ends,
 )
-from cadconv.text.grouping import forks, joined, neighbours, rows_through, stack_in
+from cadconv.text.grouping import clear_of_limits, forks, joined, neighbours, rows_through, stack_in
 from cadconv.text.refine import along_its_line, lengthened
 from cadconv.text.splitting import parted, tick_references
 
@@ -35,7 +35,7 @@ RIVAL = 0.79
 
 def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
     """A textbox's `likeness` is the segmenter's score for its row, and 0 where it has marked none."""
-    rows = joined(scan.marks.rows, graph)
+    rows = list(clear_of_limits(joined(scan.marks.rows, graph)))
     row_of = rows_of_strokes(graph, [row.box for row in rows])
     boxes = charboxes(graph, row_of)
     strokes: dict[int | None, list[int]] = defaultdict(list)
