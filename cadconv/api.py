@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import lru_cache
 from importlib import import_module
 from os import PathLike
@@ -116,7 +116,7 @@ def convert(
         else:
             found = pipeline.finish(analysis, options, reader, progress)
         found = pipeline.solved(found, options, progress)
-    return Drawing(**{field.name: getattr(found, field.name) for field in fields(found)})
+    return Drawing(**vars(found))
 
 
 def convert_pages(

@@ -70,7 +70,7 @@ def clear_of_limits(rows: Sequence[MarkedRow]) -> Iterator[MarkedRow]:
     last digits would pass for its fraction."""
     index = index_of(np.array([row.box.bounds for row in rows]).reshape(-1, 4))
     for row in rows:
-        box, ends = row.box, {}
+        box, ends = row.box, dict[bool, float]()
         for other in (rows[n].box for n in index.intersection(box.bounds)):
             (left, bottom), (right, top) = np.sort(box.local(other.corners[::2]), axis=0) / box.height
             is_limit = left < -0.7 and 0 < right < 2 and 0.4 < abs((bottom + top) / 2 - 0.5) < 1.1
