@@ -26,13 +26,18 @@ STUB = 7
 """Length over width up to which a piece's kind and heading are ill measured."""
 FEW_ARCS = 7
 """A run of more pieces than this is a free curve."""
+SWAY = 0.1
+"""In grains. True arcs lie closer to the middle of their ink for half their way."""
+EDGE, KNOTS = 40, 20
+"""In stroke widths: a bar of the first length ends a run, unless a free curve goes on through it. A spline
+has a point at least so often as the second."""
 
 Run = list[int]
 """The end by which each wire is entered, in order."""
 
 
-def _runs(wires: Sequence[Plain], scan: Scan) -> Iterator[Run]:
-    """Arcs, and the short bars between them, that follow each other smoothly."""
+def _runs(wires: Sequence[Plain], numbers: Sequence[int], scan: Scan) -> Iterator[Run]:
+    """Of the wires with these numbers, those that follow each other smoothly."""
     stroke = scan.stroke_width
     tips = Counter((round(x, 2), round(y, 2)) for wire in wires for x, y in (wire.start, wire.end))
 
@@ -41,7 +46,6 @@ def _runs(wires: Sequence[Plain], scan: Scan) -> Iterator[Run]:
         are_corners = all(tips[round(x, 2), round(y, 2)] > 1 for x, y in (gap.start, gap.end))
         return are_corners or scan.sample(gap.sample(1.0)).min() < 0.5 / scan.roughness**2
 
-    numbers = [n for n, wire in enumerate(wires) if isinstance(wire, Arc) or wire.length < 40 * stroke]
     joints = []
     for end, others in neighbours([wires[n] for n in numbers], 4 * stroke).items():
         a = 2 * numbers[end // 2] + end % 2
@@ -114,14 +118,15 @@ def _ending_at(ellipse: Ellipse, start: complex, end: complex) -> Ellipse:
     return replace(ellipse, centre=(centre.real, centre.imag), major=(major.real, major.imag))
 
 
-def _spline(wires: Sequence[Plain], run: Run, width: float) -> Polyline:
-    """Through the joints and every half radian of turning between them."""
-    points = [tip(wires[run[0] // 2], run[0] % 2)]
-    for end in run:
-        wire = wires[end // 2]
-        parts = 2 + int(2 * wire.sweep) if isinstance(wire, Arc) else 2
-        along = wire.sample(1.0001 * wire.length / parts)[:: -1 if end % 2 else 1]
-        points += [*map(point, along[1:-1]), tip(wire, 1 - end % 2)]
+def _spline(wires: Sequence[Plain], pieces: Sequence[Array], width: float, scan: Scan) -> Polyline:
+    """Through the middle of the ink, at each joint and often enough between them. `pieces` are the wires'
+    points in the run's order."""
+    points = [point(pieces[0][0])]
+    for wire, piece in zip(wires, pieces, strict=True):
+        parts = 2 + int(max(2 * wire.sweep if isinstance(wire, Arc) else 0, wire.length / (KNOTS * width)))
+        places = np.linspace(0, len(piece) - 1, 2 if wire.length < STUB * width else parts + 1).astype(int)
+        points += map(point, on_the_ink(piece, width, scan)[places[1:]])
+    points[-1] = point(pieces[-1][-1])
     if math.dist(points[0], points[-1]) < 4 * width:
         points.pop()
         onward = np.subtract(points[1], points[0])
@@ -134,11 +139,15 @@ def _spline(wires: Sequence[Plain], run: Run, width: float) -> Polyline:
     return Polyline(tuple(points), width, smooth=True)
 
 
-def _is_free(run: Sequence[Plain]) -> bool:
-    """Many pieces, mostly curved and to ever different radii, are no drafter's chain of fillets."""
+def _is_free(run: Sequence[Plain], pieces: Sequence[Array], scan: Scan) -> bool:
+    """Pieces that are mostly curved, to ever different radii, are no drafter's chain of fillets if they are
+    many, or if they sway about the ink."""
     arcs = [wire for wire in run if isinstance(wire, Arc)]
     is_curved = sum(arc.length for arc in arcs) > 0.5 * sum(wire.length for wire in run)
-    return len(run) > FEW_ARCS and is_curved and len({round(arc.radius, 1) for arc in arcs}) > 0.6 * len(arcs)
+    if not is_curved or len({round(arc.radius, 1) for arc in arcs}) <= max(0.6 * len(arcs), 2):
+        return False
+    misses = np.vstack([on_the_ink(p, wire.width, scan) - p for wire, p in zip(run, pieces, strict=True)])
+    return len(run) > FEW_ARCS or np.median(np.hypot(*misses.T)) > SWAY * scan.grain
 
 
 def _bent_part(wires: Sequence[Plain], run: Run) -> Run:
@@ -150,16 +159,25 @@ def _bent_part(wires: Sequence[Plain], run: Run) -> Run:
     return run[bent[0] : bent[-1] + 1]
 
 
-def curves(wires: Sequence[Plain], scan: Scan) -> Iterator[tuple[list[int], Sequence[Wire]]]:
-    """Each curve, with the numbers of the wires that it replaces."""
-    for whole in _runs(wires, scan):
-        if sum(isinstance(wires[end // 2], Arc) for end in whole) < 2:
-            continue
-        run = _bent_part(wires, whole)
-        numbers = [end // 2 for end in run]
-        width = float(np.median([wires[number].width for number in numbers]))
-        pieces = [wires[end // 2].sample(scan.stroke_width / 2)[:: -1 if end % 2 else 1] for end in run]
-        if len(run) > 2 and (ellipse := _ellipse(pieces, width, scan)):
-            yield numbers, ellipse
-        elif _is_free([wires[number] for number in numbers]):
-            yield numbers, [_spline(wires, run, width)]
+def curves(wires: Sequence[Plain], scan: Scan) -> dict[tuple[int, ...], Sequence[Wire]]:
+    """Each curve, by the numbers of the wires that it replaces."""
+    short = [n for n, w in enumerate(wires) if isinstance(w, Arc) or w.length < EDGE * scan.stroke_width]
+    found = dict(filter(None, (_curve(wires, run, scan) for run in _runs(wires, short, scan))))
+    free = {n for numbers, curve in found.items() if isinstance(curve[0], Polyline) for n in numbers}
+    for run in _runs(wires, range(len(wires)), scan) if free else ():
+        if any(end // 2 in free for end in run) and (longer := _curve(wires, run, scan)):
+            found = {numbers: curve for numbers, curve in found.items() if {*numbers}.isdisjoint(longer[0])}
+            found[longer[0]] = longer[1]
+    return found
+
+
+def _curve(wires: Sequence[Plain], whole: Run, scan: Scan) -> tuple[tuple[int, ...], Sequence[Wire]] | None:
+    if sum(isinstance(wires[end // 2], Arc) for end in whole) < 2:
+        return None
+    run = _bent_part(wires, whole)
+    numbers, own = tuple(end // 2 for end in run), [wires[end // 2] for end in run]
+    width = float(np.median([wire.width for wire in own]))
+    pieces = [wires[end // 2].sample(scan.stroke_width / 2)[:: -1 if end % 2 else 1] for end in run]
+    if len(run) > 2 and (ellipse := _ellipse(pieces, width, scan)):
+        return numbers, ellipse
+    return (numbers, [_spline(own, pieces, width, scan)]) if _is_free(own, pieces, scan) else None

@@ -71,7 +71,7 @@ def _smooth_joints(wires: Sequence[Plain], tangents: Sequence[Tangent]) -> dict[
         if not is_closed(other):
             outwards = math.cos(heading_at(arc, at) - heading_at(other, at)) * (1 if tangent.end % 2 else -1)
             end = int(outwards < 0)
-            if -min(0.8 * ink_overlap(arc, other, at), 0.9 * other.length) < beyond(other, end, at):
+            if -min(ink_overlap(arc, other, at) + other.width, 0.9 * other.length) < beyond(other, end, at):
                 places.setdefault(2 * tangent.other + end, at)
     return places
 
@@ -102,14 +102,15 @@ def joined(
             if _firmness(wire)[0]:
                 at = _onto(wire, at)
         settled.update(dict.fromkeys(joint, at))
-    return [_between(wire, settled.get(2 * n), settled.get(2 * n + 1)) for n, wire in enumerate(wires)]
+    return [between(wire, settled.get(2 * n), settled.get(2 * n + 1)) for n, wire in enumerate(wires)]
 
 
 def _onto(square: Plain, p: Point) -> Point:
     return (square.start[0], p[1]) if square.start[0] == square.end[0] else (p[0], square.start[1])
 
 
-def _between(wire: Plain, start: Point | None, end: Point | None) -> Plain | None:
+def between(wire: Plain, start: Point | None, end: Point | None) -> Plain | None:
+    """The wire with the ends that are given; None if that leaves nothing of it."""
     if start is None and end is None:
         return wire
     start, end = start or wire.start, end or wire.end

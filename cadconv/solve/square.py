@@ -20,6 +20,7 @@ from cadconv.solve.meeting import Plain, nearest, neighbours, tip
 from cadconv.solve.merge import merged
 from cadconv.solve.relations import align_bars, relate_arcs
 from cadconv.solve.scraps import SCRAP, as_band, as_disc, drawn_by, without_dust
+from cadconv.solve.seams import without_seams
 from cadconv.solve.wear import longest_dropout, mended
 from cadconv.vectorize.pens import pen_widths, thickest_pen
 
@@ -43,6 +44,8 @@ def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
         for each, wire in zip(plain, placed, strict=True)
         if wire and not _has_shrunk_away(wire, each.shape.length)
     ]
+    plain = _without_scraps(plain, plain, scan, 2 * SCRAP)  # a tangent arc may have run over one
+    plain = [replace(plain[number], shape=wire) for number, wire in without_seams(_wires(plain), scan)]
     done = _with_curves(plain, scan)
     return _in_pens([*done, *_without_scraps(rest, done, scan, 2 * SCRAP)])
 
@@ -107,7 +110,7 @@ def _without_scraps(
 
 def _with_curves(plain: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     left, found = dict(enumerate(plain)), []
-    for numbers, curve in curves(_wires(plain), scan):
+    for numbers, curve in curves(_wires(plain), scan).items():
         if len({(plain[n].layer, plain[n].linetype) for n in numbers}) == 1:
             found += [replace(plain[numbers[0]], shape=wire) for wire in curve]
             for number in numbers:

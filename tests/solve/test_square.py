@@ -1,9 +1,11 @@
 import math
 from dataclasses import replace
 
+import cv2
 import ezdxf
 import numpy as np
 import pytest
+import shapely
 from drafting import THICK, THIN, Sheet, plot, scanned
 from drafting.sheet import unit
 from ezdxf import edgeminer, edgesmith
@@ -16,6 +18,8 @@ from cadconv.core.drawing import Layer, Stroke
 from cadconv.core.patterns import Linetype
 from cadconv.core.primitives import Arc, Bar, Ellipse, Fill, Polyline
 from cadconv.core.scan import Scan
+from cadconv.export.bulges import vertices_of
+from cadconv.export.join import join_outlines
 from cadconv.solve import square_up
 from cadconv.solve.ovals import oval_through
 from cadconv.solve.wear import mended
@@ -93,6 +97,33 @@ def test_a_free_curve_is_one_spline():
     assert spline.start == spline.end
     x, y = (result.mm(spline.points) - 28).T
     assert np.hypot(x, y) == pytest.approx(np.interp(np.arctan2(y, x) % math.tau, turn, reach), abs=0.15)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_flowing_outline_closes_along_its_ink(seed):
+    sheet, turn = framed(130, 100), np.linspace(0, math.tau, 700)
+    sizes, phases = np.random.default_rng(seed).uniform([[2, 1, 0.3], [0] * 3], [[7, 4, 1.5], [6] * 3])
+    reach = 32 + sizes @ np.sin(np.outer([2, 3, 5], turn) + phases[:, None])
+    drawn = np.column_stack([1.3 * np.cos(turn), np.sin(turn)]) * reach[:, None] + (65, 50)
+    sheet.ink(drawn, (THIN, THICK)[seed % 2])
+    result = traced(sheet, "grey")
+    inner = [s for s in result.shapes if 5 < result.mm([s.start])[0, 0] < 125]
+    outlines, alone = join_outlines([Stroke(shape) for shape in inner])
+    assert [each.closed for each in outlines] + [s.shape.start == s.shape.end for s in alone] == [True]
+    places = np.vstack([result.mm([at[:2] for at in vertices_of(shape)]) for shape in inner])
+    assert shapely.distance(shapely.LineString(drawn), shapely.points(places)).max() < 0.25
+
+
+def on_ink(course, *bars):
+    darkness = cv2.polylines(np.zeros((400, 400), np.uint8), [np.array(course)], False, 255, 3)
+    return [s.shape for s in square_up(list(map(Stroke, bars)), replace(PAPER, darkness=darkness))]
+
+
+def test_the_short_side_of_a_slot_is_drawn_where_its_ink_is():
+    sides = Bar((40, 200.5), (200.5, 200.5), 3), Bar((40, 209.5), (200.5, 209.5), 3)
+    *_, cap = on_ink([(40, 200), (200, 200), (200, 209), (40, 209)], *sides)
+    assert (cap.start, cap.end) == ((200.5, 200.5), (200.5, 209.5))
+    assert len(on_ink([(40, 200), (200, 200)], *sides)) == 2
 
 
 def test_a_junction_dot_is_a_filled_circle():
@@ -262,3 +293,12 @@ def test_an_arc_reaches_the_line_before_it_unless_paper_shows_between(darkness, 
     shapes = Arc((100, 100), 80, math.pi / 2, 1.2, 3), Bar((103, 100), (103, 260), 3)
     arc, _ = square_up([Stroke(shape) for shape in shapes], scan)
     assert arc.shape.start[0] == pytest.approx(end, abs=0.1)
+
+
+def test_a_short_link_between_two_lines_is_no_burr():
+    rise, link, fall = Bar((20, 60), (80, 100), 3), Bar((81, 100), (90, 101), 3), Bar((91, 100), (150, 50), 3)
+    burr = Bar((50, 80), (48, 84.5), 3)
+    first, second, third = sorted(squared(rise, link, fall, burr), key=lambda bar: bar.bounds[0])
+    assert {first.start, first.end} & {second.start, second.end}
+    assert {second.start, second.end} & {third.start, third.end}
+    assert 8 < second.length < 13
