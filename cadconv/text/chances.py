@@ -12,7 +12,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from cadconv.networks.alphabet import DENOMINATORS, FRACTION, NUMERATORS, with_plain_fractions
+from cadconv.networks.alphabet import DENOMINATORS, FRACTION, NUMERATORS, is_ideograph, with_plain_fractions
 from cadconv.networks.recognisers import Frames
 from cadconv.text.decode import HOPELESS, likeliest, probabilities, words_of
 from cadconv.text.phrases import keys, letters_of, with_phrases
@@ -85,7 +85,7 @@ def _of_row(frames: Frames, scripts: Scripts) -> Chances:
         found = dict(islice(in_order(longer).items(), MOST_ROWS))
     unseen = max(total - sum(found.values()), 0)
     found = in_order({string: chance * punctuation_odds(string) for string, chance in found.items()})
-    found |= _phrased(found, frames, scripts)
+    found |= {} if any(map(is_ideograph, first(found)[0])) else _phrased(found, frames, scripts)
     total = sum(found.values()) + unseen
     return {s: p / total for s, p in found.items() if p and not _HALF_FRACTION.search(FRACTION.sub("", s))}
 

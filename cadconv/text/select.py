@@ -160,7 +160,10 @@ def tentative(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
 
 
 def _is_a_piece(text: Textbox, row: Textbox) -> bool:
-    """A row's inch mark and the figures of its fraction stand over and under it, and were read with it."""
+    """A row's inch mark and the figures of its fraction stand over and under it, and were read with it. So
+    was the other half of its ideographs, which are square."""
+    if row.is_read and not text.is_read and all(map(is_ideograph, row.string)):
+        return bool(row.box.grown(0, row.box.width / len(row.string) / 2).contains(text.box.centre))
     pieces = {"11", '"'} if '"' in row.string and text.box.height < 0.7 * row.box.height else set()
     for figures in re.findall(r"(\d+)/(\d+)", row.string) if row.is_stacked else ():
         pieces.update(figure + mark for figure in figures for mark in ("", '"'))

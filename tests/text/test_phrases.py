@@ -55,3 +55,8 @@ def test_a_phrase_gives_no_certainty_to_a_stop_in_the_number_after_it():
 
 def test_a_phrase_in_small_letters_gets_no_capital():
     assert read(seen("General tolerances"))[0] == "General tolerances"
+
+
+def test_ideographs_beside_a_phrase_stay_as_they_were_read():
+    (chances,) = of_views([seen("材质 (Material)")], Scripts(ideographs=True))
+    assert first(chances)[0] == "材质 (Material)"
