@@ -50,9 +50,16 @@ def only_contours(drawing: Drawing) -> Drawing:
     elif unsure := [doubt for doubt in drawing.doubts if doubt.kind == "dimension"]:
         listed = ", ".join(doubt.reading for doubt in unsure[:MOST_NAMED])
         notes.append(f"Warning: check the size, as dimensions are in doubt: {listed}.")
-    for ends in found.open[:MOST_NAMED]:
-        start, end = ("{:.2f}, {:.2f}".format(*np.multiply(at, drawing.scale.factor)) for at in ends)
-        notes.append(f"Warning: the contour from ({start}) to ({end}) is open, and was left out.")
+
+    def place(at: Point) -> str:
+        return "({:.2f}, {:.2f})".format(*np.multiply(at, drawing.scale.factor))
+
+    areas = shapely.STRtree([_area(loop) for loop in found.closed])
+    marks = [doubt.box.centre for doubt in drawing.doubts if doubt.kind == "text"]
+    if inside := [place(at) for at in marks if len(areas.query(shapely.Point(at), "within"))]:
+        notes.append(f"Warning: what was left out as text may be holes, at {', '.join(inside[:MOST_NAMED])}.")
+    for start, end in found.open[:MOST_NAMED]:
+        notes.append(f"Warning: the contour from {place(start)} to {place(end)} is open, and was left out.")
     if len(found.open) > MOST_NAMED:
         notes.append(f"Warning: {len(found.open) - MOST_NAMED} shorter open contours were left out too.")
     strokes = tuple(Stroke(wire) for contour in found.closed for wire in contour)

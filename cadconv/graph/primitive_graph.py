@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import Enum, auto
@@ -11,10 +12,13 @@ import numpy as np
 
 from cadconv.core.index import index_of
 from cadconv.core.plane import Array, Bounds, grown
-from cadconv.core.primitives import Primitive
+from cadconv.core.primitives import Fill, Primitive
 from cadconv.core.segmentation import Segmentation
 from cadconv.graph.contact import chords, touching_pairs
 from cadconv.graph.evidence import evidence_on
+
+LINKED = 2.5
+"""In its widths, between the end of a wire and that of the next."""
 
 
 class Owner(Enum):
@@ -72,6 +76,18 @@ class PrimitiveGraph:
         }
         twin.__setstate__(self.__getstate__() | own)
         return twin
+
+    def is_linked(self, number: int) -> bool:
+        """Whether it has no loose end, as in an outline: another wire ends at each, or it is closed."""
+        shape = self[number]
+        if isinstance(shape, Fill):
+            return False
+        others = [self[other] for other in self.contacts[number]]
+        ends = [end for other in others if not isinstance(other, Fill) for end in (other.start, other.end)]
+        return all(
+            any(math.dist(end, other) < min(LINKED * shape.width, shape.length / 2) for other in [far, *ends])
+            for end, far in ((shape.start, shape.end), (shape.end, shape.start))
+        )
 
     def near(self, bounds: Bounds) -> list[int]:
         """In rising order, the primitives whose bounds meet these, whoever owns them."""

@@ -52,7 +52,7 @@ def _is_crossed(marks: Marks, number: int) -> bool:
 
 def _line(marks: Marks, row: Array) -> Stroke | None:
     course = fit_course(marks.points[row].reshape(-1, 2), marks.scan.grain)
-    if course is None or marks.tips(row).mean() < 0.75:
+    if course is None or marks.tips(row).mean() < 0.75 or marks.are_sides(row):
         return None
     middles = course.local(marks.points[row, 1])[0]
     if course.radius:

@@ -191,6 +191,8 @@ def _is_plausible(marks: Marks, line: _Line, bold: bool) -> bool:
         return False
     if reading.gaps <= 2 * FEW_GAPS and any(_is_a_side(marks, number) for number in line.members.tolist()):
         return False
+    if marks.are_sides(line.members):
+        return False
     return _crosses(marks, line) < max(len(lengths) / 2, 2) and (bold or not _may_be_text(marks, line))
 
 

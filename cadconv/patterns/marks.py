@@ -84,6 +84,10 @@ class Marks:
         elements = elements[self.element_size[elements] > self.height / 2]
         return elements, shapely.STRtree(shapely.box(*self.element_bounds[elements].T))
 
+    def are_sides(self, numbers: Array) -> bool:
+        """Whether other strokes carry nearly all of them on at both ends, as in a row of slots or teeth."""
+        return sum(map(self.graph.is_linked, numbers.tolist())) > 0.75 * len(numbers)
+
     def outward(self, numbers: Array) -> Array:
         """(n, 2, 2): the unit vectors in which wires run out of their starts and their ends."""
         angle, half = self.angle[numbers], self.sweep[numbers] / 2

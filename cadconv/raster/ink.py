@@ -23,7 +23,8 @@ WIDEST_PEN = 2.2
 FINER = 0.8
 """Lettering whose pen is this much of the lines' or less counts as a common pen, however little there is."""
 COARSEST_GRAIN, MOST_INK = 60, 0.65
-"""A page is a picture if even its calm parts have this contrast, or if this share of it is ink."""
+"""A page is a picture if even its calm parts have this contrast, or if this share of it is ink and
+no solid shape."""
 
 
 def find_ink(page: Page) -> Scan:
@@ -49,7 +50,8 @@ def find_ink(page: Page) -> Scan:
     edge = perspective.sheet_edge(coarse, darkness.shape)
     if edge is not None:
         perspective.clear_outside(darkness, edge)
-    if np.mean(some_rows(darkness) >= EDGE) > MOST_INK or paper.is_picture(coarse, darkness):
+    is_inked_over = np.mean(some_rows(darkness) >= EDGE) > MOST_INK and not strokes.is_solid
+    if is_inked_over or paper.is_picture(coarse, darkness):
         raise _picture(page)
     sharp = unsmoothed(grey, strokes, darkness) if edge is None else None
     if upright := perspective.rectified(darkness, edge):

@@ -17,6 +17,8 @@ COARSE_SIDE = 800
 """Before the pens are known, the paper is estimated on a copy with about this long a side."""
 COARSE_STROKE = 13
 """The widest stroke on that copy, in its pixels."""
+WIRY = 60
+"""The square of a figure's rim over its area, from which it is drawn with a pen. A disc has 13."""
 WIDEST_FILL = 0.8
 """Of the long side."""
 WIDEST_STROKE = 8
@@ -54,7 +56,18 @@ def is_negative(grey: Array) -> bool:
     ground = cv2.medianBlur(thinned, 2 * COARSE_STROKE - 1)
     light, dark = (cv2.norm(cv2.subtract(*pair)) for pair in ((thinned, ground), (ground, thinned)))
     # The inner corners of black shapes are light details too, but a white page needs more than those.
-    return light > dark + (255 * COARSE_STROKE * 3 if np.median(ground[::8, ::8]) > 200 else 0)
+    if light <= dark + (255 * COARSE_STROKE * 3 if np.median(ground[::8, ::8]) > 200 else 0):
+        return False
+    return bool(np.median(_border(ground)) <= 200) or _is_drawn_in_white(thinned)
+
+
+def _is_drawn_in_white(grey: Array) -> bool:
+    """Whether the light figures within the dark are lines and letters, and not the holes of a part."""
+    dark = cv2.threshold(grey, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1]
+    holes = cv2.floodFill(np.pad(1 - dark, 1, constant_values=1), None, (0, 0), (0,))[1]
+    count, found, boxes, _ = cv2.connectedComponentsWithStats(holes)
+    rims = np.bincount(np.asarray(found)[holes > cv2.erode(holes, _square(3))], minlength=count)[1:]
+    return not rims.any() or bool(rims[rims**2 > WIRY * boxes[1:, 4]].sum() > rims.sum() / 3)
 
 
 def coarse_level(grey: Array) -> Array:

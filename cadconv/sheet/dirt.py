@@ -44,7 +44,8 @@ def claim_dirt(graph: PrimitiveGraph, scan: Scan) -> None:
     is_broad = is_fill | [graph[number].width > DOT * scan.stroke_width for number in free]
     is_border = (is_broad & (nearest < 2) & (extents.max(axis=1) > 10)) | (farthest < EDGE * scan.char_height)
     sizes = np.sort(high - low, axis=1)
-    is_dot = (sizes[:, 1] < 1.15 * sizes[:, 0] + 1) & is_fill & (sizes[:, 1] > scan.largest_dust + 1)
+    is_closed = is_fill | [not graph.contacts[n] and graph.is_linked(n) for n in free.tolist()]
+    is_dot = (sizes[:, 1] < 1.15 * sizes[:, 0] + 1) & is_closed & (sizes[:, 1] > scan.largest_dust + 1)
     is_dot |= sizes[:, 1] < DOT * scan.stroke_width
     is_suspect = graph.evidence[free, 2] > LIKELY
     suspects = free[is_suspect if (is_suspect & ~is_dot).sum() >= DIRTY else is_suspect & ~is_dot].tolist()

@@ -24,8 +24,6 @@ WEB = 0.55
 """Stroke widths by which ink fills the angle between two strokes."""
 BURR = 1.5
 """Stroke widths by which a speck of dust that touches a wire stands out from it."""
-SHORTEST_LINK = 1.5
-"""In its own widths. The wires at the ends of a shorter one are brought together."""
 BAND, LONGEST_BAND = 3.0, 100
 """A wire of so many times the thickest pen was filled in, unless it runs for the second number of its own
 widths, as a heavy border does."""
@@ -75,33 +73,29 @@ def _disc(centre: Point, radius: float, pen: float) -> tuple[Arc, Fill]:
 
 
 def drawn_by(wires: Sequence[Wire], shapes: Sequence[Primitive], scan: Scan) -> list[bool]:
-    """For each shape, whether all of it lies under longer wires, or in the angles between them."""
+    """For each shape, whether all of it lies under longer wires or in the angles between them, or is a burr
+    on one."""
     if not shapes:
         return []
-    pieces = [(piece, wire.length) for wire in wires for piece in _plain_pieces(wire)]
+    pieces = [(piece, number) for number, wire in enumerate(wires) for piece in _plain_pieces(wire)]
     stroke = scan.grain
     samples = [
         _inside(s, scan) if isinstance(s, Fill) else s.sample(stroke / 2 + s.length / 40) for s in shapes
     ]
-    owner = np.repeat(np.arange(len(shapes)), [len(points) for points in samples])
+    counts = np.array([len(points) for points in samples])
+    owner = np.repeat(np.arange(len(shapes)), counts)
     lengths = np.array([0.0 if isinstance(s, Fill) else s.length for s in shapes])
-    index, wholes = WireIndex([piece for piece, _ in pieces]), np.array([length for _, length in pieces])
-    is_speck = (lengths < SPECK * stroke) & ~_are_links(shapes, lengths, index, wholes)
-    reach = np.where(lengths == 0, WEB, np.where(is_speck, BURR, 0.1)) * stroke
-    sample, piece, _ = index.near(np.vstack(samples), reach[owner])
-    is_drawn = np.zeros(len(owner))
-    is_drawn[sample[wholes[piece] > 1.001 * lengths[owner[sample]]]] = 1
-    return (np.bincount(owner, is_drawn) >= 0.95 * np.bincount(owner)).tolist()
-
-
-def _are_links(shapes: Sequence[Primitive], lengths: Array, index: WireIndex, wholes: Array) -> Array:
-    """Which of the shapes lead from the end of one longer wire to that of another, too far off to meet it."""
-    ends = np.reshape([s.bounds if isinstance(s, Fill) else (*s.start, *s.end) for s in shapes], (-1, 2))
-    pens = np.array([s.width for s in shapes])
-    end, wire, _ = index.near(ends, np.repeat(pens, 2) / 2)
-    is_at_a_tip = np.linalg.norm(index.tips[wire] - ends[end, None], axis=2).min(axis=1) < pens[end // 2]
-    held = end[is_at_a_tip & (wholes[wire] > 1.001 * lengths[end // 2])]
-    return np.isin(np.arange(len(ends)), held).reshape(-1, 2).all(axis=1) & (lengths > SHORTEST_LINK * pens)
+    reach = np.where(lengths == 0, WEB, 0.1) * stroke
+    widest = np.where((lengths > 0) & (lengths < SPECK * stroke), BURR * stroke, reach)
+    sample, piece, gap = WireIndex([piece for piece, _ in pieces]).near(np.vstack(samples), widest[owner])
+    wire = np.array([number for _, number in pieces], int)[piece]
+    is_longer = np.array([each.length for each in wires])[wire] > 1.001 * lengths[owner[sample]]
+    under = np.unique(sample[is_longer & (gap <= reach[owner[sample]])])
+    most = np.bincount(owner[under], minlength=len(shapes))
+    sample, wire = np.unique([sample[is_longer], wire[is_longer]], axis=1)
+    (shape, _), beside = np.unique([owner[sample], wire], axis=1, return_counts=True)
+    np.maximum.at(most, shape, beside)
+    return (most >= 0.95 * counts).tolist()
 
 
 def _inside(fill: Fill, scan: Scan) -> Array:

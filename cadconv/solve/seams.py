@@ -63,7 +63,8 @@ def _seam(wires: Sequence[Plain], a: int, b: int) -> tuple[Point, Point] | None:
     first, second = tip(one, a % 2), tip(other, b % 2)
     pen, is_overshot = min(one.width, other.width), beyond(one, a % 2, second) < 0
     is_smooth = turn(outwards(one, a % 2), outwards(other, b % 2)) > math.pi - IN_LINE
-    longest = min((OVERSHOOT if is_smooth and is_overshot else LOST) * pen, one.length / 2, other.length / 2)
+    overlap = min(OVERSHOOT * pen, one.length / 2, other.length / 2)
+    longest = overlap if is_smooth and is_overshot else LOST * pen
     if one is other or max(one.width, other.width) > OTHER_PEN * pen or math.dist(first, second) > longest:
         return None
     firm, yielding = sorted((one, other), key=lambda wire: (isinstance(wire, Bar), wire.length), reverse=True)

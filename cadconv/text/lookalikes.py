@@ -40,6 +40,7 @@ def is_geometry(text: Textbox, usual: float, graph: PrimitiveGraph) -> bool:
         or bool(_PATTERN.fullmatch(text.string))
         or is_in_a_comb(text, graph)
         or _is_a_dash(text, graph)
+        or _is_an_outline(text, graph)
     )
 
 
@@ -83,7 +84,7 @@ def without_holes(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textb
     return [
         text
         for text in texts
-        if not _is_circles(text, graph)
+        if not _is_a_circle(text, graph)
         if not _NOUGHTS.fullmatch(text.string)
         or (text.strokes and (np.abs(np.reshape(numbers, (-1, 2)) - looks(text)) < ALIKE).all(axis=1).any())
     ]
@@ -94,14 +95,18 @@ def is_ring(shape: Primitive) -> bool:
     return isinstance(shape, Arc) and shape.sweep > 0.9 * math.tau
 
 
-def _is_circles(text: Textbox, graph: PrimitiveGraph) -> bool:
-    """A lone figure that is as round as a compass draws it, or a poor reading of several."""
-    if not text.strokes:
+def _is_an_outline(text: Textbox, graph: PrimitiveGraph) -> bool:
+    """A poor reading of strokes with hardly a loose end or a fork, as a row of holes or of teeth has."""
+    if text.is_read and (len(text.string) == 1 or text.confidence > CHANCE_ROW):
         return False
-    if len(text.string) > 1:
-        lengths = np.array([graph[stroke].length for stroke in text.strokes])
-        is_round = [is_ring(graph[stroke]) for stroke in text.strokes]
-        return bool(text.confidence < CHANCE_ROW and lengths[is_round].sum() > 0.8 * lengths.sum())
+    plain = [n for n in text.strokes if len(graph.contacts[n]) <= 2 and graph.is_linked(n)]
+    return sum(graph[n].length for n in plain) > 0.8 * sum(graph[n].length for n in text.strokes)
+
+
+def _is_a_circle(text: Textbox, graph: PrimitiveGraph) -> bool:
+    """A lone figure that is as round as a compass draws it."""
+    if not text.strokes or len(text.string) > 1:
+        return False
     points = np.vstack([graph[stroke].sample(text.box.height / 10) for stroke in text.strokes])
     radii = np.hypot(*(points - (points.min(axis=0) + points.max(axis=0)) / 2).T)
     return bool(radii.std() < OUT_OF_ROUND * radii.mean())

@@ -15,11 +15,13 @@ from cadconv.core.scan import Scan
 MOST_SKEW = math.radians(12)
 AGREEMENT = math.radians(0.25)
 LEAST_SHARE = 0.12
-"""Of the long lines' length that must agree on a skew: a map's lines run every way."""
+"""Of the long lines' length that must agree on a skew: a map's lines run every way, and a
+free curve is straight here and there."""
 
 
-def skew_of(headings: Array, lengths: Array) -> float:
-    """The angle by which the long lines mostly miss the axes, or 0 where they do not agree."""
+def skew_of(headings: Array, lengths: Array, curves: float) -> float:
+    """The angle by which the long lines mostly miss the axes, or 0 where they do not agree. `curves` is the
+    length of the long arcs."""
     tilts = (headings + math.pi / 4) % (math.pi / 2) - math.pi / 4
     order = np.argsort(tilts, kind="stable")
     order = order[np.abs(tilts[order]) < MOST_SKEW]
@@ -31,7 +33,7 @@ def skew_of(headings: Array, lengths: Array) -> float:
         running[np.searchsorted(tilts, tilts + AGREEMENT)]
         - running[np.searchsorted(tilts, tilts - AGREEMENT)]
     )
-    if support.max() < LEAST_SHARE * lengths.sum():
+    if support.max() < LEAST_SHARE * (lengths.sum() + curves):
         return 0.0
     near = np.abs(tilts - tilts[support.argmax()]) <= AGREEMENT
     weights = (sizes[near] ** 2).cumsum()

@@ -57,8 +57,8 @@ def vectorize(scan: Scan, source: str, solids: Sequence[list[Array]] = ()) -> tu
     sags = np.abs(wires[:, 3]) * lengths**2 / 8
     straight = sags <= np.minimum(PAPER_BOW * lengths, 2.5 * grain)
     straight |= sags <= np.minimum(RULER_BOW * lengths, 0.6 * np.maximum(wires[:, 6], grain))
-    long = straight & (lengths > 2 * SLENDER * stroke)
-    skew = skew_of(-wires[long, 2], lengths[long])
+    long = lengths > 2 * SLENDER * stroke
+    skew = skew_of(-wires[long & straight, 2], lengths[long & straight], lengths[long & ~straight].sum())
     scan = replace(scan, image_to_sheet=turning(scan, -skew) @ scan.image_to_sheet)
     to_sheet = scan.image_to_sheet @ np.array([[1, 0, 0.5], [0, 1, 0.5], [0, 0, 1]])
 

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import ezdxf
 import numpy as np
@@ -8,6 +9,8 @@ from PIL import Image
 from pytest import approx
 
 import cadconv
+from cadconv.core.drawing import Doubt
+from cadconv.core.plane import Box
 
 
 def converted(sheet):
@@ -85,3 +88,32 @@ def test_drill_dots_stay():
         if hasattr(s.shape, "centre")
     ]
     assert [min(math.dist(dot, centre) for centre in centres) for dot in dots] == approx([0] * 3, abs=0.2)
+
+
+def test_a_perforated_part_that_fills_the_page_is_no_negative(tmp_path):
+    sheet, holes = Sheet(90, 70), Sheet(90, 70)
+    sheet.fill([(6, 6), (84, 6), (84, 64), (6, 64)])
+    for x in range(15, 80, 12):
+        holes.fill(arc_points((x, 20), 1.5))
+        holes.fill(arc_points((x, 45), 4))
+    model = cut(cadconv.convert(plot(sheet, 250) | ~plot(holes, 250), cadconv.Options(dpi=250)), tmp_path)
+    assert sizes(model.query("LWPOLYLINE")) == [approx([78, 58], abs=0.3)]
+    assert sorted(hole.dxf.radius for hole in model.query("CIRCLE")) == approx([1.5] * 6 + [4] * 6, abs=0.15)
+
+
+def test_teeth_are_no_lettering(tmp_path):
+    sheet, teeth = Sheet(90, 90), 33
+    turns = (np.arange(teeth)[:, None] + (0, 0.2, 0.45, 0.65)).ravel() * math.tau / teeth
+    corners = 45 + np.tile([30, 35, 35, 30], teeth)[:, None] * np.column_stack([np.cos(turns), np.sin(turns)])
+    sheet.polyline([*corners, corners[0]])
+    (gear,) = cut(converted(sheet), tmp_path)
+    assert gear.closed and sizes([gear]) == [approx([70, 70], abs=0.4)]
+
+
+def test_a_doubtful_text_within_the_part_is_named_as_it_may_be_a_hole():
+    sheet = Sheet(90, 70)
+    sheet.rectangle((10, 10), (60, 60))
+    drawing, pixels = converted(sheet), 250 / 25.4
+    doubts = [Doubt("text", Box((x * pixels, 30 * pixels), 0, 0, 0), "", 0.5) for x in (30, 75)]
+    _, warning = replace(drawing, doubts=tuple(doubts)).for_cutting().notes
+    assert warning.endswith("may be holes, at (30.00, 30.00).")

@@ -5,6 +5,7 @@ import pytest
 from drafting import THIN, Sheet, linear
 from drafting.sheet import LINETYPES, arc_points, unit
 from patterned import patterns_on
+from tracing import slot
 
 from cadconv.core.drawing import Layer
 from cadconv.graph import Owner
@@ -273,3 +274,10 @@ def test_a_hidden_line_that_ends_on_an_edge_takes_nothing_of_the_line_beyond():
     found = patterns_on(sheet, "grey")
     (line,) = found.final.broken_lines
     assert_runs(found, line, (10, 30), (edge, 30))
+
+
+def test_the_sides_of_a_row_of_slots_are_no_dashes():
+    sheet = framed()
+    for x in range(12, 80, 12):
+        slot(sheet, np.array([x, 30.0]), np.array([x + 7.0, 30]), 1.1)
+    assert not patterns_on(sheet).final.broken_lines

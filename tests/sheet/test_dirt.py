@@ -1,7 +1,9 @@
+import math
+
 import numpy as np
 import pytest
 
-from cadconv.core.primitives import Fill
+from cadconv.core.primitives import Arc, Fill
 from cadconv.core.scan import Scan
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.sheet import claim_dirt
@@ -16,3 +18,12 @@ def test_specks_that_lie_together_are_dirt_or_stippling_together(evidence, dirt)
     graph.evidence[:, 2] = evidence
     claim_dirt(graph, scan)
     assert graph.owned_by(Owner.DIRT) == dirt
+
+
+def test_a_small_hole_that_looks_like_a_stain_stays_on_a_clean_sheet():
+    graph = PrimitiveGraph([Arc((200, 200), 11, 0, math.tau, 5), Arc((100, 200), 11, 0, 3, 5)])
+    graph.evidence[:, 2] = 0.9
+    claim_dirt(
+        graph, Scan(np.zeros((400, 400), np.uint8), 3.0, 36.0, 12.0, np.eye(3), np.eye(3), largest_dust=5)
+    )
+    assert graph.owned_by(Owner.DIRT) == [1]

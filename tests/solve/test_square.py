@@ -23,6 +23,7 @@ from cadconv.export.join import join_outlines
 from cadconv.solve import square_up
 from cadconv.solve.ovals import oval_through
 from cadconv.solve.wear import mended
+from cadconv.vectorize.level import skew_of
 from cadconv.vectorize.pens import pen_widths
 
 PAPER = Scan(np.zeros((400, 400), np.uint8), 3.0, 36.0, 12.0, np.eye(3), np.eye(3))
@@ -124,6 +125,11 @@ def test_the_short_side_of_a_slot_is_drawn_where_its_ink_is():
     *_, cap = on_ink([(40, 200), (200, 200), (200, 209), (40, 209)], *sides)
     assert (cap.start, cap.end) == ((200.5, 200.5), (200.5, 209.5))
     assert len(on_ink([(40, 200), (200, 200)], *sides)) == 2
+
+
+def test_a_free_curve_gives_the_sheet_no_skew():
+    assert skew_of(np.array([0.1, 0.1]), np.array([150.0, 150]), curves=3000) == 0
+    assert skew_of(np.array([0.1, 0.1]), np.array([150.0, 150]), curves=300) == pytest.approx(0.1)
 
 
 def test_a_junction_dot_is_a_filled_circle():
