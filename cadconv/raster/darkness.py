@@ -26,6 +26,8 @@ THICKEST, THICKEST_ON_LARGE, LARGE = 7.0, 5.0, 70_000_000
 """A thicker pen is reduced by a whole ratio; sooner on a page of this many pixels, where time counts."""
 FINEST_OUTLINE = 3000
 """A page of solid shapes without strokes is traced as if this many pens spanned it."""
+OFF_THE_RIMS = 0.25, 0.005
+"""On such a page dust is at most these shares of the fine ink, and of the shapes' area."""
 FAINTEST_STROKE = 12
 """In contrast. Anything fainter shows through from the back."""
 FAINTEST_INK, FAINTEST_BILEVEL = 0.5, 0.7
@@ -91,10 +93,17 @@ def look_at(grey: Array, coarse: Array, widest: float, tile: int = paper.TILE) -
             break
     if best and best.pen.width > widest:
         return replace(best, pen=_outlining_pen(grey, best.pen.contrast), is_solid=True)
-    solid = paper.fill_contrast(coarse) if best_ratio < CLEAR_OF_GRAIN else None
-    if solid and (best is None or best.pen.contrast < FAINTEST_INK / 2 * solid):
+    fills, solid = paper.solid_shapes(coarse)
+    is_faint = best is None or (best_ratio < CLEAR_OF_GRAIN and best.pen.contrast < FAINTEST_INK / 2 * solid)
+    if solid and (is_faint or (best and _lie_in(fills, contrast, best.pen))):
         return Strokes(_outlining_pen(grey, solid), paper.grain(contrast), 0.0, is_bilevel, is_plain, True)
     return best
+
+
+def _lie_in(fills: Array, contrast: Array, pen: Pen) -> bool:
+    """Whether all that passed for strokes is the rims and corners of solid shapes."""
+    is_ink = cv2.resize(contrast, fills.shape[::-1], interpolation=cv2.INTER_NEAREST) > pen.contrast / 2
+    return bool((is_ink & ~fills).sum() <= min(OFF_THE_RIMS[0] * is_ink.sum(), OFF_THE_RIMS[1] * fills.sum()))
 
 
 def _outlining_pen(grey: Array, contrast: float) -> Pen:

@@ -19,14 +19,16 @@ COARSE_STROKE = 13
 """The widest stroke on that copy, in its pixels."""
 WIRY = 60
 """The square of a figure's rim over its area, from which it is drawn with a pen. A disc has 13."""
+FAINT_MARK = 20
+"""In grey levels."""
 WIDEST_FILL = 0.8
 """Of the long side."""
 WIDEST_STROKE = 8
 """In pens."""
 FILL_CONTRAST = 0.7
 """Of the strokes' contrast."""
-LONE_FILL_CONTRAST = 128
-"""Where there are no strokes to compare with."""
+LONE_FILL_CONTRAST = 80
+"""Where there are no strokes to compare with. Bare metal has little more."""
 LID = 0.6
 """Of the paper's level: something wide and darker than this at the border is not part of the sheet."""
 DEEPEST_SHADOW = 0.25
@@ -56,18 +58,32 @@ def is_negative(grey: Array) -> bool:
     ground = cv2.medianBlur(thinned, 2 * COARSE_STROKE - 1)
     light, dark = (cv2.norm(cv2.subtract(*pair)) for pair in ((thinned, ground), (ground, thinned)))
     # The inner corners of black shapes are light details too, but a white page needs more than those.
-    if light <= dark + (255 * COARSE_STROKE * 3 if np.median(ground[::8, ::8]) > 200 else 0):
+    has_light_lines = light > dark + (255 * COARSE_STROKE * 3 if np.median(ground[::8, ::8]) > 200 else 0)
+    is_light = cv2.threshold(thinned, 0, 1, cv2.THRESH_OTSU)[1]
+    if np.median(_border(ground)) > 200:
+        return has_light_lines and not _are_holes(_within(is_light))
+    return has_light_lines or _is_a_light_part(thinned, ground, is_light)
+
+
+def _within(mask: Array) -> Array:
+    """Without what hangs on the border."""
+    return cv2.floodFill(np.pad(mask, 1, constant_values=1), None, (0, 0), (0,))[1][1:-1, 1:-1]
+
+
+def _are_holes(figures: Array) -> bool:
+    """Whether there are some, and few of them are lines or letters."""
+    count, found, boxes, _ = cv2.connectedComponentsWithStats(figures)
+    rims = np.bincount(np.asarray(found)[figures > cv2.erode(figures, _square(3))], minlength=count)[1:]
+    return bool(rims[rims**2 > WIRY * boxes[1:, 4]].sum() < rims.sum() / 3)
+
+
+def _is_a_light_part(grey: Array, ground: Array, is_light: Array) -> bool:
+    """As under an open lid: all that is light lies within the dark, and nothing is drawn on it."""
+    if _border(is_light).any():
         return False
-    return bool(np.median(_border(ground)) <= 200) or _is_drawn_in_white(thinned)
-
-
-def _is_drawn_in_white(grey: Array) -> bool:
-    """Whether the light figures within the dark are lines and letters, and not the holes of a part."""
-    dark = cv2.threshold(grey, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1]
-    holes = cv2.floodFill(np.pad(1 - dark, 1, constant_values=1), None, (0, 0), (0,))[1]
-    count, found, boxes, _ = cv2.connectedComponentsWithStats(holes)
-    rims = np.bincount(np.asarray(found)[holes > cv2.erode(holes, _square(3))], minlength=count)[1:]
-    return not rims.any() or bool(rims[rims**2 > WIRY * boxes[1:, 4]].sum() > rims.sum() / 3)
+    inner = cv2.erode(is_light, _square(5)).view(bool)
+    marks = np.count_nonzero(cv2.subtract(ground, grey)[inner] > FAINT_MARK)
+    return bool(marks < WRITTEN_SHARE / 10 * inner.sum()) and _are_holes(_within(1 - is_light))
 
 
 def coarse_level(grey: Array) -> Array:
@@ -96,11 +112,12 @@ def fine_level(grey: Array, coarse: Array, pen: float, ink: float) -> Array:
     return near
 
 
-def fill_contrast(coarse: Array) -> float | None:
-    """The contrast of the solid shapes on a page that has no strokes; None if it has none of these either."""
+def solid_shapes(coarse: Array) -> tuple[Array, float]:
+    """Where the page has solid shapes and their rims, at the size of `coarse`; and their contrast, or 0."""
     lightness = cv2.divide(coarse, _across_fills(coarse, coarse.shape), scale=255)
-    fills = _fills(lightness, LONE_FILL_CONTRAST / FILL_CONTRAST) & (lightness < 255 - LONE_FILL_CONTRAST)
-    return 255 - float(np.median(lightness[fills])) if fills.any() else None
+    fills = _fills(lightness, LONE_FILL_CONTRAST / FILL_CONTRAST)
+    inner = lightness[fills & (lightness < 255 - LONE_FILL_CONTRAST)]
+    return fills, 255 - float(np.median(inner)) if len(inner) else 0.0
 
 
 def contrast(grey: Array, level: Array) -> Array:

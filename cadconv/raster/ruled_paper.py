@@ -29,6 +29,7 @@ def without_ruling(grey: Array, coarse: Array) -> Array | None:
     if min(small.shape) < 8 * TILES or not FAINTEST / step < _levels(small)[0] < PALER * _levels(small)[1]:
         return None
     faint = np.minimum(small, _levels(small)[0]).astype(np.float32)
+    faint[cv2.dilate(small, np.ones((5, 5), np.uint8)) > sum(_levels(small)) / 2] = 0  # the drawing
     skew = _skew(faint)
     ways = [way for way in (skew, skew + math.pi / 2) if _is_ruled(faint, way)]
     if not ways:
@@ -46,7 +47,24 @@ def without_ruling(grey: Array, coarse: Array) -> Array | None:
         return ((np.maximum.reduce(runs) > smooth // 3) & (is_drawn == 0)).view(np.uint8)
 
     level = cv2.resize(coarse, grey.shape[::-1], interpolation=cv2.INTER_LINEAR)
-    return np.where(in_bands(contrast, rules, reach + 3).view(bool), np.maximum(level, grey), grey)
+    is_ruling = in_bands(contrast, rules, reach + 3).view(bool)
+    if len(ways) == 1:
+        is_ruling |= _margins(contrast, ways[0] + math.pi / 2, PALER * ink)
+    return np.where(is_ruling, np.maximum(level, grey), grey)
+
+
+def _margins(contrast: Array, way: float, darkest: float) -> Array:
+    """Where a line paler than `darkest` runs this way right across the page, and nothing is drawn over it."""
+    size = np.array(contrast.shape[::-1])
+    turn = cv2.getRotationMatrix2D((size / 2).tolist(), math.degrees(way), 1)
+    side = int(size.max())
+    turn[:, 2] += (side - size) / 2
+    wide = cv2.dilate(contrast, np.ones((5, 5), np.uint8))
+    along = cv2.warpAffine(wide, turn, (side, side), borderMode=cv2.BORDER_REPLICATE)[:, :: side // 100 + 1]
+    is_margin = np.repeat(np.quantile(along, 0.03, axis=1, keepdims=True) > 2 * FAINTEST, side, axis=1)
+    margins = cv2.warpAffine(is_margin.view(np.uint8), turn, size.tolist(), flags=cv2.WARP_INVERSE_MAP)
+    is_drawn = cv2.dilate((contrast > darkest).view(np.uint8), np.ones((3, 3), np.uint8))
+    return np.asarray(cv2.dilate(margins, np.ones((7, 7), np.uint8)) > is_drawn)
 
 
 def _levels(contrast: Array) -> tuple[float, float]:

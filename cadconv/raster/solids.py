@@ -37,6 +37,8 @@ def outlined(scan: Scan) -> tuple[Scan, list[list[Array]]]:
     is_solid = (full >= FEWEST_CELLS) & (full > LEAST_SHARE * boxes[:, 4])
     if boxes[is_solid, 4].sum() < MOST_OF_THE_INK * boxes[1:, 4].sum():
         is_solid &= boxes[:, 2:4].min(axis=1) > LARGE * min(cells.shape)
+    else:  # beside solid parts, small ones are parts too
+        is_solid |= full > LEAST_SHARE / 2 * boxes[:, 4]
     for number in np.flatnonzero(is_solid).tolist():
         left, top, width, height, _ = boxes[number].tolist()
         if min(left, top) == 0 or left + width == cells.shape[1] or top + height == cells.shape[0]:

@@ -129,6 +129,12 @@ def as_disc(fill: Fill, stroke: float, pen: float) -> tuple[Arc, Fill] | None:
     return circle, Fill((*_regular(centre, circle.radius, DISC_CORNERS).rings, *fill.rings[1:]))
 
 
+def is_rimmed(fill: Fill, wires: WireIndex) -> bool:
+    """Whether wires run all round it already, as they do round a solid shape."""
+    rim = fill.sample(fill.length / 32)
+    return len(set(wires.near(rim, 0.0)[0].tolist())) > 0.9 * len(rim)
+
+
 def as_band(wire: Plain, pen: float) -> Fill | None:
     """Ink far broader than any pen is a solid shape: a lineweight would not keep its breadth at true size."""
     if wire.width < BAND * pen or wire.length > LONGEST_BAND * wire.width:

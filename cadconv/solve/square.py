@@ -16,10 +16,10 @@ from cadconv.solve.bends import bent
 from cadconv.solve.curves import curves
 from cadconv.solve.fillets import round_corners
 from cadconv.solve.joints import joined
-from cadconv.solve.meeting import Plain, nearest, neighbours, tip
+from cadconv.solve.meeting import Plain, WireIndex, nearest, neighbours, tip
 from cadconv.solve.merge import merged
 from cadconv.solve.relations import align_bars, relate_arcs
-from cadconv.solve.scraps import SCRAP, as_band, as_disc, drawn_by, without_dust
+from cadconv.solve.scraps import SCRAP, as_band, as_disc, drawn_by, is_rimmed, without_dust
 from cadconv.solve.seams import without_seams
 from cadconv.solve.wear import longest_dropout, mended
 from cadconv.vectorize.pens import pen_widths, thickest_pen
@@ -80,12 +80,12 @@ def _sorted_out(strokes: Sequence[Stroke], stroke: float) -> tuple[list[Stroke],
     """The bars and arcs, and all the rest."""
     wires = _wires(strokes)
     pen = thickest_pen(np.array([w.width for w in wires]), np.array([w.length for w in wires]), stroke)
-    plain, rest = [], []
+    plain, rest, index = [], [], WireIndex(wires)
     for each in strokes:
         shape = each.shape
         if isinstance(shape, Polyline) and len(shape.points) == 2:
             shape = Bar(shape.start, shape.end, shape.width)
-        if isinstance(shape, Fill) and (disc := as_disc(shape, stroke, pen)):
+        if isinstance(shape, Fill) and (disc := as_disc(shape, stroke, pen)) and not is_rimmed(shape, index):
             plain.append(replace(each, shape=disc[0]))
             rest.append(replace(each, shape=disc[1]))
         elif not isinstance(shape, Bar | Arc):

@@ -4,7 +4,7 @@ from dataclasses import replace
 import ezdxf
 import numpy as np
 import pytest
-from drafting import Sheet, arc_points, plot
+from drafting import Sheet, arc_points, plot, scanned
 from PIL import Image
 from pytest import approx
 
@@ -117,3 +117,36 @@ def test_a_doubtful_text_within_the_part_is_named_as_it_may_be_a_hole():
     doubts = [Doubt("text", Box((x * pixels, 30 * pixels), 0, 0, 0), "", 0.5) for x in (30, 75)]
     _, warning = replace(drawing, doubts=tuple(doubts)).for_cutting().notes
     assert warning.endswith("may be holes, at (30.00, 30.00).")
+
+
+@pytest.mark.parametrize(("ground", "part"), [(250, 150), (30, 220)], ids=["bare metal", "open lid"])
+def test_a_part_laid_on_the_scanner_gives_its_edge(tmp_path, ground, part):
+    sheet, hole = Sheet(100, 80), Sheet(100, 80)
+    sheet.fill([(15, 15), (85, 15), (85, 45), (60, 65), (15, 65)])
+    hole.fill(arc_points((40, 40), 6))
+    grey = part + (ground - part) * ((plot(sheet, 250) | ~plot(hole, 250)) / 255)
+    model = cut(cadconv.convert(grey.astype(np.uint8), cadconv.Options(dpi=250)), tmp_path)
+    assert sizes(model.query("LWPOLYLINE")) == [approx([70, 50], abs=0.3)]
+    assert [circle.dxf.radius for circle in model.query("CIRCLE")] == [approx(6, abs=0.15)]
+
+
+def test_small_solid_parts_are_cut_once_each(tmp_path):
+    sheet = Sheet(100, 60)
+    sheet.fill(arc_points((20, 30), 5))
+    sheet.fill([(40, 28), (52, 28), (52, 31), (40, 31)])
+    sheet.fill([(70, 24), (82, 24), (82, 36), (70, 36)])
+    model = cut(cadconv.convert(scanned(plot(sheet, 300), "grey"), cadconv.Options(dpi=300)), tmp_path)
+    assert [circle.dxf.radius for circle in model.query("CIRCLE")] == [approx(5, abs=0.15)]
+    assert sorted(tall for _, tall in sizes(model.query("LWPOLYLINE"))) == approx([3, 12], abs=0.3)
+
+
+def test_lined_paper_leaves_neither_its_rules_nor_its_margin():
+    sheet, rules = Sheet(120, 90), Sheet(120, 90)
+    sheet.rectangle((15, 19), (105, 69))
+    for y in range(4, 90, 8):
+        rules.line((0, y), (120, y), pen=0.2)
+    rules.line((25, 0), (25, 90), pen=0.2)
+    grey = np.minimum(plot(sheet, 250), 190 + plot(rules, 250) * (65 / 255)).astype(np.uint8)
+    drawing = cadconv.convert(grey, cadconv.Options(dpi=250))
+    lengths = sorted(stroke.shape.length * drawing.scale.factor for stroke in drawing.strokes)
+    assert lengths == approx([50, 50, 90, 90], abs=0.3)

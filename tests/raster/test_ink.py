@@ -9,7 +9,7 @@ from cadconv.core.plane import transform
 from cadconv.core.scan import EDGE, Page
 from cadconv.errors import NoDrawingError
 from cadconv.raster import bands, components, find_ink
-from cadconv.raster.paper import coarse_level, fine_level
+from cadconv.raster.paper import coarse_level, fine_level, is_negative
 
 SHEET = Sheet(110, 80)
 SHEET.rectangle((15, 30), (95, 70), pen=0.5)
@@ -295,3 +295,7 @@ def test_a_page_of_black_and_white_is_kept_in_bits():
     packed = Page("a.png", 1, grey, 300).packed()
     assert packed.pixels.packed.nbytes < grey.nbytes / 7 and np.array_equal(packed.grey, grey)
     assert Page("a.png", 1, plotted(), 300).packed().grey is plotted()
+
+
+def test_faint_pencil_on_a_dark_lid_is_no_light_part():
+    assert not is_negative(np.pad(lit(236, 195).astype(np.uint8), 80, constant_values=20))
