@@ -39,8 +39,6 @@ class Textbox:
     """How sure it is, before it is read, that it is not upside down."""
     is_stacked: bool = False
     """Whether its fractions are stacked."""
-    is_cut_out: bool = False
-    """Whether it was proposed by cutting a group of strokes into a nominal and its stack."""
     has_loose_ink: bool = False
     """Whether lettering that no text accounts for lies against it."""
     is_tentative: bool = False

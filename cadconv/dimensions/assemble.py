@@ -21,7 +21,7 @@ from cadconv.dimensions.bare_lines import bare_callouts, bare_sets
 from cadconv.dimensions.leaders import Features, LeaderSet
 from cadconv.dimensions.packing import best_packing
 from cadconv.dimensions.placement import FARTHEST_ASIDE, FARTHEST_BEYOND, placements
-from cadconv.dimensions.readings import Reading, points_in, readings_of, without_terminators
+from cadconv.dimensions.readings import Reading, points_in, readings_of
 from cadconv.dimensions.scale import find_ratios, without_lost_points
 from cadconv.dimensions.score import Candidate, Conventions, ScoredCandidate, scored, weighed
 from cadconv.dimensions.sheet import Sheet
@@ -86,7 +86,7 @@ class Textboxes:
         """What the longer textboxes that hold this one, and make sense, have besides."""
         longer = [
             o
-            for o in self.holding(textbox.cut or textbox.rows[0])
+            for o in self.holding(textbox.rows[0])
             if textbox.ink < o.ink and self.readings[o][0].odds > RIVAL_VOTER
         ]
         rows = max((len(other.parts) - len(textbox.parts) for other in longer), default=0)
@@ -121,8 +121,6 @@ def assemble(
     ends: Sequence[Terminator], texts: Sequence[Textbox], sheet: Sheet, standard: str | None
 ) -> Assembly:
     """Pairs of terminators show the sheet's conventions. Those sharpen the score, and size the other sets."""
-    middles = np.reshape([np.mean(end.shape.outline, axis=0) for end in ends if end.score > 0.3], (-1, 2))
-    texts = [without_terminators(text, middles) for text in texts]
     textboxes = Textboxes(texts, sheet)
     if not textboxes.all:
         return Assembly(
@@ -149,11 +147,7 @@ def assemble(
         for row in each.candidate.textbox.ink
     }
     for text in texts:
-        wanting = [
-            t
-            for t in textboxes.holding(text)
-            if (t.cut or t.rows[0]) is text and textboxes.readings[t][0].value
-        ]
+        wanting = [t for t in textboxes.holding(text) if t.rows[0] is text and textboxes.readings[t][0].value]
         if wanting and not text.is_tentative and text.box not in settled and text.box not in sheet.tabulated:
             values = [value for each in wanting if (value := textboxes.readings[each][0].value)]
             lengths = [values[0].nominal / ratio.value_per_pixel for ratio in conventions.ratios[:1]]

@@ -6,12 +6,9 @@ import math
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 
-import numpy as np
-
-from cadconv.core.plane import Array
 from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import Value, parse, tidy
 from cadconv.dimensions.textboxes import LogicalTextbox
@@ -19,8 +16,8 @@ from cadconv.dimensions.textboxes import LogicalTextbox
 LEAST_ODDS = 2e-3
 RIVALS_SHARE = 0.85
 """Of the chance that a row is misread, the share that is one of its rivals."""
-OF_THE_LINE, OF_A_HEAD = 0.5, 0.15
-"""The odds that a mark at the end of a row is a piece of the dimension line, and that it is a terminator."""
+OF_THE_LINE = 0.5
+"""The odds that a mark at the end of a row is a piece of the dimension line."""
 LOST_POINT, SPECK = 0.035, 0.15
 """The odds that a whole number has lost a point of a kind that the sheet uses, and that a leading point of
 another kind is dust."""
@@ -54,24 +51,6 @@ def points_in(texts: Sequence[Textbox]) -> set[tuple[str, int]]:
     found = (re.search(r"([.,])(\d+)", text.string) for text in texts if text.is_read)
     counts = Counter((each[1], len(each[2])) for each in found if each)
     return {point for point, count in counts.items() if count > 1}
-
-
-def without_terminators(text: Textbox, middles: Array) -> Textbox:
-    """A head or a tick in a row's end may have been read as a character. `middles` (n, 2) are the heads'."""
-    along, up = text.box.local(middles).T / text.box.height
-    along = along[np.abs(up - 0.5) < 0.5]
-    start, end = (np.abs(at - 0.2) < 0.5 for at in (along, text.box.width / text.box.height - along))
-    cuts = list(product(range(1 + start.any()), range(1 + end.any())))[1:]
-    rivals = {
-        string[first : len(string) - last].strip(): odds * OF_A_HEAD
-        for string, odds in [*text.alternatives[1::-1], (text.string, 1.0)]
-        for first, last in cuts
-    }
-    own = parse(text.string)
-    others = [
-        (s, odds) for s, odds in rivals.items() if (v := parse(s)) and not (own and v.nominal == own.nominal)
-    ]
-    return replace(text, alternatives=(*others, *text.alternatives)) if others else text
 
 
 def readings_of(textbox: LogicalTextbox, points: Collection[tuple[str, int]] = ()) -> list[Reading]:

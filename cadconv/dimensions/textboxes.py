@@ -41,8 +41,6 @@ class LogicalTextbox:
     """A raised last digit. CAD cannot write one, so it stays a text of its own."""
     is_ruled_off: bool = False
     """Whether a line runs between two of its rows, as it does between limits, and between two dimensions."""
-    cut: Textbox | None = None
-    """A row of the sheet that was cut in two to make its nominal and one deviation."""
 
     @cached_property
     def box(self) -> Box:
@@ -57,7 +55,7 @@ class LogicalTextbox:
     @cached_property
     def ink(self) -> frozenset[Box]:
         """Two that share any of this cannot both stand."""
-        return frozenset(row.box for row in (*self.parts, self.cut) if row)
+        return frozenset(row.box for row in self.parts)
 
     def spelt(self, strings: Sequence[str]) -> str:
         """On one line, given a string for each row."""
@@ -87,27 +85,8 @@ def logical_textboxes(texts: Sequence[Textbox], sheet: Sheet) -> list[LogicalTex
                 for other in near
                 if turn(other.box.angle, text.box.angle) < SAME_WAY and not other.is_tentative
             ]
-            for start in single, *_with_cut_stack(text, others):
-                found += [*[start] * (start is not single), *_grown(start, others, sheet)]
+            found += _grown(single, others, sheet)
     return found
-
-
-def _with_cut_stack(text: Textbox, others: list[Textbox]) -> Iterator[LogicalTextbox]:
-    """One deviation of a stack may stand in the nominal's row. The other, over or under it, shows the cut."""
-    found, box = re.fullmatch(r"(.*[\w.]) ?([+\-] ?[\d.,]+|(?<= )0)", text.string), text.box
-    for other in others if found and not text.is_typed else ():
-        start, rise = box.local(other.box.origin)
-        is_stacked = 0.5 * other.box.height < abs(rise) < 1.8 * box.height and 0.2 < start / box.width < 0.85
-        if found and is_stacked and re.fullmatch(r"[+\-] ?[\d.,]+|0", other.string):
-            nominal = _part_of(text, found[1], 0.0, start - 0.2 * box.height)
-            deviation = _part_of(text, found[2], start, box.width)
-            rows = (nominal, other, deviation) if rise > 0 else (nominal, deviation, other)
-            yield LogicalTextbox(rows, cut=text)
-
-
-def _part_of(text: Textbox, string: str, start: float, stop: float) -> Textbox:
-    part = replace(text.box, origin=text.box.at(start, 0), width=stop - start)
-    return replace(text, box=part, string=string, confidence=text.confidence**0.5, alternatives=())
 
 
 def _grown(start: LogicalTextbox, others: list[Textbox], sheet: Sheet) -> Iterator[LogicalTextbox]:

@@ -17,7 +17,7 @@ from cadconv.networks.recognisers import Frames
 from cadconv.text.decode import HOPELESS, likeliest, probabilities, words_of
 from cadconv.text.phrases import keys, letters_of, with_phrases
 from cadconv.text.scripts import Scripts, within
-from cadconv.text.spelling import odds, punctuation_odds, steering
+from cadconv.text.spelling import odds, steering
 
 Chances = dict[str, float]
 """The likeliest first; never empty."""
@@ -84,7 +84,6 @@ def _of_row(frames: Frames, scripts: Scripts) -> Chances:
         }
         found = dict(islice(in_order(longer).items(), MOST_ROWS))
     unseen = max(total - sum(found.values()), 0)
-    found = in_order({string: chance * punctuation_odds(string) for string, chance in found.items()})
     found |= {} if any(map(is_ideograph, first(found)[0])) else _phrased(found, frames, scripts)
     total = sum(found.values()) + unseen
     return {s: p / total for s, p in found.items() if p and not _HALF_FRACTION.search(FRACTION.sub("", s))}
@@ -109,7 +108,7 @@ def _phrased(found: Chances, frames: Frames, scripts: Scripts) -> Chances:
     def weighed(phrased: Mapping[str, float]) -> Chances:
         chances = probabilities(frames, list(phrased), letters_of).tolist() if phrased else []
         return {
-            s: max(chance * odds(s, scripts) * punctuation_odds(s), found.get(s, 0)) * gain
+            s: max(chance * odds(s, scripts), found.get(s, 0)) * gain
             for (s, gain), chance in zip(phrased.items(), chances, strict=True)
         }
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from cadconv.core.plane import Box
 from cadconv.core.primitives import Arc, Bar
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.graph.extents import bounds_of_each, extents, extents_in, strokes_within
+from cadconv.graph.extents import bounds_of_each, extents, extents_in
 from cadconv.text.refine import fine_textbox
 
 LIKELY, POSSIBLE = 0.5, 0.15
@@ -21,8 +20,6 @@ LIKELY, POSSIBLE = 0.5, 0.15
 REACH = 0.9, 1.05
 """How far a row's ink may reach past its ends, and over and under it, as a fraction does; in its heights."""
 SNUG = 0.35
-FAINT_ENDS = 1.6
-"""How far from a row's ends faintly marked characters are looked for, in its heights."""
 CHARACTER = 0.75, 2.0
 """The least and the greatest height of a lone character, in the sheet's letter heights."""
 
@@ -50,28 +47,6 @@ def rows_of_strokes(graph: PrimitiveGraph, rows: Sequence[Box]) -> dict[int, int
             if misfit < misfits[stroke]:
                 found[stroke], misfits[stroke] = number, misfit
     return found
-
-
-def with_faint_ends(text: Textbox, in_rows: Container[int], graph: PrimitiveGraph) -> Iterator[Textbox]:
-    """The row with the characters at its ends that were marked too faintly to count, if it has any."""
-    box = text.box
-    band = box.grown(FAINT_ENDS * box.height, SNUG * box.height)
-    faint = [
-        i
-        for i in strokes_within(band, graph)
-        if i not in in_rows and graph.evidence[i, 0] > max(POSSIBLE, *graph.evidence[i, 1:])
-    ]
-    if not faint or not text.strokes:
-        return
-    spans, (left, right), more = extents_in(box, faint, graph), (0.0, box.width), []
-    for k in np.argsort(np.maximum(-spans[:, 2], spans[:, 0] - box.width), kind="stable").tolist():
-        if max(left - spans[k, 2], spans[k, 0] - right) < 0.5 * box.height:
-            left, right = min(left, spans[k, 0]), max(right, spans[k, 2])
-            more.append(faint[k])
-    stands_free = all({*more, *text.strokes}.issuperset(graph.contacts[i]) for i in more)
-    if right - left > box.width + 0.3 * box.height and stands_free and has_stems(more, box, graph):
-        longer = replace(box, origin=box.at(left, 0), width=float(right - left))
-        yield replace(text, box=longer, strokes=tuple(sorted([*text.strokes, *more])))
 
 
 def has_stems(strokes: Sequence[int], row: Box, graph: PrimitiveGraph) -> bool:

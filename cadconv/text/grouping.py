@@ -19,12 +19,10 @@ from cadconv.core.index import index_of
 from cadconv.core.plane import Array, Box, grown, point
 from cadconv.core.primitives import Bar
 from cadconv.core.segmentation import MarkedRow
-from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
 from cadconv.graph.extents import bounds_of_each, extents, outline
 from cadconv.text.charboxes import linked
-from cadconv.text.refine import along_its_line, bars_beside, fine_textbox
-from cadconv.text.stacks import split_stack
+from cadconv.text.refine import along_its_line, bars_beside
 
 NEIGHBOURLY = 0.5
 """Charboxes of one row are nearer than this, in letter heights."""
@@ -32,9 +30,7 @@ HEIGHTS = 0.45, 3.3
 """Of the ink of a row that the segmenter has not marked whole, in letter heights."""
 STACKED = 1.55
 """A row whose ink is so many letter heights tall holds a fraction."""
-LOWEST_STACK, LONGEST_STACK = 1.4, 7
-CUT_OUT = 0.951
-"""The likeness of a row that is cut out of a stack."""
+LONGEST_STACK = 7
 WORDS = 5.5
 """A row of so many heights is no lone number, and its spaces may be twice as wide."""
 WORD_SPACE, IN_LINE = 0.8, 0.25
@@ -152,27 +148,3 @@ def _middle_line(spans: Array, height: float) -> float:
     """Of a stack: its lower figure stands at the bottom, while an inch mark may rise over its upper one."""
     bottom, top = spans[:, 1].min(), spans[:, 3].max()
     return float(min((bottom + top) / 2, bottom + 1.2 * height))
-
-
-def forks(rows: Sequence[Textbox]) -> Iterator[tuple[Textbox, Textbox]]:
-    """Pairs of marked rows that share their start, as a nominal's does with each of two deviations."""
-    index = index_of(np.array([row.box.bounds for row in rows]).reshape(-1, 4))
-    for n, row in enumerate(rows):
-        for other in (rows[m] for m in sorted(index.intersection(row.box.bounds)) if m > n):
-            along, up = np.abs(row.box.local(other.box.origin)) / row.box.height
-            if row.strokes and other.strokes and along < 2 and up < 0.5:
-                yield row, other
-
-
-def stack_in(strokes: list[int], angle: float, graph: PrimitiveGraph, height: float) -> list[Textbox]:
-    """The nominal and the upper and lower rows that a small group parts into, if it does."""
-    quarter = round(angle / (math.pi / 2)) * math.pi / 2
-    angle = readable(quarter if abs(angle - quarter) < 0.3 else angle)
-    spans = extents(strokes, graph, angle)
-    order = np.argsort(spans[:, 0], kind="stable")
-    if not LOWEST_STACK < np.ptp(spans[:, 1::2]) / height < HEIGHTS[1]:
-        return []
-    parts = [np.array(strokes)[order][part].tolist() for part in split_stack(spans[order], height)]
-    if parts and any(other in parts[-1] for stroke in parts[-2] for other in graph.contacts[stroke]):
-        return []  # the halves of one character
-    return [replace(fine_textbox(part, graph, angle), likeness=CUT_OUT, is_cut_out=True) for part in parts]

@@ -27,7 +27,6 @@ AGAINST = 0.8
 MARKED, WHOLE_FRACTION = 0.15, 2.6
 """What is added to a confidence for a marked row, and the factor on that of a fraction, whose figures
 read well alone too."""
-_DEVIATION = re.compile(r"[+\-] ?\d*[.,]?\d+|[A-Za-z]\d{1,2}")
 STRAYS = 0.1
 """A reading that leaves more than this share of its ink unaccounted for is in doubt."""
 MORE_INK = 0.6
@@ -103,12 +102,6 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     heights = [text.box.height for text in texts if len(text.string) > 1 and text.confidence > CHANCE_ROW]
     usual = float(np.median(heights)) if heights else math.inf
 
-    def is_miscut(text: Textbox) -> bool:
-        near = (
-            texts[n] for n in index.intersection(text.box.grown(2 * text.box.height, text.box.height).bounds)
-        )
-        return text.is_cut_out and not any(map(_is_deviation, near))
-
     def standing(number: int) -> tuple[float, int]:
         text = texts[number]
         marked = MARKED * bool(text.likeness)
@@ -118,7 +111,7 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
 
     for number in sorted(range(len(texts)), key=standing, reverse=True):
         text = texts[number]
-        if not graph.near(text.box.bounds) or is_miscut(text) or is_geometry(text, usual, graph):
+        if not graph.near(text.box.bounds) or is_geometry(text, usual, graph):
             continue
         looks_like_text = text.likeness >= LIKE_TEXT and bool(text.strokes)
         least = (CHANCE_ROW if len(text.string) > 1 else CHANCE_CHARACTER) * (1 - text.likeness / 2)
@@ -200,7 +193,6 @@ def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> T
 
 
 def _is_deviation(text: Textbox) -> bool:
-    """A row that was cut out of a stack and reads as a deviation or a fit shows that the cut was right. So
-    does a marked one with a plus."""
-    is_apart = text.is_cut_out or (text.likeness >= LIKE_TEXT and text.string.startswith("+"))
-    return is_apart and text.confidence > CHANCE_ROW and bool(_DEVIATION.fullmatch(text.string))
+    """A marked row with a plus is the upper one of a stack, and no piece of a fraction."""
+    is_sure = text.likeness >= LIKE_TEXT and text.confidence > CHANCE_ROW
+    return is_sure and bool(re.fullmatch(r"\+ ?\d*[.,]?\d+", text.string))

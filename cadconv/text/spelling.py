@@ -45,19 +45,9 @@ PROBES = 5
 MIXED_SCRIPTS, LATIN_WORD, MIXED_CASE, DIGIT_WITHIN = 0.002, 0.05, 0.1, 0.2
 """The odds of a word with letters of both scripts, of one in small Latin letters on a Cyrillic sheet, of a
 capital after a small letter, and of a lone digit against a word's small letters."""
-STRAY_SIGN, NUMBERED = 0.25, 5.0
-"""The odds of a sign that is more often dust, such as a full stop after a word or two, and of the stop after
-the number of a note."""
-ILL_FORMED = 0.1
-"""The odds of signs that nobody writes so, such as two commas or a stop before a word."""
 BARE_ZERO, ODD_FRACTION = 0.1, 0.01
 """The odds of a number that starts with a 0 and no point, and of a stacked fraction that no rule has."""
 _BARE_ZERO = re.compile(r"(?<![\w.,/:-])0\d")
-_STRAY_SIGN = re.compile(r'^-[^\W\d]{3}|[^\W\d]{2}:? ?[+/]$|^[^("]*[^\W\d]{2}[)"]$|^[^\W\d]{2,4}-$')
-_ILL_FORMED = re.compile(
-    r'(?<!\.)\.\.(?!\.)|[,:;] ?[.,:;]|" "|^[^(]*\([^(]*\)\)|^[.,:;] ?[^\W\dOoIl]|[ØR][\'"]'
-)
-_NUMBERED = re.compile(r"\d{1,2}\. ?\*? ?[A-ZА-Я][a-zа-я]{2}")
 _WORD = re.compile(r"[^\W\d_Ø⁰¹²³⁴-⁹₀-₉\u2e80-\uffff]{2,}")
 _DIGIT_WITHIN = re.compile(r"[a-wа-я]{2}\d[^\W\d]|(?<![\d.,])\d[a-lа-я][a-wа-я]{2}")
 
@@ -132,16 +122,6 @@ def _gains(script: str) -> Array:
     gains = by_step[_tables()[script]].reshape(-1, len(LETTERS[script]))
     gains[0] = 1  # before any letter
     return gains
-
-
-def punctuation_odds(row: str) -> float:
-    """Specks and the ends of lines pass for signs at a row's ends, and a small stop is easily lost."""
-    is_stray = (row.endswith(".") and row.count(" ") < 2) or bool(_STRAY_SIGN.search(row))
-    return (
-        STRAY_SIGN**is_stray
-        * ILL_FORMED ** bool(_ILL_FORMED.search(row))
-        * NUMBERED ** bool(_NUMBERED.match(row))
-    )
 
 
 @lru_cache(maxsize=50_000)

@@ -35,6 +35,7 @@ def tick_references(terminators: Sequence[MarkedTerminator], graph: PrimitiveGra
             bar = graph[number]
             if (
                 isinstance(bar, Bar)
+                and graph.evidence[number, 0] < 0.3  # a tall digit may stand over the tick
                 and abs(Box(bar.start, bar.angle, 0, 0).local(end.tip)[1]) < end.length / 3
             ):
                 found[number].append(end.tip)

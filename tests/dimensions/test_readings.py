@@ -1,20 +1,8 @@
-import numpy as np
 import pytest
 
-from cadconv.core.plane import Box
-from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import parse
-from cadconv.dimensions.readings import Reading, without_terminators
+from cadconv.dimensions.readings import Reading
 from cadconv.dimensions.verify import Verdict, sureness
-
-ROW = Textbox(Box((0, 0), 0, 60, 20), string="472", confidence=0.8, is_read=True)
-
-
-@pytest.mark.parametrize(
-    ("head", "rivals"), [((4, 10), ["72"]), ((56, 10), ["47"]), ((30, 10), []), ((4, -8), [])]
-)
-def test_a_head_in_the_end_of_a_row_may_have_been_read_as_a_digit(head, rivals):
-    assert [string for string, _ in without_terminators(ROW, np.array([head])).alternatives] == rivals
 
 
 def test_a_size_that_the_sheet_repeats_is_surer_only_where_it_agrees():

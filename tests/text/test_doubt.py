@@ -3,7 +3,6 @@ import pytest
 from cadconv.core.plane import Box
 from cadconv.core.text import Textbox
 from cadconv.text.doubt import is_doubtful
-from cadconv.text.spelling import punctuation_odds
 
 
 @pytest.mark.parametrize(
@@ -23,17 +22,3 @@ from cadconv.text.spelling import punctuation_odds
 def test_a_number_must_be_surer_than_a_word(string, confidence, rival, expected):
     text = Textbox(Box((0, 0), 0, 9, 1), string=string, confidence=confidence, alternatives=((rival, 0.2),))
     assert is_doubtful(text) == expected
-
-
-@pytest.mark.parametrize(
-    ("likelier", "other"),
-    [
-        ("WELD", "WELD)"),
-        ("WELD", "-WELD"),
-        ("(2.4)", "(2.4))"),
-        ("CAST, RED", "CAST,. RED"),
-        ("3. Paint", "3 Paint"),
-    ],
-)
-def test_punctuation_tips_the_balance(likelier, other):
-    assert punctuation_odds(likelier) > punctuation_odds(other)

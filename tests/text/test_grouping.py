@@ -1,13 +1,6 @@
 from cadconv.core.plane import Box
 from cadconv.core.segmentation import MarkedRow
-from cadconv.core.text import Textbox
-from cadconv.text.grouping import clear_of_limits, forks
-
-
-def test_rows_that_share_their_start_are_a_fork_and_rows_of_a_note_are_not():
-    upper, lower = Textbox(Box((0, 2), 0.08, 70, 10), (0, 1)), Textbox(Box((1, 0), -0.05, 70, 10), (2, 3))
-    beneath = Textbox(Box((0, -11), 0, 70, 10), (4, 5))
-    assert list(forks([upper, lower, beneath])) == [(upper, lower)]
+from cadconv.text.grouping import clear_of_limits
 
 
 def test_a_remark_starts_after_its_limits_and_a_fraction_keeps_its_figures():

@@ -6,7 +6,6 @@ Where the paper takes short strokes for lettering, this takes those that the seg
 from __future__ import annotations
 
 from collections import defaultdict
-from itertools import combinations
 from statistics import median
 
 from cadconv.core.scan import Scan
@@ -19,9 +18,8 @@ from cadconv.text.charboxes import (
     charboxes,
     rows_of_strokes,
     unmarked_characters,
-    with_faint_ends,
 )
-from cadconv.text.grouping import clear_of_limits, forks, joined, neighbours, rows_through, stack_in
+from cadconv.text.grouping import clear_of_limits, joined, neighbours, rows_through
 from cadconv.text.refine import along_its_line, lengthened
 from cadconv.text.splitting import parted, tick_references
 
@@ -47,24 +45,12 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
     ]
     references = tick_references(scan.marks.terminators, graph)
     texts = [piece for text in found for piece in parted(lengthened(text, graph), references, graph)]
-    in_rows = {stroke for text in found for stroke in text.strokes}
-    texts += [longer for text in texts for longer in with_faint_ends(text, in_rows, graph)]
     height = median([row.box.height for row in rows if row.score > SURE] or [scan.char_height])
-    for one, other in forks(found):
-        texts += stack_in([*one.strokes, *other.strokes], one.box.angle, graph, height)
     for group in neighbours(boxes, graph, height):
         if graph.evidence[group, 0].mean() < LIKELY_GROUP:
             continue
         numbers = dict.fromkeys(row_of[stroke] for stroke in group)
         marked = [rows[n] for n in numbers if n is not None]
-        parts = (
-            stack_in(group, max(marked, key=lambda row: row.box.width).box.angle, graph, height)
-            if marked
-            else []
-        )
-        shares = [{row_of[stroke] for stroke in part.strokes} for part in parts]
-        if any(one & other or None in one | other for one, other in combinations(shares, 2)):
-            texts += parts
         if len(marked) == 1 and marked[0].score >= SURE and marked[0].box.width > 1.7 * marked[0].box.height:
             continue
         if all(row.score < SURE or row.box.width < 2.2 * height for row in marked):
