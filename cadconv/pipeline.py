@@ -137,7 +137,9 @@ def assembled(
         doubts=tuple(doubts),
         notes=(*scan.notes, *measured.size.notes),
     )
-    return sheet.with_layout(drawing, layout), replace(measured, checked=dimension_sets)
+    drawing = sheet.with_layout(drawing, layout)
+    drawing = solve.tidied(drawing) if options.geometry == "dimensions" else drawing
+    return drawing, replace(measured, checked=drawing.dimensions)
 
 
 def solved(drawing: Drawing, options: Options, progress: Progress) -> Drawing:

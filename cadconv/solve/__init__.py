@@ -2,5 +2,6 @@
 
 from cadconv.solve.exact import moves, solve
 from cadconv.solve.square import square_up
+from cadconv.solve.tidying import tidied
 
-__all__ = ["moves", "solve", "square_up"]
+__all__ = ["moves", "solve", "square_up", "tidied"]

@@ -15,7 +15,7 @@ from cadconv.core.primitives import Arc, Bar, Ellipse, Polyline, Wire
 from cadconv.core.scan import Scan
 from cadconv.solve.meeting import Plain, aside, is_closed, nearer_end, neighbours, outwards, tip
 from cadconv.solve.ovals import oval_through
-from cadconv.vectorize.fit import best_circle, sums_of
+from cadconv.vectorize.fit import best_circle, circle_through, sums_of
 from cadconv.vectorize.section import is_inked, on_the_ink
 
 KINK = math.radians(24)
@@ -26,6 +26,10 @@ STUB = 7
 """Length over width up to which a piece's kind and heading are ill measured."""
 FEW_ARCS = 7
 """A run of more pieces than this is a free curve."""
+OUT_OF_ROUND = 0.07
+"""The share of its radius by which a freehand circle strays, if that is within its own ink."""
+BOWED = 0.15
+"""In radians. An arc that sweeps less may be a line that was drawn by hand."""
 SWAY = 0.1
 """In grains. True arcs lie closer to the middle of their ink for half their way."""
 EDGE, KNOTS = 40, 20
@@ -34,6 +38,8 @@ has a point at least so often as the second."""
 
 Run = list[int]
 """The end by which each wire is entered, in order."""
+Curves = dict[tuple[int, ...], Sequence[Wire]]
+"""By the numbers of the wires that each replaces."""
 
 
 def _runs(wires: Sequence[Plain], numbers: Sequence[int], scan: Scan) -> Iterator[Run]:
@@ -77,6 +83,16 @@ def _runs(wires: Sequence[Plain], numbers: Sequence[int], scan: Scan) -> Iterato
             end = onward.get(end ^ 1, -1)
         if run:
             yield run
+
+
+def _circle(pieces: Sequence[Array], width: float) -> Arc | None:
+    """The one that a hand meant by a closed run that is a little out of round."""
+    points = np.vstack(pieces)
+    if math.dist(points[0], points[-1]) > 4 * width:
+        return None
+    centre, radius = circle_through(points)
+    miss = np.abs(np.hypot(*(points - centre).T) - radius).max()
+    return Arc(centre, radius, 0.0, math.tau, width) if miss < min(OUT_OF_ROUND * radius, width) else None
 
 
 def _ellipse(pieces: Sequence[Array], width: float, scan: Scan) -> Sequence[Ellipse | Arc]:
@@ -142,7 +158,7 @@ def _spline(wires: Sequence[Plain], pieces: Sequence[Array], width: float, scan:
 def _is_free(run: Sequence[Plain], pieces: Sequence[Array], scan: Scan) -> bool:
     """Pieces that are mostly curved, to ever different radii, are no drafter's chain of fillets if they are
     many, or if they sway about the ink."""
-    arcs = [wire for wire in run if isinstance(wire, Arc)]
+    arcs = [wire for wire in run if isinstance(wire, Arc) and wire.sweep > BOWED]
     is_curved = sum(arc.length for arc in arcs) > 0.5 * sum(wire.length for wire in run)
     if not is_curved or len({round(arc.radius, 1) for arc in arcs}) <= max(0.6 * len(arcs), 2):
         return False
@@ -159,25 +175,42 @@ def _bent_part(wires: Sequence[Plain], run: Run) -> Run:
     return run[bent[0] : bent[-1] + 1]
 
 
-def curves(wires: Sequence[Plain], scan: Scan) -> dict[tuple[int, ...], Sequence[Wire]]:
-    """Each curve, by the numbers of the wires that it replaces."""
-    short = [n for n, w in enumerate(wires) if isinstance(w, Arc) or w.length < EDGE * scan.stroke_width]
-    found = dict(filter(None, (_curve(wires, run, scan) for run in _runs(wires, short, scan))))
-    free = {n for numbers, curve in found.items() if isinstance(curve[0], Polyline) for n in numbers}
-    for run in _runs(wires, range(len(wires)), scan) if free else ():
-        if any(end // 2 in free for end in run) and (longer := _curve(wires, run, scan)):
-            found = {numbers: curve for numbers, curve in found.items() if {*numbers}.isdisjoint(longer[0])}
-            found[longer[0]] = longer[1]
+def round_curves(wires: Sequence[Plain], scan: Scan) -> Curves:
+    """Circles drawn by hand, ellipses and ovals."""
+    found: Curves = {}
+    for numbers, pieces, width in _bends(wires, _short(wires, scan), scan):
+        if circle := _circle(pieces, width):
+            found[numbers] = [circle]
+        elif len(pieces) > 2 and (ellipse := _ellipse(pieces, width, scan)):
+            found[numbers] = ellipse
     return found
 
 
-def _curve(wires: Sequence[Plain], whole: Run, scan: Scan) -> tuple[tuple[int, ...], Sequence[Wire]] | None:
-    if sum(isinstance(wires[end // 2], Arc) for end in whole) < 2:
-        return None
-    run = _bent_part(wires, whole)
-    numbers, own = tuple(end // 2 for end in run), [wires[end // 2] for end in run]
-    width = float(np.median([wire.width for wire in own]))
-    pieces = [wires[end // 2].sample(scan.stroke_width / 2)[:: -1 if end % 2 else 1] for end in run]
-    if len(run) > 2 and (ellipse := _ellipse(pieces, width, scan)):
-        return numbers, ellipse
-    return (numbers, [_spline(own, pieces, width, scan)]) if _is_free(own, pieces, scan) else None
+def free_curves(wires: Sequence[Plain], scan: Scan) -> Curves:
+    """Splines. One that is found among short pieces goes on through long bars, as far as it stays free."""
+    found: Curves = {}
+    for numbers, pieces, width in _bends(wires, _short(wires, scan), scan):
+        if _is_free(own := [wires[n] for n in numbers], pieces, scan):
+            found[numbers] = [_spline(own, pieces, width, scan)]
+    for numbers, pieces, width in _bends(wires, range(len(wires)), scan) if found else ():
+        parts = [part for part in found if not {*numbers}.isdisjoint(part)]
+        if parts and _is_free(own := [wires[n] for n in numbers], pieces, scan):
+            found = {part: spline for part, spline in found.items() if part not in parts}
+            found[numbers] = [_spline(own, pieces, width, scan)]
+    return found
+
+
+def _short(wires: Sequence[Plain], scan: Scan) -> list[int]:
+    return [n for n, w in enumerate(wires) if isinstance(w, Arc) or w.length < EDGE * scan.stroke_width]
+
+
+def _bends(
+    wires: Sequence[Plain], numbers: Sequence[int], scan: Scan
+) -> Iterator[tuple[tuple[int, ...], list[Array], float]]:
+    """Of each run with two arcs or more: its wires' numbers, their points in its order, and its pen."""
+    for whole in _runs(wires, numbers, scan):
+        if sum(isinstance(wires[end // 2], Arc) for end in whole) >= 2:
+            run = _bent_part(wires, whole)
+            pieces = [wires[end // 2].sample(scan.stroke_width / 2)[:: -1 if end % 2 else 1] for end in run]
+            width = float(np.median([wires[end // 2].width for end in run]))
+            yield tuple(end // 2 for end in run), pieces, width

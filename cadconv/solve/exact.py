@@ -20,8 +20,6 @@ FARTHEST = 1.1
 """In grains, which makes about the width of a pen: the scan's own uncertainty."""
 JOINED = 0.01
 """In pixels: how closely squaring up brings ends together."""
-FREEHAND = 4.0
-"""In grains: how far the ends and the extension lines of a sketch miss what they are meant to meet."""
 NOT_REDRAWN = "It could not be redrawn to its dimensions, so no line was moved by more than a pen's width."
 
 
@@ -44,10 +42,10 @@ def _solved(drawing: Drawing, redraw: bool) -> Drawing:
     numbers = [n for n, s in enumerate(strokes) if s.layer in PART and not isinstance(s.shape, Fill)]
     if not numbers:
         return drawing
-    wires = [(freehand.straightened(strokes[n]) if redraw else strokes[n]).shape for n in numbers]
-    reach = FREEHAND * grain if redraw else JOINED
+    wires = [strokes[n].shape for n in numbers]
+    reach = freehand.FREEHAND * grain if redraw else JOINED
     is_square = freehand.meant_square(drawing.dimensions, reach) if redraw else _is_square
-    sketch = Sketch(wires, reach, is_square)  # type: ignore[arg-type]
+    sketch = Sketch(wires, reach, is_square, freehand.KINK if redraw else 1e-3)  # type: ignore[arg-type]
     features = Sizes(sketch, max(reach, grain), drawing.scan.char_height)
     sizes = {
         number: features.add(dimension, size)

@@ -1,10 +1,9 @@
-"""What redrawing a sketch needs beyond exact geometry: straight edges, and neighbours that follow."""
+"""What redrawing a sketch needs beyond exact geometry: square edges, and neighbours that follow."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -12,21 +11,15 @@ from scipy.spatial import Delaunay, QhullError
 
 from cadconv.core.axis import Axis, slant
 from cadconv.core.dimension import DimensionSet
-from cadconv.core.drawing import Stroke
-from cadconv.core.primitives import Arc, Bar
+from cadconv.core.primitives import Bar
 from cadconv.solve.sketch import QUARTER, Sketch
 
-SHALLOW = 0.3
-"""In radians: an arc that sweeps less is a line that was drawn without a ruler."""
+FREEHAND = 4.0
+"""In grains: how far the ends and the extension lines of a sketch miss what they are meant to meet."""
+KINK = 0.3
+"""In radians: an arc that leaves a line at less was meant to be tangent to it."""
 LEANING = math.radians(6)
 """A line this close to level or plumb is meant to be so, unless a dimension gives its angle."""
-
-
-def straightened(stroke: Stroke) -> Stroke:
-    """A long, shallow arc of a sketch as the line that was meant."""
-    arc = stroke.shape
-    is_bowed = isinstance(arc, Arc) and arc.sweep < SHALLOW and arc.length > 20 * arc.width
-    return replace(stroke, shape=Bar(arc.start, arc.end, arc.width)) if is_bowed else stroke  # type: ignore[union-attr]
 
 
 def meant_square(dimensions: Sequence[DimensionSet], reach: float) -> Callable[[Bar], bool]:

@@ -71,7 +71,8 @@ def _smooth_joints(wires: Sequence[Plain], tangents: Sequence[Tangent]) -> dict[
         if not is_closed(other):
             outwards = math.cos(heading_at(arc, at) - heading_at(other, at)) * (1 if tangent.end % 2 else -1)
             end = int(outwards < 0)
-            if -min(ink_overlap(arc, other, at) + other.width, 0.9 * other.length) < beyond(other, end, at):
+            hidden = ink_overlap(arc, other, at) * (1.1 if isinstance(other, Arc) else 0.8)
+            if -min(hidden, 0.9 * other.length) < beyond(other, end, at):
                 places.setdefault(2 * tangent.other + end, at)
     return places
 

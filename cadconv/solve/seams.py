@@ -71,7 +71,7 @@ def _seam(wires: Sequence[Plain], a: int, b: int) -> tuple[Point, Point] | None:
     if one is other or max(one.width, other.width) > OTHER_PEN * pen or math.dist(first, second) > longest:
         return None
     firm, yielding = sorted((one, other), key=lambda wire: (isinstance(wire, Bar), wire.length), reverse=True)
-    at = point(np.add(first, second) / 2) if is_overshot else first if yielding is one else second
+    at = first if (firm if is_overshot else yielding) is one else second
     if is_smooth and max(abs(aside(one, at)), abs(aside(other, at))) < (1 if is_overshot else 0.4) * pen:
         return foot(firm, at), foot(firm, at)
     return (first, second) if math.dist(first, second) > pen and not (is_smooth and is_overshot) else None

@@ -50,8 +50,11 @@ class Circle:
 class Sketch:
     """The wires as variables, with the equations that keep them joined."""
 
-    def __init__(self, wires: Sequence[Wire], reach: float, is_square: Callable[[Bar], bool]) -> None:
-        """Ends within `reach` of each other or of a wire are joined there."""
+    def __init__(
+        self, wires: Sequence[Wire], reach: float, is_square: Callable[[Bar], bool], kink: float
+    ) -> None:
+        """Ends within `reach` of each other or of a wire are joined there, smoothly if they turn by less than
+        `kink`."""
         self.wires, self.system = wires, System()
         self.ends = self._join_ends(reach)
         self.lines: dict[int, Line] = {}
@@ -68,7 +71,7 @@ class Sketch:
         for node, number in self.wires_through(nodes, reach):
             if node not in self.ends.get(number, ()) and wires[number].length > 4 * reach:
                 self._headings[node].append((number, self.put_on(node, number)))
-        self._keep_tangents()
+        self._keep_tangents(kink)
 
     def place(self, node: Node) -> Point:
         return self.system.values[node[0]], self.system.values[node[1]]
@@ -129,12 +132,12 @@ class Sketch:
             spokes.append(heading.turned(-QUARTER))
         self.circles[number] = replace(circle, ends=tuple(spokes))
 
-    def _keep_tangents(self) -> None:
+    def _keep_tangents(self, kink: float) -> None:
         system = self.system
         for node, headings in self._headings.items():
             for (a, one), (b, other) in combinations(headings, 2):
                 radii = [system.values[self.circles[n].radius] for n in (a, b) if n in self.circles]
-                if radii and abs(math.remainder(system.angle(one) - system.angle(other), math.pi)) < 1e-3:
+                if radii and abs(math.remainder(system.angle(one) - system.angle(other), math.pi)) < kink:
                     system.require_angle(one, other, 0.0, min(radii))
                     system.levers[node[0]] = system.levers[node[1]] = SMOOTH_LEVER
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import compress
 
@@ -13,7 +13,7 @@ from cadconv.core.drawing import Stroke
 from cadconv.core.primitives import Arc, Bar, Fill, Polyline
 from cadconv.core.scan import Scan
 from cadconv.solve.bends import bent
-from cadconv.solve.curves import curves
+from cadconv.solve.curves import Curves, free_curves, round_curves
 from cadconv.solve.fillets import round_corners
 from cadconv.solve.joints import joined
 from cadconv.solve.meeting import Plain, WireIndex, nearest, neighbours, tip
@@ -45,8 +45,10 @@ def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
         if wire and not _has_shrunk_away(wire, each.shape.length)
     ]
     plain = _without_scraps(plain, plain, scan, 2 * SCRAP)  # a tangent arc may have run over one
+    plain, ovals = _with_curves(plain, round_curves, scan)
     plain = [replace(plain[number], shape=wire) for number, wire in without_seams(_wires(plain), scan)]
-    done = _with_curves(plain, scan)
+    plain, splines = _with_curves(plain, free_curves, scan)
+    done = [*plain, *ovals, *splines]
     return _in_pens([*done, *_without_scraps(rest, done, scan, 2 * SCRAP)])
 
 
@@ -108,16 +110,17 @@ def _without_scraps(
     return [s for number, s in enumerate(strokes) if number not in scraps]
 
 
-def _with_curves(plain: Sequence[Stroke], scan: Scan) -> list[Stroke]:
+def _with_curves(
+    plain: Sequence[Stroke], find: Callable[[Sequence[Plain], Scan], Curves], scan: Scan
+) -> tuple[list[Stroke], list[Stroke]]:
+    """The wires that are left, and the curves that stand for the others."""
     left, found = dict(enumerate(plain)), []
-    for numbers, curve in curves(_wires(plain), scan).items():
+    for numbers, curve in find(_wires(plain), scan).items():
         if len({(plain[n].layer, plain[n].linetype) for n in numbers}) == 1:
             found += [replace(plain[numbers[0]], shape=wire) for wire in curve]
             for number in numbers:
                 del left[number]
-    if not found:
-        return list(plain)
-    return _without_scraps([*left.values(), *found], found, scan, math.inf)
+    return _without_scraps([*left.values()], found, scan, math.inf) if found else list(plain), found
 
 
 def _in_pens(strokes: Sequence[Stroke]) -> list[Stroke]:

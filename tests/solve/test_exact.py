@@ -1,13 +1,15 @@
 import math
 from dataclasses import replace
 
+import cv2
 import ezdxf
 import numpy as np
 import pytest
 from dimensioned import LABELS, converted, converted_plate, dimensioned_plate
-from drafting import Sheet, diameter, linear
+from drafting import Sheet, diameter, linear, plot
 from pytest import approx
 
+import cadconv
 from cadconv.solve import moves, solve
 
 EXACTLY = {"abs": 1e-6}
@@ -92,6 +94,19 @@ def test_a_sketch_that_is_not_to_scale_is_redrawn_to_its_sizes(tmp_path):
     assert corners == approx(np.array([(0, 0), (0, 50), (120, 0), (120, 50)]), **EXACTLY)
     assert holes == approx(np.array([(30, 25, 12)]), **EXACTLY)
     assert any(note.startswith("Redrawn to its dimensions: lines moved by up to") for note in drawing.notes)
+
+
+def test_a_sketch_in_wavering_lines_gives_its_plate(tmp_path):
+    grey = plot(dimensioned_plate(("90", "40", "15", "45", "18", "2×Ø10", "R12")), 250)
+    y, x = np.indices(grey.shape, np.float32)
+    grey = cv2.remap(
+        grey, x + 4 * np.sin(y / 90), y + 4 * np.sin(x / 110), cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE
+    )
+    drawing = cadconv.convert(grey, cadconv.Options(dpi=250, geometry="dimensions", units="mm"))
+    corners, holes = cut(drawing, tmp_path)
+    assert corners == approx(np.array([(0, 0), (0, 40), (78, 40), (90, 0), (90, 28)]), **EXACTLY)
+    assert holes[:, [0, 2]] == approx(np.array([(15, 10), (60, 10)]), **EXACTLY)
+    assert holes[0, 1] == approx(18, **EXACTLY)
 
 
 def test_a_length_to_the_middle_of_a_wall_centres_the_wall_on_it():

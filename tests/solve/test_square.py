@@ -127,6 +127,13 @@ def test_the_short_side_of_a_slot_is_drawn_where_its_ink_is():
     assert len(on_ink([(40, 200), (200, 200)], *sides)) == 2
 
 
+def test_a_freehand_circle_in_two_arcs_is_one_circle():
+    (circle,) = squared(
+        Arc((200, 194), 58.3, 0.1, math.pi - 0.2, 6), Arc((200, 200), 58, math.pi, math.pi, 6)
+    )
+    assert circle.is_circle and circle.radius == pytest.approx(56.5, abs=1)
+
+
 def test_a_free_curve_gives_the_sheet_no_skew():
     assert skew_of(np.array([0.1, 0.1]), np.array([150.0, 150]), curves=3000) == 0
     assert skew_of(np.array([0.1, 0.1]), np.array([150.0, 150]), curves=300) == pytest.approx(0.1)
