@@ -94,7 +94,7 @@ def _sorted_out(strokes: Sequence[Stroke], stroke: float) -> tuple[list[Stroke],
             rest.append(each)
         elif not each.linetype and (band := as_band(shape, pen)):
             rest.append(replace(each, shape=band))
-        elif shape.length > 0.1 * stroke:
+        elif shape.length > 0.1 * stroke and shape.width > 0:
             plain.append(replace(each, shape=shape))
     return plain, rest
 

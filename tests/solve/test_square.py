@@ -315,3 +315,8 @@ def test_a_short_link_between_two_lines_is_no_burr():
     assert {first.start, first.end} & {second.start, second.end}
     assert {second.start, second.end} & {third.start, third.end}
     assert 8 < second.length < 13
+
+
+def test_a_wire_too_faint_to_have_a_width_is_dropped():
+    (kept,) = squared(Bar((10, 10), (18, 12), 0.0), Bar((10, 50), (90, 50), 3))
+    assert kept.start == (10, 50)
