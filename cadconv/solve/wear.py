@@ -19,7 +19,7 @@ UNWORN, WORN = 0.001, 0.005
 """The shares of the lines' length that are worn so: up to the first, every gap is taken to be meant."""
 LONGEST_DROPOUT = 4.0
 """On a worn sheet, in stroke widths."""
-NARROW, UNEVEN = 1.4, 0.3
+NARROW, UNEVEN = 1.4, 0.45
 """Gaps of fewer pens than the first, whose deviation is more than the second of their mean, are wear."""
 
 
