@@ -26,10 +26,13 @@ def without_ruling(grey: Array, coarse: Array) -> Array | None:
     """None for plain paper. `coarse` is the paper's level."""
     step = max(max(grey.shape) // SIDE, 1)
     small = paper.contrast(paper.reduced(grey, step), coarse)
-    if min(small.shape) < 8 * TILES or not FAINTEST / step < _levels(small)[0] < PALER * _levels(small)[1]:
+    if min(small.shape) < 8 * TILES:
         return None
-    faint = np.minimum(small, _levels(small)[0]).astype(np.float32)
-    faint[cv2.dilate(small, np.ones((5, 5), np.uint8)) > sum(_levels(small)) / 2] = 0  # the drawing
+    pale, dark = _levels(small)
+    if not FAINTEST / step < pale < PALER * dark:
+        return None
+    faint = np.minimum(small, pale).astype(np.float32)
+    faint[cv2.dilate(small, np.ones((5, 5), np.uint8)) > (pale + dark) / 2] = 0  # the drawing
     skew = _skew(faint)
     ways = [way for way in (skew, skew + math.pi / 2) if _is_ruled(faint, way)]
     if not ways:

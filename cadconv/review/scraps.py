@@ -6,10 +6,9 @@ from collections.abc import Collection
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from shapely.ops import substring
 
+from cadconv.core.arrays import components
 from cadconv.core.drawing import Drawing, Layer, Stroke
 from cadconv.core.plane import Array
 from cadconv.core.primitives import Arc, Fill
@@ -59,5 +58,4 @@ def _chains(tracks: Array, is_wire: Array, reach: float) -> Array:
     wires = np.flatnonzero(is_wire)
     ends = shapely.get_point(tracks[wires, None], [0, -1]).ravel()
     one, other = wires[shapely.STRtree(ends).query(ends, "dwithin", reach) // 2]
-    links = coo_array((np.ones(len(one)), (one, other)), shape=(len(tracks), len(tracks)))
-    return np.asarray(connected_components(links, directed=False)[1])
+    return components(len(tracks), one, other)

@@ -162,8 +162,10 @@ def _is_free(run: Sequence[Plain], pieces: Sequence[Array], scan: Scan) -> bool:
     is_curved = sum(arc.length for arc in arcs) > 0.5 * sum(wire.length for wire in run)
     if not is_curved or len({round(arc.radius, 1) for arc in arcs}) <= max(0.6 * len(arcs), 2):
         return False
+    if len(run) > FEW_ARCS:
+        return True
     misses = np.vstack([on_the_ink(p, wire.width, scan) - p for wire, p in zip(run, pieces, strict=True)])
-    return len(run) > FEW_ARCS or np.median(np.hypot(*misses.T)) > SWAY * scan.grain
+    return bool(np.median(np.hypot(*misses.T)) > SWAY * scan.grain)
 
 
 def _bent_part(wires: Sequence[Plain], run: Run) -> Run:

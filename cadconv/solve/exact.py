@@ -10,6 +10,7 @@ from cadconv.core.dimension import DimensionSet
 from cadconv.core.drawing import Doubt, Drawing, Layer, Stroke
 from cadconv.core.primitives import Arc, Bar, Ellipse, Fill, Polyline
 from cadconv.solve import following, freehand
+from cadconv.solve.joints import JOINED
 from cadconv.solve.regularities import add_regularities
 from cadconv.solve.sizes import Size, Sizes
 from cadconv.solve.sketch import QUARTER, Sketch
@@ -18,8 +19,6 @@ from cadconv.solve.system import Solution, Solver
 PART = (Layer.GEOMETRY, Layer.HIDDEN, Layer.CENTER)
 FARTHEST = 1.1
 """In grains, which makes about the width of a pen: the scan's own uncertainty."""
-JOINED = 0.01
-"""In pixels: how closely squaring up brings ends together."""
 NOT_REDRAWN = "It could not be redrawn to its dimensions, so no line was moved by more than a pen's width."
 
 

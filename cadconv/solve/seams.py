@@ -12,7 +12,7 @@ from cadconv.core.axis import slant, turn
 from cadconv.core.plane import Point, point
 from cadconv.core.primitives import Bar
 from cadconv.core.scan import Scan
-from cadconv.solve.joints import between
+from cadconv.solve.joints import JOINED, between
 from cadconv.solve.meeting import Plain, WireIndex, aside, beyond, foot, heading_at, outwards, tip
 from cadconv.vectorize.pens import OTHER_PEN
 
@@ -23,8 +23,6 @@ IN_LINE = 0.35
 """In radians."""
 AROUND = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
 """A wire's end may have left the middle of its ink."""
-MET = 0.01
-"""In pixels."""
 
 
 def without_seams(wires: Sequence[Plain], scan: Scan) -> list[tuple[int, Plain]]:
@@ -50,7 +48,7 @@ def _loose_ends(wires: Sequence[Plain]) -> list[int]:
     """Those that are at no other end, and on no wire that runs across them."""
     index = WireIndex(wires)
     tips = index.tips.reshape(-1, 2)
-    loose = set(range(len(tips))).difference(KDTree(tips).query_pairs(MET, output_type="ndarray").flat)
+    loose = set(range(len(tips))).difference(KDTree(tips).query_pairs(JOINED, output_type="ndarray").flat)
     ends, others, _ = index.near(tips, 0.0)
     for end, other in zip(ends.tolist(), others.tolist(), strict=True):
         if end in loose and other != end // 2:
