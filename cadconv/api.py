@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from cadconv.text import Reader
 
 File = str | PathLike[str]
+NEEDED_LAST = "scipy.optimize", "cadconv.export.dxf"
+"""Slow to import, which they are while the networks run."""
 
 
 class Drawing(core.Drawing):
@@ -105,14 +107,16 @@ def convert(
 
     edits = corrections.load_page(given, page) if isinstance(given, Path) else []
     with (
-        meanwhile(lambda: import_module("cadconv.export.dxf")),
+        meanwhile(lambda: [import_module(name) for name in NEEDED_LAST]),
         compiling.announced(progress, is_shared=(options.threads or machine.cores()) > 1),
     ):
         reader = _reader(options.ocr_model, options.threads) if options.ocr else None
         pictures = StagePictures(options, read)
         analysis = pipeline.analyse(read, options, reader, progress, scan, pictures)
         if edits:
-            found = corrections.Corrector(analysis, options, reader).finish(edits, progress).drawing
+            from cadconv.corrections.apply import Corrector
+
+            found = Corrector(analysis, options, reader).finish(edits, progress).drawing
         else:
             found = pipeline.finish(analysis, options, reader, progress)
         found = pipeline.solved(found, options, progress)
@@ -141,5 +145,5 @@ def _reader(model: Path | None, threads: int | None) -> Reader:
 
 def _load_pipeline() -> None:
     """It takes as long as converting a small sheet. A failure recurs where the module is needed."""
-    import_module("cadconv.corrections")
+    import_module("cadconv.pipeline")
     compiling.load_numba()

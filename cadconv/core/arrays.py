@@ -1,5 +1,8 @@
 """Group the rows of arrays without a loop over them."""
 
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
@@ -15,8 +18,15 @@ def components(count: int, one: Array, other: Array) -> Array:
 
 def members(labels: Array) -> list[list[int]]:
     """The indices that have each label, where those count from 0 without a gap."""
-    order = np.argsort(labels, kind="stable")
-    return [group.tolist() for group in np.split(order, np.bincount(labels).cumsum())[:-1]]
+    order, ends = np.argsort(labels, kind="stable").tolist(), np.bincount(labels).cumsum().tolist()
+    return [order[start:end] for start, end in pairwise([0, *ends])]
+
+
+def linked(numbers: Sequence[int], links: Iterable[Sequence[int]]) -> list[list[int]]:
+    """The sets into which some pairs join these numbers, each in their order. Other numbers link nothing."""
+    place = {number: n for n, number in enumerate(numbers)}
+    pairs = np.array([(place[a], place[b]) for a, b in links if a in place and b in place], np.int32)
+    return [[numbers[n] for n in group] for group in members(components(len(place), *pairs.reshape(-1, 2).T))]
 
 
 def places_within(counts: Array) -> Array:

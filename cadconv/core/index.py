@@ -3,6 +3,7 @@
 import numpy as np
 from rtree.index import Index, Property
 
+from cadconv.core.arrays import components, members
 from cadconv.core.plane import Array
 
 NODE_SIZE = 20
@@ -16,3 +17,17 @@ def index_of(bounds: Array) -> Index:
     nodes = Property(leaf_capacity=NODE_SIZE, index_capacity=NODE_SIZE, near_minimum_overlap_factor=8)
     low, high = bounds[:, :2].astype(float), bounds[:, 2:].astype(float)
     return Index((np.arange(len(bounds)), low, high), properties=nodes)
+
+
+def close_pairs(bounds: Array, reach: Array | float) -> Array:
+    """(n, 2): each row number with those whose bounds lie within its `reach` along x and y, itself too."""
+    if not len(bounds):
+        return np.zeros((0, 2), np.intp)
+    margin = np.reshape(reach, (-1, 1))
+    others, counts = index_of(bounds).intersection_v(bounds[:, :2] - margin, bounds[:, 2:] + margin)
+    return np.column_stack([np.repeat(np.arange(len(bounds)), counts.astype(np.intp)), others])
+
+
+def clusters(bounds: Array, reach: float) -> list[list[int]]:
+    """The sets of row numbers that steps of at most `reach` along x and y connect."""
+    return members(components(len(bounds), *close_pairs(bounds, reach).T))

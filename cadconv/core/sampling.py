@@ -22,7 +22,8 @@ def darkness_at(darkness: Array, x: float, y: float) -> float:
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _darkness(image: Array, to_image: Array, x: float, y: float) -> float:
+def darkness_on_sheet(image: Array, to_image: Array, x: float, y: float) -> float:
+    """From 0 to 1, at a point of the sheet."""
     u = to_image[0, 0] * x + to_image[0, 1] * y + to_image[0, 2] - 0.5
     v = to_image[1, 0] * x + to_image[1, 1] * y + to_image[1, 2] - 0.5
     return darkness_at(image, u, v) / 255
@@ -33,7 +34,7 @@ def sample(image: Array, to_image: Array, points: Array) -> Array:
     """The darkness from 0 to 1 at (n, 2) points of the sheet."""
     found = np.empty(len(points))
     for i in range(len(points)):
-        found[i] = _darkness(image, to_image, points[i, 0], points[i, 1])
+        found[i] = darkness_on_sheet(image, to_image, points[i, 0], points[i, 1])
     return found
 
 
@@ -46,5 +47,7 @@ def darkest_along(
     c, s = math.cos(angle), math.sin(angle)
     for i in range(count):
         for off in (-aside, 0.0, aside):
-            found[i] = max(found[i], _darkness(image, to_image, x + c * i - s * off, y + s * i + c * off))
+            found[i] = max(
+                found[i], darkness_on_sheet(image, to_image, x + c * i - s * off, y + s * i + c * off)
+            )
     return found

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cadconv.core.axis import Axis
 from cadconv.core.plane import Array, Box
 from cadconv.core.primitives import Arc, Bar, Fill, Polyline, Primitive
 from cadconv.graph.primitive_graph import Owner, PrimitiveGraph
@@ -29,9 +30,12 @@ def outline(primitive: Primitive) -> list[tuple[float, float]]:
 
 def extents(strokes: Sequence[int], graph: PrimitiveGraph, angle: float) -> Array:
     """(n, 4): left, bottom, right and top of each stroke's ink in axes turned by `angle`."""
+    axes = Box((0, 0), angle, 0, 0).axes
+    if abs(math.sin(2 * angle)) < 1e-9:
+        return np.sort(graph.bounds[list(strokes)].reshape(-1, 2, 2) @ axes.T, axis=1).reshape(-1, 4)
     outlines = [outline(graph[i]) for i in strokes]
     starts = np.cumsum([0, *map(len, outlines[:-1])])
-    local = np.array([p for points in outlines for p in points]) @ Box((0, 0), angle, 0, 0).axes.T
+    local = np.array([p for points in outlines for p in points]) @ axes.T
     half_pens = np.array([[graph[i].width / 2] for i in strokes])
     return np.hstack(
         [np.minimum.reduceat(local, starts) - half_pens, np.maximum.reduceat(local, starts) + half_pens]
@@ -40,13 +44,16 @@ def extents(strokes: Sequence[int], graph: PrimitiveGraph, angle: float) -> Arra
 
 def extents_in(box: Box, strokes: Sequence[int], graph: PrimitiveGraph) -> Array:
     """As `extents`, along and up from the box's origin."""
-    return extents(strokes, graph, box.angle) - np.tile(box.axes @ box.origin, 2)
+    along, up = Axis((0.0, 0.0), box.angle).local(box.origin)
+    return extents(strokes, graph, box.angle) - (along, up, along, up)
 
 
 def strokes_within(box: Box, graph: PrimitiveGraph, owners: Sequence[Owner | None] = (None,)) -> list[int]:
     """The strokes that lie wholly in a box."""
     bounds = box.bounds
     near = [i for i in graph.near(bounds) if graph.owner(i) in owners]
+    if not near:
+        return near
     spare = (graph.bounds[near] - bounds) * (1, 1, -1, -1)
     near = np.array(near, int)[(spare >= 0).all(axis=1)].tolist()
     if not near or abs(math.sin(2 * box.angle)) < 1e-3:

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import Enum, auto
 
-import networkx as nx
 import numpy as np
 
+from cadconv.core.arrays import linked
 from cadconv.core.index import index_of
 from cadconv.core.plane import Array, Bounds, grown
 from cadconv.core.primitives import Fill, Primitive
@@ -45,9 +45,9 @@ class PrimitiveGraph:
         """(n, 3): the probabilities that each primitive is lettering, a terminator and dirt."""
         self.bounds: Array = np.array([grown(p.bounds, p.width / 2) for p in primitives]).reshape(-1, 4)
         """(n, 4): the extent of each primitive's ink."""
-        self.contacts = nx.Graph()
-        self.contacts.add_nodes_from(range(len(primitives)))
-        self.contacts.add_edges_from(touching_pairs(primitives).tolist())
+        self.contacts: list[set[int]] = [set() for _ in primitives]
+        """The primitives that each one touches."""
+        self._connect(touching_pairs(primitives).tolist())
         self._owners: dict[int, Owner] = {}
         self._chords: dict[int, Array] = {}
         self._index = index_of(self.bounds)
@@ -70,7 +70,7 @@ class PrimitiveGraph:
         twin = object.__new__(PrimitiveGraph)
         own = {
             "primitives": [*self.primitives],
-            "contacts": self.contacts.copy(),
+            "contacts": [*map(set.copy, self.contacts)],
             "_owners": {**self._owners},
             "_chords": {},
         }
@@ -102,6 +102,10 @@ class PrimitiveGraph:
 
     def touching(self, number: int) -> list[int]:
         return sorted(self.contacts[number])
+
+    def pieces(self, numbers: Sequence[int]) -> list[list[int]]:
+        """These primitives, in the sets that touch."""
+        return linked(numbers, ((one, other) for one in numbers for other in self.contacts[one]))
 
     def owner(self, number: int) -> Owner | None:
         return self._owners.get(number)
@@ -138,7 +142,8 @@ class PrimitiveGraph:
         """Retire primitives in favour of free new ones, as when a wire is cut; returns the new numbers."""
         for number in numbers:
             self._owners[number] = Owner.REPLACED
-            self.contacts.remove_edges_from([(number, other) for other in self.touching(number)])
+            while self.contacts[number]:
+                self.contacts[self.contacts[number].pop()].remove(number)
         return [self._add(piece) for piece in pieces]
 
     def _add(self, primitive: Primitive) -> int:
@@ -149,6 +154,11 @@ class PrimitiveGraph:
         self.bounds = np.vstack([self.bounds, bounds])
         self.evidence = np.vstack([self.evidence, np.zeros(3)])
         self._index.insert(number, bounds)
-        self.contacts.add_node(number)
-        self.contacts.add_edges_from((number, others[j - 1]) for i, j in pairs.tolist() if i == 0)
+        self.contacts.append(set())
+        self._connect((number, others[j - 1]) for i, j in pairs.tolist() if i == 0)
         return number
+
+    def _connect(self, pairs: Iterable[Sequence[int]]) -> None:
+        for one, other in pairs:
+            self.contacts[one].add(other)
+            self.contacts[other].add(one)

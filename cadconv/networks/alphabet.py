@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 NUMERATORS, DENOMINATORS = "⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"
 """The digits of a stacked fraction are characters of their own, so that it is read in one go."""
 FRACTION = re.compile(f"([{NUMERATORS}]+)([{DENOMINATORS}]+)")
 _RUN_TOGETHER = re.compile(r"(?<![\d/.,])([1-9]\d?)(?=(?:1/2|[13]/4|[1357]/8)(?![\d/]))")
+_BEFORE_A_FRACTION = re.compile(f"(?<=[0-9{DENOMINATORS}])(?={FRACTION.pattern})")
 PLAIN_DIGITS = str.maketrans(NUMERATORS + DENOMINATORS, "0123456789" * 2)
 
 IDEOGRAPH = "〓"
@@ -41,8 +43,11 @@ def as_classes(string: str) -> str:
     return "".join(IDEOGRAPH if is_ideograph(char) else char for char in string.translate(AS_LATIN))
 
 
+@lru_cache(maxsize=20_000)
 def with_plain_fractions(string: str) -> str:
     """`1¹₂"` as `1 1/2"`, and `11/2"` too: no rule has such a fraction."""
     string = _RUN_TOGETHER.sub(r"\1 ", string)
-    string = re.sub(f"(?<=[0-9{DENOMINATORS}])(?={FRACTION.pattern})", " ", string)
+    if string.isascii():
+        return string
+    string = _BEFORE_A_FRACTION.sub(" ", string)
     return FRACTION.sub(lambda found: "/".join(found.groups()).translate(PLAIN_DIGITS), string)

@@ -65,7 +65,7 @@ def _rows(places: Array, said: Array) -> Iterator[MarkedRow]:
         np.ptp(along) + 2 * margin,
         height,
     )
-    score = float(np.quantile(weights, 0.7))
+    score = float(np.interp(0.7 * (len(weights) - 1), np.arange(len(weights)), np.sort(weights)))
     yield MarkedRow(box if facing >= 0 else box.turned_over(), score, min(abs(facing), 0.99))
 
 

@@ -10,6 +10,7 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import median
 
 import numpy as np
 
@@ -24,7 +25,8 @@ from cadconv.patterns.course import Course, fit_course
 from cadconv.patterns.extending import extended
 from cadconv.patterns.marks import Marks, norm
 from cadconv.patterns.merging import merged
-from cadconv.patterns.rhythm import Reading, Rhythm, best_reading, profile_of, without_dots
+from cadconv.patterns.profile import profile_of, without_dots
+from cadconv.patterns.rhythm import Reading, Rhythm, best_reading
 from cadconv.vectorize.section import is_inked
 
 FAMILIES = {1: "DASHED", 2: "CENTER", 3: "PHANTOM"}
@@ -104,12 +106,12 @@ def _trace(marks: Marks, row: Array, known: Known) -> _Line | None:
     members = np.array([i for i in row.tolist() if marks.graph.owner(i) is None], dtype=np.intp)
     if len(members) < min(len(row), 2):
         return None
-    pen = float(np.median(marks.width[members]))
+    pen = median(marks.width[members].tolist())
     rhythms = [rhythm for rhythm, its_pen in known if alike_pens(pen, its_pen)]
     while course := fit_course(marks.points[members].reshape(-1, 2), scan.grain):
         along, aside = course.local(marks.points[members, 1])
         first, last = (along - marks.length[members] / 2).min(), (along + marks.length[members] / 2).max()
-        margin = max(LOOKAHEAD * marks.height, 2 * np.median(marks.length[members]), (last - first) / 2)
+        margin = max(LOOKAHEAD * marks.height, 2 * median(marks.length[members].tolist()), (last - first) / 2)
         stations = np.arange(first - margin, last + margin)
         order, turn = np.argsort(along), math.tau * course.radius or None
         beside = np.interp(stations, along[order], aside[order], period=turn)

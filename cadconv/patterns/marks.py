@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import chain
 
-import networkx as nx
 import numpy as np
 import shapely
 
@@ -12,6 +12,7 @@ from cadconv.core.plane import Array, Bounds
 from cadconv.core.primitives import Arc, Bar, Fill, Polyline, Primitive
 from cadconv.core.scan import Scan
 from cadconv.graph import PrimitiveGraph
+from cadconv.graph.extents import bounds_of_each
 
 LARGEST_CHARACTER = 2.0
 """In character heights."""
@@ -69,7 +70,7 @@ class Marks:
         """
         elements, tree = self._letters
         near, letters = tree.query(shapely.linestrings(self.points[numbers]), "dwithin", reach)
-        counts = ~np.isin(elements[letters], self.element[numbers])
+        counts = ~np.isin(elements[letters], self.element[numbers], kind="sort")
         if level:
             bounds, own = self.element_bounds[elements[letters]], numbers[near]
             way, length = unit(self.angle[own]), self.length[own]
@@ -148,10 +149,6 @@ def _row(p: Primitive) -> tuple[float, ...]:
 
 
 def _elements(graph: PrimitiveGraph) -> tuple[Array, Array]:
-    labels, count = np.zeros(len(graph), np.intp), 0
-    for count, members in enumerate(nx.connected_components(graph.contacts), 1):
-        labels[list(members)] = count - 1
-    low, high = np.full((count, 2), np.inf), np.full((count, 2), -np.inf)
-    np.minimum.at(low, labels, graph.bounds[:, :2])
-    np.maximum.at(high, labels, graph.bounds[:, 2:])
-    return labels, np.hstack([low, high])
+    pieces, labels = graph.pieces(range(len(graph))), np.zeros(len(graph), np.intp)
+    labels[list(chain(*pieces))] = np.repeat(np.arange(len(pieces)), list(map(len, pieces)))
+    return labels, bounds_of_each(pieces, graph)

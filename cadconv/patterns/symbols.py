@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
-import networkx as nx
 import numpy as np
 import shapely
 import shapely.affinity
@@ -19,6 +19,7 @@ from cadconv.core.plane import Array, Point, point
 from cadconv.core.primitives import Arc, Bar, Ellipse, Fill, Primitive
 from cadconv.core.scan import Scan
 from cadconv.graph import Owner
+from cadconv.graph.extents import bounds_of_each
 from cadconv.graph.voronoi import neighbours
 from cadconv.patterns.marks import Marks, cross, norm, unit
 
@@ -93,9 +94,9 @@ def _groups(marks: Marks) -> Iterator[Array]:
 
     sizes = (graph.bounds[:, 2:] - graph.bounds[:, :2]).max(axis=1)[: len(marks.width)]
     short = np.flatnonzero(marks.free() & (sizes < largest) & ~(marks.is_dot & (sizes < 2 * stroke))).tolist()
-    touching = nx.Graph(graph.contacts.subgraph(short))
-    pieces = [np.array(piece) for piece in sorted(map(sorted, nx.connected_components(touching)))]
-    pieces = [piece for piece in pieces if len(piece) <= MOST_PARTS and size(piece) < largest]
+    pieces = [np.array(piece) for piece in graph.pieces(short) if len(piece) <= MOST_PARTS]
+    spans = np.ptp(bounds_of_each(pieces, graph).reshape(-1, 2, 2), axis=1).max(axis=1)
+    pieces = list(compress(pieces, spans < largest))
     if len(pieces) < 2:
         return
     cell = WIDEST_GAP * marks.height / 2
@@ -121,8 +122,9 @@ def _is_plain(marks: Marks, parts: Array) -> bool:
     if len(parts) < (2 if len(circles) else 3):
         return True
     if not len(circles):
-        contacts = marks.graph.contacts.subgraph(parts.tolist())
-        is_outline = nx.is_connected(contacts) and max(degree for _, degree in contacts.degree) < 3
+        own = parts.tolist()
+        is_chain = all(len(marks.graph.contacts[number].intersection(own)) < 3 for number in own)
+        is_outline = is_chain and len(marks.graph.pieces(own)) == 1
         if is_outline or (marks.is_lettering[parts].all() and marks.length[parts].max() < 1.2 * marks.height):
             return True
     parts = np.setdiff1d(parts, _centre_marks(marks, parts, bars))

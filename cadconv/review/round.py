@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from cadconv import corrections, job, pipeline, raster
 from cadconv.core.drawing import Drawing
+from cadconv.corrections.apply import Corrector
 from cadconv.job import Job, Summary
 from cadconv.review.session import Output, Session
 from cadconv.text import Reader
@@ -27,7 +28,7 @@ def open_session(work: Job, saved: Saved, progress: pipeline.Progress) -> Sessio
     read = raster.read_page(source, work.page, dpi=options.dpi)
     edits = corrections.load_page(source, work.page)
     reader = Reader(options.ocr_model, options.threads) if options.ocr else None
-    corrector = corrections.Corrector(pipeline.analyse(read, options, reader, progress), options, reader)
+    corrector = Corrector(pipeline.analyse(read, options, reader, progress), options, reader)
     progress("assembling dimensions")
     output = Output(
         work.files["output"], write, None if work.force else lambda old: job.is_as_written(old, work)

@@ -15,7 +15,8 @@ from cadconv import corrections, pipeline
 from cadconv.core.drawing import Drawing
 from cadconv.core.plane import Array, Box, transform
 from cadconv.core.text import Textbox
-from cadconv.corrections import Correction, Corrector, Outcome
+from cadconv.corrections import Correction
+from cadconv.corrections.apply import Corrector, Outcome
 from cadconv.corrections.entities import Entities, apart, ring
 from cadconv.errors import OutputError
 from cadconv.export.backdrop import Backdrop

@@ -4,11 +4,11 @@ and Japanese."""
 from __future__ import annotations
 
 import re
-from difflib import SequenceMatcher
 from functools import lru_cache
 
 from cadconv.core.text import Textbox
 from cadconv.networks.alphabet import AS_LATIN
+from cadconv.text.phrases import in_common
 
 CAPTIONS = {
     "number": """drawing no, drawing number, dwg no, drg no, dwg number, document no, doc no, part no,
@@ -48,14 +48,9 @@ _WORDS = {name: [_folded(word) for word in words.split(",")] for name, words in 
 
 
 def _likeness(string: str, name: str) -> float:
-    folded, best = _folded(string), 0.0
-    for word in _WORDS[name]:
-        if word == folded:
-            return 1.0
-        if len(word) > 4 and abs(len(word) - len(folded)) < 0.35 * len(word):
-            matcher = SequenceMatcher(None, word, folded)
-            best = max(best, matcher.ratio() if matcher.quick_ratio() > ALIKE else 0.0)
-    return best
+    folded = _folded(string)
+    alike = (w for w in _WORDS[name] if len(w) > 4 and abs(len(w) - len(folded)) < 0.35 * len(w))
+    return 1.0 if folded in _WORDS[name] else max((in_common(word, folded) for word in alike), default=0.0)
 
 
 @lru_cache(maxsize=4096)

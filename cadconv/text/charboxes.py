@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from cadconv.core.arrays import linked
 from cadconv.core.index import index_of
 from cadconv.core.plane import Box
 from cadconv.core.primitives import Arc, Bar
@@ -71,23 +72,8 @@ def is_threaded(number: int, graph: PrimitiveGraph) -> bool:
 
 def charboxes(graph: PrimitiveGraph, row_of: Mapping[int, int | None]) -> list[list[int]]:
     """The strokes of each. Characters of two rows may touch, and are not merged."""
-    links = {
-        i: [j for j in graph.touching(i) if j in row_of and row_of[j] == row] for i, row in row_of.items()
-    }
-    return list(linked(sorted(row_of), links))
-
-
-def linked(numbers: Iterable[int], links: Mapping[int, Iterable[int]]) -> Iterator[list[int]]:
-    """The sets of these numbers that are linked: recursive merging, with a list in place of the recursion."""
-    left = dict.fromkeys(numbers)
-    while left:
-        members = [left.popitem()[0]]
-        for number in members:
-            for other in links[number]:
-                if other in left:
-                    del left[other]
-                    members.append(other)
-        yield sorted(members)
+    links = ((i, j) for i, row in row_of.items() for j in graph.contacts[i] if row_of.get(j) == row)
+    return linked(sorted(row_of), links)
 
 
 def unmarked_characters(graph: PrimitiveGraph, marked: Container[int], height: float) -> Iterator[Textbox]:
@@ -97,7 +83,7 @@ def unmarked_characters(graph: PrimitiveGraph, marked: Container[int], height: f
     """
     sizes = (graph.bounds[:, 2:] - graph.bounds[:, :2]).max(axis=1)
     is_short = (sizes < CHARACTER[1] * height) & (graph.evidence[:, 1:].max(axis=1) < LIKELY)
-    groups = list(linked([i for i in graph.free() if is_short[i]], graph.contacts))
+    groups = graph.pieces([i for i in graph.free() if is_short[i]])
     for strokes, bounds in zip(groups, bounds_of_each(groups, graph), strict=True):
         wide, tall = bounds[2:] - bounds[:2]
         is_figure = len(strokes) > 1 or not isinstance(graph[strokes[0]], Bar)

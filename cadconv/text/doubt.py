@@ -52,7 +52,7 @@ def features(reading: Reading, text: Textbox, graph: PrimitiveGraph) -> dict[str
             not text.likeness and abs(math.sin(box.angle)) > 0.1 and not reading.is_stacked
         ),
         "lone_lettering": is_lone * logit(min(max(lettering, 0.1), 0.97)),
-        "lone_attached": float(is_lone and any(graph.contacts[i].keys() - strokes for i in strokes)),
+        "lone_attached": float(is_lone and any(graph.contacts[i].difference(strokes) for i in strokes)),
         "lone_ring": float(is_lone and is_round),
         "lone_stroke": float(is_lone and len(strokes) == 1 and isinstance(graph[strokes[0]], Bar)),
         "only_signs": float(not any(map(str.isalnum, string))),

@@ -14,14 +14,14 @@ from statistics import median
 import cv2
 import numpy as np
 
+from cadconv.core.arrays import linked
 from cadconv.core.axis import readable
-from cadconv.core.index import index_of
+from cadconv.core.index import close_pairs, clusters, index_of
 from cadconv.core.plane import Array, Box, grown, point
 from cadconv.core.primitives import Bar
 from cadconv.core.segmentation import MarkedRow
 from cadconv.graph import PrimitiveGraph
 from cadconv.graph.extents import bounds_of_each, extents, outline
-from cadconv.text.charboxes import linked
 from cadconv.text.refine import along_its_line, bars_beside
 
 NEIGHBOURLY = 0.5
@@ -41,16 +41,9 @@ def joined(rows: Sequence[MarkedRow], graph: PrimitiveGraph) -> list[MarkedRow]:
     """Rows that run on from each other become one, unless a line parts them as it does cells and
     dimensions."""
     boxes = [along_its_line(row.box, graph) for row in rows]
-    index = index_of(np.array([box.bounds for box in boxes]).reshape(-1, 4))
-    links = {
-        n: [
-            m
-            for m in index.intersection(grown(box.bounds, 2 * box.height))
-            if _runs_on(boxes[min(n, m)], boxes[max(n, m)], graph)
-        ]
-        for n, box in enumerate(boxes)
-    }
-    found = []
+    bounds, heights = np.reshape([box.bounds for box in boxes], (-1, 4)), np.array([b.height for b in boxes])
+    near = {(min(pair), max(pair)) for pair in close_pairs(bounds, 2 * heights).tolist()}
+    links, found = [(n, m) for n, m in near if n < m and _runs_on(boxes[n], boxes[m], graph)], []
     for group in linked(range(len(rows)), links):
         longest, widths = max(group, key=lambda n: boxes[n].width), [boxes[n].width for n in group]
         first = boxes[longest]
@@ -58,7 +51,7 @@ def joined(rows: Sequence[MarkedRow], graph: PrimitiveGraph) -> list[MarkedRow]:
         box = Box(first.at(along.min(), 0), first.angle, float(np.ptp(along)), first.height)
         score = float(np.average([rows[n].score for n in group], weights=widths))
         found.append(MarkedRow(box, score, rows[longest].facing))
-    return found[::-1]
+    return found
 
 
 def clear_of_limits(rows: Sequence[MarkedRow]) -> Iterator[MarkedRow]:
@@ -82,11 +75,7 @@ def _runs_on(one: Box, other: Box, graph: PrimitiveGraph) -> bool:
         other = (
             Box.around(other.corners, one.angle) if abs(math.cos(one.angle - other.angle)) < 0.2 else other
         )
-    if (
-        one is other
-        or abs(math.sin(one.angle - other.angle)) > 0.2
-        or abs(math.log(one.height / other.height)) > IN_LINE
-    ):
+    if abs(math.sin(one.angle - other.angle)) > 0.2 or abs(math.log(one.height / other.height)) > IN_LINE:
         return False
     along, up = one.local(other.centre)
     start, stop = (
@@ -107,10 +96,7 @@ def _runs_on(one: Box, other: Box, graph: PrimitiveGraph) -> bool:
 
 def neighbours(charboxes: Sequence[list[int]], graph: PrimitiveGraph, height: float) -> Iterator[list[int]]:
     """The strokes of each group of charboxes that stand close."""
-    bounds = bounds_of_each(charboxes, graph)
-    index = index_of(bounds)
-    links = {n: list(index.intersection(grown(each, NEIGHBOURLY * height))) for n, each in enumerate(bounds)}
-    for group in linked(range(len(charboxes)), links):
+    for group in clusters(bounds_of_each(charboxes, graph), NEIGHBOURLY * height):
         yield sorted(stroke for number in group for stroke in charboxes[number])
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 from cadconv.networks.alphabet import FRACTION, with_plain_fractions
 from cadconv.text.chances import Chances, first, in_order, sense
@@ -22,6 +23,7 @@ _FEET_AND_INCHES = re.compile(r"(?<=\d')[ -]?(?=\d[^'\"×xX]{0,7}\")")
 """What joins them. A dash there is easily lost in a line, and a drafter writes it always or never."""
 
 
+@lru_cache(maxsize=20_000)
 def _form(string: str) -> str:
     """Of the first word, if that has a digit: `.375` and `.125` have one form, and `375` another."""
     word = re.sub(r"^\d+ (?=\d+/)", "", with_plain_fractions(string)).partition(" ")[0].replace(",", ".")

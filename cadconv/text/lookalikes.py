@@ -97,7 +97,7 @@ def is_ring(shape: Primitive) -> bool:
 
 def _is_an_outline(text: Textbox, graph: PrimitiveGraph) -> bool:
     """A poor reading of strokes with hardly a loose end or a fork, as a row of holes or of teeth has."""
-    is_apart = all(graph.contacts[n].keys() <= {*text.strokes} for n in text.strokes)
+    is_apart = all(graph.contacts[n] <= {*text.strokes} for n in text.strokes)
     if text.confidence > CHANCE_ROW or (len(text.string) == 1 and is_apart):
         return False
     plain = [n for n in text.strokes if len(graph.contacts[n]) <= 2 and graph.is_linked(n)]

@@ -55,7 +55,7 @@ def with_phrases(string: str) -> dict[str, float]:
             continue
         as_long = runs[bisect_left(lengths, 0.7 * len(key)) : bisect_right(lengths, 1.25 * len(key) + 1)]
         likeness, start, stop = max(
-            ((_likeness(key, letters), start, stop) for letters, start, stop in as_long), default=(0.0, 0, 0)
+            ((in_common(key, letters), start, stop) for letters, start, stop in as_long), default=(0.0, 0, 0)
         )
         if likeness > ALIKE:
             spelt = _in_case_of(string[start:stop], phrase)
@@ -75,7 +75,7 @@ def _runs_of_words(string: str) -> Iterator[tuple[str, int, int]]:
                 yield letters, first.start(), last.end()
 
 
-def _likeness(key: str, letters: str) -> float:
+def in_common(key: str, letters: str) -> float:
     """The share of both that is their longest common subsequence, found a row of bits at a time (Hyyrö)."""
     places, row = _places(key), (full := (1 << len(key)) - 1)
     for letter in letters:

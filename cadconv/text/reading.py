@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import ChainMap
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -39,8 +40,9 @@ BACKWARDS, MOST_BACKWARDS = 0.1, 0.7
 """The odds that a row reads from the top or the left of the sheet: at first, and at most once it is seen."""
 FAIRLY_SURE, SURE_IDEOGRAPHS = 0.4, 0.75
 """From these probabilities on a row bears witness to its script. A blotted fraction reads as an ideograph."""
-PROSE = 36
-"""A row of so many characters that is settled at a glance is not worth the long time of another look."""
+WORDS, PROSE = 10, 36
+"""In characters. A longer row than the first gains nothing from other views where it gets a second opinion,
+and one of the second needs neither if it is settled at a glance."""
 GLANCE = 4
 """The width of a search that only wants the best string."""
 MOST_RIVALS, LEAST_RIVAL = 8, 0.002
@@ -101,15 +103,11 @@ class Reader:
         ]
 
     def _each(self, work: Callable[[int], Result], count: int) -> list[Result]:
-        """Each thread has every so manieth row: handing them out one by one costs more than it evens out."""
-        threads = min(self.threads, count)
-        if threads <= 1:
-            return list(map(work, range(count)))
-        with ThreadPoolExecutor(threads) as pool:
-            shares = list(
-                pool.map(lambda first: list(map(work, range(first, count, threads))), range(threads))
-            )
-        return [shares[n % threads][n // threads] for n in range(count)]
+        """Each thread takes the next row when it is free, without a future for every row."""
+        numbers = iter(range(count))
+        with ThreadPoolExecutor(self.threads) as pool:
+            shares = ChainMap(*pool.map(lambda _: {n: work(n) for n in numbers}, range(self.threads)))
+        return [shares[n] for n in range(count)]
 
     def _upright(self, scan: Scan, text: Textbox) -> Look:
         """A text whose `facing` is 1 is not turned over."""
@@ -140,9 +138,9 @@ class Reader:
         strings = [
             look.string for look in looks if look.chance > FAIRLY_SURE and IDEOGRAPH not in look.string
         ]
-        suspects = [look for look in looks if IDEOGRAPH in look.string]
-        for suspect in sorted(suspects, key=lambda look: -look.chance * look.string.count(IDEOGRAPH))[:4]:
-            look = _look(suspect.box, self._stock.frames(scan, suspect.box))
+        suspects = sorted(looks, key=lambda look: -look.chance * look.string.count(IDEOGRAPH))[:4]
+        rows = [look.box for look in suspects if IDEOGRAPH in look.string]
+        for look in self._each(lambda n: _look(rows[n], self._stock.frames(scan, rows[n])), len(rows)):
             ideographs = "".join(filter(is_ideograph, look.string))
             strings += [ideographs] * (look.chance > (SURE_IDEOGRAPHS if len(ideographs) > 1 else SETTLED))
         return scripts_in(strings)
@@ -157,7 +155,8 @@ class Reader:
         is_plain = len(best) >= PROSE or (best.isupper() and is_spelt_right(best))
         if is_plain and _by_length(best, chance) > SETTLED and IDEOGRAPH not in best:
             return chances
-        if chance < AT_ONCE and IDEOGRAPH not in best and (is_row or promise > WORTH_A_LOOK):
+        has_help = len(best) > WORDS and _wants_an_opinion(best, chance, is_row, scripts)
+        if chance < AT_ONCE and not (has_help or IDEOGRAPH in best) and (is_row or promise > WORTH_A_LOOK):
             others = [
                 lettering_frames(scan, row.grown(ends * row.height, sides * row.height), stretch)
                 for stretch, sides, ends in OTHER_VIEWS

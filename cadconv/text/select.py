@@ -183,7 +183,7 @@ def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> T
             return len(text.string) > 1 or lettering > POSSIBLE
         if isinstance(shape, Arc) and shape.length > box.height and shape.sweep < 2 and "(" in text.string:
             return True
-        touches = not graph.contacts[stroke].keys().isdisjoint(text.strokes)
+        touches = not graph.contacts[stroke].isdisjoint(text.strokes)
         is_free = inside.issuperset(graph.contacts[stroke])
         return (stroke in near and is_free) or (touches and (is_free or lettering > LIKELY))
 

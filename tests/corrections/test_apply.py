@@ -13,7 +13,8 @@ from cadconv.core.plane import Box, transform
 from cadconv.core.primitives import Arc
 from cadconv.core.sheet import Entry, TitleBlock
 from cadconv.core.text import Textbox
-from cadconv.corrections import Correction, Corrector
+from cadconv.corrections import Correction
+from cadconv.corrections.apply import Corrector
 from cadconv.corrections.typed import rows_for
 from cadconv.options import Options
 from cadconv.text import Reader

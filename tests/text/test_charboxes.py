@@ -4,19 +4,19 @@ from cadconv.core.plane import Box
 from cadconv.core.primitives import Arc, Bar
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.text.charboxes import has_stems, linked
+from cadconv.text.charboxes import charboxes, has_stems
 from cadconv.text.refine import refined
 from cadconv.text.select import _with_its_scraps
 
 
 def test_merging_is_not_bound_by_the_recursion_limit():
-    chain = {i: [j for j in (i - 1, i + 1) if 0 <= j < 5000] for i in range(5000)}
-    assert list(linked(chain, chain)) == [list(range(5000))]
+    chain = PrimitiveGraph([Bar((10 * i, 0), (10 * i + 10, 0), 2) for i in range(5000)])
+    assert charboxes(chain, dict.fromkeys(range(5000), 0)) == [list(range(5000))]
 
 
-def test_strokes_left_out_part_the_rest():
-    chain = {0: [1], 1: [0, 2], 2: [1, 3], 3: [2]}
-    assert sorted(linked([0, 2, 3], chain)) == [[0], [2, 3]]
+def test_strokes_left_out_or_of_another_row_part_the_rest():
+    chain = PrimitiveGraph([Bar((10 * i, 0), (10 * i + 10, 0), 2) for i in range(5)])
+    assert charboxes(chain, {0: 0, 2: 0, 3: 0, 4: 1}) == [[0], [2, 3], [4]]
 
 
 def test_a_band_of_dashes_has_no_stems_and_a_letter_has():

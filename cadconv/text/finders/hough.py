@@ -14,14 +14,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from cadconv.core.axis import readable
+from cadconv.core.index import clusters
 from cadconv.core.plane import Array
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
 from cadconv.graph.extents import bounds_of_each, outline, strokes_within
 from cadconv.raster.components import character_sizes
-from cadconv.text.charboxes import linked
-from cadconv.text.finders.regions_rows import clusters
 from cadconv.text.refine import fine_textbox
 
 ANGLES = np.radians(np.arange(180))
@@ -74,7 +73,7 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
 
 def _character_components(graph: PrimitiveGraph, scan: Scan) -> tuple[list[list[int]], Array]:
     """The connected components within the automatic size thresholds, and their bounds."""
-    strokes = sorted(linked(graph.free(), graph.contacts))
+    strokes = graph.pieces(graph.free())
     bounds = bounds_of_each(strokes, graph)
     sizes = (bounds[:, 2:] - bounds[:, :2]).max(axis=1)
     low, high = character_sizes(sizes[sizes < LARGEST * scan.char_height], scan.stroke_width) or (0, 0)

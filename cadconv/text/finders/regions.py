@@ -12,13 +12,14 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 
+from cadconv.core.index import clusters
 from cadconv.core.plane import Array, Point, grown
 from cadconv.core.primitives import Bar, Fill, Primitive
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
 from cadconv.graph.extents import bounds_of_each
-from cadconv.text.finders.regions_rows import basic_textboxes, clusters
+from cadconv.text.finders.regions_rows import basic_textboxes
 
 TALLEST_TEXT = 1.9
 """The paper's b_text, in character heights."""

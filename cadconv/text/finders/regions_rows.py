@@ -7,9 +7,7 @@ from collections.abc import Sequence
 
 import cv2
 import numpy as np
-import shapely
 
-from cadconv.core.arrays import components, members
 from cadconv.core.axis import readable
 from cadconv.core.plane import Array
 from cadconv.core.text import Textbox
@@ -23,12 +21,6 @@ ROW_GAP, WORD_GAP = 0.1, 1.2
 """In character heights: the white runs that part two rows, and two texts in one row."""
 ELONGATED, ROW = 1.25, 2.6
 """Widths over heights: no upright character is wider than the first, and none on its side than the second."""
-
-
-def clusters(bounds: Array, reach: float) -> list[list[int]]:
-    """Groups of indices into `bounds` (n, 4) that steps of at most `reach` along x and y connect."""
-    boxes = shapely.box(*(bounds + np.array([-1, -1, 1, 1]) * reach / 2).T)
-    return members(components(len(bounds), *shapely.STRtree(boxes).query(boxes)))
 
 
 def basic_textboxes(
