@@ -45,9 +45,18 @@ def tune_memory() -> None:
     its own, which keeps what that thread has freed: a fifth of the peak.
     """
     gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
+    _tell_glibc("mallopt", M_ARENA_MAX, 1)
+
+
+def return_freed_memory() -> None:
+    """glibc keeps what large images have left in its heap, and Python's small objects cannot use that."""
+    _tell_glibc("malloc_trim", 0)
+
+
+def _tell_glibc(function: str, *arguments: int) -> None:
     if sys.platform == "linux":
         with suppress(AttributeError):
-            ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)
+            getattr(ctypes.CDLL(None), function)(*arguments)
 
 
 def _numbers(path: Path) -> list[int]:

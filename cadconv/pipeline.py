@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from cadconv import dimensions, patterns, raster, sheet, solve, text, vectorize
+from cadconv import dimensions, machine, patterns, raster, sheet, solve, text, vectorize
 from cadconv.core.drawing import Drawing, Layer, Scale, Stroke
 from cadconv.core.scan import Page, Scan
 from cadconv.core.sheet import Requirement
@@ -44,6 +44,7 @@ def traced(scan: Scan, source: str) -> tuple[PrimitiveGraph, Scan]:
         drawn, solids = raster.outlined(scan)
         primitives, level = vectorize.vectorize(drawn, source, solids)
     marks = segmentation.result()
+    machine.return_freed_memory()
     check_marks(marks, source)
     level = replace(level, segmentation=marks, char_height=letter_height(marks, level.char_height))
     if turns := text.quarter_turns(level):
@@ -115,7 +116,8 @@ def assembled(
     sheet.claim_dirt(graph, scan)
     broken_lines = dimensions.without_dimension_lines(found.broken_lines, measured)
     strokes = solve.square_up([*(Stroke(graph[i]) for i in graph.free()), *broken_lines], scan)
-    dimension_sets, doubts = dimensions.verified(measured, strokes)
+    figures = solve.anchored([(each.kind, each.figure) for each in measured.accepted], strokes, scan)
+    dimension_sets, doubts = dimensions.verified(measured, figures)
     conventions = measured.assembly.conventions
     lettering = Layer.UNREAD if reader else Layer.TEXT
     unread = [Stroke(graph[i], lettering) for i in graph.owned_by(Owner.UNREAD)]

@@ -15,7 +15,6 @@ from cadconv.core.drawing import Stroke
 from cadconv.core.plane import Box
 from cadconv.core.text import Source, Textbox
 from cadconv.dimensions import Dimensioning
-from cadconv.dimensions.anchoring import Geometry, anchor
 from cadconv.dimensions.assemble import pairings_of
 from cadconv.dimensions.figures import figure_of
 from cadconv.dimensions.grammar import parse, tidy
@@ -27,6 +26,7 @@ from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.dimensions.units import guess_units
 from cadconv.dimensions.verify import Verdict, against_scale
+from cadconv.solve import anchored
 
 ANGLE_ERROR = 2.5
 """In degrees."""
@@ -106,7 +106,7 @@ def figure_for(
             (np.abs(ends - leaders.tips[::way]).max(axis=(1, 2)) < sheet.height / 2).any() for way in (1, -1)
         ):
             figure = figure_of(each, extension_lines([leaders], sheet), ())
-            return leaders.kind, anchor(figure, leaders.kind, Geometry(strokes, sheet.scan))
+            return leaders.kind, anchored([(leaders.kind, figure)], strokes, sheet.scan)[0]
     return None
 
 

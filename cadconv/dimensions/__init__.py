@@ -22,7 +22,6 @@ from cadconv.core.plane import Array, Box, bounds_of, grown
 from cadconv.core.primitives import Bar
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
-from cadconv.dimensions.anchoring import Geometry, anchor
 from cadconv.dimensions.assemble import LEAST_SCORE, Assembly, assemble
 from cadconv.dimensions.claims import claim_ink, claim_lettering, is_dimension_line
 from cadconv.dimensions.figures import figure_of, frame_around
@@ -172,11 +171,12 @@ def _is_whole(textbox: LogicalTextbox, strays: Sequence[Textbox], places: Array)
     )
 
 
-def verified(found: Dimensioning, strokes: Sequence[Stroke]) -> tuple[tuple[DimensionSet, ...], list[Doubt]]:
-    """Put definition points on the finished geometry, measure there, and say what is in doubt."""
-    geometry = Geometry(strokes, found.sheet.scan)
-    anchored = [replace(each, figure=anchor(each.figure, each.kind, geometry)) for each in found.accepted]
-    dimensions = tuple(dimension_set(each, found.size.ratio, found.sheet) for each in anchored)
+def verified(found: Dimensioning, figures: Sequence[Figure]) -> tuple[tuple[DimensionSet, ...], list[Doubt]]:
+    """Measure each dimension by its figure on the finished geometry, and say what is in doubt."""
+    dimensions = tuple(
+        dimension_set(replace(each, figure=figure), found.size.ratio, found.sheet)
+        for each, figure in zip(found.accepted, figures, strict=True)
+    )
     doubts = [doubt_about(dimension) for dimension in dimensions if dimension.status == "doubtful"]
     reason = "it is a tolerance, and no dimension has it"
     strays = (

@@ -13,7 +13,7 @@ from cadconv.solve import following, freehand
 from cadconv.solve.joints import JOINED
 from cadconv.solve.regularities import add_regularities
 from cadconv.solve.sizes import Size, Sizes
-from cadconv.solve.sketch import QUARTER, Sketch
+from cadconv.solve.sketch import Sketch
 from cadconv.solve.system import Solution, Solver
 
 PART = (Layer.GEOMETRY, Layer.HIDDEN, Layer.CENTER)
@@ -38,18 +38,20 @@ def solve(drawing: Drawing, *, redraw: bool = False) -> Drawing:
 
 def _solved(drawing: Drawing, redraw: bool) -> Drawing:
     grain, strokes = drawing.scan.grain, list(drawing.strokes)
-    numbers = [n for n, s in enumerate(strokes) if s.layer in PART and not isinstance(s.shape, Fill)]
-    if not numbers:
+    parts = {n: s.shape for n, s in enumerate(strokes) if s.layer in PART and not isinstance(s.shape, Fill)}
+    if not parts:
         return drawing
-    wires = [strokes[n].shape for n in numbers]
-    reach = freehand.FREEHAND * grain if redraw else JOINED
-    is_square = freehand.meant_square(drawing.dimensions, reach) if redraw else _is_square
-    sketch = Sketch(wires, reach, is_square, freehand.KINK if redraw else 1e-3)  # type: ignore[arg-type]
+    numbers, wires, reach = [*parts], [*parts.values()], freehand.FREEHAND * grain * redraw
+    sketch = (
+        Sketch(wires, reach, freehand.meant_square(drawing.dimensions, reach), freehand.KINK)
+        if redraw
+        else Sketch(wires)
+    )
     features = Sizes(sketch, max(reach, grain), drawing.scan.char_height)
     sizes = {
-        number: features.add(dimension, size)
-        for number, dimension in enumerate(drawing.dimensions)
-        if (size := _size_of(dimension, redraw)) is not None
+        number: features.add(d.kind, d.figure, _size_of(d, redraw), is_diameter="Ø" in d.modifiers)
+        for number, d in enumerate(drawing.dimensions)
+        if d.measured is not None and not d.figure.radius
     }
     axes = {k for k, number in enumerate(numbers) if strokes[number].layer is Layer.CENTER}
     add_regularities(sketch, axes, max(reach, grain))
@@ -62,15 +64,11 @@ def _solved(drawing: Drawing, redraw: bool) -> Drawing:
     return _with_findings(moved, drawing, sizes, solution, redraw)
 
 
-def _is_square(bar: Bar) -> bool:
-    return abs(math.remainder(bar.angle, QUARTER)) * bar.length < JOINED
-
-
 def _size_of(dimension: DimensionSet, redraw: bool) -> float | None:
     """In pixels or radians; None for one that may not move anything."""
     figure, nominal = dimension.figure, dimension.nominal
     is_trusted = dimension.status != "doubtful" or dimension.is_confirmed or (redraw and dimension.is_clear)
-    if nominal is None or dimension.measured is None or figure.radius or not is_trusted:
+    if nominal is None or not is_trusted:
         return None
     return math.radians(nominal) if figure.vertex else nominal / (figure.value_per_pixel or math.nan)
 
@@ -96,7 +94,7 @@ def _moved(
     dimensions = [
         following.with_figure(
             d,
-            sizes[n].figure() if n in sizes else following.moved_figure(d.figure, move),
+            sizes[n].figure() if n in sizes and sizes[n].is_tied else following.moved_figure(d.figure, move),
             with_text=with_text,
         )
         for n, d in enumerate(drawing.dimensions)
@@ -124,23 +122,22 @@ def _with_findings(
     of_equations = {size.equation: drawing.dimensions[number] for number, size in sizes.items()}
     dimensions, doubts = [], list(drawing.doubts)
     for number, dimension in enumerate(drawing.dimensions):
-        size, why = (
-            sizes.get(number),
-            "it is in doubt" if dimension.status == "doubtful" else "it is an arc's length",
-        )
-        if size and solution.is_met[size.equation]:
+        size = sizes.get(number)
+        if size is None or size.equation is None:
+            why = "it is in doubt" if dimension.status == "doubtful" else "it is an arc's length"
+        elif solution.is_met[size.equation]:
             why = "" if size.is_on_geometry else "no corner, edge or circle was found where it ends"
-        elif size and (others := [of_equations[row] for row in solution.conflicts.get(size.equation, ())]):
+        elif others := [of_equations[row] for row in solution.conflicts.get(size.equation, ())]:
             why = f"it does not add up with {', '.join(other.text for other in others)}"
             if not dimension.is_confirmed:
                 doubts.append(Doubt("dimension", dimension.box, why, 0.6, dimension.text, dimension.measured))
-        elif size and size.equation in solution.conflicts:
+        elif size.equation in solution.conflicts:
             why = "it contradicts the lines that are level, tangent or joined there"
-        elif size:
+        else:
             why = "the geometry would have to move by more than a pen's width"
         dimensions.append(replace(dimension, is_exact=not why, why_inexact=why))
     notes = [_tally(dimensions)] if dimensions else []
-    if redraw and sizes:
+    if redraw and any(size.equation is not None for size in sizes.values()):
         farthest = max(moves(drawn, drawing), key=lambda pair: math.dist(*pair), default=((0, 0), (0, 0)))
         length = math.dist(*farthest) * drawing.scale.factor
         notes.append(f"Redrawn to its dimensions: lines moved by up to {length:.3g} {drawing.scale.units}.")

@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from cadconv.core.axis import Axis, bearing, slant
-from cadconv.core.dimension import DimensionSet, Figure
+from cadconv.core.dimension import Figure
 from cadconv.core.plane import Array, Point, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.solve.meeting import aside
@@ -19,6 +19,8 @@ from cadconv.solve.system import FIXED, SIZE, Direction, Term, along, negated
 
 FARTHEST_FEATURE = 60.0
 """In character heights. On plans the extension lines stop far short of the walls."""
+WIDEST_OFFSET = 2.0
+"""Between an extension line and a feature that its definition point is put on, in character heights."""
 NEARNESS = 0.25
 """What each character height to a feature costs, where lying as far aside as it may costs 1."""
 NEAREST_PAIR, MOST_EDGES = 4.0, 12
@@ -29,13 +31,18 @@ ASKEW = 0.03
 
 @dataclass(frozen=True)
 class Size:
-    """A dimension as an equation."""
+    """A dimension on the features that it measures."""
 
-    equation: int
+    equation: int | None
+    """None for one that may move nothing."""
     is_on_geometry: bool
     """False where an end of it has no feature, and stands for itself."""
     figure: Callable[[], Figure]
     """With its definition points where the variables now have them."""
+
+    @property
+    def is_tied(self) -> bool:
+        return self.is_on_geometry or self.equation is not None
 
 
 @dataclass(frozen=True)
@@ -48,8 +55,14 @@ class _Feature:
     """Of the line that it lies on, if that runs across the dimension."""
     twin: Node | None = None
     """Of a second edge, where the middle between the two is meant."""
+    mirror: Node | None = None
+    """Of an axis, where the image on the other side of that is meant."""
+    passes: bool = False
+    """Whether its edge runs on past the dimension's origin, which is then on it already."""
 
     def terms(self, direction: Direction) -> list[Term]:
+        if self.mirror:
+            return [*along(direction, *self.mirror, 2), *negated(replace(self, mirror=None).terms(direction))]
         if self.twin:
             return [*along(direction, *self.node, 0.5), *along(direction, *self.twin, 0.5)]
         return [*along(direction, *self.node), Term(self.side, self.radius)]
@@ -76,35 +89,49 @@ class Sizes:
         self._places = np.reshape([sketch.place(node) for node in self._nodes], (-1, 2))
         self._loose: dict[Point, Node] = {}
 
-    def add(self, dimension: DimensionSet, size: float) -> Size:
-        """`size` is in pixels, or in radians for an angle."""
-        if dimension.kind in ("radius", "diameter"):
-            return self._round(dimension.figure, dimension.kind == "radius", size)
-        return (self._angle if dimension.figure.vertex else self._length)(dimension.figure, size)
+    def add(self, kind: str, figure: Figure, size: float | None = None, *, is_diameter: bool = False) -> Size:
+        """`size` is in pixels, or in radians for an angle. Without one it only follows its features."""
+        if kind in ("radius", "diameter"):
+            return self._round(figure, kind == "radius", size)
+        return self._angle(figure, size) if figure.vertex else self._length(figure, is_diameter, size)
 
-    def _length(self, figure: Figure, size: float) -> Size:
+    def _length(self, figure: Figure, is_diameter: bool, size: float | None) -> Size:
         line, system = Axis(figure.tips[1], figure.angle), self.system
         found = [self._feature(origin, line) for origin in figure.origins]
+        if is_diameter and any(found) and not all(found):
+            found = self._about_its_axis(found, figure, line)
         first, second = (
             feature or _Feature(self._loose.setdefault(origin, self.sketch.node(origin)))
             for feature, origin in zip(found, figure.origins, strict=True)
         )
         direction = self._direction(first, second, line)
         terms = [*second.terms(direction), *negated(first.terms(direction))]
-        equation = system.require(terms, math.copysign(size, system.value_of(terms)), SIZE)
+        equation = system.require(terms, math.copysign(size, system.value_of(terms)), SIZE) if size else None
         before = [self.sketch.place(feature.node) for feature in (first, second)]
 
         def placed() -> Figure:
             angle, origins, shifts = system.angle(direction), [], []
             for feature, origin, was in zip((first, second), figure.origins, before, strict=True):
                 shifts.append(np.subtract(self.sketch.place(feature.node), was))
-                beside = Axis((0.0, 0.0), angle).local(point(origin + shifts[-1]))[1]
+                is_close = abs(line.local(was)[1] - line.local(origin)[1]) < WIDEST_OFFSET * self.height
+                on_it = was if is_close and not feature.passes else origin
+                beside = Axis((0.0, 0.0), angle).local(point(on_it + shifts[-1]))[1]
                 origins.append(Axis((0.0, 0.0), angle).at(system.value_of(feature.terms(direction)), beside))
             moved = Axis(point(figure.tips[1] + np.mean(shifts, axis=0)), angle)
             tips = moved.foot(origins[0]), moved.foot(origins[1])
             return replace(figure, origins=(origins[0], origins[1]), tips=tips, angle=angle)
 
         return Size(equation, all(found), placed)
+
+    def _about_its_axis(
+        self, found: list[_Feature | None], figure: Figure, line: Axis
+    ) -> list[_Feature | None]:
+        """Half a view, or half a section, draws one side of a diameter. The other is its mirror image."""
+        drawn = next(filter(None, found))
+        axis = self._feature(point(np.mean(figure.origins, axis=0)), line)
+        if not axis or not axis.edge or axis.twin or drawn.twin:
+            return found
+        return [feature or replace(drawn, mirror=axis.node) for feature in found]
 
     def _direction(self, first: _Feature, second: _Feature, line: Axis) -> Direction:
         """A slanted length turns with the edge that it is measured from, or with its two points."""
@@ -155,7 +182,8 @@ class Sizes:
         if kind == 0:
             edge = self._lines[best]
             nearer = min(edge.start, edge.end, key=lambda node: math.dist(self.sketch.place(node), origin))
-            return _Feature(nearer, edge=edge.direction)
+            low, high = sorted((self._bars[best] - origin) @ ray)
+            return _Feature(nearer, edge=edge.direction, passes=low < -self.reach and high > self.reach)
         if kind == 1:
             return _Feature(self._nodes[best])
         return _Feature(self._arcs[best][1].centre, self._arcs[best][1].radius, 1 if kind == 2 else -1)
@@ -175,10 +203,9 @@ class Sizes:
                 return _Feature(first.start, edge=first.direction, twin=second.start)
         return None
 
-    def _round(self, figure: Figure, is_radius: bool, size: float) -> Size:
+    def _round(self, figure: Figure, is_radius: bool, size: float | None) -> Size:
         start, tip = figure.tips
         centre = start if is_radius else point(np.add(start, tip) / 2)
-        drawn, radius = math.dist(centre, tip), size if is_radius else size / 2
         slack = self.reach / np.maximum(1 - np.cos(np.minimum(self._rounds[:, 4], math.pi) / 2), 0.1)
         apart = np.hypot(*(self._rounds[:, :2] - centre).T)
         off = np.abs(np.hypot(*(self._rounds[:, :2] - tip).T) - self._rounds[:, 2])
@@ -187,7 +214,7 @@ class Sizes:
             circle = self._arcs[np.where(fits, off + apart / 4, np.inf).argmin()][1]
             node, variable = circle.centre, circle.radius
         else:
-            node, variable = self.sketch.node(centre), self.system.variable(drawn)
+            node, variable = self.sketch.node(centre), self.system.variable(math.dist(centre, tip))
         spoke = bearing(self.sketch.place(node), tip)
 
         def placed() -> Figure:
@@ -195,9 +222,10 @@ class Sizes:
             tips = axis.at(0.0 if is_radius else -now), axis.at(now)
             return replace(figure, tips=tips, origins=tips)
 
-        return Size(self.system.require([Term(1, variable)], radius, SIZE), is_found, placed)
+        equation = self.system.require([Term(1, variable)], size / (2 - is_radius), SIZE) if size else None
+        return Size(equation, is_found, placed)
 
-    def _angle(self, figure: Figure, size: float) -> Size:
+    def _angle(self, figure: Figure, size: float | None) -> Size:
         vertex, system = figure.vertex, self.system
         assert vertex is not None
         radius = math.dist(vertex, figure.tips[0])
@@ -217,7 +245,8 @@ class Sizes:
             origins = [axis.foot(origin) for axis, origin in zip((one, other), figure.origins, strict=True)]
             return replace(figure, vertex=at, tips=(tips[0], tips[1]), origins=(origins[0], origins[1]))
 
-        return Size(system.require_angle(ways[0], ways[1], size, radius, SIZE), all(legs), placed)
+        equation = system.require_angle(ways[0], ways[1], size, radius, SIZE) if size else None
+        return Size(equation, all(legs), placed)
 
     def _leg(self, vertex: Point, tip: Point) -> tuple[Node, Direction] | None:
         """A node of the longest line along it, and that line's direction from the vertex outwards."""

@@ -17,6 +17,7 @@ from scipy.spatial import KDTree
 from cadconv.core.arrays import components
 from cadconv.core.plane import Point
 from cadconv.core.primitives import Arc, Bar, Wire
+from cadconv.solve.joints import JOINED
 from cadconv.solve.meeting import WireIndex, is_closed
 from cadconv.solve.system import JOINT, Direction, System, Term, along
 
@@ -47,11 +48,19 @@ class Circle:
     """Of the spokes to its start and its end; none for a whole circle."""
 
 
+def _is_square(bar: Bar) -> bool:
+    return abs(math.remainder(bar.angle, QUARTER)) * bar.length < JOINED
+
+
 class Sketch:
     """The wires as variables, with the equations that keep them joined."""
 
     def __init__(
-        self, wires: Sequence[Wire], reach: float, is_square: Callable[[Bar], bool], kink: float
+        self,
+        wires: Sequence[Wire],
+        reach: float = JOINED,
+        is_square: Callable[[Bar], bool] = _is_square,
+        kink: float = 1e-3,
     ) -> None:
         """Ends within `reach` of each other or of a wire are joined there, smoothly if they turn by less than
         `kink`."""

@@ -40,9 +40,8 @@ BACKWARDS, MOST_BACKWARDS = 0.1, 0.7
 """The odds that a row reads from the top or the left of the sheet: at first, and at most once it is seen."""
 FAIRLY_SURE, SURE_IDEOGRAPHS = 0.4, 0.75
 """From these probabilities on a row bears witness to its script. A blotted fraction reads as an ideograph."""
-WORDS, PROSE = 10, 36
-"""In characters. A longer row than the first gains nothing from other views where it gets a second opinion,
-and one of the second needs neither if it is settled at a glance."""
+PROSE = 36
+"""A row of so many characters that is settled at a glance is not worth the long time of another look."""
 GLANCE = 4
 """The width of a search that only wants the best string."""
 MOST_RIVALS, LEAST_RIVAL = 8, 0.002
@@ -155,8 +154,7 @@ class Reader:
         is_plain = len(best) >= PROSE or (best.isupper() and is_spelt_right(best))
         if is_plain and _by_length(best, chance) > SETTLED and IDEOGRAPH not in best:
             return chances
-        has_help = len(best) > WORDS and _wants_an_opinion(best, chance, is_row, scripts)
-        if chance < AT_ONCE and not (has_help or IDEOGRAPH in best) and (is_row or promise > WORTH_A_LOOK):
+        if chance < AT_ONCE and IDEOGRAPH not in best and (is_row or promise > WORTH_A_LOOK):
             others = [
                 lettering_frames(scan, row.grown(ends * row.height, sides * row.height), stretch)
                 for stretch, sides, ends in OTHER_VIEWS
