@@ -1,21 +1,23 @@
 """The R-tree that every stage looks up neighbours in."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from rtree.index import Index, Property
 
 from cadconv.core.arrays import components, members
-from cadconv.core.plane import Array
+from cadconv.core.plane import Array, Bounds
 
 NODE_SIZE = 20
 """A query copies each node that it visits, and ours find only a few items each."""
 
 
-def index_of(bounds: Array) -> Index:
+def index_of(bounds: Array | Sequence[Bounds]) -> Index:
     """Of (n, 4) bounds, by their row numbers."""
     if not len(bounds):
         return Index()
     nodes = Property(leaf_capacity=NODE_SIZE, index_capacity=NODE_SIZE, near_minimum_overlap_factor=8)
-    low, high = bounds[:, :2].astype(float), bounds[:, 2:].astype(float)
+    low, high = np.array(bounds, float).reshape(-1, 2, 2).transpose(1, 0, 2).copy()
     return Index((np.arange(len(bounds)), low, high), properties=nodes)
 
 

@@ -13,8 +13,8 @@ from cadconv.core.drawing import Drawing, Layer, Stroke
 from cadconv.core.plane import bounds_of, grown
 from cadconv.core.primitives import Arc, Bar, Polyline, Wire
 from cadconv.corrections.entities import Entities, plus, track, without
-from cadconv.dimensions.claims import COVERED, is_under
-from cadconv.dimensions.sheet import Sheet
+from cadconv.graph.claims import COVERED, is_under
+from cadconv.graph.sheet import Sheet
 
 IN_LINE = 0.1
 """In radians: lines that differ by less run the same way."""

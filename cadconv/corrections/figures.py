@@ -16,7 +16,7 @@ from cadconv.core.plane import Box, Point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.core.text import Textbox
 from cadconv.corrections.covering import is_extension
-from cadconv.dimensions.sheet import Sheet
+from cadconv.graph.sheet import Sheet
 
 ASKEW = 0.05
 """In radians."""

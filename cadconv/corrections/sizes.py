@@ -21,7 +21,7 @@ from cadconv.corrections.entities import Entities, NotApplicable, plus, track, w
 from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.results import PAPER_SIZE, doubt_about
 from cadconv.dimensions.scale import Ratio
-from cadconv.dimensions.sheet import Sheet
+from cadconv.graph.sheet import Sheet
 from cadconv.text import readable
 
 NEIGHBOURS = 2.5

@@ -22,10 +22,10 @@ from cadconv.dimensions.readings import Reading
 from cadconv.dimensions.references import extension_lines
 from cadconv.dimensions.results import Accepted, dimension_set
 from cadconv.dimensions.scale import Ratio, find_ratios
-from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.dimensions.units import guess_units
 from cadconv.dimensions.verify import Verdict, against_scale
+from cadconv.graph.sheet import Sheet
 from cadconv.solve import anchored
 
 ANGLE_ERROR = 2.5
@@ -83,11 +83,7 @@ def units_of(
     readings = [
         Reading((d.text,), d.text, parse(d.text), 1.0, 1.0) for d in dimensions if d.kind != "angular"
     ]
-    return (
-        guess_units(readings, [text.string for text in texts], standard, None)[0]
-        if given == "auto"
-        else given
-    )
+    return guess_units(readings, texts, standard, None)[0] if given == "auto" else given
 
 
 def figure_for(

@@ -10,39 +10,37 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from statistics import median
 
-import numpy as np
+from rtree.index import Index
 
 from cadconv.core.dimension import DimensionSet, Figure, Leader
 from cadconv.core.drawing import Doubt, Scale, Stroke
 from cadconv.core.index import index_of
-from cadconv.core.plane import Array, Box, bounds_of, grown
-from cadconv.core.primitives import Bar
+from cadconv.core.plane import Box, bounds_of, grown
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.dimensions.assemble import LEAST_SCORE, Assembly, assemble
-from cadconv.dimensions.claims import claim_ink, claim_lettering, is_dimension_line
+from cadconv.dimensions.claims import claim_lettering, claim_lines, is_dimension_line
 from cadconv.dimensions.figures import figure_of, frame_around
 from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.notes import notes_on_arrows
 from cadconv.dimensions.ordinates import ordinate_sets
 from cadconv.dimensions.references import extension_lines
 from cadconv.dimensions.results import Accepted, SheetScale, dimension_set, doubt_about, sheet_scale
-from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.terminators import find_terminators
 from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.dimensions.verify import sureness, verdicts
-from cadconv.graph import Owner, PrimitiveGraph
+from cadconv.graph import PrimitiveGraph
+from cadconv.graph.sheet import Sheet
 from cadconv.options import Options
 from cadconv.text.doubt import is_doubtful
 
 __all__ = ["Dimensioning", "find_dimensions", "verified", "without_dimension_lines"]
 
-AGAINST, ASTRAY = 0.9, 3.0
+AGAINST, ASTRAY = 0.9, (3.0, 1.5)
 """Figures within so many heights of a dimension's text may be a part of it, and a tolerance so many times
-further."""
+further along and across."""
 
 
 @dataclass(frozen=True)
@@ -88,23 +86,11 @@ def find_dimensions(
     texts = claim_lettering([each.textbox for each in accepted], texts, sheet)
     drawn = {head for each in accepted for head in each.figure.arrowheads}
     leaders = notes_on_arrows([end for end in ends if end.shape not in drawn], texts, sheet)
-    spared = {number for text in texts for number in text.strokes}
-    marks = [mark for each in accepted for mark in (*each.figure.wires, *each.figure.arrowheads)]
-    marks += [  # the line may run on through the text's gap, as the bar of its fraction
-        Bar(*each.figure.tips, each.figure.wires[0].width)
-        for each in accepted
-        if each.kind == "linear" and each.figure.wires and each.textbox.rows[0].is_stacked
-    ]
-    claim_ink(marks, Owner.DIMENSION, spared, sheet)
-    for leader in leaders:
-        tail = [Bar(start, end, leader.width) for start, end in pairwise(leader.points)]
-        claim_ink([leader.arrowhead, *tail], Owner.LEADER, spared, sheet)
+    claim_lines(accepted, leaders, texts, sheet)
 
     strays = [t for t in texts if not t.is_typed and (not t.is_read or re.fullmatch(r"[\d\W_ØR]+", t.string))]
-    places = np.reshape([[*text.box.corners, text.box.centre] for text in strays], (-1, 5, 2))
-    accepted = [
-        replace(each, is_whole=each.is_whole and _is_whole(each.textbox, strays, places)) for each in accepted
-    ]
+    index = index_of([text.box.bounds for text in strays])
+    accepted = [replace(a, is_whole=a.is_whole and _is_whole(a.textbox, strays, index)) for a in accepted]
     size = sheet_scale(accepted, assembly.conventions, texts, sheet, options, known_scale, stated_scale)
     return Dimensioning(sheet, assembly, tuple(accepted), size, tuple(texts), tuple(leaders), options.units)
 
@@ -112,7 +98,7 @@ def find_dimensions(
 def without_dimension_lines(lines: Sequence[Stroke], found: Dimensioning) -> tuple[Stroke, ...]:
     """Old books draw dimension lines in dashes, which have passed for hidden lines."""
     figures = [each.figure for each in found.accepted if each.kind == "linear"]
-    index = index_of(np.reshape([bounds_of(figure.tips) for figure in figures], (-1, 4)))
+    index = index_of([bounds_of(figure.tips) for figure in figures])
 
     def near(line: Stroke) -> list[Figure]:
         return [figures[n] for n in index.intersection(grown(line.shape.bounds, 2 * found.sheet.pen))]
@@ -133,42 +119,28 @@ def _with_figures(assembly: Assembly, sheet: Sheet) -> list[Accepted]:
         is_supposed = len(figure.arrowheads) < (2 if each.features.get("unfitted_arc") else 1)
         if len(each.verdict.reading.text) == 1 or is_supposed:  # some line or arc agrees with any stray value
             sure = min(sure, 1 / (1 + math.exp(LEAST_SCORE - each.score)))
-        is_whole = not each.features["deviation_left"]
-        found.append(
-            Accepted(
-                leaders.kind, textbox, each.verdict, figure, sure, bool(frame), leaders.is_measured, is_whole
-            )
-        )
+        flags = bool(frame), leaders.is_measured, not each.features["deviation_left"]
+        found.append(Accepted(leaders.kind, textbox, each.verdict, figure, sure, *flags))
     return found
 
 
 def _digit_height(texts: Sequence[Textbox], scan: Scan) -> float:
     """Of the texts that could be dimensions. Notes and the title block are often lettered in other sizes."""
-    heights = [
-        text.box.height for text in texts if text.is_read and len(text.string) > 1 and parse(text.string)
-    ]
-    return (
-        median(heights) if len(heights) >= 3 else median([t.box.height for t in texts] or [scan.char_height])
-    )
+    heights = [t.box.height for t in texts if t.is_read and len(t.string) > 1 and parse(t.string)]
+    return median(heights if len(heights) >= 3 else [t.box.height for t in texts] or [scan.char_height])
 
 
-def _may_be_a_tolerance(text: Textbox, height: float) -> bool:
-    return text.string[:1] in ("±", "+") or (
-        text.box.height < 0.85 * height and text.string[:1] in (".", ",")
-    )
-
-
-def _is_whole(textbox: LogicalTextbox, strays: Sequence[Textbox], places: Array) -> bool:
-    """Whether no loose ink, no unread row and no stray figure lies against it. `places` are the strays'."""
+def _is_whole(textbox: LogicalTextbox, strays: Sequence[Textbox], index: Index) -> bool:
+    """Whether no loose ink, no unread row and no stray figure lies against it. `index` is the strays'."""
     if all(row.is_typed for row in textbox.rows):
         return True
-    reach = AGAINST * textbox.rows[0].box.height
-    is_small = np.array([_may_be_a_tolerance(text, textbox.rows[0].box.height) for text in strays], bool)
-    is_near = textbox.box.grown(ASTRAY * reach, ASTRAY * reach / 2).contains(places).any(axis=1) & is_small
-    against = np.flatnonzero(textbox.box.grown(reach, reach).contains(places).any(axis=1) | is_near)
-    return not any(row.has_loose_ink for row in textbox.rows) and all(
-        strays[n].box in textbox.ink for n in against.tolist()
-    )
+    height = textbox.rows[0].box.height
+    close, far = (textbox.box.grown(a * AGAINST * height, b * AGAINST * height) for a, b in ((1, 1), ASTRAY))
+    for text in (strays[n] for n in index.intersection(far.bounds) if strays[n].box not in textbox.ink):
+        is_tolerance = re.match("[±+.,]" if text.box.height < 0.85 * height else "[±+]", text.string)
+        if (far if is_tolerance else close).contains([*text.box.corners, text.box.centre]).any():
+            return False
+    return not any(row.has_loose_ink for row in textbox.rows)
 
 
 def verified(found: Dimensioning, figures: Sequence[Figure]) -> tuple[tuple[DimensionSet, ...], list[Doubt]]:
@@ -179,15 +151,11 @@ def verified(found: Dimensioning, figures: Sequence[Figure]) -> tuple[tuple[Dime
     )
     doubts = [doubt_about(dimension) for dimension in dimensions if dimension.status == "doubtful"]
     reason = "it is a tolerance, and no dimension has it"
-    strays = (
-        t
-        for t in found.texts
-        if t.is_read and not is_doubtful(t) and re.fullmatch(r"[±+] ?[\d.,]+", t.string)
-    )
-    doubts += [Doubt("text", text.box, reason, 0.5, text.string) for text in strays if dimensions]
+    strays = [t for t in found.texts if t.is_read and re.fullmatch(r"[±+] ?[\d.,]+", t.string)]
+    doubts += [
+        Doubt("text", t.box, reason, 0.5, t.string) for t in strays if dimensions and not is_doubtful(t)
+    ]
     if found.size.unit_doubt:
-        largest = max(
-            dimensions, key=lambda dimension: (dimension.measured or 0) * (dimension.kind != "angular")
-        )
+        largest = max(dimensions, key=lambda each: (each.measured or 0) * (each.kind != "angular"))
         doubts.append(Doubt("dimension", largest.box, found.size.unit_doubt, 0.8, largest.text))
     return dimensions, doubts

@@ -12,23 +12,24 @@ from itertools import pairwise
 
 import numpy as np
 
-from cadconv.core.axis import bearing
+from cadconv.core.axis import Axis
 from cadconv.core.plane import Array, Box
 from cadconv.core.primitives import Arc
 from cadconv.core.text import Textbox
 from cadconv.dimensions import candidates as propose
 from cadconv.dimensions.bare_lines import bare_callouts, bare_sets
+from cadconv.dimensions.grammar import Value
 from cadconv.dimensions.leaders import Features, LeaderSet
 from cadconv.dimensions.packing import best_packing
 from cadconv.dimensions.placement import FARTHEST_ASIDE, FARTHEST_BEYOND, placements
 from cadconv.dimensions.readings import Reading, points_in, readings_of
 from cadconv.dimensions.scale import find_ratios, without_lost_points
 from cadconv.dimensions.score import Candidate, Conventions, ScoredCandidate, scored, weighed
-from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.standard import decide
 from cadconv.dimensions.terminators import Terminator
 from cadconv.dimensions.textboxes import LogicalTextbox, logical_textboxes
 from cadconv.dimensions.verify import has_wide_tolerance, verdicts
+from cadconv.graph.sheet import Sheet
 
 LEAST_SCORE = -2.5
 """A pairing is accepted from this logarithm of its odds on. It is low, because old paper scores lower than
@@ -82,13 +83,13 @@ class Textboxes:
     def holding(self, row: Textbox) -> list[LogicalTextbox]:
         return self._holding[row.box]
 
+    def value(self, textbox: LogicalTextbox) -> Value | None:
+        return self.readings[textbox][0].value
+
     def left_out(self, textbox: LogicalTextbox) -> Features:
         """What the longer textboxes that hold this one, and make sense, have besides."""
-        longer = [
-            o
-            for o in self.holding(textbox.rows[0])
-            if textbox.ink < o.ink and self.readings[o][0].odds > RIVAL_VOTER
-        ]
+        others = (other for other in self.holding(textbox.rows[0]) if textbox.ink < other.ink)
+        longer = [other for other in others if self.readings[other][0].odds > RIVAL_VOTER]
         rows = max((len(other.parts) - len(textbox.parts) for other in longer), default=0)
         deviations = max(map(self._deviations, longer), default=0) > self._deviations(textbox)
         return {"rows_left": float(min(rows, 2)), "deviation_left": float(deviations)}
@@ -103,15 +104,13 @@ class Textboxes:
         if among is None:
             among = [self.all[i] for i in np.flatnonzero(_within_reach(leaders, self._centres, self._sizes))]
         for textbox in among:
-            value = self.readings[textbox][0].value
+            value = self.value(textbox)
             if leaders.is_callout and (not value or textbox.rows[0].is_tentative):
                 continue
             boxes = {textbox.box, textbox.rows[0].box} if value and value.words else {textbox.box}
-            options = [
-                option
-                for box in sorted(boxes, key=lambda box: box.height)
-                for option in placements(box, leaders)
-            ]
+            options = (
+                found for box in sorted(boxes, key=lambda b: b.height) for found in placements(box, leaders)
+            )
             best = max(options, key=lambda option: weighed(option.features), default=None)
             if best and weighed(best.features | leaders.features) > HOPELESS:
                 yield Candidate(leaders, textbox, best, self.readings[textbox], self.left_out(textbox))
@@ -121,14 +120,10 @@ def assemble(
     ends: Sequence[Terminator], texts: Sequence[Textbox], sheet: Sheet, standard: str | None
 ) -> Assembly:
     """Pairs of terminators show the sheet's conventions. Those sharpen the score, and size the other sets."""
-    textboxes = Textboxes(texts, sheet)
+    textboxes, given = Textboxes(texts, sheet), _conventions([], sheet, standard)
     if not textboxes.all:
-        return Assembly(
-            [], [], Conventions(standard=standard, standard_confidence=float(bool(standard))), (), ends
-        )
-    in_degrees = [
-        t.box.centre for t, found in textboxes.readings.items() if found[0].value and found[0].value.is_angle
-    ]
+        return Assembly([], [], given, (), ends)
+    in_degrees = [t.box.centre for t in textboxes.all if (value := textboxes.value(t)) and value.is_angle]
     sets = [
         *propose.pairs(ends, sheet),
         *propose.callouts(ends, sheet),
@@ -136,9 +131,7 @@ def assemble(
         *propose.angles(ends, in_degrees, sheet),
     ]
     found = [candidate for leaders in sets for candidate in textboxes.paired(leaders)]
-    conventions = _conventions(
-        _chosen(_scored(found, Conventions(standard=standard)), VOTER), sheet, standard
-    )
+    conventions = _conventions(_chosen(_scored(found, given), VOTER), sheet, standard)
     options, bare = _scored(found, conventions), list[Candidate]()
     settled = {
         row
@@ -147,9 +140,9 @@ def assemble(
         for row in each.candidate.textbox.ink
     }
     for text in texts:
-        wanting = [t for t in textboxes.holding(text) if t.rows[0] is text and textboxes.readings[t][0].value]
+        wanting = [t for t in textboxes.holding(text) if t.rows[0] is text and textboxes.value(t)]
         if wanting and not text.is_tentative and text.box not in settled and text.box not in sheet.tabulated:
-            values = [value for each in wanting if (value := textboxes.readings[each][0].value)]
+            values = [value for each in wanting if (value := textboxes.value(each))]
             lengths = [values[0].nominal / ratio.value_per_pixel for ratio in conventions.ratios[:1]]
             for leaders in (
                 *bare_sets(text.box, ends, sheet, lengths),
@@ -162,8 +155,7 @@ def assemble(
     if not conventions.ratios:
         marked = [each for each in considered if any(end.score for end in each.candidate.leaders.terminators)]
         if len(sure := _chosen(marked, LEAST_UNCHECKED)) < DIMENSIONED:
-            conventions = conventions if sure else _conventions([], sheet, standard)
-            return Assembly(sure, considered, conventions, sets, ends)
+            return Assembly(sure, considered, conventions if sure else given, sets, ends)
     likely = [each for each in considered if each.score > LEAST_SCORE or _is_borne_out(each)]
     return Assembly(_chosen(likely, LEAST_BORNE_OUT), considered, conventions, sets, ends)
 
@@ -173,7 +165,7 @@ def pairings_of(
 ) -> list[ScoredCandidate]:
     """For a text that a person has typed since the assembly, the best first. Nothing else is paired anew."""
     textboxes = Textboxes([text, *neighbours], sheet)
-    wanting = [each for each in textboxes.holding(text) if textboxes.readings[each][0].value]
+    wanting = [each for each in textboxes.holding(text) if textboxes.value(each)]
     if not wanting:
         return []
     ends, centre = assembly.ends, np.array([text.box.centre])
@@ -183,9 +175,7 @@ def pairings_of(
     sets += propose.angles(ends, [text.box.centre], sheet) if "°" in text.string else []
     found = [candidate for leaders in sets for candidate in textboxes.paired(leaders, wanting)]
     options = _scored(found, replace(assembly.conventions, is_final=True))
-    return sorted(
-        (option for option in options if option.score > LEAST_BORNE_OUT), key=lambda option: -option.score
-    )
+    return sorted((o for o in options if o.score > LEAST_BORNE_OUT), key=lambda option: -option.score)
 
 
 def _is_borne_out(pairing: ScoredCandidate) -> bool:
@@ -197,9 +187,8 @@ def _is_borne_out(pairing: ScoredCandidate) -> bool:
 
 
 def _are_limits(reading: Reading) -> bool:
-    return bool(
-        reading.value and reading.value.notation == "limits" and not has_wide_tolerance(reading.value)
-    )
+    value = reading.value
+    return bool(value and value.notation == "limits" and not has_wide_tolerance(value))
 
 
 def _may_be_a_name(textbox: LogicalTextbox) -> bool:
@@ -220,7 +209,7 @@ def _within_reach(leaders: LeaderSet, centres: Array, sizes: Array) -> Array:
     elif not leaders.is_callout:
         legs.append(leaders.tips)
     for start, end in legs:
-        x, y = Box(start, bearing(start, end), 0, 0).local(centres).T
+        x, y = Axis.through(start, end).of(centres)
         near |= (np.abs(y) < aside) & (x > -sizes) & (x < math.dist(start, end) + beyond)
     return near
 
@@ -276,52 +265,45 @@ def _unbeaten(options: Sequence[ScoredCandidate]) -> list[ScoredCandidate]:
 
 
 def _chosen(options: Sequence[ScoredCandidate], least: float) -> list[ScoredCandidate]:
-    """A pairing's gain is its chance of being right. So two likely ones outweigh one that excludes both, and
-    two unlikely ones do not."""
     options = _unbeaten([option for option in options if option.score > least])
 
-    def needs(leaders: LeaderSet, textbox: LogicalTextbox) -> set[object]:
-        cell = leaders.sheet.height / 2
-        return {*textbox.ink, *leaders.sides, tuple(round(at / cell) for tip in leaders.tips for at in tip)}
+    return [options[n] for n in best_packing([*map(_needs, options)], [*map(_gain, options)])]
 
-    gains = [
-        (1 + FURTHER_ROW * (len(textbox.parts) - 1 - is_parted)) / (1 + math.exp(EVEN - option.score))
-        for option in options
-        for textbox in [option.candidate.textbox]
-        for is_parted in [textbox.is_ruled_off and not _are_limits(option.verdict.reading)]
-    ]
-    return [
-        options[i]
-        for i in best_packing([needs(o.candidate.leaders, o.candidate.textbox) for o in options], gains)
-    ]
+
+def _needs(option: ScoredCandidate) -> set[object]:
+    leaders, cell = option.candidate.leaders, option.candidate.leaders.sheet.height / 2
+    place = tuple(round(at / cell) for tip in leaders.tips for at in tip)
+    return {*option.candidate.textbox.ink, *leaders.sides, place}
+
+
+def _gain(option: ScoredCandidate) -> float:
+    """Its chance of being right. So two likely ones outweigh one that excludes both, and two unlikely ones do
+    not."""
+    textbox = option.candidate.textbox
+    rows = len(textbox.parts) - (textbox.is_ruled_off and not _are_limits(option.verdict.reading))
+    return (1 + FURTHER_ROW * (rows - 1)) / (1 + math.exp(EVEN - option.score))
+
+
+def _votes(option: ScoredCandidate) -> list[float]:
+    """The lengths that it may say: as it was read, and as its likely rivals do unless that agrees."""
+    own, is_unfitted = option.verdict.reading, option.features.get("unfitted_arc")
+    if is_unfitted or (option.score <= LEAST_SCORE and option.features["missing_terminators"] < 2):
+        return []
+    rivals = [r for r in option.candidate.readings if r.odds >= RIVAL_VOTER and r is not own]
+    values = (reading.value for reading in [own, *([] if option.verdict.agrees else rivals)])
+    return [value.nominal for value in values if value and not value.is_angle]
 
 
 def _conventions(accepted: Sequence[ScoredCandidate], sheet: Sheet, standard: str | None) -> Conventions:
-    voters = [
-        (value.nominal, each.candidate.leaders.extent, *each.candidate.leaders.bounds)
-        for each in accepted
-        for reading in [
-            each.verdict.reading,
-            *(
-                r
-                for r in each.candidate.readings
-                if r.odds >= RIVAL_VOTER and r is not each.verdict.reading and not each.verdict.agrees
-            ),
-        ]
-        if (value := reading.value)
-        and not value.is_angle
-        and not each.features.get("unfitted_arc")
-        and (each.score > LEAST_SCORE or each.features["missing_terminators"] == 2)
-    ]
+    votes = ((value, each.candidate.leaders) for each in accepted for value in _votes(each))
+    table = np.reshape([(value, leaders.extent, *leaders.bounds) for value, leaders in votes], (-1, 6))
     ends = [end for each in accepted for end in each.candidate.leaders.terminators]
     is_building = 2 * sum(not end.shape.points_somewhere for end in ends) > len(ends)
-    table = np.reshape(voters, (-1, 6))
     values, extents, lengths = table[:, 0], table[:, 1], len(set(table[:, 1].tolist()))
     ratios = find_ratios(values, extents, sheet.pen, is_building=is_building, rivals=len(table) - lengths)
     if not is_building:
         ratios = without_lost_points(ratios, values, extents, table[:, 2:], sheet.pen)
     sure = [each.candidate.placement for each in accepted if each.score > LEAST_SCORE]
     decided, confidence = (standard, 1.0) if standard else decide(sure)
-    return Conventions(
-        ratios, decided, confidence, min(sum(ratio.agreeing for ratio in ratios) / (lengths + 1), 1.0)
-    )
+    to_scale = min(sum(ratio.agreeing for ratio in ratios) / (lengths + 1), 1.0)
+    return Conventions(ratios, decided, confidence, to_scale)

@@ -14,9 +14,9 @@ from cadconv.core.plane import Box, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.candidates import callouts, end_features
 from cadconv.dimensions.leaders import ASKEW, LONGEST_GUIDE, LeaderSet, guide_along
-from cadconv.dimensions.sheet import Crossing, Sheet
 from cadconv.dimensions.terminators import Terminator, implied
 from cadconv.graph import Owner
+from cadconv.graph.sheet import Crossing, Sheet
 
 NEAR = 1.6
 """A dimension line comes this close to its text, in character heights."""
@@ -43,9 +43,9 @@ def bare_sets(
     """For one text, which may stand for one of the `lengths`. Sets with two terminators are left out."""
     tips = np.array([end.tip for end in ends]).reshape(-1, 2)
     for axis in _lines_by(box, sheet):
-        half = float(np.abs(Box(axis.origin, axis.angle, 0, 0).local(box.corners)[:, 0]).max())
+        half = float(np.abs(axis.of(box.corners)[0]).max())
         low, high = (-_run(Axis(axis.origin, axis.angle + math.pi), half, sheet), _run(axis, half, sheet))
-        along, aside = Box(axis.origin, axis.angle, 0, 0).local(tips).T
+        along, aside = axis.of(tips)
         on_line = (np.abs(aside) < sheet.pen + 0.2 * sheet.height) & (along > low) & (along < high)
         stations = _stations(axis, low, high, [ends[i] for i in np.flatnonzero(on_line).tolist()], sheet)
         places = np.array([station.along for station in stations])
@@ -56,11 +56,10 @@ def bare_sets(
         for one, other in sorted({*combinations(near, 2), *map(tuple, fitting.tolist())}):
             first, second = _own_heads(stations[one], stations[other], axis)
             count = bool(first.terminator) + bool(second.terminator)
-            is_in_place = first.along < 0 <= second.along or second.along - first.along < 2 * (
-                half + sheet.height
-            )
+            length = second.along - first.along
+            is_in_place = first.along < 0 <= second.along or length < 2 * (half + sheet.height)
             is_bare = not count and is_in_place and first.is_crossed and second.is_crossed
-            if (count == 1 or is_bare) and second.along - first.along > 2 * sheet.pen:
+            if (count == 1 or is_bare) and length > 2 * sheet.pen:
                 between = stations[one + 1 : other]
                 yield (found := _between(first, second, between, axis, (low, high), sheet))
                 if count and (second if first.terminator else first).is_crossed:
@@ -69,9 +68,7 @@ def bare_sets(
 
 def _own_heads(first: Station, second: Station, axis: Axis) -> tuple[Station, Station]:
     """Of two heads that point the same way, the hinder one is that of the next dimension in a chain."""
-    heads = [
-        s.terminator.shape for s in (first, second) if s.terminator and s.terminator.shape.points_somewhere
-    ]
+    heads = [end.shape for end in (first.terminator, second.terminator) if end and end.shape.points_somewhere]
     if len(heads) < 2 or turn(heads[0].angle, heads[1].angle) > math.pi / 2:
         return first, second
     if turn(heads[0].angle, axis.angle) < math.pi / 2:
@@ -84,7 +81,7 @@ def bare_callouts(box: Box, ends: Sequence[Terminator], sheet: Sheet) -> Iterato
     heads = []
     for axis in _lines_by(box, sheet):
         for way in Axis(axis.origin, axis.angle), Axis(axis.origin, axis.angle + math.pi):
-            half = float(np.abs(Box(way.origin, way.angle, 0, 0).local(box.corners)[:, 0]).max())
+            half = float(np.abs(way.of(box.corners)[0]).max())
             reach = _run(way, half, sheet) - 0.5 * sheet.height
             tips = [
                 (way.at(crossing.along), way.angle)
@@ -92,9 +89,8 @@ def bare_callouts(box: Box, ends: Sequence[Terminator], sheet: Sheet) -> Iterato
                 if isinstance(sheet.graph[crossing.number], Arc) and slant(crossing.angle, way.angle) > 1.3
             ]
             guide = guide_along(Axis(way.at(max(reach - sheet.height, half)), way.angle), sheet)
-            tips += [(guide[-1], bearing(*guide[-2:]))] * (
-                math.dist(guide[-1], box.centre) > half + sheet.height
-            )
+            if math.dist(guide[-1], box.centre) > half + sheet.height:
+                tips.append((guide[-1], bearing(*guide[-2:])))
             heads += [implied(tip, angle, ends, sheet) for tip, angle in tips[-MOST_STATIONS:]]
     return callouts(heads, sheet)
 
@@ -123,11 +119,8 @@ def _run(axis: Axis, half: float, sheet: Sheet) -> float:
     """How far the line goes from the text's middle, past the gap for the text and a little further."""
     inked = sheet.inked_along(axis, half + 0.2 * sheet.height, half + 2.2 * sheet.height)
     start = half + 0.2 * sheet.height + float(inked.argmax())
-    return (
-        start
-        + sheet.reach(Axis(axis.at(start), axis.angle), LONGEST_GUIDE * sheet.height)
-        + 0.5 * sheet.height
-    )
+    reach = sheet.reach(Axis(axis.at(start), axis.angle), LONGEST_GUIDE * sheet.height)
+    return start + reach + 0.5 * sheet.height
 
 
 def _stations(axis: Axis, low: float, high: float, ends: Sequence[Terminator], sheet: Sheet) -> list[Station]:
@@ -146,9 +139,8 @@ def _stations(axis: Axis, low: float, high: float, ends: Sequence[Terminator], s
         wire = sheet.graph[crossing.number]
         is_ring = isinstance(wire, Arc) and wire.radius < 0.5 * sheet.height  # a terminator, if anything
         if is_square and is_line and is_new and not is_ring and wire.length > 0.5 * sheet.height:
-            across = axis.grid(
-                np.array([crossing.along]), np.array([-1, 1]) * (1.5 * sheet.pen + 0.05 * sheet.height)
-            )
+            aside = 1.5 * sheet.pen + 0.05 * sheet.height
+            across = np.array([axis.at(crossing.along, way * aside) for way in (-1, 1)])
             is_crossed = is_broken or bool(sheet.scan.sample(across).min() > 0.4)
             stations.append(Station(crossing.along, None, crossing, is_crossed))
     return sorted(stations, key=lambda station: station.along)

@@ -13,8 +13,8 @@ from cadconv.core.axis import Axis, around, bearing, is_readable, slant, turn
 from cadconv.core.plane import Array, Point, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.leaders import ASKEW, Features, LeaderSet
-from cadconv.dimensions.sheet import Crossing, Sheet
 from cadconv.dimensions.terminators import TIP_ERROR, Terminator
+from cadconv.graph.sheet import Crossing, Sheet
 
 OUT_OF_LINE, BOW = 0.2, 0.012
 """By how many character heights, beside a pen, two tails of a pair may miss each other, and by what share of
@@ -60,11 +60,9 @@ def pairs(ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:
     tips = np.array([end.tip for end in ends]).reshape(-1, 2)
     angles, scores = np.array([(end.shape.angle, end.score) for end in ends]).reshape(-1, 2).T
     for i, end in enumerate(ends):
-        offsets, (c, s) = tips - tips[i], (math.cos(angles[i]), math.sin(angles[i]))
-        along, aside = offsets @ (c, s), offsets @ (-s, c)
-        in_line = (np.abs(aside) < _play(end, along, sheet)) & (
-            np.abs(np.sin(angles - angles[i])) < 3 * ASKEW
-        )
+        along, aside = end.axis.of(tips)
+        is_parallel = np.abs(np.sin(angles - angles[i])) < 3 * ASKEW
+        in_line = is_parallel & (np.abs(aside) < _play(end, along, sheet))
         for way in (1, -1):
             others = np.flatnonzero(in_line & (way * along > 1.5 * sheet.pen))
             others = others[np.argsort(way * along[others], kind="stable")][: 2 * MOST_SKIPPED + 2]
@@ -83,14 +81,9 @@ def _play(end: Terminator, along: Array | float, sheet: Sheet) -> Array:
 
 
 def _are_partners(a: Terminator, b: Terminator, sheet: Sheet) -> bool:
-    if (
-        a.shape.points_somewhere
-        and b.shape.points_somewhere
-        and turn(a.shape.angle, b.shape.angle) < math.pi / 2
-    ):
-        return False
-    along, aside = b.axis.local(a.tip)
-    return bool(abs(aside) < _play(b, along, sheet))
+    are_arrows, (along, aside) = a.shape.points_somewhere and b.shape.points_somewhere, b.axis.local(a.tip)
+    point_one_way = are_arrows and turn(a.shape.angle, b.shape.angle) < math.pi / 2
+    return not point_one_way and bool(abs(aside) < _play(b, along, sheet))
 
 
 def _pair(a: Terminator, b: Terminator, skipped: float, sheet: Sheet) -> LeaderSet:
@@ -106,21 +99,16 @@ def _pair(a: Terminator, b: Terminator, skipped: float, sheet: Sheet) -> LeaderS
     is_round = not is_straight and any(_has_circle(middle, end.tip, sheet) for end in (a, b))
     if is_round:
         features |= {"missing_references": 0, "oblique_references": 0}
-    return LeaderSet(
-        "diameter" if is_round else "linear", (a, b), (a.tip, b.tip), references, features, sheet, angle=way
-    )
+    kind = "diameter" if is_round else "linear"
+    return LeaderSet(kind, (a, b), (a.tip, b.tip), references, features, sheet, angle=way)
 
 
 def _has_circle(centre: Point, tip: Point, sheet: Sheet) -> bool:
     radius = math.dist(centre, tip)
     play = sheet.pen + 0.03 * radius
-    arcs = (sheet.graph[i] for i in sheet.graph.near(around(tip, margin=sheet.pen)))
-    return any(
-        isinstance(arc, Arc)
-        and math.dist(arc.centre, centre) < 1.5 * play
-        and abs(arc.radius - radius) < play
-        for arc in arcs
-    )
+    near = (sheet.graph[i] for i in sheet.graph.near(around(tip, margin=sheet.pen)))
+    arcs = (arc for arc in near if isinstance(arc, Arc))
+    return any(math.dist(a.centre, centre) < 1.5 * play and abs(a.radius - radius) < play for a in arcs)
 
 
 def callouts(ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:
@@ -188,27 +176,21 @@ def arc_lengths(ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]
         line = found.line
         assert isinstance(line, Arc)
         outward = Axis(line.centre, line.start_angle + line.sweep / 2)
-        for crossing in sheet.crossings(
-            outward, line.radius - FARTHEST_ARC * sheet.height, line.radius - sheet.height, 0
-        ):
-            arc = sheet.graph[crossing.number]
+        way = line.radius - FARTHEST_ARC * sheet.height, line.radius - sheet.height
+        features = found.features | {"arc_length": 1.0}
+        for arc in (sheet.graph[crossing.number] for crossing in sheet.crossings(outward, *way, 0)):
             if (
                 isinstance(arc, Arc)
                 and math.dist(arc.centre, line.centre) < 2 * sheet.pen + 0.05 * arc.radius
             ):
-                yield replace(
-                    found, kind="arc", radius=arc.radius, features=found.features | {"arc_length": 1.0}
-                )
+                yield replace(found, kind="arc", radius=arc.radius, features=features)
 
 
 def angles(ends: Sequence[Terminator], places: Sequence[Point], sheet: Sheet) -> Iterator[LeaderSet]:
     """Pairs with an arc for a tail, near the places where degrees were read."""
     tips = np.array([end.tip for end in ends]).reshape(-1, 2)
-    near: set[tuple[int, int]] = set()
-    for place in places:
-        near.update(
-            permutations(np.argsort(np.hypot(*(tips - place).T), kind="stable")[:NEAREST].tolist(), 2)
-        )
+    nearest = (np.argsort(np.hypot(*(tips - at).T), kind="stable")[:NEAREST].tolist() for at in places)
+    near = {pair for some in nearest for pair in permutations(some, 2)}
     return filter(None, (_angle(ends[i], ends[j], sheet) for i, j in sorted(near)))
 
 
@@ -228,10 +210,8 @@ def _angle(a: Terminator, b: Terminator, sheet: Sheet) -> LeaderSet | None:
         return None
     vertex = first.at(along)
     radii = [math.dist(vertex, end.tip) for end in (a, b)]
-    if (
-        not 1 < min(radii) / sheet.height < LARGEST_RADIUS
-        or abs(radii[0] - radii[1]) > 3 * sheet.pen + 0.1 * radii[0]
-    ):
+    is_round = abs(radii[0] - radii[1]) <= 3 * sheet.pen + 0.1 * radii[0]
+    if not (is_round and 1 < min(radii) / sheet.height < LARGEST_RADIUS):
         return None
     ways = [math.cos(end.shape.angle - bearing(vertex, end.tip) - math.pi / 2) for end in (a, b)]
     if min(map(abs, ways)) < math.cos(OFF_RADIUS) or (ways[0] * ways[1] > 0 and a.shape.points_somewhere):

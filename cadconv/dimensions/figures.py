@@ -11,12 +11,13 @@ import numpy as np
 
 from cadconv.core.axis import Axis, runs
 from cadconv.core.dimension import Arrowhead, Figure
-from cadconv.core.plane import Array, Box, Point, grown, point
+from cadconv.core.plane import Array, Box, grown
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.leaders import Guide, LeaderSet
+from cadconv.dimensions.placement import Placement
 from cadconv.dimensions.references import Extensions
 from cadconv.dimensions.score import ScoredCandidate
-from cadconv.dimensions.sheet import INK, LETTERING, WIDEST_BREAK, Sheet
+from cadconv.graph.sheet import INK, LETTERING, WIDEST_BREAK, Sheet
 
 # In character heights.
 LONGEST_STUB = 3.5
@@ -29,27 +30,28 @@ OFF_SQUARE = 0.6
 
 def figure_of(match: ScoredCandidate, extensions: Extensions, frame: tuple[Bar, ...]) -> Figure:
     """The wires, heads and rows that draw an accepted pairing."""
-    leaders = match.candidate.leaders
-    wires = [*_between_tips(match), *_beyond_tips(match), *frame]
+    leaders, placement, textbox = match.candidate.leaders, match.candidate.placement, match.candidate.textbox
+    height = leaders.sheet.height
+    wires = [
+        *_between_tips(leaders, placement, textbox.is_ruled_off),
+        *_beyond_tips(leaders, placement),
+        *frame,
+    ]
     origins, extended = [], []
     for tip, reference in zip(leaders.tips, leaders.references, strict=True):
         line = extensions.get((reference.number, tip)) if reference else None
         if line:
-            axis = Axis.through(tip, line.start)
-            overshoot = math.dist(tip, line.end)
-            end = (
-                line.end
-                if overshoot < LONGEST_STUB * leaders.sheet.height
-                else axis.at(-leaders.sheet.height / 2)
+            runs_on = math.dist(tip, line.end) >= LONGEST_STUB * height
+            wires.append(
+                replace(line, end=Axis.through(tip, line.start).at(-height / 2)) if runs_on else line
             )
-            wires.append(replace(line, end=end))
         origins.append(line.start if line else tip)
         extended.append(line is not None)
-    rows = zip(match.candidate.textbox.rows, match.verdict.reading.strings, strict=True)
+    rows = zip(textbox.rows, match.verdict.reading.strings, strict=True)
     return Figure(
         tips=leaders.tips,
         origins=(origins[0], origins[1]),
-        angle=squared(leaders.axis.angle, max(leaders.line.length, leaders.sheet.height), leaders.sheet.pen),
+        angle=squared(leaders.axis.angle, max(leaders.line.length, height), leaders.sheet.pen),
         vertex=leaders.vertex,
         radius=leaders.radius,
         extended=(extended[0], extended[1]),
@@ -61,19 +63,15 @@ def figure_of(match: ScoredCandidate, extensions: Extensions, frame: tuple[Bar, 
 
 def _lost_head(leaders: LeaderSet) -> list[Arrowhead]:
     """A lone head's twin at the other tip, where there is ink all over it."""
-    if len(leaders.terminators) != 1 or not leaders.is_measured or leaders.is_half:
+    has_two = not leaders.is_half and (leaders.kind == "diameter" or not leaders.is_callout)
+    if len(leaders.terminators) != 1 or not leaders.is_measured or not has_two:
         return []
     shape = leaders.terminators[0].shape
     tip = max(leaders.tips, key=lambda tip: math.dist(tip, shape.tip))
     twin = replace(shape, tip=tip, angle=shape.angle + math.pi)
     outline = np.array(twin.outline)
     inner = (3 * outline + outline.mean(axis=0)) / 4 if twin.filled else outline * 0.6 + np.multiply(tip, 0.4)
-    return (
-        [twin]
-        if (leaders.kind == "diameter" or not leaders.is_callout)
-        and leaders.sheet.scan.sample(inner).min() > INK
-        else []
-    )
+    return [twin] if leaders.sheet.scan.sample(inner).min() > INK else []
 
 
 def squared(angle: float, length: float, pen: float) -> float:
@@ -85,14 +83,12 @@ def squared(angle: float, length: float, pen: float) -> float:
 def _piece(leaders: LeaderSet, start: float, stop: float) -> Bar | Arc:
     line = leaders.line
     if isinstance(line, Arc):
-        return replace(
-            line, start_angle=line.start_angle + start / line.radius, sweep=(stop - start) / line.radius
-        )
+        first = line.start_angle + start / line.radius
+        return replace(line, start_angle=first, sweep=(stop - start) / line.radius)
     return Bar(leaders.axis.at(start), leaders.axis.at(stop), line.width)
 
 
-def _between_tips(match: ScoredCandidate) -> Iterator[Bar | Arc]:
-    leaders, placement = match.candidate.leaders, match.candidate.placement
+def _between_tips(leaders: LeaderSet, placement: Placement, is_ruled_off: bool) -> Iterator[Bar | Arc]:
     if leaders.is_callout:
         return
     height, length = leaders.sheet.height, leaders.line.length
@@ -102,14 +98,12 @@ def _between_tips(match: ScoredCandidate) -> Iterator[Bar | Arc]:
     if not (leaders.has_outside_heads or leaders.is_half):  # it is whole, though it was dashed or has faded
         for start, stop in runs(~drawn).tolist():
             drawn[start:stop] = stop - start < height and not (has_gap and start < high and stop > low)
-    if has_gap and not match.candidate.textbox.is_ruled_off:
+    if has_gap and not is_ruled_off:
         drawn[low:high] = False
     if isinstance(leaders.line, Bar):
         drawn &= ~_lettered(leaders.line, len(drawn), leaders.sheet)
     for start, stop in runs(drawn).tolist():
-        if stop - start > WIDEST_BREAK * height and (
-            start == 0 or stop == len(drawn) or stop - start > 2 * height
-        ):
+        if stop - start > (WIDEST_BREAK if start == 0 or stop == len(drawn) else 2) * height:
             yield _piece(leaders, start, min(stop, length))
 
 
@@ -128,14 +122,10 @@ def _lettered(line: Bar, count: int, sheet: Sheet) -> Array:
     return letters & ~bars
 
 
-def _beyond_tips(match: ScoredCandidate) -> Iterator[Bar | Arc]:
-    leaders, placement, height = (
-        match.candidate.leaders,
-        match.candidate.placement,
-        match.candidate.leaders.sheet.height,
-    )
+def _beyond_tips(leaders: LeaderSet, placement: Placement) -> Iterator[Bar | Arc]:
+    height = leaders.sheet.height
     if isinstance(leaders.line, Arc) and not placement.guide:
-        yield from _arc_stubs(match)
+        yield from _arc_stubs(leaders, *placement.stretch)
         return
     for guide, tip in zip(leaders.guides, leaders.tips, strict=False):
         if placement.guide and guide[:2] == placement.guide[:2]:
@@ -145,16 +135,13 @@ def _beyond_tips(match: ScoredCandidate) -> Iterator[Bar | Arc]:
         guide = guide[0], guide[1 if len(guide) < 4 else 2]
         reach = math.dist(*guide)
         behind = [
-            h for h in leaders.terminators if h.shape.points_somewhere and h.axis.local(guide[1])[0] < 0
+            h for h in leaders.terminators if h.axis.local(guide[1])[0] < 0 and h.shape.points_somewhere
         ]
         tail = max((h.shape.length for h in behind if h.tip == tip or leaders.is_callout), default=0.0)
-        longest = (
-            tail + LONGEST_STUB * height
-            if tail
-            else leaders.line.length + (LONGEST_STUB if leaders.kind == "diameter" else 1) * height
-            if leaders.is_callout
-            else height
-        )
+        has_stub = tail or (leaders.is_callout and leaders.kind == "diameter")
+        longest = (tail or leaders.line.length * leaders.is_callout) + (
+            LONGEST_STUB if has_stub else 1
+        ) * height
         if (length := reach if reach < longest else 2 * tail) > 2 * leaders.sheet.pen:
             yield Bar(guide[0], Axis.through(*guide[:2]).at(length), leaders.line.width)
 
@@ -169,13 +156,10 @@ def up_to_text(guide: Guide, stretch: tuple[float, float], mode: str, sheet: She
     return *guide[:-1], Axis.through(*guide[-2:]).at(length)
 
 
-def _arc_stubs(match: ScoredCandidate) -> Iterator[Bar | Arc]:
-    leaders, (low, high) = match.candidate.leaders, match.candidate.placement.stretch
+def _arc_stubs(leaders: LeaderSet, low: float, high: float) -> Iterator[Bar | Arc]:
     length, stub = leaders.line.length, LONGEST_STUB * leaders.sheet.height
-    before, after = (
-        leaders.inked(min(low, 0) - stub, 0)[::-1],
-        leaders.inked(length, max(high, length) + stub),
-    )
+    before = leaders.inked(min(low, 0) - stub, 0)[::-1]
+    after = leaders.inked(length, max(high, length) + stub)
     for flags, is_wanted, start, way in ((before, low < 0, 0.0, -1), (after, high > length, length, 1)):
         reach = int(np.minimum.accumulate(flags).sum())
         if (is_wanted or leaders.has_outside_heads) and reach > 2 * leaders.sheet.pen:
@@ -198,10 +182,5 @@ def frame_around(box: Box, sheet: Sheet) -> tuple[Bar, ...]:
             return ()
         middle.append(min(sides))
     right, top, left, bottom = middle
-    corners: list[Point] = [
-        axis.at(-left, -bottom),
-        axis.at(right, -bottom),
-        axis.at(right, top),
-        axis.at(-left, top),
-    ]
-    return tuple(Bar(point(corners[i - 1]), corners[i], sheet.pen) for i in range(4))
+    corners = axis.at(-left, -bottom), axis.at(right, -bottom), axis.at(right, top), axis.at(-left, top)
+    return tuple(Bar(corners[i - 1], corners[i], sheet.pen) for i in range(4))

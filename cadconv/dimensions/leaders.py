@@ -15,8 +15,8 @@ import numpy as np
 from cadconv.core.axis import Axis, around, bearing, slant, turn
 from cadconv.core.plane import Array, Bounds, Point, point
 from cadconv.core.primitives import Arc, Bar, Fill
-from cadconv.dimensions.sheet import Crossing, Sheet
 from cadconv.dimensions.terminators import Terminator
+from cadconv.graph.sheet import Crossing, Sheet
 
 ASKEW = math.radians(5)
 """The most by which a head points off the line to its partner."""

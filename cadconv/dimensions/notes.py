@@ -10,16 +10,16 @@ import numpy as np
 
 from cadconv.core.axis import Axis, around, slant
 from cadconv.core.dimension import Leader
+from cadconv.core.index import index_of
 from cadconv.core.plane import Point, point
 from cadconv.core.primitives import Bar
 from cadconv.core.text import Textbox
 from cadconv.dimensions.figures import up_to_text
 from cadconv.dimensions.leaders import ASKEW, guide_behind
 from cadconv.dimensions.placement import FARTHEST_BEYOND, on_guide
-from cadconv.dimensions.references import SAME_PEN
 from cadconv.dimensions.score import weighed
-from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.terminators import Terminator
+from cadconv.graph.sheet import Sheet, is_heavier
 
 WORST_PLACE = -2.5
 """As `score` weighs a placement."""
@@ -32,8 +32,7 @@ SHORTEST_LEADER = 1.8
 def notes_on_arrows(heads: Sequence[Terminator], texts: Sequence[Textbox], sheet: Sheet) -> list[Leader]:
     """For heads that no dimension took: those whose tail starts at the tip and ends at a text."""
     texts = [text for text in texts if text.is_read]
-    bounds = np.array([text.box.bounds for text in texts]).reshape(-1, 4)
-    leaders = []
+    index, leaders = index_of([text.box.bounds for text in texts]), []
     for head in heads:
         if not _starts_a_line(head, sheet):
             continue
@@ -44,12 +43,9 @@ def notes_on_arrows(heads: Sequence[Terminator], texts: Sequence[Textbox], sheet
         if math.dist(guide[0], guide[-1]) < SHORTEST_LEADER * head.shape.length:
             continue
         window = around(guide[-1], margin=FARTHEST_BEYOND * sheet.height)
-        near = np.flatnonzero(
-            (bounds[:, :2] < window[2:]).all(axis=1) & (bounds[:, 2:] > window[:2]).all(axis=1)
-        )
         options = [
             (found, texts[i])
-            for i in near
+            for i in sorted(index.intersection(window))
             for found in on_guide(texts[i].box, guide, sheet.height)
             if found.guide == guide and weighed(found.features) > WORST_PLACE
         ]
@@ -70,7 +66,7 @@ def _is_heavy(start: Point, end: Point, pen: float, sheet: Sheet) -> bool:
     """An underline in a heavier pen than the leader's stays a line of its own."""
     across = Axis(point(np.add(start, end) / 2), math.pi / 2)
     lines = sheet.crossings(across, -sheet.pen, sheet.pen, 0.0)
-    return any(sheet.graph[line.number].width > SAME_PEN * pen + 0.5 for line in lines)
+    return any(is_heavier(sheet.graph[line.number], pen) for line in lines)
 
 
 def _starts_a_line(head: Terminator, sheet: Sheet) -> bool:

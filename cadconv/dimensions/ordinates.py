@@ -14,10 +14,10 @@ from cadconv.dimensions.figures import squared
 from cadconv.dimensions.readings import Reading, readings_of
 from cadconv.dimensions.results import Accepted
 from cadconv.dimensions.scale import Ratio, find_ratios
-from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.terminators import Terminator
 from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.dimensions.verify import Verdict, against_scale, sureness
+from cadconv.graph.sheet import Sheet
 
 # In character heights.
 SHORTEST_LINE, WIDEST_GAP, FARTHEST_ASIDE = 1.5, 1.5, 1.3
@@ -34,35 +34,28 @@ class Ordinate:
     line: Bar
     """From the feature to the text."""
     readings: Sequence[Reading]
+    nominal: float
 
 
 def ordinate_sets(
-    texts: Sequence[Textbox],
-    heads: Sequence[Terminator],
-    ratios: Sequence[Ratio],
-    sheet: Sheet,
+    texts: Sequence[Textbox], heads: Sequence[Terminator], ratios: Sequence[Ratio], sheet: Sheet
 ) -> Iterator[Accepted]:
     """A set stands where at least two of its values agree with their distances from the zero line."""
     waiting = [found for text in texts if (found := _ordinate(LogicalTextbox((text,)), sheet))]
-    for zero in [each for each in waiting if _nominal(each.readings[0]) == 0]:
+    for zero in [each for each in waiting if each.nominal == 0]:
         datum = Axis(zero.line.end, squared(zero.line.angle, zero.line.length, sheet.pen))
-        others = [
-            o for o in waiting if _nominal(o.readings[0]) and math.cos(o.line.angle - datum.angle) > 0.999
-        ]
+        others = [o for o in waiting if o.nominal and math.cos(o.line.angle - datum.angle) > 0.999]
         extents = [max(abs(datum.local(other.line.start)[1]), 1.0) for other in others]
-        ratio = next(
-            iter(ratios or find_ratios([_nominal(o.readings[0]) for o in others], extents, sheet.pen)), None
-        )
-        if ratio is None:
+        if not (scales := ratios or find_ratios([other.nominal for other in others], extents, sheet.pen)):
             continue
-        members = [(o, _verdict(o, extent, ratio, sheet)) for o, extent in zip(others, extents, strict=True)]
-        ranked = [abs(datum.local(o.line.end)[0]) < OUT_OF_RANK * sheet.height for o in others]
-        if (
-            sum(v.agrees and is_ranked for (_, v), is_ranked in zip(members, ranked, strict=True))
-            < FEWEST_AGREEING
-        ):
+        ratio, members, agreeing = scales[0], [], 0
+        for other, extent in zip(others, extents, strict=True):
+            verdict = _verdict(other, extent, ratio, sheet)
+            is_in_rank = abs(datum.local(other.line.end)[0]) < OUT_OF_RANK * sheet.height
+            members += [(other, verdict)] * (verdict.agrees or is_in_rank)
+            agreeing += verdict.agrees and is_in_rank
+        if agreeing < FEWEST_AGREEING:
             continue
-        members = [(o, v) for (o, v), is_ranked in zip(members, ranked, strict=True) if v.agrees or is_ranked]
         for member, verdict in [(zero, Verdict(zero.readings[0], True, ratio)), *members]:
             if verdict.agrees or member.textbox.rows[0].is_read:
                 waiting.remove(member)
@@ -71,15 +64,11 @@ def ordinate_sets(
                 yield Accepted("ordinate", member.textbox, verdict, figure, sure)
 
 
-def _nominal(reading: Reading) -> float:
-    return reading.value.nominal if reading.value else 0.0
-
-
 def _ordinate(textbox: LogicalTextbox, sheet: Sheet) -> Ordinate | None:
     readings = readings_of(textbox)
     if (value := readings[0].value) is None or value.sign or value.is_angle:
         return None
-    box, lines = textbox.box, []
+    box, misfits = textbox.box, dict[Bar, float]()
     for number in sheet.graph.near(around(*box.corners.tolist(), margin=WIDEST_GAP * sheet.height)):
         bar = sheet.graph[number]
         if not isinstance(bar, Bar) or sheet.graph.owner(number) or bar.length < SHORTEST_LINE * sheet.height:
@@ -87,14 +76,12 @@ def _ordinate(textbox: LogicalTextbox, sheet: Sheet) -> Ordinate | None:
         far, near = sorted((bar.start, bar.end), key=lambda end: -math.dist(end, box.centre))
         along, aside = Axis(near, Axis.through(far, near).angle).local(box.centre)
         half = box.width / 2 if slant(bar.angle, box.angle) < math.pi / 4 else box.height / 2
-        if (
-            abs(aside) < FARTHEST_ASIDE * sheet.height
-            and -half - sheet.height < along < half + WIDEST_GAP * sheet.height
-        ):
-            lines.append(
-                (abs(aside) + 2 * sheet.height * slant(bar.angle, box.angle), Bar(far, near, bar.width))
-            )
-    return Ordinate(textbox, min(lines, key=lambda line: line[0])[1], readings) if lines else None
+        is_at_its_end = -half - sheet.height < along < half + WIDEST_GAP * sheet.height
+        if is_at_its_end and abs(aside) < FARTHEST_ASIDE * sheet.height:
+            misfits[Bar(far, near, bar.width)] = abs(aside) + 2 * sheet.height * slant(bar.angle, box.angle)
+    return (
+        Ordinate(textbox, min(misfits, key=misfits.__getitem__), readings, value.nominal) if misfits else None
+    )
 
 
 def _verdict(ordinate: Ordinate, extent: float, ratio: Ratio, sheet: Sheet) -> Verdict:

@@ -10,15 +10,13 @@ from cadconv.core.axis import Axis, slant
 from cadconv.core.plane import Point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.leaders import LeaderSet
-from cadconv.dimensions.sheet import Sheet
 from cadconv.graph import Owner
+from cadconv.graph.sheet import SAME_PEN, Sheet
 
 LONGEST_OVERSHOOT = 2.5
 """Of an extension line past its outermost dimension line, in character heights."""
 SHORTEST_EDGE = 0.8
 """In character heights."""
-SAME_PEN = 1.4
-"""The most by which widths of one pen differ, as a factor."""
 OBLIQUE = math.radians(2), 0.5
 """A reference that is off square by this angle, and by so many character heights, is an edge of the part."""
 
@@ -37,11 +35,7 @@ def extension_lines(sets: Iterable[LeaderSet], sheet: Sheet) -> Extensions:
             if reference and leaders.kind in ("linear", "angular", "arc"):
                 tips[reference.number].append(tip)
                 edges.update([reference.number] * _is_an_edge(reference.number, leaders))
-    free_ends = {
-        number: _free_ends(number, places, tails, sheet)
-        for number, places in tips.items()
-        if number not in edges
-    }
+    free_ends = {n: _free_ends(n, places, tails, sheet) for n, places in tips.items() if n not in edges}
     found: Extensions = {}
     for number, ends in free_ends.items():
         for axis in ends:

@@ -13,10 +13,10 @@ from cadconv.core.drawing import MILLIMETRES, Doubt, Scale
 from cadconv.core.text import Textbox
 from cadconv.dimensions.scale import SKETCHED, Ratio
 from cadconv.dimensions.score import Conventions
-from cadconv.dimensions.sheet import Sheet
 from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.dimensions.units import guess_units
 from cadconv.dimensions.verify import Verdict, against_scale, has_wide_tolerance
+from cadconv.graph.sheet import Sheet
 from cadconv.options import Options
 from cadconv.text.doubt import CLEAR
 
@@ -72,7 +72,12 @@ def sheet_scale(
     if units == "auto" and known:
         units = known.units
     elif units == "auto":
-        units, is_settled = _units(accepted, texts, conventions.standard, ratio, pixels_per_mm, stated)
+        readings = [each.verdict.reading for each in accepted if each.kind != "angular"]
+        ticked = sum(any(not head.points_somewhere for head in each.figure.arrowheads) for each in accepted)
+        on_paper = ratio.value_per_pixel * pixels_per_mm if ratio else None
+        building = on_paper if 2 * ticked > len(accepted) else None
+        on_part = on_paper / stated if on_paper and stated else None
+        units, is_settled = guess_units(readings, texts, conventions.standard, building, on_part)
         other = "mm" if units == "in" else "in"
         doubt = f"the sheet does not state its unit, and {units} was assumed; if not, use --units {other}"
         doubt *= not is_settled
@@ -94,9 +99,8 @@ def sheet_scale(
         return SheetScale(known, replace(ratio, value_per_pixel=known.factor))
     if abs(times - 1) < SKETCHED:
         return SheetScale(replace(known, agreeing=ratio.agreeing), ratio)
-    return SheetScale(
-        known, ratio, (f"At the scale given, the part is {times:.3g} times as large as its dimensions say.",)
-    )
+    note = f"At the scale given, the part is {times:.3g} times as large as its dimensions say."
+    return SheetScale(known, ratio, (note,))
 
 
 def _rough_ratio(accepted: Sequence[Accepted]) -> Ratio | None:
@@ -107,23 +111,6 @@ def _rough_ratio(accepted: Sequence[Accepted]) -> Ratio | None:
         if (value := each.verdict.reading.value) and value.nominal and not value.is_angle and each.is_measured
     ]
     return Ratio(median(ratios), SKETCHED, 0) if ratios else None
-
-
-def _units(
-    accepted: Sequence[Accepted],
-    texts: Sequence[Textbox],
-    standard: str | None,
-    ratio: Ratio | None,
-    pixels_per_mm: float,
-    stated: float | None,
-) -> tuple[str, bool]:
-    readings = [
-        each.verdict.reading for each in accepted if each.verdict.reading.value and each.kind != "angular"
-    ]
-    ticked = sum(any(not head.points_somewhere for head in each.figure.arrowheads) for each in accepted)
-    building = ratio.value_per_pixel * pixels_per_mm if ratio and 2 * ticked > len(accepted) else None
-    per_mm = ratio.value_per_pixel * pixels_per_mm / stated if ratio and stated else None
-    return guess_units(readings, [text.string for text in texts if text.is_read], standard, building, per_mm)
 
 
 def dimension_set(accepted: Accepted, ratio: Ratio | None, sheet: Sheet) -> DimensionSet:
@@ -140,7 +127,14 @@ def dimension_set(accepted: Accepted, ratio: Ratio | None, sheet: Sheet) -> Dime
     marks = ["BASIC"] * accepted.is_basic + ["ARC"] * (kind == "arc")
     if kind == "arc" or (kind == "linear" and 1e-9 < slant(figure.angle, 0.0) < math.pi / 2 - 1e-9):
         kind = "aligned"
-    status, reason = _outcome(replace(accepted, verdict=verdict), measured, view is ratio)
+    status, reason = "doubtful", _reason_to_doubt(replace(accepted, verdict=verdict), measured)
+    if not reason:
+        where = "" if view is ratio else " at the scale of its own view"
+        status, reason = "verified", f"agrees with the measurement{where}"
+        if verdict.reading.odds < 1:
+            first = accepted.textbox.spelt([row.string for row in accepted.textbox.rows])
+            status = "corrected"
+            reason = f"first read as {first}; the ink also allows this, which agrees{where}"
     return DimensionSet(
         kind=kind,
         text=verdict.reading.text,
@@ -157,37 +151,23 @@ def dimension_set(accepted: Accepted, ratio: Ratio | None, sheet: Sheet) -> Dime
     )
 
 
-def _outcome(accepted: Accepted, measured: float | None, is_main_view: bool) -> tuple[str, str]:
-    """The status and its reason. Only what vouches for the whole text is more than doubtful."""
-    reading, textbox = accepted.verdict.reading, accepted.textbox
-    if (value := reading.value) is None:
-        return "doubtful", "its text is not a dimension value"
+def _reason_to_doubt(accepted: Accepted, measured: float | None) -> str:
+    """Empty only where the measurement and the reading vouch for the whole text."""
+    if (value := accepted.verdict.reading.value) is None:
+        return "its text is not a dimension value"
     if not accepted.is_measured:
-        return "doubtful", "its arc cannot be made out, so it could not be checked"
+        return "its arc cannot be made out, so it could not be checked"
     if measured is None:
-        return "doubtful", "too few dimensions agree on a scale to check it against"
+        return "too few dimensions agree on a scale to check it against"
     if not accepted.verdict.agrees:
-        return (
-            "doubtful",
-            f"reads {value.nominal:g} but measures {measured:.4g}: misread, or not drawn to scale",
-        )
+        return f"reads {value.nominal:g} but measures {measured:.4g}: misread, or not drawn to scale"
     if has_wide_tolerance(value):
-        return "doubtful", "its tolerance is not small against its nominal"
+        return "its tolerance is not small against its nominal"
     if not accepted.is_whole:
-        return (
-            "doubtful",
-            "its value agrees, but lettering beside it may be a tolerance, a limit or a sign of it",
-        )
+        return "its value agrees, but lettering beside it may be a tolerance, a limit or a sign of it"
     if accepted.sureness < CLEAR:
-        return (
-            "doubtful",
-            f"its value agrees, but its whole text has a confidence of only {accepted.sureness:.2f}",
-        )
-    where = "" if is_main_view else " at the scale of its own view"
-    if reading.odds < 1:
-        first = textbox.spelt([row.string for row in textbox.rows])
-        return "corrected", f"first read as {first}; the ink also allows this, which agrees{where}"
-    return "verified", f"agrees with the measurement{where}"
+        return f"its value agrees, but its whole text has a confidence of only {accepted.sureness:.2f}"
+    return ""
 
 
 def _is_same(ratio: Ratio, other: Ratio) -> bool:

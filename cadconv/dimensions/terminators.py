@@ -10,14 +10,14 @@ from statistics import median
 
 import numpy as np
 
-from cadconv.core.axis import Axis, around, bearing, slant, turn
+from cadconv.core.axis import Axis, around, slant, turn
 from cadconv.core.dimension import Arrowhead
-from cadconv.core.index import index_of
-from cadconv.core.plane import Point, point
+from cadconv.core.index import close_pairs
+from cadconv.core.plane import Point
 from cadconv.core.primitives import Arc, Bar, Polyline
 from cadconv.core.segmentation import MarkedTerminator
-from cadconv.dimensions.sheet import INK, LETTERING, Crossing, Sheet
 from cadconv.graph import Owner
+from cadconv.graph.sheet import INK, LETTERING, Crossing, Sheet, tangent
 from cadconv.networks.maps import TWO_WAY
 
 TIP_ERROR = 0.25
@@ -68,14 +68,9 @@ def find_terminators(sheet: Sheet) -> list[Terminator]:
         marks = [mark for mark in marks if mark.kind != "circle"]
     ways = [way for mark in marks for way in (_each_way(mark, sheet) if mark.kind in TWO_WAY else [mark])]
     found = [_on_reference(_on_tail(mark, sheet), sheet) for mark in ways]
-    index = index_of(np.array([around(end.tip, margin=sheet.pen) for end in found]).reshape(-1, 4))
-    found = [
-        end
-        for n, end in enumerate(found)
-        if not any(
-            _outranks(found[k], k < n, end, sheet) for k in index.intersection(around(end.tip, margin=0))
-        )
-    ]
+    twins = close_pairs(np.reshape([(end.tip, end.tip) for end in found], (-1, 4)), sheet.pen).tolist()
+    beaten = {n for n, k in twins if _outranks(found[k], k < n, found[n], sheet)}
+    found = [end for n, end in enumerate(found) if n not in beaten]
     found = [replace(end, shape=replace(end.shape, style=_style(end.shape, sheet))) for end in found]
     sure = [end.shape for end in found if end.score > SURE] or [end.shape for end in found]
     counts = Counter(shape.style for shape in sure)
@@ -85,11 +80,7 @@ def find_terminators(sheet: Sheet) -> list[Terminator]:
         usual[style] = median(shape.length for shape in shapes), median(_width(s, sheet) for s in shapes)
 
     def alike(shape: Arrowhead) -> Arrowhead:
-        peers = [
-            style
-            for style in counts
-            if replace(shape, style=style).points_somewhere == shape.points_somewhere
-        ]
+        peers = [style for style in counts if (style in TWO_WAY) == (shape.style in TWO_WAY)]
         commonest = max(peers, key=counts.__getitem__, default=None)
         if commonest is None:
             return replace(shape, width=_width(shape, sheet))
@@ -106,18 +97,15 @@ def _each_way(mark: MarkedTerminator, sheet: Sheet) -> list[MarkedTerminator]:
     for number in sheet.graph.near(around(mark.tip, margin=play)):
         bar = sheet.graph[number]
         if isinstance(bar, Bar) and bar.length > 1.4 * sheet.height and sheet.is_line(number):
-            is_through = abs(Axis(bar.start, bar.angle).local(mark.tip)[1]) < play
-            angles += [bar.angle] * (
-                is_through and all(slant(bar.angle, angle) > OFF_TAIL for angle in angles)
-            )
+            is_new = all(slant(bar.angle, angle) > OFF_TAIL for angle in angles)
+            angles += [bar.angle] * (is_new and abs(Axis(bar.start, bar.angle).local(mark.tip)[1]) < play)
     return [replace(mark, angle=angle) for angle in angles[:3]]
 
 
 def _outranks(other: Terminator, is_earlier: bool, end: Terminator, sheet: Sheet) -> bool:
     """Whether the two are one terminator that was marked twice, and `other` is the one to keep."""
-    is_same = math.dist(other.tip, end.tip) < sheet.pen and (
-        (turn if end.shape.points_somewhere else slant)(other.shape.angle, end.shape.angle) < OFF_TAIL
-    )
+    apart = (turn if end.shape.points_somewhere else slant)(other.shape.angle, end.shape.angle)
+    is_same = math.dist(other.tip, end.tip) < sheet.pen and apart < OFF_TAIL
     return is_same and (other.score, is_earlier) > (end.score, False)
 
 
@@ -162,7 +150,7 @@ def _on_tail(mark: MarkedTerminator, sheet: Sheet) -> Terminator:
         wire = sheet.graph[number]
         if sheet.graph.owner(number) in LETTERING or not isinstance(wire, Bar | Arc | Polyline):
             continue
-        axis, shortfall = _tangent(wire, base)
+        axis, shortfall = tangent(wire, base)
         skew, aside = slant(axis.angle, mark.angle), abs(axis.local(mark.tip)[1])
         if skew < 1.4 * OFF_TAIL and aside < play + 0.15 * mark.length and shortfall < mark.length + play:
             cost = skew / OFF_TAIL + aside / play + shortfall / (mark.length + play)
@@ -178,28 +166,11 @@ def _on_tail(mark: MarkedTerminator, sheet: Sheet) -> Terminator:
     if isinstance(wire, Bar) and wire.length < sheet.height and is_square:  # a dash, or it may be a barb
         axis = Axis(mark.tip, quarter)
     elif isinstance(wire, Arc):
-        axis = Axis.through(_tangent(wire, mark.tip)[0].origin, axis.origin) if base != mark.tip else axis
+        axis = Axis.through(tangent(wire, mark.tip)[0].origin, axis.origin) if base != mark.tip else axis
     angle = mark.angle + math.remainder(axis.angle - mark.angle, math.pi)
     shape = replace(shape, tip=axis.foot(mark.tip), angle=angle)
     pen = wire.width if wire.length > 3 * sheet.height else sheet.pen
     return Terminator(shape, mark.score, tail, wire.length * isinstance(wire, Bar), pen, None)
-
-
-def _tangent(wire: Bar | Arc | Polyline, near: Point) -> tuple[Axis, float]:
-    """The wire's line at its place nearest to a point, and by how much the wire stops short of that place."""
-    if isinstance(wire, Arc):
-        angle = bearing(wire.centre, near)
-        past = (angle - wire.start_angle) % math.tau
-        return Axis(wire.at(angle), angle + math.pi / 2), max(
-            min(past - wire.sweep, math.tau - past), 0
-        ) * wire.radius
-    if isinstance(wire, Polyline):
-        points = np.array(wire.points)
-        k = int(np.hypot(*((points[1:] + points[:-1]) / 2 - near).T).argmin())
-        wire = Bar(point(points[k]), point(points[k + 1]), wire.width)
-    axis = Axis(wire.start, wire.angle)
-    along = axis.local(near)[0]
-    return axis, max(-along, along - wire.length, 0.0)
 
 
 def _on_reference(end: Terminator, sheet: Sheet) -> Terminator:
@@ -209,13 +180,8 @@ def _on_reference(end: Terminator, sheet: Sheet) -> Terminator:
         skew = math.pi / 2 - slant(crossing.angle, end.shape.angle)
         is_hatching = sheet.graph.owner(crossing.number) is Owner.HATCH
         is_scrap = sheet.graph[crossing.number].length < 0.5 * sheet.height
-        return (
-            abs(crossing.along) / error
-            + skew
-            + 2 * crossing.shortfall / sheet.height
-            + is_hatching
-            + is_scrap / 2
-        )
+        misfit = abs(crossing.along) / error + skew + 2 * crossing.shortfall / sheet.height
+        return misfit + is_hatching + is_scrap / 2
 
     crossings = [
         crossing

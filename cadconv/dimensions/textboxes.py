@@ -20,7 +20,7 @@ from cadconv.core.index import index_of
 from cadconv.core.plane import Box, grown
 from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import RAISED
-from cadconv.dimensions.sheet import Sheet
+from cadconv.graph.sheet import Sheet
 
 # In heights of the nominal's row.
 WORD_GAP = 1.4
@@ -62,9 +62,7 @@ class LogicalTextbox:
         raised = RAISED[int(self.raised.string)] if self.raised else ""
         first, *rest = strings
         remark = re.fullmatch(r"(\S*\d) ?([^\W\d].*|×.*)", first)
-        if (
-            remark and rest and re.fullmatch(r"[\d.,]+", rest[0])
-        ):  # a remark that runs on from the upper limit
+        if remark and rest and re.fullmatch(r"[\d.,]+", rest[0]):  # it runs on from the upper limit
             return " ".join([remark[1], rest[0], remark[2], *rest[1:]])
         return " ".join([first + raised, *rest])
 
@@ -72,7 +70,7 @@ class LogicalTextbox:
 def logical_textboxes(texts: Sequence[Textbox], sheet: Sheet) -> list[LogicalTextbox]:
     """Every grouping of the rows that may be one dimension's text."""
     texts = [text for text in texts if text.string.strip()]
-    index = index_of(np.array([text.box.bounds for text in texts]).reshape(-1, 4))
+    index = index_of([text.box.bounds for text in texts])
     found = []
     for text in texts:
         found.append(single := LogicalTextbox((text,)))
@@ -80,12 +78,8 @@ def logical_textboxes(texts: Sequence[Textbox], sheet: Sheet) -> list[LogicalTex
             continue
         if len(text.string) <= 2 or re.match(r"\W{0,2}\D{0,2}\W?\d", text.string):
             near = (texts[i] for i in sorted(index.intersection(grown(text.box.bounds, 8 * text.box.height))))
-            others = [
-                other
-                for other in near
-                if turn(other.box.angle, text.box.angle) < SAME_WAY and not other.is_tentative
-            ]
-            found += _grown(single, others, sheet)
+            alike = [t for t in near if turn(t.box.angle, text.box.angle) < SAME_WAY and not t.is_tentative]
+            found += _grown(single, alike, sheet)
     return found
 
 
@@ -122,10 +116,8 @@ def _to_the_right(start: LogicalTextbox, others: list[Textbox]) -> list[Textbox]
     _, rise, nearest = found[0]
     for _, other_rise, other in found[1:]:
         are_figures = any(re.match(r"[+\-±]|[\d.,Oo]+$", row.string) for row in (nearest, other))
-        if (
-            are_figures
-            and 0.6 * min(nearest.box.height, other.box.height) < abs(other_rise - rise) < 2 * height
-        ):
+        least = 0.6 * min(nearest.box.height, other.box.height)
+        if are_figures and least < abs(other_rise - rise) < 2 * height:
             return [other, nearest] if other_rise > rise else [nearest, other]
     return [nearest]
 

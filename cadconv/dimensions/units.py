@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from statistics import median
 
 from cadconv.core.drawing import MILLIMETRES
+from cadconv.core.text import Textbox
 from cadconv.dimensions.readings import Reading
 
 SETTLED = 2.5
@@ -36,7 +37,7 @@ IN_NOTES = {
 
 def guess_units(
     readings: Sequence[Reading],
-    notes: Sequence[str],
+    texts: Sequence[Textbox],
     standard: str | None,
     building: float | None,
     per_mm: float | None = None,
@@ -47,23 +48,21 @@ def guess_units(
     has 50 in millimetres, 5 in centimetres and 0.05 in metres. `per_mm` is the value for a millimetre of the
     part, by the scale that the sheet states.
     """
+    readings = [reading for reading in readings if reading.value]
     values = [reading.value for reading in readings if reading.value]
     marked = Counter(value.unit or "in" * (value.notation == "fraction") for value in values)
     if 3 * marked[unit := max(MILLIMETRES, key=marked.__getitem__)] > len(values):
         return unit, True
-    said = " ".join(notes).upper()
+    said = " ".join(text.string for text in texts if text.is_read).upper()
     evidence = sum(weight for words, weight in IN_NOTES.items() if re.search(words, said))
     for pattern, weight in IN_VALUES.items():
         evidence += weight * (6 * sum(bool(re.search(pattern, r.text)) for r in readings) > len(readings))
     if building is not None and evidence < SETTLED + 1:
         return "m" if building < 0.3 else "cm" if building < 3 else "mm", True
     if per_mm:
-        evidence += sum(
-            way * STATED * (abs(per_mm * MILLIMETRES[u] - 1) < 0.1) for u, way in (("in", 1), ("mm", -1))
-        )
+        evidence += STATED * ((abs(per_mm * MILLIMETRES["in"] - 1) < 0.1) - (abs(per_mm - 1) < 0.1))
     evidence += {"ANSI": 1.0, "ISO": -2.0}.get(standard or "", 0.0)
     if values:
-        evidence += max(
-            min(1.2 * math.log(TYPICAL / max(median(v.nominal for v in values), 1e-3)), 2.0), -2.5
-        )
+        usual = max(median(value.nominal for value in values), 1e-3)
+        evidence += max(min(1.2 * math.log(TYPICAL / usual), 2.0), -2.5)
     return "in" if evidence > 0 else "mm", abs(evidence) >= SETTLED

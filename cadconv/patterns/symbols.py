@@ -94,19 +94,19 @@ def _groups(marks: Marks) -> Iterator[Array]:
 
     sizes = (graph.bounds[:, 2:] - graph.bounds[:, :2]).max(axis=1)[: len(marks.width)]
     short = np.flatnonzero(marks.free() & (sizes < largest) & ~(marks.is_dot & (sizes < 2 * stroke))).tolist()
-    pieces = [np.array(piece) for piece in graph.pieces(short) if len(piece) <= MOST_PARTS]
+    pieces = [piece for piece in graph.pieces(short) if len(piece) <= MOST_PARTS]
     spans = np.ptp(bounds_of_each(pieces, graph).reshape(-1, 2, 2), axis=1).max(axis=1)
     pieces = list(compress(pieces, spans < largest))
     if len(pieces) < 2:
         return
     cell = WIDEST_GAP * marks.height / 2
-    points = [np.vstack([graph[i].sample(cell) for i in piece.tolist()]) for piece in pieces]
+    points = [np.vstack([graph[i].sample(cell) for i in piece]) for piece in pieces]
     pairs, gaps = neighbours(
         np.vstack(points), np.repeat(np.arange(len(pieces)), [len(p) for p in points]), cell
     )
     for group in members(components(len(pieces), *pairs[gaps < WIDEST_GAP * marks.height + stroke].T)):
         whole = np.concatenate([pieces[i] for i in group])
-        for parts in [whole] if size(whole) < largest else [pieces[i] for i in group]:
+        for parts in [whole] if size(whole) < largest else [np.array(pieces[i]) for i in group]:
             if 1 < len(parts) <= MOST_PARTS and size(parts) > SMALLEST * marks.height:
                 yield parts
 

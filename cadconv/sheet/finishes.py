@@ -16,7 +16,7 @@ from cadconv.core.primitives import Bar
 from cadconv.core.segmentation import MarkedTerminator
 from cadconv.core.sheet import Requirement
 from cadconv.core.text import Textbox
-from cadconv.dimensions.sheet import Sheet
+from cadconv.graph.sheet import Sheet
 from cadconv.text import read_as
 from cadconv.text.chances import first, in_order
 
@@ -57,7 +57,7 @@ def _by_their_values(texts: Sequence[Textbox], sheet: Sheet) -> Iterator[tuple[M
 
 
 def _marks(ends: Sequence[tuple[MarkedTerminator, Sheet]], texts: Sequence[Textbox]) -> list[Requirement]:
-    index = index_of(np.reshape([text.box.bounds for text in texts], (-1, 4)))
+    index = index_of([text.box.bounds for text in texts])
     found: list[Requirement] = []
     for end, sheet in ends:
         if end.kind not in ("finish", "open") or not (legs := _legs(end, sheet)):

@@ -14,10 +14,10 @@ from cadconv.core.primitives import Bar
 from cadconv.core.scan import Scan
 from cadconv.core.sheet import Requirement
 from cadconv.core.text import Textbox
-from cadconv.dimensions.claims import claim_ink
-from cadconv.dimensions.sheet import Sheet
 from cadconv.graph import Owner, PrimitiveGraph
+from cadconv.graph.claims import claim_ink
 from cadconv.graph.extents import strokes_within
+from cadconv.graph.sheet import Sheet
 from cadconv.networks.maps import ARROWHEADS
 from cadconv.sheet.finishes import find_finishes
 from cadconv.sheet.frames import find_frames

@@ -6,8 +6,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from cadconv.core.axis import Axis, around
 from cadconv.core.dimension import Figure
 from cadconv.core.drawing import Stroke
@@ -22,7 +20,7 @@ def anchored(figures: Sequence[tuple[str, Figure]], strokes: Sequence[Stroke], s
     """Each figure, given with its kind, on the features that solving would move for it."""
     wires = [stroke.shape for stroke in strokes if isinstance(stroke.shape, Bar | Arc)]
     index, reach = (
-        index_of(np.reshape([wire.bounds for wire in wires], (-1, 4))),
+        index_of([wire.bounds for wire in wires]),
         WIDEST_OFFSET * scan.char_height,
     )
     places = (at for _, figure in figures for at in figure.origins)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Container, Iterator, Mapping, Sequence
+from typing import TypeGuard
 
 import numpy as np
 
 from cadconv.core.arrays import linked
+from cadconv.core.axis import Axis
 from cadconv.core.index import index_of
 from cadconv.core.plane import Box
-from cadconv.core.primitives import Arc, Bar
+from cadconv.core.primitives import Arc, Bar, Primitive
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
 from cadconv.graph.extents import bounds_of_each, extents, extents_in
@@ -30,7 +32,7 @@ def rows_of_strokes(graph: PrimitiveGraph, rows: Sequence[Box]) -> dict[int, int
     lettering = graph.evidence[:, 0]
     strokes = [i for i in graph.free() if lettering[i] > POSSIBLE and not is_threaded(i, graph)]
     found: dict[int, int | None] = {i: None for i in strokes if lettering[i] > LIKELY}
-    index, misfits = index_of(graph.bounds[strokes]), dict.fromkeys(strokes, np.inf)
+    index, misfits = index_of(graph.bounds[strokes]), np.full(len(graph), np.inf)
     for number, row in enumerate(rows):
         reach = row.grown(REACH[0] * row.height, REACH[1] * row.height)
         if not (near := [strokes[i] for i in index.intersection(reach.bounds)]):
@@ -39,14 +41,11 @@ def rows_of_strokes(graph: PrimitiveGraph, rows: Sequence[Box]) -> dict[int, int
         left, bottom, right, top = local.T
         past = np.maximum(-left, right - row.width / row.height).clip(0)
         over = np.maximum(-bottom, top - 1).clip(0)
-        fits = np.where(
-            lettering[near] > LIKELY, (past < REACH[0]) & (over < REACH[1]), 2 * past + over < SNUG
-        )
-        for stroke, misfit in zip(
-            np.compress(fits, near).tolist(), (2 * past + over)[fits].tolist(), strict=True
-        ):
-            if misfit < misfits[stroke]:
-                found[stroke], misfits[stroke] = number, misfit
+        misfit = 2 * past + over
+        fits = np.where(lettering[near] > LIKELY, (past < REACH[0]) & (over < REACH[1]), misfit < SNUG)
+        better = np.flatnonzero(fits & (misfit < misfits[near]))
+        misfits[np.take(near, better)] = misfit[better]
+        found.update((near[n], number) for n in better.tolist())
     return found
 
 
@@ -56,16 +55,21 @@ def has_stems(strokes: Sequence[int], row: Box, graph: PrimitiveGraph) -> bool:
     return bool(np.mean(top - bottom > 0.35 * row.height) > 0.1)
 
 
+def is_ring(shape: Primitive) -> TypeGuard[Arc]:
+    """Whether it is a circle, or nearly a whole one."""
+    return isinstance(shape, Arc) and shape.sweep > 0.9 * math.tau
+
+
 def is_threaded(number: int, graph: PrimitiveGraph) -> bool:
     """Whether it is a ring on a line that makes for its centre: a terminal or a hole, and no letter."""
     ring = graph[number]
-    if not isinstance(ring, Arc) or ring.sweep < 0.9 * math.tau:
+    if not is_ring(ring):
         return False
     return any(
         isinstance(bar := graph[other], Bar)
         and bar.length > 3 * ring.radius
         and graph.evidence[other, 0] < LIKELY
-        and abs(Box(bar.start, bar.angle, 0, 0).local(ring.centre)[1]) < 0.25 * ring.radius
+        and abs(Axis(bar.start, bar.angle).local(ring.centre)[1]) < 0.25 * ring.radius
         for other in graph.contacts[number]
     )
 
@@ -87,13 +91,7 @@ def unmarked_characters(graph: PrimitiveGraph, marked: Container[int], height: f
     for strokes, bounds in zip(groups, bounds_of_each(groups, graph), strict=True):
         wide, tall = bounds[2:] - bounds[:2]
         is_figure = len(strokes) > 1 or not isinstance(graph[strokes[0]], Bar)
-        is_new = 2 * sum(graph[i].length for i in strokes if i in marked) < sum(
-            graph[i].length for i in strokes
-        )
-        if (
-            is_figure
-            and is_new
-            and CHARACTER[0] < max(wide, tall) / height < CHARACTER[1]
-            and min(wide, tall) < 0.9 * max(wide, tall)
-        ):
+        is_new = sum(graph[i].length * (-1 if i in marked else 1) for i in strokes) > 0
+        short, long = sorted((wide, tall))
+        if is_figure and is_new and CHARACTER[0] < long / height < CHARACTER[1] and short < 0.9 * long:
             yield fine_textbox(strokes, graph, 0.0 if wide < tall else math.pi / 2)

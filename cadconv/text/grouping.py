@@ -57,7 +57,7 @@ def joined(rows: Sequence[MarkedRow], graph: PrimitiveGraph) -> list[MarkedRow]:
 def clear_of_limits(rows: Sequence[MarkedRow]) -> Iterator[MarkedRow]:
     """A remark that stands after a pair of limits, and between their levels, starts where they end. Their
     last digits would pass for its fraction."""
-    index = index_of(np.array([row.box.bounds for row in rows]).reshape(-1, 4))
+    index = index_of([row.box.bounds for row in rows])
     for row in rows:
         box, ends = row.box, dict[bool, float]()
         for other in (rows[n].box for n in index.intersection(box.bounds)):

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cadconv.core.axis import Axis, slant
-from cadconv.core.primitives import Arc, Bar, Primitive
+from cadconv.core.primitives import Bar, Primitive
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
 from cadconv.text.charboxes import LIKELY
@@ -88,11 +88,6 @@ def without_holes(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textb
         if not _NOUGHTS.fullmatch(text.string)
         or (text.strokes and (np.abs(np.reshape(numbers, (-1, 2)) - looks(text)) < ALIKE).all(axis=1).any())
     ]
-
-
-def is_ring(shape: Primitive) -> bool:
-    """Whether it is a circle, or nearly a whole one."""
-    return isinstance(shape, Arc) and shape.sweep > 0.9 * math.tau
 
 
 def _is_an_outline(text: Textbox, graph: PrimitiveGraph) -> bool:

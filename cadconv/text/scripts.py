@@ -10,12 +10,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from cadconv.core.plane import Array
-from cadconv.networks.alphabet import (
-    AS_CYRILLIC,
-    CYRILLIC,
-    LATIN_TWINS,
-    is_ideograph,
-)
+from cadconv.networks.alphabet import AS_CYRILLIC, CYRILLIC, LATIN_TWINS, is_ideograph
 from cadconv.networks.recognisers import Frames
 
 FEWEST_LETTERS, LEAST_SHARE = 4, 0.12

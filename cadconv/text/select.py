@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,9 +16,9 @@ from cadconv.graph import PrimitiveGraph
 from cadconv.graph.extents import extents_in, strokes_within
 from cadconv.networks.alphabet import is_ideograph
 from cadconv.networks.crop import MARGIN
-from cadconv.text.charboxes import LIKELY, POSSIBLE
+from cadconv.text.charboxes import LIKELY, POSSIBLE, is_ring
 from cadconv.text.doubt import CHANCE_CHARACTER, CHANCE_ROW, LIKE_TEXT, confidence, is_legible
-from cadconv.text.lookalikes import is_geometry, is_in_a_comb, is_ring, without_holes
+from cadconv.text.lookalikes import is_geometry, is_in_a_comb, without_holes
 from cadconv.text.reading import Reading
 from cadconv.text.refine import refined
 
@@ -40,16 +40,15 @@ LONGEST_STROKE = 4.0
 def with_loose_ink(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     """Note where lettering that is in no marked row lies in line with a text and hard by it."""
     owned = {stroke for text in texts if text.likeness for stroke in text.strokes}
-
-    return [
-        replace(text, has_loose_ink=_lies_against(text, lambda i: i not in owned, graph)) for text in texts
-    ]
+    return _against(texts, set(graph.free()) - owned, graph)
 
 
-def _lies_against(text: Textbox, is_loose: Callable[[int], bool], graph: PrimitiveGraph) -> bool:
-    box = text.box
-    near = strokes_within(box.grown(AGAINST * box.height, 0.3 * box.height), graph)
-    return any(is_loose(i) and i not in text.strokes and graph.evidence[i, 0] > LIKELY for i in near)
+def _against(texts: Sequence[Textbox], loose: set[int], graph: PrimitiveGraph) -> list[Textbox]:
+    def has_some(text: Textbox) -> bool:
+        near = strokes_within(text.box.grown(AGAINST * text.box.height, 0.3 * text.box.height), graph)
+        return any(i in loose and i not in text.strokes and graph.evidence[i, 0] > LIKELY for i in near)
+
+    return [replace(text, has_loose_ink=True) if has_some(text) else text for text in texts]
 
 
 def as_read(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> Textbox:
@@ -96,7 +95,7 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     One that cannot be read stays, unread, if it has the looks of lettering. What is left of a row that lost
     is loose ink against the winner.
     """
-    index = index_of(np.array([text.box.bounds for text in texts]).reshape(-1, 4))
+    index = index_of([text.box.bounds for text in texts])
     taken: set[int] = set()
     chosen: dict[int, Textbox] = {}
     heights = [text.box.height for text in texts if len(text.string) > 1 and text.confidence > CHANCE_ROW]
@@ -115,12 +114,12 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
             continue
         looks_like_text = text.likeness >= LIKE_TEXT and bool(text.strokes)
         least = (CHANCE_ROW if len(text.string) > 1 else CHANCE_CHARACTER) * (1 - text.likeness / 2)
-        reads_like_text = text.confidence >= least or (
-            text.is_read and (text.is_stacked or len(text.string) > 3)
-        )
+        is_telling = text.is_read and (text.is_stacked or len(text.string) > 3)
         near = index.intersection(text.box.grown(0, text.box.height).bounds)
         rivals = [n for n in near if n in chosen]
-        if not (looks_like_text or reads_like_text) or not taken.isdisjoint(text.strokes):
+        if not (looks_like_text or is_telling or text.confidence >= least) or not taken.isdisjoint(
+            text.strokes
+        ):
             continue
         if whole := [n for n in rivals if _is_a_piece(text, chosen[n])]:
             row = chosen[whole[0]]
@@ -131,14 +130,8 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
             taken.update(text.strokes)
     rows = without_holes(list(chosen.values()), graph)
     taken = {stroke for text in rows for stroke in text.strokes}
-    lost = {
-        i for text in texts if text.likeness for i in text.strokes if graph.evidence[i, 0] > LIKELY
-    } - taken
-    kept = [
-        replace(text, has_loose_ink=text.has_loose_ink or _lies_against(text, lost.__contains__, graph))
-        for text in rows
-    ]
-    return [_with_its_scraps(text, taken, graph) for text in kept]
+    lost = {stroke for text in texts if text.likeness for stroke in text.strokes} - taken
+    return [_with_its_scraps(text, taken, graph) for text in _against(rows, lost, graph)]
 
 
 def tentative(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
@@ -169,11 +162,12 @@ def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> T
     if not (text.is_read and text.strokes):
         return text
     box, is_in_parts = text.box, text.is_stacked or is_ideograph(max(text.string))
-    inside = set(
-        strokes_within(box.grown(MARGIN * box.height, (1.0 if is_in_parts else 0.6) * box.height), graph)
-    )
-    near = set(strokes_within(box.grown(0.3 * box.height, box.height), graph)) if is_in_parts else set()
-    within = set(strokes_within(box.grown(0.15 * box.height, 0.15 * box.height), graph))
+
+    def around(along: float, up: float) -> set[int]:
+        return set(strokes_within(box.grown(along * box.height, up * box.height), graph))
+
+    inside, within = around(MARGIN, 1.0 if is_in_parts else 0.6), around(0.15, 0.15)
+    near = around(0.3, 1.0) if is_in_parts else set()
 
     def is_its(stroke: int) -> bool:
         (lettering, terminator, _), shape = graph.evidence[stroke], graph[stroke]

@@ -17,11 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from cadconv.core.plane import Array
-from cadconv.networks.alphabet import (
-    AS_CYRILLIC,
-    FRACTION,
-    PLAIN_DIGITS,
-)
+from cadconv.networks.alphabet import AS_CYRILLIC, FRACTION, PLAIN_DIGITS
 from cadconv.text.decode import Steering
 from cadconv.text.scripts import ONLY_CYRILLIC, ONLY_LATIN, Scripts
 

@@ -6,11 +6,13 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from operator import itemgetter
 
 import numpy as np
 
-from cadconv.core.plane import Box, Point, grown
-from cadconv.core.primitives import Bar
+from cadconv.core.axis import Axis, around
+from cadconv.core.plane import Array, Point
+from cadconv.core.primitives import Arc, Bar
 from cadconv.core.segmentation import MarkedTerminator
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
@@ -31,13 +33,10 @@ def tick_references(terminators: Sequence[MarkedTerminator], graph: PrimitiveGra
     from the next."""
     found = defaultdict(list)
     for end in (end for end in terminators if end.kind in TWO_WAY and end.score > 0.3):
-        for number in graph.near(grown((*end.tip, *end.tip), end.length / 3)):
-            bar = graph[number]
-            if (
-                isinstance(bar, Bar)
-                and graph.evidence[number, 0] < 0.3  # a tall digit may stand over the tick
-                and abs(Box(bar.start, bar.angle, 0, 0).local(end.tip)[1]) < end.length / 3
-            ):
+        reach = end.length / 3
+        for number in graph.near(around(end.tip, margin=reach)):
+            bar, is_line = graph[number], graph.evidence[number, 0] < 0.3  # a tall digit may stand over it
+            if isinstance(bar, Bar) and is_line and abs(Axis(bar.start, bar.angle).local(end.tip)[1]) < reach:
                 found[number].append(end.tip)
     return found
 
@@ -56,19 +55,13 @@ def parted(text: Textbox, references: Mapping[int, list[Point]], graph: Primitiv
     for number in graph.near(box.bounds):
         shape = graph[number]
         if number in references and isinstance(shape, Bar) and shape.length > 1.5 * box.height:
-            (x, y), (other, top) = sorted(
-                box.local([shape.start, shape.end]).tolist(), key=lambda end: end[1]
-            )
+            (x, low), (other, top) = sorted(box.local([shape.start, shape.end]).tolist(), key=itemgetter(1))
             away = np.abs(box.local(references[number])[:, 1] / box.height - 0.5).min()
-            is_across = (
-                abs(other - x) < 0.1 * shape.length and y < 0.6 * box.height and top > 0.4 * box.height
-            )
-            cuts += [x] * bool(is_across and away < FARTHEST_TICK)
-            ticks += [x] * bool(is_across and away < IN_THE_ROW)
-        elif is_threaded(number, graph) and box.contains(
-            middle := graph.bounds[number].reshape(2, 2).mean(axis=0)
-        ):
-            cuts.append(box.local(middle)[0])
+            if abs(other - x) < 0.1 * shape.length and low < 0.6 * box.height and top > 0.4 * box.height:
+                cuts += [x] * bool(away < FARTHEST_TICK)
+                ticks += [x] * bool(away < IN_THE_ROW)
+        elif isinstance(shape, Arc) and is_threaded(number, graph) and box.contains(shape.centre):
+            cuts.append(box.local(shape.centre)[0])
     if not (cuts := sorted(x for x in cuts if 0.1 * box.height < x < box.width - 0.1 * box.height)):
         return [text]
     pieces, middles = [], spans.mean(axis=1)
@@ -93,16 +86,12 @@ def with_raised_digit_apart(text: Textbox, graph: PrimitiveGraph) -> list[Textbo
     is_raised = ~low & (spans[:, [0, 2]].mean(axis=1) > spans[low, 2].max(initial=0) - 0.1 * box.height)
     if is_raised.all():
         return [text]
+    text = replace(text, alternatives=())
     if not is_raised.any():  # the recogniser saw it beside the row
-        return [replace(text, string=text.string[:-1], alternatives=())]
-    parts = (text.string[:-1], ~is_raised), (digit, is_raised)
-    found = [
-        (string, fine_textbox(np.compress(own, text.strokes).tolist(), graph, box.angle))
-        for string, own in parts
-    ]
-    return [
-        replace(
-            text, string=string, box=fine.box, strokes=fine.strokes, charboxes=fine.charboxes, alternatives=()
-        )
-        for string, fine in found
-    ]
+        return [replace(text, string=text.string[:-1])]
+
+    def part(string: str, own: Array) -> Textbox:
+        fine = fine_textbox(np.compress(own, text.strokes).tolist(), graph, box.angle)
+        return replace(text, string=string, box=fine.box, strokes=fine.strokes, charboxes=fine.charboxes)
+
+    return [part(text.string[:-1], ~is_raised), part(digit, is_raised)]

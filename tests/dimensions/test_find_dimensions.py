@@ -68,7 +68,9 @@ def test_only_the_part_is_left_as_geometry_and_at_true_size(iso_plate):
 def test_definition_points_are_corners_of_the_part(iso_plate):
     drawing = finished(iso_plate)
     ends = {end for stroke in drawing.strokes for end in (stroke.shape.start, stroke.shape.end)}
-    assert all(origin in ends for dimension in drawing.dimensions for origin in dimension.figure.origins)
+    origins = [origin for dimension in drawing.dimensions for origin in dimension.figure.origins]
+    assert len(origins) == 2 * len(drawing.dimensions) > 0
+    assert all(min(math.dist(origin, end) for end in ends) < 1e-9 for origin in origins)
 
 
 def test_options_overrule_standard_scale_and_units(iso_plate):

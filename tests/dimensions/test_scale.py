@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from cadconv.core.plane import Box
+from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.readings import Reading
 from cadconv.dimensions.scale import find_ratios, without_lost_points
@@ -66,6 +68,7 @@ def test_too_little_agreement_is_no_scale(values, lengths):
 )
 def test_units(texts, notes, standard, building, units):
     readings = [Reading((text,), text, parse(text), 1, 1) for text in texts]
+    notes = [Textbox(Box((0, 0), 0, 9, 3), string=note, is_read=True) for note in notes]
     assert guess_units(readings, notes, standard, building)[0] == units
 
 

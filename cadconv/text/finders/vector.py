@@ -12,13 +12,7 @@ from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
 from cadconv.graph.extents import strokes_within
-from cadconv.text.charboxes import (
-    POSSIBLE,
-    SNUG,
-    charboxes,
-    rows_of_strokes,
-    unmarked_characters,
-)
+from cadconv.text.charboxes import POSSIBLE, SNUG, charboxes, rows_of_strokes, unmarked_characters
 from cadconv.text.grouping import clear_of_limits, joined, neighbours, rows_through
 from cadconv.text.refine import along_its_line, lengthened
 from cadconv.text.splitting import parted, tick_references

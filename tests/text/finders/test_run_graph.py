@@ -10,7 +10,8 @@ from cadconv.text.finders.voronoi.run_graph import RunGraph
 def test_runs_lose_nothing_and_connect_as_the_pixels_do(share):
     ink = np.random.default_rng(1).random((600, 37)) < share
     runs = RunGraph.of(ink.astype(np.uint8), 1)
-    assert (runs.image() == ink).all()
+    pixels = [[y, x] for y, *run in zip(runs.rows, runs.starts, runs.stops, strict=True) for x in range(*run)]
+    assert pixels == np.argwhere(ink).tolist()
     count, labels = cv2.connectedComponents(ink.astype(np.uint8), connectivity=8)
     assert len(set(runs.components())) == count - 1
     assert len(set(zip(runs.components(), labels[runs.rows, runs.starts], strict=True))) == count - 1

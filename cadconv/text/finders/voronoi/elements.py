@@ -70,17 +70,8 @@ def measure(runs: RunGraph, labels: Array, scan: Scan) -> tuple[list[Array], Arr
         (x, y), (one, other), degrees = cv2.minAreaRect(hull)
         angle = math.radians(degrees + 90 * (other > one))
         hulls.append(hull[:, 0].astype(float))
-        rows.append(
-            (
-                x,
-                y,
-                max(one, other) + 1,
-                min(one, other) + 1,
-                angle,
-                cv2.contourArea(hull),
-                cv2.arcLength(hull, True),
-            )
-        )
+        sides = max(one, other) + 1, min(one, other) + 1
+        rows.append((x, y, *sides, angle, cv2.contourArea(hull), cv2.arcLength(hull, True)))
     table = np.array(rows).reshape(-1, 7)
     long, short, outline = table[:, 2], table[:, 3], table[:, 6] + math.pi
     area = table[:, 5] + outline / 2  # the hull runs through the centres of the outer pixels

@@ -22,9 +22,9 @@ import networkx as nx
 import numpy as np
 
 from cadconv.core.arrays import places_within
-from cadconv.core.plane import Array
 from cadconv.core.scan import EDGE, Scan
 from cadconv.graph.voronoi import neighbours
+from cadconv.patterns.course import fit_line
 from cadconv.text.finders.voronoi.elements import Element, Kind, find_elements
 from cadconv.text.finders.voronoi.run_graph import RunGraph
 
@@ -192,7 +192,7 @@ def _strings(elements: list[Element], graph: nx.Graph) -> list[list[int]]:
             return not joins.degree(b) and math.dist(elements[a].centre, elements[b].centre) > 0.1 * size
         # What is joined to the neighbour must carry the string on as well, or it is another row.
         onward = [b, *(i for i in joins[b] if elements[i].size > size / SIZE_RATIO)]
-        aside = max(_aside(np.array(full), elements[i].centre) for i in onward)
+        aside = fit_line(np.array(full)).strays(np.array([elements[i].centre for i in onward]))
         return aside < (0.75 if is_mark else 0.5) * size
 
     joins = _joined(graph, alike)
@@ -202,11 +202,3 @@ def _strings(elements: list[Element], graph: nx.Graph) -> list[list[int]]:
         for group in nx.connected_components(joins)
         if max(elements[i].chance(Kind.SYMBOL) for i in group) > 0.5
     ]
-
-
-def _aside(centres: Array, other: tuple[float, float]) -> float:
-    """How far a point lies from the line through some centres."""
-    middle = centres.mean(axis=0)
-    (xx, xy), (_, yy) = (centres - middle).T @ (centres - middle)
-    angle = math.atan2(2 * xy, xx - yy) / 2
-    return abs(math.cos(angle) * (other[1] - middle[1]) - math.sin(angle) * (other[0] - middle[0]))

@@ -17,7 +17,6 @@ STRIP = 512
 class RunGraph:
     """The runs of an image, and which of them touch."""
 
-    shape: tuple[int, int]
     rows: Array
     starts: Array
     stops: Array
@@ -39,15 +38,7 @@ class RunGraph:
         counts = np.searchsorted(starts, stops + pitch, side="right") - first
         upper = np.repeat(np.arange(len(starts)), counts)
         lower = first[upper] + places_within(counts)
-        return cls(
-            (image.shape[0], image.shape[1]), starts // pitch, starts % pitch, stops % pitch, upper, lower
-        )
-
-    def image(self) -> Array:
-        """The ink again, as booleans."""
-        steps = np.zeros((self.shape[0], self.shape[1] + 1), np.int8)
-        steps[self.rows, self.starts], steps[self.rows, self.stops] = 1, -1
-        return steps.cumsum(axis=1, dtype=np.int8)[:, :-1] > 0
+        return cls(starts // pitch, starts % pitch, stops % pitch, upper, lower)
 
     def nodes(self) -> Array:
         """Which runs are nodes: there the ink begins, ends, forks or joins. The others lie along edges."""

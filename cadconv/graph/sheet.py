@@ -1,21 +1,25 @@
-"""The sheet as the search for dimensions sees it: along one line at a time."""
+"""The sheet as a search for annotation sees it: along one line at a time."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from cadconv.core.axis import Axis, around, bearing, runs
-from cadconv.core.plane import Array, Box
-from cadconv.core.primitives import Arc, Bar
+from cadconv.core.plane import Array, Box, Point, point
+from cadconv.core.primitives import Arc, Bar, Polyline, Primitive
 from cadconv.core.sampling import darkest_along
 from cadconv.core.scan import Scan
-from cadconv.graph import Owner, PrimitiveGraph
+from cadconv.graph.primitive_graph import Owner, PrimitiveGraph
 
 INK = 0.4
 """The darkness from which a faded line still counts as drawn."""
 WIDEST_BREAK = 0.45
 """A line that is missing for fewer character heights has only faded, or is dashed."""
+SAME_PEN = 1.4
+"""The most by which widths of one pen differ, as a factor."""
 LETTERING = (Owner.TEXT, Owner.UNREAD)
 
 
@@ -84,33 +88,42 @@ class Sheet:
         found = []
         for number in self.graph.near(around(axis.at(start), axis.at(stop), margin=slack)):
             wire = self.graph[number]
-            if self.graph.owner(number) in LETTERING and wire.length < 1.5 * self.height:
+            is_letter = self.graph.owner(number) in LETTERING and wire.length < 1.5 * self.height
+            if is_letter or not isinstance(wire, Bar | Arc):
                 continue
-            if isinstance(wire, Bar):
-                found += _bar_crossings(axis, wire, number)
-            elif isinstance(wire, Arc):
-                found += _arc_crossings(axis, wire, number)
-        return [c for c in found if start <= c.along <= stop and c.shortfall <= slack]
+            for along in _meetings(axis, wire):
+                if start <= along <= stop:
+                    own, shortfall = tangent(wire, axis.at(along))
+                    found += [Crossing(along, number, own.angle, shortfall)] * (shortfall <= slack)
+        return found
 
 
-def _bar_crossings(axis: Axis, bar: Bar, number: int) -> list[Crossing]:
-    own = Axis(bar.start, bar.angle)
-    along = axis.meets(own)
-    if along is None:
-        return []
-    place = own.local(axis.at(along))[0]
-    return [Crossing(along, number, own.angle, max(-place, place - bar.length, 0.0))]
+def is_heavier(shape: Primitive, pen: float) -> bool:
+    """Whether it is drawn with a heavier pen than this."""
+    return shape.width > SAME_PEN * pen + 0.5
 
 
-def _arc_crossings(axis: Axis, arc: Arc, number: int) -> list[Crossing]:
-    middle, aside = axis.local(arc.centre)
-    if abs(aside) >= arc.radius:
-        return []
-    found = []
-    for sign in (-1, 1):
-        along = middle + sign * math.sqrt(arc.radius**2 - aside**2)
-        angle = bearing(arc.centre, axis.at(along))
-        past = (angle - arc.start_angle) % math.tau
-        shortfall = max(min(past - arc.sweep, math.tau - past), 0.0) * arc.radius
-        found.append(Crossing(along, number, angle + math.pi / 2, shortfall))
-    return found
+def tangent(wire: Bar | Arc | Polyline, near: Point) -> tuple[Axis, float]:
+    """The wire's line at its place nearest to a point, and by how much the wire stops short of that place."""
+    if isinstance(wire, Arc):
+        angle = bearing(wire.centre, near)
+        past = (angle - wire.start_angle) % math.tau
+        shortfall = max(min(past - wire.sweep, math.tau - past), 0.0) * wire.radius
+        return Axis(wire.at(angle), angle + math.pi / 2), shortfall
+    if isinstance(wire, Polyline):
+        points = np.array(wire.points)
+        k = int(np.hypot(*((points[1:] + points[:-1]) / 2 - near).T).argmin())
+        wire = Bar(point(points[k]), point(points[k + 1]), wire.width)
+    axis = Axis(wire.start, wire.angle)
+    along = axis.local(near)[0]
+    return axis, max(-along, along - wire.length, 0.0)
+
+
+def _meetings(axis: Axis, wire: Bar | Arc) -> list[float]:
+    """How far along the axis it meets the wire's line or circle."""
+    if isinstance(wire, Bar):
+        along = axis.meets(Axis(wire.start, wire.angle))
+        return [] if along is None else [along]
+    middle, aside = axis.local(wire.centre)
+    square = wire.radius**2 - aside**2
+    return [middle - math.sqrt(square), middle + math.sqrt(square)] if square > 0 else []
