@@ -5,6 +5,7 @@ import numpy as np
 from cadconv.core.primitives import Bar
 from cadconv.graph.contact import touching_pairs
 from cadconv.networks.recognisers import BLANK, Frames
+from cadconv.patterns.walking import walk
 from cadconv.text.decode import likeliest, probabilities
 from cadconv.vectorize.grow import grow_wires
 from cadconv.vectorize.remains import loose_strokes
@@ -14,5 +15,6 @@ if __name__ == "__main__":
     grow_wires(blank, blank, table, np.zeros((0, 6)), 1.0)
     loose_strokes(blank, table, np.zeros(1, np.int64), 1.0, 1.0)
     touching_pairs([Bar((0, 0), (9, 0), 1), Bar((0, 0), (0, 9), 1)])
+    walk(np.frombuffer(b" ", np.uint8), 0, 0, np.ones(1), 1.0, 1, 1.0)
     frames = Frames((BLANK,), np.ones((1, 1)))
     probabilities(frames, list(likeliest(frames)), str.strip)

@@ -117,7 +117,9 @@ def _with_figures(assembly: Assembly, sheet: Sheet) -> list[Accepted]:
         sure = sureness(each.verdict, rivals, conventions.to_scale, agreeing[each.verdict.reading.text] - 1)
         figure = figure_of(each, extensions, frame)
         is_supposed = len(figure.arrowheads) < (2 if each.features.get("unfitted_arc") else 1)
-        if len(each.verdict.reading.text) == 1 or is_supposed:  # some line or arc agrees with any stray value
+        is_of_a_detail = each.features.get("in_a_detail") and not each.verdict.reading.words
+        if len(each.verdict.reading.text) == 1 or is_supposed or is_of_a_detail:
+            # Some line, arc or view agrees with any stray number, so the pairing must vouch for itself.
             sure = min(sure, 1 / (1 + math.exp(LEAST_SCORE - each.score)))
         flags = bool(frame), leaders.is_measured, not each.features["deviation_left"]
         found.append(Accepted(leaders.kind, textbox, each.verdict, figure, sure, *flags))

@@ -243,7 +243,8 @@ def _with_size(candidate: Candidate, conventions: Conventions) -> Candidate | No
         chamfer = propose.on_chamfer(candidate.leaders)
         return replace(candidate, leaders=chamfer) if chamfer else None
     kind = {"R": "radius", "Ø": "diameter"}.get(value.sign.lstrip("S")) if value else None
-    if not (value and value.nominal and kind and conventions.ratios):
+    is_unseen = kind == "diameter" and candidate.leaders.features["implied_head"]  # a fillet may be too small
+    if is_unseen or not (value and value.nominal and kind and conventions.ratios):
         return None
     length = value.nominal / conventions.ratios[0].value_per_pixel
     if length > 2 * max(candidate.leaders.sheet.scan.darkness.shape):

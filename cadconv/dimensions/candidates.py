@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from cadconv.core.axis import Axis, around, bearing, is_readable, slant, turn
 from cadconv.core.plane import Array, Point, point
@@ -145,7 +146,7 @@ def sized(callout: LeaderSet, kind: str, length: float) -> LeaderSet:
     radius, options = length if kind == "radius" else length / 2, []
     for way in 1, -1:
         centre = head.axis.at(way * radius)
-        angles = head.shape.angle + math.pi * (way > 0) + np.linspace(-1, 1, 17) * ARC_SEEN
+        angles = head.shape.angle + math.pi * (way > 0) + np.linspace(-1, 1, 65) * ARC_SEEN
         rays = np.column_stack([np.cos(angles), np.sin(angles)])
         inked, *beside = (
             sheet.scan.sample(rays[:, None] * (radius + (off + ACROSS) * sheet.pen) + centre).max(axis=1)
@@ -153,7 +154,7 @@ def sized(callout: LeaderSet, kind: str, length: float) -> LeaderSet:
         )
         clutter = min(float(side.mean()) for side in beside)  # in hatching any arc is inked
         inked = inked * (1 - max(clutter - 0.3, 0))
-        options.append((max(float(inked[k : k + 9].min()) for k in range(9)), float(inked.mean()), centre))
+        options.append((float(sliding_window_view(inked, 33).min(axis=1).max()), float(inked.mean()), centre))
     unbroken, seen, centre = max(options, key=lambda option: option[0] + option[1])
     is_measured = (unbroken > 0.5 or seen > DASHED) and radius > SMALLEST_ARC * sheet.pen
     more = {"unfitted_arc": 1.0, "unseen_arc": 1 - seen}

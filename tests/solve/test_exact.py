@@ -6,7 +6,7 @@ import ezdxf
 import numpy as np
 import pytest
 from dimensioned import LABELS, converted, converted_plate, dimensioned_plate
-from drafting import Sheet, diameter, linear, plot
+from drafting import Sheet, arrowhead, diameter, linear, plot
 from pytest import approx
 
 import cadconv
@@ -122,3 +122,28 @@ def test_a_length_to_the_middle_of_a_wall_centres_the_wall_on_it():
     plumb = (s.shape for s in drawing.strokes if s.shape.start[0] == s.shape.end[0])
     left, one, other, _ = sorted(bar.start[0] * drawing.scale.factor for bar in plumb)
     assert (one + other) / 2 - left == approx(35, **EXACTLY)
+
+
+def test_a_diameter_that_is_drawn_on_one_side_is_solved_from_its_axis():
+    sheet = Sheet(150, 100)
+    sheet.polyline([(25, 40), (25, 80), (115, 80), (115, 65.1), (70, 65.1)])
+    sheet.line((20, 40), (135, 40), "center")
+    linear(sheet, (25, 80), (115, 80), 8, "90")
+    linear(sheet, (25, 40), (25, 80), 12, "40")
+    linear(sheet, (70, 65.1), (115, 65.1), -8, "45")
+    sheet.ink([(116, 65.1), (130, 65.1)])
+    sheet.ink([(128, 36), (128, 65.1)])
+    arrowhead(sheet, (128, 65.1), 90)
+    sheet.text("Ø50", (125, 52.5), angle=90, centred=True)
+    drawing = converted(sheet)
+    assert [d.is_exact for d in drawing.dimensions if d.text == "Ø50"] == [True]
+    levels = sorted({s.shape.start[1] for s in drawing.strokes if s.shape.start[1] == s.shape.end[1]})
+    assert (np.array(levels) - levels[0]) * drawing.scale.factor == approx([0, 25, 40], **EXACTLY)
+
+
+def test_a_doubtful_dimension_stays_on_its_circle_when_that_is_solved():
+    drawn = converted(dimensioned_plate(), geometry="drawn")
+    (hole,) = [d for d in drawn.dimensions if d.text == "Ø9"]
+    solved = solve(replace(drawn, dimensions=(*drawn.dimensions, replace(hole, status="doubtful"))))
+    assert solved.dimensions[-1].why_inexact == "it is in doubt"
+    assert solved.dimensions[-1].figure.extent * solved.scale.factor == approx(9, **EXACTLY)
