@@ -10,6 +10,7 @@ from drafting import Sheet, arrowhead, diameter, linear, plot
 from pytest import approx
 
 import cadconv
+from cadconv.core.primitives import Bar
 from cadconv.solve import moves, solve
 
 EXACTLY = {"abs": 1e-6}
@@ -137,7 +138,8 @@ def test_a_diameter_that_is_drawn_on_one_side_is_solved_from_its_axis():
     sheet.text("Ø50", (125, 52.5), angle=90, centred=True)
     drawing = converted(sheet)
     assert [d.is_exact for d in drawing.dimensions if d.text == "Ø50"] == [True]
-    levels = sorted({s.shape.start[1] for s in drawing.strokes if s.shape.start[1] == s.shape.end[1]})
+    bars = [stroke.shape for stroke in drawing.strokes if isinstance(stroke.shape, Bar)]
+    levels = sorted({bar.start[1] for bar in bars if bar.start[1] == bar.end[1] and bar.length > 200})
     assert (np.array(levels) - levels[0]) * drawing.scale.factor == approx([0, 25, 40], **EXACTLY)
 
 
