@@ -15,6 +15,9 @@ import numpy as np
 
 from cadconv.core.plane import Array, Bounds, Point, bounds_of
 
+JOINED = 0.01
+"""In pixels: ends that are so close are one corner. Squaring up brings those that meet closer still."""
+
 
 def _steps(length: float, step: float) -> Array:
     count = max(math.ceil(length / step), 1)

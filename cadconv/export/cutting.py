@@ -12,10 +12,10 @@ import shapely
 
 from cadconv.core.drawing import Drawing, Layer, Stroke
 from cadconv.core.plane import Array, Point, point
-from cadconv.core.primitives import Arc, Bar, Fill, Wire
+from cadconv.core.primitives import JOINED, Arc, Bar, Fill, Wire
 from cadconv.errors import NoDrawingError
 from cadconv.export.bulges import segment, vertices_of
-from cadconv.export.join import MEET, WIDEST_GAP, Outline, join_outlines
+from cadconv.export.join import WIDEST_GAP, Outline, join_outlines
 from cadconv.export.layers import only
 from cadconv.vectorize.pens import OTHER_PEN, thickest_pen
 
@@ -99,7 +99,7 @@ def _chains(wires: Sequence[Wire]) -> list[tuple[list[Plain], bool]]:
     chains: list[tuple[list[Plain], bool]] = []
     for wire in (stroke.shape for stroke in alone):
         assert not isinstance(wire, Fill)
-        closed = math.dist(wire.start, wire.end) <= MEET
+        closed = math.dist(wire.start, wire.end) <= JOINED
         if isinstance(wire, Plain):
             chains.append(([wire], closed))
         else:
@@ -120,7 +120,7 @@ def _track(chain: Sequence[Plain]) -> shapely.MultiLineString:
 
 
 def _area(loop: Sequence[Plain]) -> shapely.Geometry:
-    return shapely.build_area(shapely.union_all(_track(loop), grid_size=MEET))
+    return shapely.build_area(shapely.union_all(_track(loop), grid_size=JOINED))
 
 
 def _outer_edges(wires: Sequence[Plain], pen: float) -> Iterator[list[Plain]]:
@@ -132,7 +132,7 @@ def _outer_edges(wires: Sequence[Plain], pen: float) -> Iterator[list[Plain]]:
         tracks.append(shapely.LineString([beyond[0], *points, beyond[1]]))
     tree = shapely.STRtree(tracks)
     faces = shapely.get_parts(
-        shapely.polygonize(shapely.get_parts(shapely.union_all(tracks, grid_size=MEET)))
+        shapely.polygonize(shapely.get_parts(shapely.union_all(tracks, grid_size=JOINED)))
     )
     for part in shapely.get_parts(shapely.union_all([_filled(face) for face in faces if face.area > pen**2])):
         for view in _views(part, faces, pen):
@@ -180,7 +180,7 @@ def _left_open(
         off = [
             w
             for w in chain
-            if not len(cut.query(shapely.Point(w.sample(w.length / 1.5 + MEET)[1]), "dwithin", pen))
+            if not len(cut.query(shapely.Point(w.sample(w.length / 1.5 + JOINED)[1]), "dwithin", pen))
         ]
         if (length := sum(wire.length for wire in off)) > shortest:
             tips = [at for wire in off for at in (wire.start, wire.end)]

@@ -11,11 +11,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from cadconv.core.drawing import Layer, Stroke
-from cadconv.core.primitives import Fill, Wire
+from cadconv.core.primitives import JOINED, Fill, Wire
 from cadconv.export.bulges import Vertex, backwards, vertices_of
 
-MEET = 0.01
-"""Ends this close, in pixels, are one corner. Squaring up leaves ends that meet far closer."""
 WIDEST_GAP = 2.5
 """In their pens: ends that are left over meet across so much, where the pen was lifted or overshot."""
 
@@ -57,7 +55,7 @@ def _joinable(stroke: Stroke) -> Wire | None:
     shape = stroke.shape
     if stroke.layer is not Layer.GEOMETRY or stroke.linetype or isinstance(shape, Fill):
         return None
-    return None if math.dist(shape.start, shape.end) <= MEET else shape
+    return None if math.dist(shape.start, shape.end) <= JOINED else shape
 
 
 def _entered(wire: Wire, side: int) -> list[Vertex]:
@@ -83,9 +81,9 @@ def _partners(paths: dict[End, list[Vertex]], wires: Wires) -> dict[End, End]:
         a, b, gap = ends[i], ends[j], math.dist(places[i], places[j])
         one, other = wires[a[0]], wires[b[0]]
         width, shorter = min(one.width, other.width), min(one.length, other.length)
-        if gap <= max(MEET, min(WIDEST_GAP * width, shorter / 3)):
+        if gap <= max(JOINED, min(WIDEST_GAP * width, shorter / 3)):
             ranked.append(
-                (gap * (gap > MEET), -width, math.cos(_heading(paths[a]) - _heading(paths[b])), a, b)
+                (gap * (gap > JOINED), -width, math.cos(_heading(paths[a]) - _heading(paths[b])), a, b)
             )
     partners: dict[End, End] = {}
     for *_, a, b in sorted(ranked):

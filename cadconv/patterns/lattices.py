@@ -1,4 +1,7 @@
-"""Hatches of dashes or dots, as for liquids, screed and lawn: one mark repeated on a lattice."""
+"""Hatches of dashes or dots, as for liquids, screed and lawn: one mark repeated on a lattice.
+
+Crosses on a lattice are no hatch, but a field of holes.
+"""
 
 from __future__ import annotations
 

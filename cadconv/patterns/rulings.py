@@ -1,5 +1,7 @@
 """Section hatching: which families of parallel bars are hatches, and what region each one fills.
 
+Lines that are square to their edges are never a hatch: they are table rows, stairs and threads.
+
 cell   a piece of paper between walls and hatch lines; it is hatched if it lies beside a hatch line and is
        too narrow for another
 band   half a spacing to each side of a hatch line, which stands in where no wall closes a cell

@@ -1,4 +1,8 @@
-"""The border that frames a drawing. A rectangular part has none of its signs: it is measured from outside."""
+"""The border that frames a drawing: the innermost long line at each edge that few lines cross.
+
+The title block hangs on it, or zone marks surround it, or it holds all dimensions. A rectangular part has
+none of these signs: it is measured from outside.
+"""
 
 from __future__ import annotations
 

@@ -8,9 +8,8 @@ from dataclasses import replace
 
 from cadconv.core.dimension import DimensionSet
 from cadconv.core.drawing import Doubt, Drawing, Layer, Stroke
-from cadconv.core.primitives import Arc, Bar, Ellipse, Fill, Polyline
+from cadconv.core.primitives import JOINED, Arc, Bar, Ellipse, Fill, Polyline
 from cadconv.solve import following, freehand
-from cadconv.solve.joints import JOINED
 from cadconv.solve.regularities import add_regularities
 from cadconv.solve.sizes import Size, Sizes
 from cadconv.solve.sketch import Sketch

@@ -21,8 +21,6 @@ from cadconv.solve.meeting import (
 )
 from cadconv.solve.relations import Tangent, ink_overlap
 
-JOINED = 0.01
-"""In pixels: how closely squaring up brings ends together."""
 ASIDE = 0.7
 """How far to its side a wire's end may be taken, in its own widths."""
 GLANCING = 0.17

@@ -10,9 +10,9 @@ from scipy.spatial import KDTree
 
 from cadconv.core.axis import slant, turn
 from cadconv.core.plane import Point, point
-from cadconv.core.primitives import Bar
+from cadconv.core.primitives import JOINED, Bar
 from cadconv.core.scan import Scan
-from cadconv.solve.joints import JOINED, between
+from cadconv.solve.joints import between
 from cadconv.solve.meeting import Plain, WireIndex, aside, beyond, foot, heading_at, outwards, tip
 from cadconv.vectorize.pens import OTHER_PEN
 

@@ -16,8 +16,7 @@ from scipy.spatial import KDTree
 
 from cadconv.core.arrays import components
 from cadconv.core.plane import Point
-from cadconv.core.primitives import Arc, Bar, Wire
-from cadconv.solve.joints import JOINED
+from cadconv.core.primitives import JOINED, Arc, Bar, Wire
 from cadconv.solve.meeting import WireIndex, is_closed
 from cadconv.solve.system import JOINT, Direction, System, Term, along
 

@@ -3,6 +3,9 @@
 Components of a character's size vote for the lines through their centres. The line that carries the longest
 string is taken first, and its characters' votes are withdrawn. A string may run at any angle; a character
 that touches graphics is lost.
+
+Unlike the paper, each cluster of components has its own accumulator, so that time grows with the text and not
+with the sheet; and collinearity is relaxed across the string, as a range of angles depends on the origin.
 """
 
 from __future__ import annotations

@@ -2,6 +2,7 @@
 
 Every wire is a text-wire candidate until it is eliminated, and candidates that are close grow into
 regions. Eliminated wires are never among a textbox's strokes, which parts text from the graphics it touches.
+Tails and references are told by the ink at a bar's end, since dimensions are assembled after text is read.
 """
 
 from __future__ import annotations

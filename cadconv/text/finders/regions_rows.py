@@ -1,4 +1,7 @@
-"""From a region of text to its rows, for the finders that know only where text is."""
+"""From a region of text to its rows, for the finders that know only where text is.
+
+Their papers stop at regions, but the recogniser reads one row.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,7 @@
 """Text from vectors: D. Dori and W. Liu, "Vector-Based Segmentation of Text Connected to Graphics".
 
-Where the paper takes short strokes for lettering, this takes those that the segmenter has marked.
+Where the paper takes short strokes for lettering, this takes those that the segmenter has marked: dashes,
+hatching and small holes are short too.
 """
 
 from __future__ import annotations
