@@ -31,13 +31,14 @@ def without_seams(wires: Sequence[Plain], scan: Scan) -> list[tuple[int, Plain]]
     loose = _loose_ends(wires)
     tips = np.reshape([tip(wires[end // 2], end % 2) for end in loose], (-1, 2))
     pairs = KDTree(tips).query_pairs(2 * OVERSHOOT * scan.stroke_width, output_type="ndarray")
-    ways = np.linspace(tips[pairs[:, 0]], tips[pairs[:, 1]], 16)
-    is_inked = scan.sample(ways[:, :, None] + scan.stroke_width / 3 * AROUND).max(axis=2).min(axis=0) > 0.5
+    for share in np.linspace(0, 1, 16):  # most pairs are given up at the first paper
+        at = tips[pairs[:, 0]] + share * (tips[pairs[:, 1]] - tips[pairs[:, 0]])
+        pairs = pairs[scan.sample(at[:, None] + scan.stroke_width / 3 * AROUND).max(axis=1) > 0.5]
     places: dict[int, Point] = {}
     sides: list[tuple[int, Plain]] = []
     for n in np.argsort(np.hypot(*(tips[pairs[:, 0]] - tips[pairs[:, 1]]).T), kind="stable").tolist():
         ends = loose[pairs[n, 0]], loose[pairs[n, 1]]
-        if is_inked[n] and places.keys().isdisjoint(ends) and (seam := _seam(wires, *ends)):
+        if places.keys().isdisjoint(ends) and (seam := _seam(wires, *ends)):
             places |= zip(ends, seam, strict=True)
             sides += [(ends[0] // 2, Bar(*seam, wires[ends[0] // 2].width))] * (seam[0] != seam[1])
     placed = (between(wire, places.get(2 * n), places.get(2 * n + 1)) or wire for n, wire in enumerate(wires))
