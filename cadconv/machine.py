@@ -11,7 +11,7 @@ from pathlib import Path
 
 ASSUMED_MEMORY = 8 << 30
 """Bytes, on a system that does not tell."""
-ALLOCATIONS_PER_COLLECTION = 500_000
+ALLOCATIONS_PER_COLLECTION = 2_000_000
 M_ARENA_MAX = -8
 """As glibc's malloc.h numbers it."""
 

@@ -21,7 +21,7 @@ BLANK = ""
 """What a recogniser says between characters."""
 USUAL_HEIGHT = 48
 """Rows of the input, for a PP-OCR model that does not fix them."""
-LEAST_PEAK = 1e-5
+LEAST_PEAK = 3e-4
 """A character that is nowhere in a row this likely is dropped; a general alphabet has thousands."""
 SPELLINGS = {
     "Ø": "Øø⌀∅φΦϕ⊘",

@@ -9,8 +9,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
-from cadconv.core.index import index_of
 from cadconv.core.plane import Array, Point
 from cadconv.core.primitives import Arc, Bar
 
@@ -110,15 +110,14 @@ class WireIndex:
             [(*w.centre, w.radius, w.start_angle, w.sweep) if isinstance(w, Arc) else (0,) * 5 for w in wires]
         ).reshape(-1, 5)
         bounds = np.array([w.bounds for w in wires]).reshape(-1, 4)
-        self._tree = index_of(bounds + self.widths[:, None] / 2 * (-1, -1, 1, 1))
+        self._tree = shapely.STRtree(shapely.box(*(bounds + self.widths[:, None] / 2 * (-1, -1, 1, 1)).T))
 
     def near(self, points: Array, reach: Array | float) -> tuple[Array, Array, Array]:
         """For each point within `reach` of a wire's ink: its number, the wire's, and the paper between."""
         reach = np.broadcast_to(reach, len(points))
         if not len(points) or not len(self.widths):
             return np.zeros(0, int), np.zeros(0, int), np.zeros(0)
-        wire, counts = self._tree.intersection_v(points - reach[:, None], points + reach[:, None])
-        point = np.repeat(np.arange(len(points)), counts.astype(np.intp))
+        point, wire = self._tree.query(shapely.box(*(points.T - reach), *(points.T + reach)))
         p, start, end = points[point], self.tips[wire, 0], self.tips[wire, 1]
         way = end - start
         share = np.clip(((p - start) * way).sum(axis=1) / ((way**2).sum(axis=1) + 1e-12), 0, 1)
