@@ -15,7 +15,7 @@ from typing import Any
 
 from cadconv.core.dimension import DimensionSet
 from cadconv.core.text import Textbox
-from cadconv.dimensions.grammar import Value, decimals_of, parse, tidy
+from cadconv.dimensions.grammar import RAISED, Value, decimals_of, parse, tidy
 from cadconv.export.text import escape_mtext, mtext_of
 
 Variables = dict[str, Any]
@@ -26,6 +26,9 @@ NO_LEADING_ZERO, NO_TRAILING_ZEROS = 4, 8
 MOST_PLACES = 6
 NO_OWN_SIGN = "{}<>"
 """An empty prefix, which takes the place of the R or Ø that AutoCAD would add and LibreCAD would not."""
+HAIR = 5e-7
+"""In drawing units. Where a raised 5 follows the number, lengths are scaled to be at most so much short. CAD
+then rounds 1.365 down to the 1.36 that stands before it."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class _Live:
     text: str
     variables: Variables
     value: Value
+    """As far as `<>` shows it, which is without a raised digit."""
     measured: float
     """As a reader without overrides measures it."""
 
@@ -54,6 +58,9 @@ def dimension_texts(
     views = Counter(each.figure.value_per_pixel for each in dimensions if each.figure.value_per_pixel)
     per_pixel = max(views, key=views.__getitem__, default=factor)
     per_pixel = factor if factor in views else per_pixel
+    if any(RAISED[5] in each.text for each in dimensions):
+        longest = max(each.figure.extent for each in dimensions if not each.figure.vertex)
+        per_pixel -= HAIR / longest
     lives = [_live(dimension, per_pixel) for dimension in dimensions]
     sheet = _sheet_format([live for live in lives if live]) | {"dimlfac": per_pixel / factor}
     return sheet, [
@@ -98,7 +105,7 @@ def _printed(rows: tuple[Textbox, ...]) -> str:
 
 def _live(dimension: DimensionSet, per_pixel: float) -> _Live | None:
     """None where AutoCAD could not compute what the paper says."""
-    figure, value = dimension.figure, parse(dimension.text)
+    figure, value = dimension.figure, parse(re.sub(f"[{RAISED}]", "", dimension.text))
     rows = figure.rows
     if value and len(rows) > 1 and value.place[0] > len(rows[0].string):
         # Its sign was read as a row of its own.
@@ -109,7 +116,7 @@ def _live(dimension: DimensionSet, per_pixel: float) -> _Live | None:
     measured = figure.extent * (1 if figure.vertex else per_pixel)
     before, number, after = first[: value.place[0]], first[slice(*value.place)], first[value.place[1] :]
     variables, after = number_format(value, number), escape_mtext(after) + rest
-    if abs(measured - value.nominal) >= (1e-7 if value.notation == "limits" else value.step / 2):
+    if abs(measured - value.nominal) >= (2 * HAIR if value.notation == "limits" else value.step / 2):
         return None
     if value.notation == "limits":
         if not re.fullmatch(

@@ -104,6 +104,20 @@ def test_one_number_format_must_show_every_live_value():
     assert numbers == {"dimlunit": 2, "dimdec": 1, "dimzin": 8, "dimdsep": ord(","), "dimlfac": 1}
 
 
+def test_a_number_before_a_raised_five_is_live_and_rounds_down():
+    def raised(text, measured):
+        return spanning(text, measured, rows=(Textbox(BOX, string=text[:-1]),))
+
+    dimensions = [raised("1.76⁵", 1.765), raised("2.01⁵", 2.017), spanning("4.20", 4.2)]
+    numbers, texts = dimension_texts(dimensions, FACTOR)
+    assert [text for text, _ in texts] == ["<>", "2.01", "<>"]
+    assert [f"{length * numbers['dimlfac']:.{numbers['dimdec']}f}" for length in (1.765, 4.2)] == [
+        "1.76",
+        "4.20",
+    ]
+    assert 1.765 * numbers["dimlfac"] == pytest.approx(1.765, abs=1e-6)
+
+
 def test_deviations_are_stacked_and_limits_follow_their_mean():
     def rows(*placed):
         return tuple(Textbox(Box(at, 0, 60, height), string=string) for string, at, height in placed)

@@ -96,8 +96,15 @@ def plots_of(tmp_path, drawing, change):
     return printed(tmp_path / "ours.dxf"), printed(tmp_path / "changed.dxf")
 
 
-@pytest.mark.parametrize("misprint", [None, "12.5"])
-def test_librecad_prints_the_numbers_of_the_paper(misprint, tmp_path):
+def with_a_raised_five(dimension):
+    """`12.5` as builders write it."""
+    rows = (replace(dimension.figure.rows[0], string="12"),)
+    raised = replace(dimension, text="12⁵", figure=replace(dimension.figure, rows=rows))
+    return raised if dimension.text == "12.5" else dimension
+
+
+@pytest.mark.parametrize(("misprint", "is_raised"), [(None, False), ("12.5", False), (None, True)])
+def test_librecad_prints_the_numbers_of_the_paper(misprint, is_raised, tmp_path):
     def spell_out(doc):
         dimensions = doc.modelspace().query("DIMENSION")
         assert all("<>" in entity.dxf.text for entity in dimensions)
@@ -107,6 +114,8 @@ def test_librecad_prints_the_numbers_of_the_paper(misprint, tmp_path):
 
     drawing = converted_plate()
     assert sorted(dimension.text for dimension in drawing.dimensions) == sorted(LABELS)
+    if is_raised:
+        drawing = replace(drawing, dimensions=tuple(map(with_a_raised_five, drawing.dimensions)))
     live, spelt = plots_of(tmp_path, drawing, spell_out)
     assert (live != spelt).any() == bool(misprint)
 
