@@ -15,6 +15,8 @@ Vertex = tuple[float, float, float]
 """x, y and the bulge of the segment that starts there: the tangent of a quarter of its sweep."""
 ELLIPSE_STEP = math.pi / 12
 """In its parameter, for each pair of arcs."""
+WIDEST_SEGMENT = 4.0
+"""In radians. A wider arc may be joined to its own end, and a closed polyline needs two vertices."""
 
 
 def vertices_of(wire: Wire) -> list[Vertex]:
@@ -24,6 +26,9 @@ def vertices_of(wire: Wire) -> list[Vertex]:
             return [(*wire.start, 0.0), (*wire.end, 0.0)]
         case Arc() if wire.is_circle:
             return [(*wire.start, 1.0), (*wire.at(wire.start_angle + math.pi), 1.0), (*wire.start, 0.0)]
+        case Arc() if wire.sweep > WIDEST_SEGMENT:
+            half, middle = math.tan(wire.sweep / 8), wire.at(wire.start_angle + wire.sweep / 2)
+            return [(*wire.start, half), (*middle, half), (*wire.end, 0.0)]
         case Arc():
             return [(*wire.start, math.tan(wire.sweep / 4)), (*wire.end, 0.0)]
         case Ellipse():

@@ -16,6 +16,8 @@ from cadconv.export.bulges import Vertex, backwards, vertices_of
 
 WIDEST_GAP = 2.5
 """In their pens: ends that are left over meet across so much, where the pen was lifted or overshot."""
+SIDE_BY_SIDE = math.cos(math.radians(5))
+"""Two wires that leave their ends so nearly the same way are two lines, and make no corner."""
 
 End = tuple[int, int]
 """A stroke's number, then 0 for its start or 1 for its end."""
@@ -81,10 +83,9 @@ def _partners(paths: dict[End, list[Vertex]], wires: Wires) -> dict[End, End]:
         a, b, gap = ends[i], ends[j], math.dist(places[i], places[j])
         one, other = wires[a[0]], wires[b[0]]
         width, shorter = min(one.width, other.width), min(one.length, other.length)
-        if gap <= max(JOINED, min(WIDEST_GAP * width, shorter / 3)):
-            ranked.append(
-                (gap * (gap > JOINED), -width, math.cos(_heading(paths[a]) - _heading(paths[b])), a, b)
-            )
+        alike = math.cos(_heading(paths[a]) - _heading(paths[b]))
+        if gap <= JOINED or (gap <= min(WIDEST_GAP * width, shorter / 3) and alike < SIDE_BY_SIDE):
+            ranked.append((gap * (gap > JOINED), -width, alike, a, b))
     partners: dict[End, End] = {}
     for *_, a, b in sorted(ranked):
         if a not in partners and b not in partners:

@@ -36,6 +36,18 @@ def test_an_open_chain_runs_from_end_to_end():
     assert [vertex[0] for vertex in outline.vertices] == [0, 10, 15, 20, 20]
 
 
+def test_two_lines_side_by_side_stay_two():
+    outlines, rest = joined(Bar((0, 0), (200, 0), 5), Bar((0, 9), (200, 9), 5))
+    assert (outlines, len(rest)) == ([], 2)
+
+
+def test_an_arc_that_all_but_closes_keeps_its_round(sheet, written):
+    ring = Stroke(Arc((150, 150), 50, 0.0, math.tau - 0.1, 5))
+    (outline,) = written(sheet(strokes=(ring,)), join=True).modelspace()
+    area = Polygon([point.vec2 for point in make_path(outline).flattening(0.001)]).area
+    assert outline.closed and area == approx(math.pi * 10**2, rel=0.05)
+
+
 def test_a_thin_line_from_a_corner_does_not_open_the_contour():
     spur = Bar((300, 100), (400, 100), 2)
     (outline,), rest = joined(spur, *SLOT)
