@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -17,6 +17,7 @@ from cadconv.errors import NoDrawingError
 from cadconv.export.bulges import segment, vertices_of
 from cadconv.export.join import WIDEST_GAP, Outline, join_outlines
 from cadconv.export.layers import only
+from cadconv.solve.meeting import crossing, foot
 from cadconv.vectorize.pens import OTHER_PEN, thickest_pen
 
 SHORTEST_CONTOUR = 2.0
@@ -89,7 +90,7 @@ def contours_of(drawing: Drawing) -> Contours:
     areas = shapely.STRtree([_area(loop) for loop in loops])
     loops += [c for c, closed in light if closed and len(areas.query(_track(c), "within"))]
     words = shapely.STRtree(shapely.points(np.reshape([text.box.centre for text in drawing.texts], (-1, 2))))
-    loops = [loop for loop in loops if not _is_a_label(loop, words, drawing)]
+    loops = [loop for loop in loops if _area(loop).area > 1 and not _is_a_label(loop, words, drawing)]
     return Contours(loops, _left_open(rest, loops, pen, SHORTEST_CONTOUR * drawing.scan.char_height))
 
 
@@ -153,16 +154,31 @@ def _views(part: shapely.Polygon, faces: Array, pen: float) -> list[shapely.Line
 
 def _along(ring: Array, owners: list[int], wires: Sequence[Plain], pen: float) -> list[Plain]:
     """One segment for each stretch of the ring that follows one wire."""
-    vertices, at = [], 0
-    for owner, run in groupby(owners):
-        count, wire = len(list(run)), wires[owner]
+    starts = [at for at, owner in enumerate(owners) if not at or owner != owners[at - 1]]
+    corners = [_corner(wires[owners[at - 1]], wires[owners[at]], point(ring[at]), pen) for at in starts]
+    vertices = []
+    for (at, stop), (first, last) in zip(
+        pairwise([*starts, len(owners)]), pairwise([*corners, corners[0]]), strict=True
+    ):
         bulge = 0.0
-        if isinstance(wire, Arc):
-            turns = np.unwrap(np.angle((ring[at : at + count + 1] - wire.centre) @ (1, 1j)))
+        if isinstance(wire := wires[owners[at]], Arc):
+            path = np.vstack([first, ring[at : stop + 1], last]) - wire.centre
+            turns = np.unwrap(np.angle(path @ (1, 1j)))
             bulge = math.tan((turns[-1] - turns[0]) / 4)
-        vertices.append((*point(ring[at]), bulge))
-        at += count
-    return [segment(*pair, pen) for pair in pairwise([*vertices, vertices[0]])]
+        vertices.append((*first, bulge))
+    ends = pairwise([*vertices, vertices[0]])
+    return [segment(one, other, pen) for one, other in ends if math.dist(one[:2], other[:2]) > JOINED]
+
+
+def _corner(before: Plain, after: Plain, near: Point, pen: float) -> Point:
+    """Where the two wires truly meet. The ring is only on a grid, and cuts across their arcs."""
+    if before is after:
+        return foot(after, near)
+    shared = [
+        a for a in (before.start, before.end) for b in (after.start, after.end) if math.dist(a, b) < JOINED
+    ]
+    places = (*shared, crossing(before, after, near))
+    return next((at for at in places if at and math.dist(at, near) < WIDEST_GAP * pen), near)
 
 
 def _is_a_label(loop: Sequence[Plain], words: shapely.STRtree, drawing: Drawing) -> bool:
