@@ -6,7 +6,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 from cadconv.core.text import Textbox
@@ -70,8 +70,11 @@ def readings_of(textbox: LogicalTextbox, points: Collection[tuple[str, int]] = (
     own = Reading(
         strings, textbox.spelt(strings), None, 1.0, math.prod(row.confidence for row in textbox.rows)
     )
-    distinct = {reading.text: reading for reading in sorted(found, key=lambda reading: reading.odds)}
-    return sorted(distinct.values(), key=lambda reading: -reading.odds) or [own]
+    distinct: dict[str, Reading] = {}
+    for reading in sorted(found, key=lambda reading: -reading.odds):
+        if (same := distinct.setdefault(reading.text, reading)) is not reading:
+            distinct[same.text] = replace(same, probability=min(same.probability + reading.probability, 1.0))
+    return list(distinct.values()) or [own]
 
 
 def _with_other_points(

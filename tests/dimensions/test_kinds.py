@@ -243,6 +243,14 @@ def test_a_small_raised_tolerance_belongs_to_its_value():
     assert (found.upper, found.lower) == (0.2, -0.2)
 
 
+@pytest.mark.parametrize(("number", "status"), [("65", "verified"), ("7", "doubtful")])
+def test_a_number_over_a_value_casts_doubt_only_if_it_could_be_a_part_of_it(number, status):
+    line_over(sheet := block())
+    sheet.text("38", (66, 78), centred=True)
+    sheet.text(number, (66, 84), centred=True)
+    assert the_one(sheet, "38").status == status
+
+
 def test_numbers_in_a_table_are_no_dimensions_though_they_fit_their_cells():
     sheet = block()
     for column, row in np.ndindex(3, 3):

@@ -1,7 +1,10 @@
 import pytest
 
+from cadconv.core.plane import Box
+from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import parse
-from cadconv.dimensions.readings import Reading
+from cadconv.dimensions.readings import Reading, readings_of
+from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.dimensions.verify import Verdict, sureness
 
 
@@ -14,3 +17,9 @@ def test_a_size_that_the_sheet_repeats_is_surer_only_where_it_agrees():
     assert (alone, repeated) == pytest.approx((0.6, 1.8 / 2.2))
     off_scale = verdict("2.6", 0.6, False)
     assert sureness(off_scale, rivals, 0.9, 2) == pytest.approx(0.6)
+
+
+def test_spellings_that_say_the_same_add_their_chances():
+    row = Textbox(Box((0, 0), 0, 60, 30), string="-27", confidence=0.4, alternatives=(("27", 0.5),))
+    (reading,) = readings_of(LogicalTextbox((row,)))
+    assert (reading.text, reading.probability) == ("27", pytest.approx(0.4))
