@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 import shapely
 
 from cadconv.core.axis import Axis, bearing, slant
-from cadconv.core.dimension import Arrowhead, Figure
+from cadconv.core.dimension import Figure
+from cadconv.core.figure_lines import CRAMPED, head_at, with_arrows, with_extensions
 from cadconv.core.plane import Box, Point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.core.text import Textbox
@@ -20,12 +20,6 @@ from cadconv.graph.sheet import Sheet
 
 ASKEW = 0.05
 """In radians."""
-ROW_GAP = 1.2
-"""In character heights: no line runs between rows that are closer."""
-CLEARANCE = 0.15
-"""In character heights, between a line and a text."""
-CRAMPED = 2.5
-"""In character heights: a shorter length has its arrows outside."""
 SHOULDER = 3.0
 """In character heights: the furthest from its text that a callout's leader bends."""
 
@@ -60,7 +54,8 @@ def length_between(first: Point, second: Point, place: Point, bars: Sequence[Bar
     first, second = sorted((first, second), key=lambda at: line.local(at)[0])
     tips = line.foot(first), line.foot(second)
     figure = Figure(tips=tips, origins=(first, second), angle=line.angle)
-    return _with_extensions(_with_arrows(figure, place, sheet, _has_stub(figure, place, bars, sheet)), sheet)
+    figure = with_arrows(figure, place, sheet.hand, _has_stub(figure, place, bars, sheet))
+    return with_extensions(figure, sheet.hand)
 
 
 def on_a_leader(
@@ -101,7 +96,7 @@ def with_origins(old: Figure, first: Point, second: Point, sheet: Sheet) -> Figu
     if old.vertex or not (is_square and is_dragged) or max(map(math.dist, tips, old.tips)) > sheet.pen:
         return None
     wires = tuple(wire for wire in old.wires if not is_extension(wire, old))
-    return _with_extensions(replace(old, tips=tips, origins=(first, second), wires=wires), sheet)
+    return with_extensions(replace(old, tips=tips, origins=(first, second), wires=wires), sheet.hand)
 
 
 def callout(
@@ -131,7 +126,7 @@ def callout(
         origins=tips,
         angle=axis.angle,
         wires=tuple(wire for wire in wires if wire.length > sheet.pen),
-        arrowheads=(head_at(tips[1], axis.angle + math.pi, sheet),),
+        arrowheads=(head_at(tips[1], axis.angle + math.pi, sheet.hand),),
     )
 
 
@@ -139,7 +134,7 @@ def size_of_circle(circle: Arc, is_radius: bool, place: Point, sheet: Sheet) -> 
     """On the line from the centre to its text."""
     axis = Axis.through(circle.centre, place)
     tips = axis.at(0.0 if is_radius else -circle.radius), axis.at(circle.radius)
-    figure = _with_arrows(Figure(tips=tips, origins=tips, angle=axis.angle), place, sheet)
+    figure = with_arrows(Figure(tips=tips, origins=tips, angle=axis.angle), place, sheet.hand)
     return replace(figure, arrowheads=figure.arrowheads[is_radius:])
 
 
@@ -154,7 +149,7 @@ def angle_between(legs: Sequence[tuple[Bar, Point]], place: Point, sheet: Sheet)
     (start, stop), radius = (bearing(vertex, at) for at in origins), math.dist(vertex, place)
     arc = Arc(vertex, radius, start % math.tau, (stop - start) % math.tau, sheet.pen)
     heads = tuple(
-        head_at(tip, way, sheet)
+        head_at(tip, way, sheet.hand)
         for tip, way in ((arc.start, start - math.pi / 2), (arc.end, stop + math.pi / 2))
     )
     return Figure(
@@ -164,50 +159,3 @@ def angle_between(legs: Sequence[tuple[Bar, Point]], place: Point, sheet: Sheet)
         wires=(arc,),
         arrowheads=heads,
     )
-
-
-def with_gaps(figure: Figure, rows: Sequence[Textbox], height: float) -> Figure:
-    """Its straight lines are broken where they would run through these rows, or between two of them."""
-    boxes = [shapely.Polygon(row.box.corners).buffer(ROW_GAP * height / 2) for row in rows]
-    lettering = shapely.union_all(boxes).buffer((CLEARANCE - ROW_GAP / 2) * height)
-    wires: list[Bar | Arc] = []
-    for wire in figure.wires:
-        line = shapely.LineString([wire.start, wire.end])
-        if isinstance(wire, Arc) or not line.intersects(lettering):
-            wires.append(wire)
-        else:
-            pieces = (
-                piece.coords for piece in shapely.get_parts(line - lettering) if piece.length > height / 2
-            )
-            wires += [Bar(piece[0], piece[-1], wire.width) for piece in pieces]
-    return replace(figure, wires=tuple(wires))
-
-
-def head_at(tip: Point, angle: float, sheet: Sheet, room: float = math.inf) -> Arrowhead:
-    """A filled arrowhead of the sheet's letter height, or as long as there is room for."""
-    length = min(sheet.height, room)
-    return Arrowhead(tip, angle, length, length / 3)
-
-
-def _with_arrows(figure: Figure, place: Point, sheet: Sheet, are_outside: bool = False) -> Figure:
-    line, height = Axis(figure.tips[0], figure.angle), sheet.height
-    is_cramped = are_outside or figure.extent < CRAMPED * height
-    stub, (at, aside) = 2 * height * is_cramped, line.local(place)
-    wires = [Bar(line.at(min(-stub, at)), line.at(max(figure.extent + stub, at)), sheet.pen)]
-    if abs(aside) > height and not 0 < at < figure.extent:
-        wires.append(Bar(line.at(at), place, sheet.pen))
-    heads = (
-        head_at(tip, figure.angle + math.pi * (end == is_cramped), sheet)
-        for end, tip in enumerate(figure.tips)
-    )
-    return replace(figure, wires=tuple(wires), arrowheads=tuple(heads))
-
-
-def _with_extensions(figure: Figure, sheet: Sheet) -> Figure:
-    pairs, beyond = list(zip(figure.origins, figure.tips, strict=True)), sheet.height / 2
-    one, other = (math.dist(*pair) > beyond for pair in pairs)
-    wires = (
-        Bar(origin, Axis.through(origin, tip).at(math.dist(origin, tip) + beyond), sheet.pen)
-        for origin, tip in compress(pairs, (one, other))
-    )
-    return replace(figure, wires=(*figure.wires, *wires), extended=(one, other))

@@ -12,6 +12,7 @@ from cadconv import dimensions
 from cadconv.core.axis import bearing
 from cadconv.core.dimension import DimensionSet, Figure, Leader
 from cadconv.core.drawing import Drawing, Layer, Scale, Stroke
+from cadconv.core.figure_lines import head_at, with_gaps
 from cadconv.core.plane import Bounds, Box, Point, bounds_of, grown
 from cadconv.core.primitives import Arc, Bar, Fill, Polyline
 from cadconv.core.text import Textbox
@@ -83,7 +84,7 @@ class Sizes:
         drawing = clear_of_figure(self.entities.of(plus(without(self.drawing, old), *edges)), figure, sheet)
         ends = [end for wire in figure.wires for end in (wire.start, wire.end)]
         lettering = [*figure.rows, *self._rows_in(bounds_of([*points, *ends]), besides=old)]
-        return self._with(drawing, kind, figures.with_gaps(figure, lettering, sheet.height))
+        return self._with(drawing, kind, with_gaps(figure, lettering, sheet.height))
 
     def _rows_in(self, bounds: Bounds, besides: Sequence[object]) -> list[Textbox]:
         found = self.entities.near(grown(bounds, self.sheet.height), ["dimension", "text"])
@@ -123,7 +124,7 @@ class Sizes:
         if note is None:
             raise NotApplicable("there is no text where it ends")
         band = shapely.LineString(points).buffer(reach)
-        head = figures.head_at(tip, bearing(knee, tip), sheet, room=math.dist(tip, knee) / 2)
+        head = head_at(tip, bearing(knee, tip), sheet.hand, room=math.dist(tip, knee) / 2)
         old = self.entities.near(bounds, ["stroke", "leader"])
         covered = [each.item for each in old if shapely.contains_xy(band, each.outline).all()]
         text = note.item.string if note.what == "text" else note.item.text

@@ -29,8 +29,7 @@ from cadconv.dimensions.ordinates import ordinate_sets
 from cadconv.dimensions.references import extension_lines
 from cadconv.dimensions.results import Accepted, SheetScale, dimension_set, doubt_about, sheet_scale
 from cadconv.dimensions.terminators import find_terminators
-from cadconv.dimensions.textboxes import LogicalTextbox
-from cadconv.dimensions.verify import sureness, verdicts
+from cadconv.dimensions.verify import WIDEST_TOLERANCE, sureness, verdicts
 from cadconv.graph import PrimitiveGraph
 from cadconv.graph.sheet import Sheet
 from cadconv.options import Options
@@ -71,7 +70,7 @@ def find_dimensions(
 ) -> Dimensioning:
     """Claim the strokes of each dimension set and leader. `stated_scale` is the title block's, as part per
     paper."""
-    sheet = Sheet(graph, scan, _digit_height(texts, scan), tabulated)
+    sheet = Sheet(graph, scan, _digit_height(texts, scan), tabulated, options.geometry == "dimensions")
     ends = find_terminators(sheet) if any(text.string for text in texts) else []
     assembly = assemble(ends, texts, sheet, None if options.standard == "auto" else options.standard.upper())
     accepted = _with_figures(assembly, sheet)
@@ -90,7 +89,7 @@ def find_dimensions(
 
     strays = [t for t in texts if not t.is_typed and (not t.is_read or re.fullmatch(r"[\d\W_ØR]+", t.string))]
     index = index_of([text.box.bounds for text in strays])
-    accepted = [replace(a, is_whole=a.is_whole and _is_whole(a.textbox, strays, index)) for a in accepted]
+    accepted = [replace(a, is_whole=a.is_whole and _is_whole(a, strays, index)) for a in accepted]
     size = sheet_scale(accepted, assembly.conventions, texts, sheet, options, known_scale, stated_scale)
     return Dimensioning(sheet, assembly, tuple(accepted), size, tuple(texts), tuple(leaders), options.units)
 
@@ -132,17 +131,26 @@ def _digit_height(texts: Sequence[Textbox], scan: Scan) -> float:
     return median(heights if len(heights) >= 3 else [t.box.height for t in texts] or [scan.char_height])
 
 
-def _is_whole(textbox: LogicalTextbox, strays: Sequence[Textbox], index: Index) -> bool:
+def _is_whole(accepted: Accepted, strays: Sequence[Textbox], index: Index) -> bool:
     """Whether no loose ink, no unread row and no stray figure lies against it. `index` is the strays'."""
+    textbox, height = accepted.textbox, accepted.textbox.rows[0].box.height
     if all(row.is_typed for row in textbox.rows):
         return True
-    height = textbox.rows[0].box.height
     close, far = (textbox.box.grown(a * AGAINST * height, b * AGAINST * height) for a, b in ((1, 1), ASTRAY))
     for text in (strays[n] for n in index.intersection(far.bounds) if strays[n].box not in textbox.ink):
         is_tolerance = re.match("[±+.,]" if text.box.height < 0.85 * height else "[±+]", text.string)
-        if (far if is_tolerance else close).contains([*text.box.corners, text.box.centre]).any():
+        is_against = (far if is_tolerance else close).contains([*text.box.corners, text.box.centre]).any()
+        if is_against and not _is_another_number(text, accepted):
             return False
     return not any(row.has_loose_ink for row in textbox.rows)
+
+
+def _is_another_number(text: Textbox, accepted: Accepted) -> bool:
+    """It is clearly read, stands in another row, and is of a size that suits no tolerance and no limit."""
+    box, own, other = accepted.textbox.box, accepted.verdict.reading.value, parse(text.string)
+    if not (own and other) or is_doubtful(text) or 0 < box.local(text.box.centre)[1] < 1.5 * box.height:
+        return False
+    return min(other.nominal, abs(other.nominal - own.nominal)) > WIDEST_TOLERANCE * own.nominal
 
 
 def verified(found: Dimensioning, figures: Sequence[Figure]) -> tuple[tuple[DimensionSet, ...], list[Doubt]]:

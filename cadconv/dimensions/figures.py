@@ -13,7 +13,7 @@ from cadconv.core.axis import Axis, runs
 from cadconv.core.dimension import Arrowhead, Figure
 from cadconv.core.plane import Array, Box, grown
 from cadconv.core.primitives import Arc, Bar
-from cadconv.dimensions.leaders import Guide, LeaderSet
+from cadconv.dimensions.leaders import ASKEW, Guide, LeaderSet
 from cadconv.dimensions.placement import Placement
 from cadconv.dimensions.references import Extensions
 from cadconv.dimensions.score import ScoredCandidate
@@ -24,8 +24,9 @@ LONGEST_STUB = 3.5
 """Of a line that runs on past its tip without leading to the text."""
 FRAME_MARGIN = 1.1
 
-OFF_SQUARE = 0.6
-"""A line that strays from level or plumb by less than so many pens was meant to be."""
+OFF_SQUARE, UNSTEADY = 0.6, 3.0
+"""In pens: a line that strays from level or plumb by less than the first was meant to be so, and by less than
+the second from square to a longer reference."""
 
 
 def figure_of(match: ScoredCandidate, extensions: Extensions, frame: tuple[Bar, ...]) -> Figure:
@@ -51,7 +52,7 @@ def figure_of(match: ScoredCandidate, extensions: Extensions, frame: tuple[Bar, 
     return Figure(
         tips=leaders.tips,
         origins=(origins[0], origins[1]),
-        angle=squared(leaders.axis.angle, max(leaders.line.length, height), leaders.sheet.pen),
+        angle=_direction(leaders),
         vertex=leaders.vertex,
         radius=leaders.radius,
         extended=(extended[0], extended[1]),
@@ -72,6 +73,18 @@ def _lost_head(leaders: LeaderSet) -> list[Arrowhead]:
     outline = np.array(twin.outline)
     inner = (3 * outline + outline.mean(axis=0)) / 4 if twin.filled else outline * 0.6 + np.multiply(tip, 0.4)
     return [twin] if leaders.sheet.scan.sample(inner).min() > INK else []
+
+
+def _direction(leaders: LeaderSet) -> float:
+    """In which it measures. A long reference, if nearly square to it, tells that better than a short line."""
+    sheet, angle, own = leaders.sheet, leaders.axis.angle, max(leaders.line.length, leaders.sheet.height)
+    turns = {own: 0.0}
+    for bar in (sheet.graph[each.number] for each in leaders.references if each and leaders.kind == "linear"):
+        if isinstance(bar, Bar):
+            turn = math.remainder(bar.angle + math.pi / 2 - angle, math.pi)
+            turns |= {bar.length: turn} if abs(turn) < min(ASKEW, UNSTEADY * sheet.pen / own) else {}
+    longest = max(turns)
+    return squared(angle + turns[longest], longest, sheet.pen)
 
 
 def squared(angle: float, length: float, pen: float) -> float:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cadconv.core.axis import Axis, around, bearing, runs
+from cadconv.core.figure_lines import Hand
 from cadconv.core.plane import Array, Box, Point, point
 from cadconv.core.primitives import Arc, Bar, Polyline, Primitive
 from cadconv.core.sampling import darkest_along
@@ -45,10 +46,16 @@ class Sheet:
     """Of the digits of its dimensions."""
     tabulated: frozenset[Box] = frozenset()
     """The texts that stand in a table or the title block."""
+    is_freehand: bool = False
+    """Whether the user has said that it is a sketch."""
 
     @property
     def pen(self) -> float:
         return self.scan.stroke_width
+
+    @property
+    def hand(self) -> Hand:
+        return Hand(self.height, self.pen)
 
     def inked(self, points: Array) -> Array:
         """For a grid from `Axis.grid`: whether each cross-section holds ink."""

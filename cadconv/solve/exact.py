@@ -13,6 +13,7 @@ from cadconv.solve import following, freehand
 from cadconv.solve.regularities import add_regularities
 from cadconv.solve.sizes import Size, Sizes
 from cadconv.solve.sketch import Sketch
+from cadconv.solve.stated_arcs import with_stated_arcs
 from cadconv.solve.system import Solution, Solver
 
 PART = (Layer.GEOMETRY, Layer.HIDDEN, Layer.CENTER)
@@ -26,13 +27,20 @@ def solve(drawing: Drawing, *, redraw: bool = False) -> Drawing:
 
     That joins lines loosely, which can tie a crowded drawing into a knot that has no solution.
     """
+    drawing = with_stated_arcs(drawing)
     solved = _solved(drawing, redraw=False)
     if not redraw:
         return solved
     redrawn = _solved(drawing, redraw=True)
-    if sum(d.is_exact for d in redrawn.dimensions) >= sum(d.is_exact for d in solved.dimensions):
-        return redrawn
-    return replace(solved, notes=(*solved.notes, NOT_REDRAWN))
+    is_worse = sum(d.is_exact for d in redrawn.dimensions) < sum(d.is_exact for d in solved.dimensions)
+    if is_worse or any(isinstance(s.shape, Arc) and s.shape.radius < 0 for s in redrawn.strokes):
+        return replace(solved, notes=(*solved.notes, NOT_REDRAWN))
+    return replace(redrawn, strokes=tuple(s for s in redrawn.strokes if not _has_shrunk_away(s)))
+
+
+def _has_shrunk_away(stroke: Stroke) -> bool:
+    """A step or a scrap between two edges that are now in line."""
+    return isinstance(stroke.shape, Bar | Arc) and stroke.shape.length < JOINED
 
 
 def _solved(drawing: Drawing, redraw: bool) -> Drawing:
@@ -46,14 +54,15 @@ def _solved(drawing: Drawing, redraw: bool) -> Drawing:
         if redraw
         else Sketch(wires)
     )
-    features = Sizes(sketch, max(reach, grain), drawing.scan.char_height)
+    lean = freehand.LEANING / 2 * redraw
+    features = Sizes(sketch, max(reach, grain), drawing.scan.char_height, lean)
     sizes = {
         number: features.add(d.kind, d.figure, _size_of(d, redraw), is_diameter="Ø" in d.modifiers)
         for number, d in enumerate(drawing.dimensions)
         if d.measured is not None and not d.figure.radius
     }
     axes = {k for k, number in enumerate(numbers) if strokes[number].layer is Layer.CENTER}
-    add_regularities(sketch, axes, max(reach, grain))
+    add_regularities(sketch, axes, max(reach, grain), lean)
     if not sketch.system.sums:
         return drawing
     limits = (math.inf, freehand.springs(sketch)) if redraw else (FARTHEST * grain, None)
@@ -104,9 +113,11 @@ def _moved(
     )
     if not with_text:
         return moved
+    dimensions = [freehand.ruled(d, drawing.scan.stroke_width) for d in dimensions]
     boxes = {old.box: new.box for old, new in zip(drawing.dimensions, dimensions, strict=True)}
     return replace(
         moved,
+        dimensions=tuple(dimensions),
         requirements=tuple(following.moved_requirement(each, move) for each in drawing.requirements),
         texts=tuple(following.moved_text(text, move) for text in drawing.texts),
         doubts=tuple(

@@ -1,16 +1,18 @@
-"""What redrawing a sketch needs beyond exact geometry: square edges, and neighbours that follow."""
+"""What redrawing a sketch needs beyond exact geometry: square edges, springs and ruled dimensions."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 from scipy.spatial import Delaunay, QhullError
 
-from cadconv.core.axis import Axis, slant
+from cadconv.core.axis import Axis, bearing, slant
 from cadconv.core.dimension import DimensionSet
+from cadconv.core.figure_lines import Hand, with_arrows, with_extensions, with_gaps
 from cadconv.core.primitives import Bar
 from cadconv.solve.sketch import QUARTER, Sketch
 
@@ -39,6 +41,16 @@ def meant_square(dimensions: Sequence[DimensionSet], reach: float) -> Callable[[
 
 def _lean(angle: float) -> float:
     return min(slant(angle, 0.0), slant(angle, QUARTER))
+
+
+def ruled(dimension: DimensionSet, pen: float) -> DimensionSet:
+    """A length's wavering lines no longer meet what has been redrawn, so it gets straight ones."""
+    figure = dimension.figure
+    if dimension.kind not in ("linear", "aligned") or figure.vertex or "BASIC" in dimension.modifiers:
+        return dimension
+    hand, angle = Hand(figure.rows[0].box.height, pen), bearing(*figure.tips)
+    lines = with_extensions(with_arrows(replace(figure, angle=angle), dimension.box.centre, hand), hand)
+    return replace(dimension, figure=replace(with_gaps(lines, figure.rows, hand.height), angle=figure.angle))
 
 
 def springs(sketch: Sketch) -> sparse.spmatrix | None:

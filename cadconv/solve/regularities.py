@@ -20,15 +20,15 @@ SAME_VIEW = 150
 SET_SQUARE = math.pi / 12
 
 
-def add_regularities(sketch: Sketch, axes: Collection[int], grain: float) -> None:
-    """`axes` are the numbers of the centre lines."""
+def add_regularities(sketch: Sketch, axes: Collection[int], grain: float, lean: float) -> None:
+    """`axes` are the numbers of the centre lines. A row of holes that slopes by less than `lean` is level."""
     error = SAME * grain
     _concentric(sketch, error)
     _parallel(sketch)
     spokes = _on_axes(sketch, axes, error)
     for alike in _equal_radii(sketch):
         centres = [sketch.circles[number].centre for number in alike]
-        _evenly_spaced(sketch, centres, error)
+        _evenly_spaced(sketch, centres, error, lean)
         _evenly_round(sketch, [spokes[centre] for centre in centres if centre in spokes], error)
     for axis in 0, 1:
         edges = _edges(sketch, axis)
@@ -91,13 +91,14 @@ def _equal_radii(sketch: Sketch) -> Iterator[list[int]]:
         yield [number for number in numbers if not sketch.circles[number].ends]
 
 
-def _evenly_spaced(sketch: Sketch, centres: Sequence[Node], error: float) -> None:
+def _evenly_spaced(sketch: Sketch, centres: Sequence[Node], error: float, lean: float) -> None:
     """Equal holes in level and plumb rows."""
     values = sketch.system.values
     for axis in 0, 1:
         rows: list[list[Node]] = []
         for centre in sorted(centres, key=lambda centre: values[centre[1 - axis]]):
-            if rows and values[centre[1 - axis]] - values[rows[-1][0][1 - axis]] < error:
+            apart = np.subtract(sketch.place(centre), sketch.place(rows[-1][0])) if rows else None
+            if apart is not None and apart[1 - axis] < error + lean * abs(apart[axis]):
                 _same(sketch, rows[-1][-1][1 - axis], centre[1 - axis], LIKELY)
                 rows[-1].append(centre)
             else:

@@ -71,9 +71,11 @@ class _Feature:
 class Sizes:
     """Ties dimensions to the features of a sketch."""
 
-    def __init__(self, sketch: Sketch, reach: float, height: float) -> None:
-        """A feature may lie `reach` aside of its extension line. `height` is the characters'."""
-        self.sketch, self.system, self.reach, self.height = sketch, sketch.system, reach, height
+    def __init__(self, sketch: Sketch, reach: float, height: float, lean: float = 0.0) -> None:
+        """A feature may lie `reach` aside of its extension line, and the share `lean` of its distance more.
+        With a lean it is a sketch, whose extension lines will be drawn anew. `height` is the characters'."""
+        self.sketch, self.system = sketch, sketch.system
+        self.reach, self.height, self.lean = reach, height, lean
         self._lines = list(sketch.lines.values())
         self._bars = np.reshape(
             [(sketch.wires[n].start, sketch.wires[n].end) for n in sketch.lines], (-1, 2, 2)
@@ -114,7 +116,7 @@ class Sizes:
             for feature, origin, was in zip((first, second), figure.origins, before, strict=True):
                 shifts.append(np.subtract(self.sketch.place(feature.node), was))
                 is_close = abs(line.local(was)[1] - line.local(origin)[1]) < WIDEST_OFFSET * self.height
-                on_it = was if is_close and not feature.passes else origin
+                on_it = was if (is_close or self.lean) and not feature.passes else origin
                 beside = Axis((0.0, 0.0), angle).local(point(on_it + shifts[-1]))[1]
                 origins.append(Axis((0.0, 0.0), angle).at(system.value_of(feature.terms(direction)), beside))
             moved = Axis(point(figure.tips[1] + np.mean(shifts, axis=0)), angle)
@@ -161,7 +163,8 @@ class Sizes:
             ahead, behind = out.min(axis=1).clip(0) / self.height, -out.max(axis=1).clip(max=0) / self.height
             far = ahead + behind * (1 if abs(outward) < self.reach else 4)
             cost = off / self.reach + np.log1p(NEARNESS * far) + bias
-            return np.where((off < self.reach) & (ahead + behind < FARTHEST_FEATURE), cost, np.inf)
+            is_in_line = off < self.reach + self.lean * (ahead + behind) * self.height
+            return np.where(is_in_line & (ahead + behind < FARTHEST_FEATURE), cost, np.inf)
 
         steps = self._bars[:, 1] - self._bars[:, 0]
         is_across = np.abs(steps @ way) < ASKEW * np.abs(steps @ ray)

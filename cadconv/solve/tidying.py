@@ -15,8 +15,9 @@ from cadconv.core.dimension import DimensionSet, Figure
 from cadconv.core.drawing import Drawing, Layer, Stroke
 from cadconv.core.plane import Array, point
 from cadconv.core.primitives import Arc, Bar
+from cadconv.core.scan import Scan
 from cadconv.solve.freehand import FREEHAND, LEANING
-from cadconv.solve.meeting import Plain, WireIndex
+from cadconv.solve.meeting import Plain, WireIndex, outwards, tip
 from cadconv.solve.sketch import QUARTER
 from cadconv.vectorize.pens import OTHER_PEN
 
@@ -36,41 +37,68 @@ def tidied(drawing: Drawing) -> Drawing:
             wires.append(_straightened(stroke.shape))
         else:
             others.append(stroke)
+    circles = [wire for wire in wires if isinstance(wire, Arc) and wire.is_circle]
+    wires = [wire for wire in wires if not _is_retraced(wire, circles, reach / 2)]
     guides = [axis for each in drawing.dimensions for axis in _guides(each.figure)]
     pen = max((wire.width for each in dimensions for wire in each.figure.wires), default=0.0)
     while loose := _dangling(wires, guides, OTHER_PEN * pen, reach):
         wires = [wire for number, wire in enumerate(wires) if number not in loose]
-    wires = _with_equal_holes(_whole(wires, reach), dimensions)
+    wires = _with_equal_holes(_closed(_whole(wires, reach), reach, drawing.scan), dimensions)
     return replace(drawing, strokes=(*map(Stroke, wires), *others), dimensions=dimensions)
 
 
 def _squared(dimension: DimensionSet) -> DimensionSet:
     figure = dimension.figure
     square = round(figure.angle / QUARTER) * QUARTER
-    if (
-        dimension.kind not in ("linear", "aligned")
-        or figure.vertex
-        or abs(figure.angle - square) > LEANING / 2
-    ):
+    if dimension.kind not in ("linear", "aligned") or figure.vertex or abs(figure.angle - square) > LEANING:
         return dimension
     return replace(dimension, kind="linear", figure=replace(figure, angle=square))
 
 
 def _straightened(wire: Plain) -> Plain:
-    is_bowed = isinstance(wire, Arc) and wire.sweep < SHALLOW and wire.length > 20 * wire.width
+    is_bowed = isinstance(wire, Arc) and wire.sweep < SHALLOW
     return Bar(wire.start, wire.end, wire.width) if is_bowed else wire
+
+
+def _is_retraced(wire: Plain, circles: Sequence[Arc], reach: float) -> bool:
+    """A hand runs on past the start of a circle."""
+    if isinstance(wire, Bar) or wire.is_circle:
+        return False
+    return any(math.dist(c.centre, wire.centre) + abs(c.radius - wire.radius) < reach for c in circles)
 
 
 def _guides(figure: Figure) -> list[Axis]:
     """Its dimension line and its extension lines."""
-    return [Axis(figure.tips[1], figure.angle), *(Axis(tip, figure.angle + QUARTER) for tip in figure.tips)]
+    return [Axis(figure.tips[1], figure.angle), *(Axis(at, figure.angle + QUARTER) for at in figure.tips)]
+
+
+def _loose_ends(index: WireIndex, reach: float) -> Array:
+    """Those that meet nothing in their own pen."""
+    ends, others, _ = index.near(index.tips.reshape(-1, 2), reach)
+    is_met = (others != ends // 2) & (index.widths[others] < OTHER_PEN * index.widths[ends // 2])
+    return np.setdiff1d(np.arange(2 * len(index.widths)), ends[is_met])
+
+
+def _closed(wires: list[Plain], reach: float, scan: Scan) -> list[Plain]:
+    """An edge may have been traced as its extension line from some way before its corner. It is led on along
+    that ink to the loose end that it points at."""
+    loose = _loose_ends(index := WireIndex(wires), reach).tolist()
+    tips = index.tips.reshape(-1, 2)[loose]
+    for end in (end for end in loose if isinstance(wires[end // 2], Bar)):
+        bar = wires[end // 2]
+        way = Axis(tip(bar, end % 2), outwards(bar, end % 2))
+        along, aside = way.of(tips)
+        ahead = along[(along > reach) & (along < bar.length / 4) & (np.abs(aside) < reach)]
+        if len(ahead):
+            across = scan.sample(way.grid(np.arange(ahead.min()), np.linspace(-reach, reach, 9)))
+            if across.max(axis=1).min() > 0.4:
+                wires[end // 2] = Bar(tip(bar, 1 - end % 2), way.at(ahead.min()), bar.width)
+    return wires
 
 
 def _dangling(wires: Sequence[Plain], guides: Sequence[Axis], widest: float, reach: float) -> set[int]:
-    """The bars no wider than `widest` that lie along a guide, and have an end that meets nothing."""
-    index = WireIndex(wires)
-    ends, others, _ = index.near(index.tips.reshape(-1, 2), reach)
-    loose = np.setdiff1d(np.arange(2 * len(wires)), ends[others != ends // 2]) // 2
+    """The bars no wider than `widest` that lie along a guide, and have a loose end."""
+    loose = _loose_ends(index := WireIndex(wires), reach) // 2
     return {
         number
         for number in loose.tolist()

@@ -10,7 +10,7 @@ from drafting import Sheet, arrowhead, diameter, linear, plot
 from pytest import approx
 
 import cadconv
-from cadconv.core.primitives import Bar
+from cadconv.core.primitives import Arc, Bar
 from cadconv.solve import moves, solve
 
 EXACTLY = {"abs": 1e-6}
@@ -35,6 +35,13 @@ def test_the_part_measures_what_its_dimensions_say(tmp_path):
     corners, holes = cut(drawing, tmp_path)
     assert corners == approx(np.array([(0, 0), (0, 45), (70, 45), (80, 0), (80, 35)]), **EXACTLY)
     assert holes == approx(np.array([(12.5, 20, 9), (52.5, 20, 9)]), **EXACTLY)
+
+
+def test_the_outline_is_cut_exactly_where_other_edges_branch_from_it(tmp_path):
+    sheet = dimensioned_plate()
+    sheet.line((68, 38), (68, 83))
+    corners, _ = cut(converted(sheet), tmp_path)
+    assert corners == approx(np.array([(0, 0), (0, 45), (70, 45), (80, 0), (80, 35)]), **EXACTLY)
 
 
 def test_a_solid_modeller_makes_a_face_of_the_solved_outline(tmp_path):
@@ -97,17 +104,34 @@ def test_a_sketch_that_is_not_to_scale_is_redrawn_to_its_sizes(tmp_path):
     assert any(note.startswith("Redrawn to its dimensions: lines moved by up to") for note in drawing.notes)
 
 
-def test_a_sketch_in_wavering_lines_gives_its_plate(tmp_path):
+@pytest.mark.parametrize(
+    ("waver", "waves", "phase"), [(4, (90, 110), 0), (4, (140, 70), 1), (4, (140, 70), 4), (6, (90, 110), 0)]
+)
+def test_a_sketch_in_wavering_lines_gives_its_plate(waver, waves, phase, tmp_path):
     grey = plot(dimensioned_plate(("90", "40", "15", "45", "18", "2×Ø10", "R12")), 250)
     y, x = np.indices(grey.shape, np.float32)
-    grey = cv2.remap(
-        grey, x + 4 * np.sin(y / 90), y + 4 * np.sin(x / 110), cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE
-    )
+    x, y = x + waver * np.sin(y / waves[0] + phase), y + waver * np.sin(x / waves[1] + phase)
+    grey = cv2.remap(grey, x, y, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
     drawing = cadconv.convert(grey, cadconv.Options(dpi=250, geometry="dimensions", units="mm"))
     corners, holes = cut(drawing, tmp_path)
     assert corners == approx(np.array([(0, 0), (0, 40), (78, 40), (90, 0), (90, 28)]), **EXACTLY)
-    assert holes[:, [0, 2]] == approx(np.array([(15, 10), (60, 10)]), **EXACTLY)
-    assert holes[0, 1] == approx(18, **EXACTLY)
+    assert holes == approx(np.array([(15, 18, 10), (60, 18, 10)]), **EXACTLY)
+    for figure in (d.figure for d in drawing.dimensions if d.kind == "linear"):
+        assert set(figure.origins) <= {wire.start for wire in figure.wires}
+        assert [math.sin(2 * wire.angle) for wire in figure.wires] == approx(
+            [0] * len(figure.wires), abs=1e-6
+        )
+
+
+def test_a_radius_bends_the_short_bar_that_its_fillet_was_traced_as():
+    drawn = converted(dimensioned_plate(), geometry="drawn")
+    (fillet,) = [s for s in drawn.strokes if isinstance(s.shape, Arc) and not s.shape.is_circle]
+    ends = (fillet.shape.at(math.radians(angle)) for angle in (38, 52))
+    chord = replace(fillet, shape=Bar(*ends, fillet.shape.width))
+    solved = solve(replace(drawn, strokes=tuple(chord if s is fillet else s for s in drawn.strokes)))
+    arc = solved.strokes[drawn.strokes.index(fillet)].shape
+    assert arc.radius * solved.scale.factor == approx(10, **EXACTLY)
+    assert math.dist(arc.centre, fillet.shape.centre) < 2 and arc.sweep == approx(math.radians(14), abs=0.01)
 
 
 def test_a_length_to_the_middle_of_a_wall_centres_the_wall_on_it():
