@@ -37,9 +37,11 @@ from cadconv.text.doubt import is_doubtful
 
 __all__ = ["Dimensioning", "find_dimensions", "verified", "without_dimension_lines"]
 
-AGAINST, ASTRAY = 0.9, (3.0, 1.5)
-"""Figures within so many heights of a dimension's text may be a part of it, and a tolerance so many times
-further along and across."""
+AGAINST, ASTRAY = (1.45, 0.9), (2.7, 1.35)
+"""In heights, along a dimension's text and across it: figures within the first may be a part of it, and a
+tolerance within the second."""
+UNSURE = 0.5
+"""A dimension that is less sure may be a piece of its neighbour's number."""
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,8 @@ def find_dimensions(
     leaders = notes_on_arrows([end for end in ends if end.shape not in drawn], texts, sheet)
     claim_lines(accepted, leaders, texts, sheet)
 
-    strays = [t for t in texts if not t.is_typed and (not t.is_read or re.fullmatch(r"[\d\W_ØR]+", t.string))]
+    loose = [*texts, *(each.textbox.rows[0] for each in accepted if each.sureness < UNSURE)]
+    strays = [t for t in loose if not t.is_typed and (not t.is_read or re.fullmatch(r"[\d\W_ØR]+", t.string))]
     index = index_of([text.box.bounds for text in strays])
     accepted = [replace(a, is_whole=a.is_whole and _is_whole(a, strays, index)) for a in accepted]
     size = sheet_scale(accepted, assembly.conventions, texts, sheet, options, known_scale, stated_scale)
@@ -136,7 +139,7 @@ def _is_whole(accepted: Accepted, strays: Sequence[Textbox], index: Index) -> bo
     textbox, height = accepted.textbox, accepted.textbox.rows[0].box.height
     if all(row.is_typed for row in textbox.rows):
         return True
-    close, far = (textbox.box.grown(a * AGAINST * height, b * AGAINST * height) for a, b in ((1, 1), ASTRAY))
+    close, far = (textbox.box.grown(along * height, across * height) for along, across in (AGAINST, ASTRAY))
     for text in (strays[n] for n in index.intersection(far.bounds) if strays[n].box not in textbox.ink):
         is_tolerance = re.match("[±+.,]" if text.box.height < 0.85 * height else "[±+]", text.string)
         is_against = (far if is_tolerance else close).contains([*text.box.corners, text.box.centre]).any()

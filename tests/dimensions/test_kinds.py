@@ -251,6 +251,13 @@ def test_a_number_over_a_value_casts_doubt_only_if_it_could_be_a_part_of_it(numb
     assert the_one(sheet, "38").status == status
 
 
+def test_a_figure_after_a_wide_gap_may_be_the_rest_of_the_number():
+    line_over(sheet := block())
+    sheet.text("38", (62, 78), centred=True)
+    sheet.text("6", (71, 78), centred=True)
+    assert "lettering beside it" in the_one(sheet, "38").reason
+
+
 def test_numbers_in_a_table_are_no_dimensions_though_they_fit_their_cells():
     sheet = block()
     for column, row in np.ndindex(3, 3):
