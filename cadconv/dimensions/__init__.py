@@ -27,7 +27,14 @@ from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.notes import notes_on_arrows
 from cadconv.dimensions.ordinates import ordinate_sets
 from cadconv.dimensions.references import extension_lines
-from cadconv.dimensions.results import Accepted, SheetScale, dimension_set, doubt_about, sheet_scale
+from cadconv.dimensions.results import (
+    UNUSED_SIZE,
+    Accepted,
+    SheetScale,
+    dimension_set,
+    doubt_about,
+    sheet_scale,
+)
 from cadconv.dimensions.terminators import find_terminators
 from cadconv.dimensions.verify import WIDEST_TOLERANCE, sureness, verdicts
 from cadconv.graph import PrimitiveGraph
@@ -168,6 +175,9 @@ def verified(found: Dimensioning, figures: Sequence[Figure]) -> tuple[tuple[Dime
     doubts += [
         Doubt("text", t.box, reason, 0.5, t.string) for t in strays if dimensions and not is_doubtful(t)
     ]
+    if found.sheet.is_freehand:
+        loose = (t for t in found.texts if t.is_read and t.box not in found.sheet.tabulated)
+        doubts += [Doubt("text", t.box, UNUSED_SIZE, 0.8, t.string) for t in loose if parse(t.string)]
     if found.size.unit_doubt:
         largest = max(dimensions, key=lambda each: (each.measured or 0) * (each.kind != "angular"))
         doubts.append(Doubt("dimension", largest.box, found.size.unit_doubt, 0.8, largest.text))

@@ -301,7 +301,14 @@ def _conventions(accepted: Sequence[ScoredCandidate], sheet: Sheet, standard: st
     ends = [end for each in accepted for end in each.candidate.leaders.terminators]
     is_building = 2 * sum(not end.shape.points_somewhere for end in ends) > len(ends)
     values, extents, lengths = table[:, 0], table[:, 1], len(set(table[:, 1].tolist()))
-    ratios = find_ratios(values, extents, sheet.pen, is_building=is_building, rivals=len(table) - lengths)
+    ratios = find_ratios(
+        values,
+        extents,
+        sheet.pen,
+        is_building=is_building,
+        is_freehand=sheet.is_freehand,
+        rivals=len(table) - lengths,
+    )
     if not is_building:
         ratios = without_lost_points(ratios, values, extents, table[:, 2:], sheet.pen)
     sure = [each.candidate.placement for each in accepted if each.score > LEAST_SCORE]

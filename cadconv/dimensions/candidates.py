@@ -17,9 +17,9 @@ from cadconv.dimensions.leaders import ASKEW, Features, LeaderSet
 from cadconv.dimensions.terminators import TIP_ERROR, Terminator
 from cadconv.graph.sheet import Crossing, Sheet
 
-OUT_OF_LINE, BOW, WAVER = 0.2, 0.012, 0.04
-"""By how many character heights, beside a pen, two tails of a pair may miss each other; by what share of
-their distance; and in a sketch by what more of the way that is not one bar."""
+OUT_OF_LINE, BOW, FREEHAND = 0.2, 0.012, 0.1
+"""By how many character heights, beside a pen, two tails of a pair may miss each other, and by what share of
+their distance: on a ruled drawing, and in a sketch."""
 MOST_SKIPPED = 2
 """Dimensions may overlap on one line, so a pair may reach past so many other terminators."""
 OFF_RADIUS = math.radians(25)
@@ -76,11 +76,10 @@ def pairs(ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:
 
 
 def _play(end: Terminator, along: Array | float, sheet: Sheet) -> Array:
-    """How far aside of a head's line its partner may lie, at a distance. A long tail tells the line well, as
-    far as it goes: a hand may turn beyond."""
-    reach, beyond = np.abs(along), np.maximum(np.abs(along) - 2 * end.straight, 0) * sheet.is_freehand
-    aside = BOW * reach + WAVER * beyond if end.straight > 3 * sheet.height else ASKEW * reach
-    return np.array(sheet.pen + OUT_OF_LINE * sheet.height + aside)
+    """How far aside of a head's line its partner may lie, at a distance. A long tail tells the line well, if
+    it was ruled."""
+    spread = FREEHAND if sheet.is_freehand else BOW if end.straight > 3 * sheet.height else ASKEW
+    return np.array(sheet.pen + OUT_OF_LINE * sheet.height + np.abs(along) * spread)
 
 
 def _are_partners(a: Terminator, b: Terminator, sheet: Sheet) -> bool:

@@ -21,6 +21,7 @@ from cadconv.options import Options
 from cadconv.text.doubt import CLEAR
 
 PAPER_SIZE = "Too few dimensions agree on a scale, so the drawing is at paper size."
+UNUSED_SIZE = "it reads as a size, but no dimension has it, so nothing was redrawn to it"
 
 
 @dataclass(frozen=True)

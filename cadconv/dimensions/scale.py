@@ -57,6 +57,7 @@ def find_ratios(
     pen: float,
     *,
     is_building: bool = False,
+    is_freehand: bool = False,
     rivals: int = 0,
 ) -> list[Ratio]:
     """The sheet's scale first, then those of its other views; nothing where too few dimensions agree.
@@ -88,7 +89,7 @@ def find_ratios(
     second = max((view.agreeing for view in ratios[1:]), default=0)  # a sheet of details has no main view
     if sheet.agreeing + second * (min(sheet.agreeing, second) >= FEWEST_AGREEING) < enough:
         return []
-    for _ in range(MOST_VIEWS):
+    for _ in range(0 if is_freehand else MOST_VIEWS):  # a sketch's heights may agree on a scale of their own
         if len(printed) < FEWEST_AGREEING:
             break
         view, agrees = _peak(printed, lengths, pen)

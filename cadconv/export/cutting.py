@@ -13,6 +13,7 @@ import shapely
 from cadconv.core.drawing import Drawing, Layer, Stroke
 from cadconv.core.plane import Array, Point, point
 from cadconv.core.primitives import JOINED, Arc, Bar, Fill, Wire
+from cadconv.dimensions.results import UNUSED_SIZE
 from cadconv.errors import NoDrawingError
 from cadconv.export.bulges import segment, vertices_of
 from cadconv.export.join import WIDEST_GAP, Outline, join_outlines
@@ -51,12 +52,19 @@ def only_contours(drawing: Drawing) -> Drawing:
     elif unsure := [doubt for doubt in drawing.doubts if doubt.kind == "dimension"]:
         listed = ", ".join(doubt.reading for doubt in unsure[:MOST_NAMED])
         notes.append(f"Warning: check the size, as dimensions are in doubt: {listed}.")
+    unused = [doubt.reading for doubt in drawing.doubts if doubt.reason == UNUSED_SIZE]
+    if unused:
+        notes.append(
+            f"Warning: nothing was redrawn to {', '.join(unused[:MOST_NAMED])}, which no dimension has."
+        )
 
     def place(at: Point) -> str:
         return "({:.2f}, {:.2f})".format(*np.multiply(at, drawing.scale.factor))
 
     areas = shapely.STRtree([_area(loop) for loop in found.closed])
-    marks = [doubt.box.centre for doubt in drawing.doubts if doubt.kind == "text"]
+    marks = [
+        doubt.box.centre for doubt in drawing.doubts if doubt.kind == "text" and doubt.reason != UNUSED_SIZE
+    ]
     if inside := [place(at) for at in marks if len(areas.query(shapely.Point(at), "within"))]:
         notes.append(f"Warning: what was left out as text may be holes, at {', '.join(inside[:MOST_NAMED])}.")
     for start, end in found.open[:MOST_NAMED]:

@@ -23,6 +23,8 @@ WIDEST_OFFSET = 2.0
 """Between an extension line and a feature that its definition point is put on, in character heights."""
 NEARNESS = 0.25
 """What each character height to a feature costs, where lying as far aside as it may costs 1."""
+SKETCHED_RIM = 1.5
+"""What the side of a hole costs in a sketch, where an extension line may miss the centre by a radius."""
 NEAREST_PAIR, MOST_EDGES = 4.0, 12
 """Two edges whose middle is meant are within so many character heights, and among so many nearest ones."""
 ASKEW = 0.03
@@ -157,7 +159,7 @@ class Sizes:
         way, outward = np.array([math.cos(line.angle), math.sin(line.angle)]), line.local(origin)[1]
         ray = np.array([-way[1], way[0]]) * math.copysign(1, outward)
 
-        def costs(ends: Array, bias: float) -> Array:
+        def costs(ends: Array, bias: Array | float) -> Array:
             """Of features that reach between two points, (n, 2, 2)."""
             off, out = np.abs((ends - origin) @ way).max(axis=1), (ends - origin) @ ray
             ahead, behind = out.min(axis=1).clip(0) / self.height, -out.max(axis=1).clip(max=0) / self.height
@@ -172,10 +174,11 @@ class Sizes:
             np.where(is_across, costs(self._bars, 0.0), np.inf),
             costs(self._places[:, None], 0.3),
         ]
+        rim = 0.1 + SKETCHED_RIM * bool(self.lean) * (self._rounds[:, 4] > 6)
         for side in 1, -1:
             spoke = (line.angle + (side < 0) * math.pi - self._rounds[:, 3]) % math.tau
             extremes = self._rounds[:, :2] + side * self._rounds[:, 2:3] * way
-            options.append(np.where(spoke <= self._rounds[:, 4], costs(extremes[:, None], 0.1), np.inf))
+            options.append(np.where(spoke <= self._rounds[:, 4], costs(extremes[:, None], rim), np.inf))
         cost, kind = min((float(each.min(initial=np.inf)), kind) for kind, each in enumerate(options))
         if math.isinf(cost):
             return self._middle(

@@ -10,16 +10,15 @@ from dataclasses import replace
 import numpy as np
 
 from cadconv.core.arrays import components, members
-from cadconv.core.axis import Axis, slant
+from cadconv.core.axis import Axis
 from cadconv.core.dimension import DimensionSet, Figure
 from cadconv.core.drawing import Drawing, Layer, Stroke
 from cadconv.core.plane import Array, point
 from cadconv.core.primitives import Arc, Bar
-from cadconv.core.scan import Scan
 from cadconv.solve.freehand import FREEHAND, LEANING
-from cadconv.solve.meeting import Plain, WireIndex, outwards, tip
+from cadconv.solve.meeting import Plain, WireIndex
 from cadconv.solve.sketch import QUARTER
-from cadconv.vectorize.pens import OTHER_PEN
+from cadconv.solve.sketch_outline import with_true_edges
 
 SHALLOW = 0.3
 """In radians: an arc that sweeps less is a line that was drawn without a ruler."""
@@ -39,11 +38,9 @@ def tidied(drawing: Drawing) -> Drawing:
             others.append(stroke)
     circles = [wire for wire in wires if isinstance(wire, Arc) and wire.is_circle]
     wires = [wire for wire in wires if not _is_retraced(wire, circles, reach / 2)]
-    guides = [axis for each in drawing.dimensions for axis in _guides(each.figure)]
-    pen = max((wire.width for each in dimensions for wire in each.figure.wires), default=0.0)
-    while loose := _dangling(wires, guides, OTHER_PEN * pen, reach):
-        wires = [wire for number, wire in enumerate(wires) if number not in loose]
-    wires = _with_equal_holes(_closed(_whole(wires, reach), reach, drawing.scan), dimensions)
+    curves = [stroke.shape for stroke in others if stroke.layer is Layer.GEOMETRY]
+    wires = with_true_edges(wires, curves, dimensions, drawing.scan, reach)
+    wires = _with_equal_holes(_whole(wires, reach), dimensions)
     return replace(drawing, strokes=(*map(Stroke, wires), *others), dimensions=dimensions)
 
 
@@ -67,52 +64,10 @@ def _is_retraced(wire: Plain, circles: Sequence[Arc], reach: float) -> bool:
     return any(math.dist(c.centre, wire.centre) + abs(c.radius - wire.radius) < reach for c in circles)
 
 
-def _guides(figure: Figure) -> list[Axis]:
-    """Its dimension line and its extension lines."""
-    return [Axis(figure.tips[1], figure.angle), *(Axis(at, figure.angle + QUARTER) for at in figure.tips)]
-
-
-def _loose_ends(index: WireIndex, reach: float) -> Array:
-    """Those that meet nothing in their own pen."""
-    ends, others, _ = index.near(index.tips.reshape(-1, 2), reach)
-    is_met = (others != ends // 2) & (index.widths[others] < OTHER_PEN * index.widths[ends // 2])
-    return np.setdiff1d(np.arange(2 * len(index.widths)), ends[is_met])
-
-
-def _closed(wires: list[Plain], reach: float, scan: Scan) -> list[Plain]:
-    """An edge may have been traced as its extension line from some way before its corner. It is led on along
-    that ink to the loose end that it points at."""
-    loose = _loose_ends(index := WireIndex(wires), reach).tolist()
-    tips = index.tips.reshape(-1, 2)[loose]
-    for end in (end for end in loose if isinstance(wires[end // 2], Bar)):
-        bar = wires[end // 2]
-        way = Axis(tip(bar, end % 2), outwards(bar, end % 2))
-        along, aside = way.of(tips)
-        ahead = along[(along > reach) & (along < bar.length / 4) & (np.abs(aside) < reach)]
-        if len(ahead):
-            across = scan.sample(way.grid(np.arange(ahead.min()), np.linspace(-reach, reach, 9)))
-            if across.max(axis=1).min() > 0.4:
-                wires[end // 2] = Bar(tip(bar, 1 - end % 2), way.at(ahead.min()), bar.width)
-    return wires
-
-
-def _dangling(wires: Sequence[Plain], guides: Sequence[Axis], widest: float, reach: float) -> set[int]:
-    """The bars no wider than `widest` that lie along a guide, and have a loose end."""
-    loose = _loose_ends(index := WireIndex(wires), reach) // 2
-    return {
-        number
-        for number in loose.tolist()
-        if isinstance(bar := wires[number], Bar) and bar.width <= widest
-        for guide in guides
-        if slant(bar.angle, guide.angle) < LEANING
-        and np.abs(guide.of(index.tips[number])[1]).max() < 2 * reach
-    }
-
-
 def _whole(wires: Sequence[Plain], reach: float) -> list[Plain]:
     """One bar for each run of them that keeps close to its chord."""
     index = WireIndex(wires)
-    ends, others, _ = index.near(index.tips.reshape(-1, 2), 0.0)
+    ends, others, _ = index.near(index.tips.reshape(-1, 2), reach)
     angles = np.array([wire.angle if isinstance(wire, Bar) else np.nan for wire in wires])
     in_line = np.abs(np.sin(angles[ends // 2] - angles[others])) < math.sin(LEANING)
     found: list[Plain] = []
