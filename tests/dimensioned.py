@@ -2,11 +2,14 @@
 
 from functools import cache
 
+import ezdxf
+import numpy as np
 from drafting import Sheet, diameter, linear, plot, radius, scanned
 
 import cadconv
 
 LABELS = "80", "45", "12.5", "40", "20", "Ø9", "R10"
+EXACTLY = {"abs": 1e-6}
 
 
 def dimensioned_plate(labels=LABELS, width=80.0, first_hole=12.5):
@@ -35,3 +38,15 @@ def converted(sheet, **options):
 @cache
 def converted_plate():
     return converted(dimensioned_plate())
+
+
+def cut(drawing, folder):
+    """The outline's corners and bulges, and the holes' centres and diameters, from its lower left corner."""
+    drawing.for_cutting().save(folder / "cut.dxf")
+    model = ezdxf.readfile(folder / "cut.dxf").modelspace()
+    (outline,) = model.query("LWPOLYLINE")
+    assert outline.closed
+    corners = np.array(outline.get_points("xy"))
+    origin = corners.min(axis=0)
+    holes = sorted((*(np.array(c.dxf.center.vec2) - origin), 2 * c.dxf.radius) for c in model.query("CIRCLE"))
+    return np.array(sorted((corners - origin).round(7).tolist())), np.array(holes)

@@ -19,6 +19,8 @@ from cadconv.core.scan import Scan
 
 LEVELS = np.geomspace(220, 25, 20)
 """Of darkness, once it is blurred by a pen's width."""
+CUTS = 0.25, 0.5, 0.75
+"""Along a dimension line. Its text or an arrowhead may bridge some of them."""
 SMALLEST = 3.0
 """In character heights, the side of a square. Less is a letter, an arrowhead or a cell between lines."""
 PAPER, FLOODED = 0, 2
@@ -28,13 +30,12 @@ def silhouettes(lengths: Sequence[Figure], scan: Scan, reach: float) -> shapely.
     """Of the views, to the middle of their outlines. Each is the first to close as ever lighter ink counts:
     extension lines are thinner, or start with a gap."""
     weight, found = cv2.GaussianBlur(scan.darkness, (0, 0), scan.stroke_width), list[shapely.Geometry]()
-    middles = [Axis(Axis.through(*each.tips).at(each.extent / 2), each.angle) for each in lengths]
-    cuts = [
-        np.round(transform(scan.sheet_to_image, [middle.at(0, side * 2 * reach) for side in (-1, 1)])).astype(
-            np.int32
-        )
-        for middle in middles
-    ]
+    across = (
+        [Axis.through(*each.tips).at(share * each.extent, side * 2 * reach) for side in (-1, 1)]
+        for each in lengths
+        for share in CUTS
+    )
+    cuts = [np.round(transform(scan.sheet_to_image, ends)).astype(np.int32) for ends in across]
     for level in LEVELS if cuts else ():
         walls = cv2.polylines((weight > level).astype(np.uint8), cuts, False, PAPER, 3)
         for view in _enclosed(_around(walls, np.mean(cuts, axis=1)), scan):

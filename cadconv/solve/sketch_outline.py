@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from cadconv.core.axis import Axis, slant
 from cadconv.core.dimension import DimensionSet
@@ -14,7 +16,7 @@ from cadconv.core.plane import Point
 from cadconv.core.primitives import Arc, Bar, Fill, Primitive
 from cadconv.core.scan import Scan
 from cadconv.solve.freehand import LEANING
-from cadconv.solve.meeting import Plain
+from cadconv.solve.meeting import Plain, WireIndex, crossing
 from cadconv.solve.silhouette import silhouettes
 from cadconv.solve.sketch import QUARTER
 
@@ -35,11 +37,17 @@ def with_true_edges(
     part's free curves."""
     lengths = [d.figure for d in dimensions if d.kind in ("linear", "aligned") and not d.figure.vertex]
     views = silhouettes(lengths, scan, reach)
-    edge = shapely.Polygon() if views.is_empty else views.boundary.buffer(reach / 2)
-    tracks = [_track(wire) for wire in wires]
+    if views.is_empty:
+        return list(wires)
+    edge, tracks = views.boundary.buffer(reach / 2), [_track(wire) for wire in wires]
     on_edge = [track.intersection(edge).length for track in tracks]
     if not any(on_edge):
         return list(wires)
+    loops = shapely.get_parts(shapely.polygonize(shapely.set_precision(tracks, 1.0)))
+    windows = [
+        loop.exterior.buffer(1.0) for loop in loops if views.contains(loop) and not edge.intersects(loop)
+    ]
+    edge = shapely.union_all([edge, *windows])
     pen = float(np.quantile([w.width for w in wires], 0.5, weights=on_edge, method="inverted_cdf"))
     centres = [wire.centre for wire in wires if isinstance(wire, Arc) and wire.sweep > 2 * QUARTER]
     pieces, tree = [[wire] for wire in wires], shapely.STRtree(tracks)
@@ -50,9 +58,23 @@ def with_true_edges(
             for number in tree.query(strip, "intersects").tolist():
                 area = strip if wires[number].width < THINNER * pen else off_edge
                 pieces[number] = [new for old in pieces[number] for new in _without(old, line, area, reach)]
-    kept = [piece for some in pieces for piece in some]
+    kept = cornered([piece for some in pieces for piece in some], reach)
     drawn = [_track(shape) for shape in (*kept, *others) if not isinstance(shape, Fill)]
     return [*kept, *_missing(views, drawn, pen, reach)]
+
+
+def cornered(wires: Sequence[Plain], reach: float) -> list[Plain]:
+    """Two bars that end near their crossing, and alone there, end at it."""
+    found, tips = list(wires), WireIndex(wires).tips.reshape(-1, 2)
+    pairs = KDTree(tips).query_pairs(2.5 * reach, output_type="ndarray")
+    for ends in pairs[(np.bincount(pairs.ravel())[pairs] == 1).all(axis=1)].tolist():
+        one, other = (found[end // 2] for end in ends)
+        if isinstance(one, Bar) and isinstance(other, Bar) and slant(one.angle, other.angle) > QUARTER / 2:
+            corner = crossing(one, other, one.start)
+            assert corner
+            for end, bar in zip(ends, (one, other), strict=True):
+                found[end // 2] = replace(bar, end=corner) if end % 2 else replace(bar, start=corner)
+    return found
 
 
 def _track(wire: Primitive) -> shapely.LineString:

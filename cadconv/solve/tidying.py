@@ -16,9 +16,9 @@ from cadconv.core.drawing import Drawing, Layer, Stroke
 from cadconv.core.plane import Array, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.solve.freehand import FREEHAND, LEANING
-from cadconv.solve.meeting import Plain, WireIndex
+from cadconv.solve.meeting import Plain, WireIndex, is_closed
 from cadconv.solve.sketch import QUARTER
-from cadconv.solve.sketch_outline import with_true_edges
+from cadconv.solve.sketch_outline import cornered, with_true_edges
 
 SHALLOW = 0.3
 """In radians: an arc that sweeps less is a line that was drawn without a ruler."""
@@ -40,7 +40,8 @@ def tidied(drawing: Drawing) -> Drawing:
     wires = [wire for wire in wires if not _is_retraced(wire, circles, reach / 2)]
     curves = [stroke.shape for stroke in others if stroke.layer is Layer.GEOMETRY]
     wires = with_true_edges(wires, curves, dimensions, drawing.scan, reach)
-    wires = _with_equal_holes(_whole(wires, reach), dimensions)
+    wires = [wire for wire in _whole(wires, reach) if wire.length > reach]
+    wires = _with_equal_holes(cornered(wires, reach), dimensions)
     return replace(drawing, strokes=(*map(Stroke, wires), *others), dimensions=dimensions)
 
 
@@ -59,9 +60,10 @@ def _straightened(wire: Plain) -> Plain:
 
 def _is_retraced(wire: Plain, circles: Sequence[Arc], reach: float) -> bool:
     """A hand runs on past the start of a circle."""
-    if isinstance(wire, Bar) or wire.is_circle:
+    if is_closed(wire):
         return False
-    return any(math.dist(c.centre, wire.centre) + abs(c.radius - wire.radius) < reach for c in circles)
+    points = wire.sample(wire.length / 4 + 1)
+    return any(np.abs(np.hypot(*(points - c.centre).T) - c.radius).max() < reach for c in circles)
 
 
 def _whole(wires: Sequence[Plain], reach: float) -> list[Plain]:

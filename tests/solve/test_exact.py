@@ -1,31 +1,14 @@
 import math
 from dataclasses import replace
 
-import cv2
-import ezdxf
 import numpy as np
 import pytest
-from dimensioned import LABELS, converted, converted_plate, dimensioned_plate
-from drafting import Sheet, arrowhead, diameter, linear, plot
+from dimensioned import EXACTLY, LABELS, converted, converted_plate, cut, dimensioned_plate
+from drafting import Sheet, arrowhead, linear
 from pytest import approx
 
-import cadconv
 from cadconv.core.primitives import Arc, Bar
 from cadconv.solve import moves, solve
-
-EXACTLY = {"abs": 1e-6}
-
-
-def cut(drawing, folder):
-    """The outline's corners and bulges, and the holes' centres and diameters, from its lower left corner."""
-    drawing.for_cutting().save(folder / "cut.dxf")
-    model = ezdxf.readfile(folder / "cut.dxf").modelspace()
-    (outline,) = model.query("LWPOLYLINE")
-    assert outline.closed
-    corners = np.array(outline.get_points("xy"))
-    origin = corners.min(axis=0)
-    holes = sorted((*(np.array(c.dxf.center.vec2) - origin), 2 * c.dxf.radius) for c in model.query("CIRCLE"))
-    return np.array(sorted((corners - origin).round(7).tolist())), np.array(holes)
 
 
 def test_the_part_measures_what_its_dimensions_say(tmp_path):
@@ -86,41 +69,6 @@ def test_a_chain_that_does_not_add_up_is_reported():
     assert doubt.reason.startswith("it does not add up with")
     assert all(text in f"{doubt.reading} {doubt.reason}" for text in ("100", "40", "60.2"))
     assert sum(dimension.is_exact for dimension in drawing.dimensions) == 3
-
-
-def test_a_sketch_that_is_not_to_scale_is_redrawn_to_its_sizes(tmp_path):
-    sheet, hole = Sheet(150, 110), (55, 62)
-    sheet.polyline([(30, 35), (110, 35.6), (109.5, 85), (30.4, 84.4), (30, 35)])
-    sheet.circle(hole, 8)
-    linear(sheet, (30, 35), (110, 35.6), -20, "120", angle=0)
-    linear(sheet, (30, 35), (30.4, 84.4), 20, "50", angle=90)
-    linear(sheet, (30, 35), hole, -10, "30", angle=0)
-    linear(sheet, (30, 35), hole, 10, "25", angle=90)
-    diameter(sheet, hole, 16, 40, "Ø12")
-    drawing = converted(sheet, geometry="dimensions", units="mm")
-    corners, holes = cut(drawing, tmp_path)
-    assert corners == approx(np.array([(0, 0), (0, 50), (120, 0), (120, 50)]), **EXACTLY)
-    assert holes == approx(np.array([(30, 25, 12)]), **EXACTLY)
-    assert any(note.startswith("Redrawn to its dimensions: lines moved by up to") for note in drawing.notes)
-
-
-@pytest.mark.parametrize(
-    ("waver", "waves", "phase"), [(4, (90, 110), 0), (4, (140, 70), 1), (4, (140, 70), 4), (6, (90, 110), 0)]
-)
-def test_a_sketch_in_wavering_lines_gives_its_plate(waver, waves, phase, tmp_path):
-    grey = plot(dimensioned_plate(("90", "40", "15", "45", "18", "2×Ø10", "R12")), 250)
-    y, x = np.indices(grey.shape, np.float32)
-    x, y = x + waver * np.sin(y / waves[0] + phase), y + waver * np.sin(x / waves[1] + phase)
-    grey = cv2.remap(grey, x, y, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
-    drawing = cadconv.convert(grey, cadconv.Options(dpi=250, geometry="dimensions", units="mm"))
-    corners, holes = cut(drawing, tmp_path)
-    assert corners == approx(np.array([(0, 0), (0, 40), (78, 40), (90, 0), (90, 28)]), **EXACTLY)
-    assert holes == approx(np.array([(15, 18, 10), (60, 18, 10)]), **EXACTLY)
-    for figure in (d.figure for d in drawing.dimensions if d.kind == "linear"):
-        assert set(figure.origins) <= {wire.start for wire in figure.wires}
-        assert [math.sin(2 * wire.angle) for wire in figure.wires] == approx(
-            [0] * len(figure.wires), abs=1e-6
-        )
 
 
 def test_a_radius_bends_the_short_bar_that_its_fillet_was_traced_as():
