@@ -58,9 +58,9 @@ def dimension_texts(
     views = Counter(each.figure.value_per_pixel for each in dimensions if each.figure.value_per_pixel)
     per_pixel = max(views, key=views.__getitem__, default=factor)
     per_pixel = factor if factor in views else per_pixel
-    if any(RAISED[5] in each.text for each in dimensions):
-        longest = max(each.figure.extent for each in dimensions if not each.figure.vertex)
-        per_pixel -= HAIR / longest
+    lengths = [each for each in dimensions if not each.figure.vertex]
+    if any(RAISED[5] in each.text for each in lengths):
+        per_pixel -= HAIR / max(each.figure.extent for each in lengths)
     lives = [_live(dimension, per_pixel) for dimension in dimensions]
     sheet = _sheet_format([live for live in lives if live]) | {"dimlfac": per_pixel / factor}
     return sheet, [

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from cadconv.core.drawing import Doubt, Drawing, Layer
+from cadconv.core.drawing import Doubt, Drawing, Layer, Stroke
 from cadconv.core.plane import Box
+from cadconv.core.primitives import JOINED, Arc, Bar
 from cadconv.errors import OptionError
 
 
@@ -49,11 +50,18 @@ def parse_layers(names: str | Iterable[str] | None) -> frozenset[Layer]:
     return frozenset(map(Layer, wanted))
 
 
+def _has_shrunk_away(stroke: Stroke) -> bool:
+    """In a redrawn sketch, a step or a scrap between two edges that are now in line."""
+    return isinstance(stroke.shape, Bar | Arc) and stroke.shape.length < JOINED
+
+
 def only(drawing: Drawing, layers: frozenset[Layer]) -> Drawing:
     """The drawing without what lies on other layers."""
     return replace(
         drawing,
-        strokes=tuple(stroke for stroke in drawing.strokes if stroke.layer in layers),
+        strokes=tuple(
+            stroke for stroke in drawing.strokes if stroke.layer in layers and not _has_shrunk_away(stroke)
+        ),
         hatches=drawing.hatches if Layer.HATCH in layers else (),
         symbols=drawing.symbols if Layer.SYMBOLS in layers else (),
         requirements=drawing.requirements if Layer.SYMBOLS in layers else (),

@@ -10,6 +10,7 @@ from cadconv.core.dimension import DimensionSet
 from cadconv.core.drawing import Doubt, Drawing, Layer, Stroke
 from cadconv.core.primitives import JOINED, Arc, Bar, Ellipse, Fill, Polyline
 from cadconv.solve import following, freehand
+from cadconv.solve.meeting import nearer_end, tip
 from cadconv.solve.regularities import add_regularities
 from cadconv.solve.sizes import Size, Sizes
 from cadconv.solve.sketch import Sketch
@@ -25,7 +26,8 @@ NOT_REDRAWN = "It could not be redrawn to its dimensions, so no line was moved b
 def solve(drawing: Drawing, *, redraw: bool = False) -> Drawing:
     """With `redraw` the sizes hold however far things must move, as a sketch needs.
 
-    That joins lines loosely, which can tie a crowded drawing into a knot that has no solution.
+    That joins lines loosely, which can tie a crowded drawing into a knot that has no solution. Every
+    stroke keeps its place in the list, even one that has shrunk away.
     """
     drawing = with_stated_arcs(drawing)
     solved = _solved(drawing, redraw=False)
@@ -35,12 +37,7 @@ def solve(drawing: Drawing, *, redraw: bool = False) -> Drawing:
     is_worse = sum(d.is_exact for d in redrawn.dimensions) < sum(d.is_exact for d in solved.dimensions)
     if is_worse or any(isinstance(s.shape, Arc) and s.shape.radius < 0 for s in redrawn.strokes):
         return replace(solved, notes=(*solved.notes, NOT_REDRAWN))
-    return replace(redrawn, strokes=tuple(s for s in redrawn.strokes if not _has_shrunk_away(s)))
-
-
-def _has_shrunk_away(stroke: Stroke) -> bool:
-    """A step or a scrap between two edges that are now in line."""
-    return isinstance(stroke.shape, Bar | Arc) and stroke.shape.length < JOINED
+    return redrawn
 
 
 def _solved(drawing: Drawing, redraw: bool) -> Drawing:
@@ -165,5 +162,6 @@ def moves(drawn: Drawing, solved: Drawing) -> list[tuple[Sequence[float], Sequen
     pairs: list[tuple[Sequence[float], Sequence[float]]] = []
     for old, new in ((a.shape, b.shape) for a, b in zip(drawn.strokes, solved.strokes, strict=True)):
         if isinstance(old, Bar | Arc) and isinstance(new, Bar | Arc):
-            pairs += [(old.start, new.start), (old.end, new.end)]
+            is_turned = type(old) is not type(new) and nearer_end(new, old.start)  # a bar that was bent
+            pairs += [(old.start, tip(new, int(is_turned))), (old.end, tip(new, 1 - is_turned))]
     return [pair for pair in pairs if math.dist(*pair) > JOINED]

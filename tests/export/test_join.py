@@ -1,10 +1,12 @@
 import math
 
+import ezdxf
 import pytest
 from ezdxf.path import make_path
 from pytest import approx
 from shapely import Polygon
 
+from cadconv import export
 from cadconv.core.drawing import Layer, Stroke
 from cadconv.core.primitives import Arc, Bar, Polyline
 from cadconv.export.join import join_outlines
@@ -34,6 +36,12 @@ def test_an_open_chain_runs_from_end_to_end():
     (outline,), rest = joined(corner, Bar((0, 0), (10, 1e-6), 1), Bar((20, 10), (20, 30), 1))
     assert (outline.closed, rest) == (False, [])
     assert [vertex[0] for vertex in outline.vertices] == [0, 10, 15, 20, 20]
+
+
+def test_a_bar_that_has_shrunk_away_is_not_written(sheet, tmp_path):
+    strokes = Stroke(Bar((50, 50), (50, 50), 5)), Stroke(SLOT[0])
+    export.save(sheet(strokes=strokes), tmp_path / "a.dxf")
+    assert len(ezdxf.readfile(tmp_path / "a.dxf").modelspace().query("LINE")) == 1
 
 
 def test_two_lines_side_by_side_stay_two():
