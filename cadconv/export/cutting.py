@@ -98,7 +98,9 @@ def contours_of(drawing: Drawing) -> Contours:
     areas = shapely.STRtree([_area(loop) for loop in loops])
     loops += [c for c, closed in light if closed and len(areas.query(_track(c), "within"))]
     words = shapely.STRtree(shapely.points(np.reshape([text.box.centre for text in drawing.texts], (-1, 2))))
-    loops = [loop for loop in loops if _area(loop).area > 1 and not _is_a_label(loop, words, drawing)]
+    loops = [
+        loop for loop in loops if (area := _area(loop)).area > 1 and not _is_a_label(area, words, drawing)
+    ]
     return Contours(loops, _left_open(rest, loops, pen, SHORTEST_CONTOUR * drawing.scan.char_height))
 
 
@@ -189,9 +191,8 @@ def _corner(before: Plain, after: Plain, near: Point, pen: float) -> Point:
     return next((at for at in places if at and math.dist(at, near) < WIDEST_GAP * pen), near)
 
 
-def _is_a_label(loop: Sequence[Plain], words: shapely.STRtree, drawing: Drawing) -> bool:
+def _is_a_label(area: shapely.Geometry, words: shapely.STRtree, drawing: Drawing) -> bool:
     """A balloon or a box that does no more than hold a text."""
-    area = _area(loop)
     held = [drawing.texts[number].box for number in words.query(area, "contains").tolist()]
     return bool(held) and area.area < sum((box.width + 2 * box.height) * 3 * box.height for box in held)
 

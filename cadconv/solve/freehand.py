@@ -43,10 +43,15 @@ def _lean(angle: float) -> float:
     return min(slant(angle, 0.0), slant(angle, QUARTER))
 
 
+def is_length(dimension: DimensionSet) -> bool:
+    """Whether it measures along a straight line between two extension lines."""
+    return dimension.kind in ("linear", "aligned") and not dimension.figure.vertex
+
+
 def ruled(dimension: DimensionSet, pen: float) -> DimensionSet:
     """A length's wavering lines no longer meet what has been redrawn, so it gets straight ones."""
     figure = dimension.figure
-    if dimension.kind not in ("linear", "aligned") or figure.vertex or "BASIC" in dimension.modifiers:
+    if not is_length(dimension) or "BASIC" in dimension.modifiers:
         return dimension
     hand, angle = Hand(figure.rows[0].box.height, pen), bearing(*figure.tips)
     lines = with_extensions(with_arrows(replace(figure, angle=angle), dimension.box.centre, hand), hand)

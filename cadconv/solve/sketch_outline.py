@@ -15,13 +15,12 @@ from cadconv.core.dimension import DimensionSet
 from cadconv.core.plane import Point
 from cadconv.core.primitives import Arc, Bar, Fill, Primitive
 from cadconv.core.scan import Scan
-from cadconv.solve.freehand import LEANING
+from cadconv.solve.freehand import LEANING, is_length
 from cadconv.solve.meeting import Plain, WireIndex, crossing
 from cadconv.solve.silhouette import silhouettes
+from cadconv.solve.sizes import FARTHEST_FEATURE
 from cadconv.solve.sketch import QUARTER
 
-FARTHEST = 60.0
-"""In character heights, from a tip to the part."""
 THINNER = 0.85
 """The share of the outline's width under which a line is surely none of it."""
 
@@ -35,7 +34,7 @@ def with_true_edges(
 ) -> list[Plain]:
     """Without what lies on a dimension's lines, and with the edges that those had taken. `others` are the
     part's free curves."""
-    lengths = [d.figure for d in dimensions if d.kind in ("linear", "aligned") and not d.figure.vertex]
+    lengths = [d.figure for d in dimensions if is_length(d)]
     views = silhouettes(lengths, scan, reach)
     if views.is_empty:
         return list(wires)
@@ -93,9 +92,11 @@ def _lines(
     line = Axis.through(*figure.tips)
     text = line.local(dimension.box.centre)[0]
     yield Bar(line.at(min(0, text) - height), line.at(max(figure.extent, text) + height), 0.0)
-    for tip in figure.tips if dimension.kind in ("linear", "aligned") else ():
+    for tip in figure.tips if is_length(dimension) else ():
         way = Axis(tip, figure.angle + QUARTER)
-        strip = shapely.LineString([way.at(side * FARTHEST * height) for side in (-1, 1)]).buffer(2 * reach)
+        strip = shapely.LineString([way.at(side * FARTHEST_FEATURE * height) for side in (-1, 1)]).buffer(
+            2 * reach
+        )
         ends = [at for at in centres if strip.contains(shapely.Point(at))]
         ends = ends or shapely.get_coordinates(strip.intersection(views)).tolist()
         if ends:

@@ -15,7 +15,7 @@ from cadconv.core.dimension import DimensionSet, Figure
 from cadconv.core.drawing import Drawing, Layer, Stroke
 from cadconv.core.plane import Array, point
 from cadconv.core.primitives import Arc, Bar
-from cadconv.solve.freehand import FREEHAND, LEANING
+from cadconv.solve.freehand import FREEHAND, LEANING, is_length
 from cadconv.solve.meeting import Plain, WireIndex, is_closed
 from cadconv.solve.sketch import QUARTER
 from cadconv.solve.sketch_outline import cornered, with_true_edges
@@ -48,7 +48,7 @@ def tidied(drawing: Drawing) -> Drawing:
 def _squared(dimension: DimensionSet) -> DimensionSet:
     figure = dimension.figure
     square = round(figure.angle / QUARTER) * QUARTER
-    if dimension.kind not in ("linear", "aligned") or figure.vertex or abs(figure.angle - square) > LEANING:
+    if not is_length(dimension) or abs(figure.angle - square) > LEANING:
         return dimension
     return replace(dimension, kind="linear", figure=replace(figure, angle=square))
 
