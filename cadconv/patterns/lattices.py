@@ -18,7 +18,7 @@ from cadconv.graph import Owner
 from cadconv.patterns.families import mean_angle
 from cadconv.patterns.hatches import Patch, claim_scraps, is_inked
 from cadconv.patterns.marks import Marks, cross, delaunay_pairs, dot, norm, unit
-from cadconv.patterns.walls import Walls, faces, polygons_of, regions_of
+from cadconv.patterns.walls import Walls, faces, offset, polygons_of, regions_of
 
 WIDEST_PITCH = 4.0
 """In character heights."""
@@ -108,11 +108,7 @@ def _patches(marks: Marks, walls: Walls, numbers: Array, centres: Array, sites: 
         (sites[:, None] + NEIGHBOURS[np.abs(NEIGHBOURS).max(axis=1) == 1]).reshape(-1, 2), axis=0
     )
     filled = np.unique(np.vstack([sites, around[marks.scan.sample(around @ basis + origin) > 0.4]]), axis=0)
-    squares = (
-        shapely.union_all(shapely.box(*(filled - 0.5).T, *(filled + 0.5).T))
-        .buffer(0.6, join_style="mitre")
-        .buffer(-0.6, join_style="mitre")
-    )
+    squares = offset(offset(shapely.union_all(shapely.box(*(filled - 0.5).T, *(filled + 0.5).T)), 0.6), -0.6)
     covered = shapely.transform(squares.simplify(0.01), lambda site: site @ basis + origin)
     window = covered.convex_hull.buffer(2 * norm(basis).max(), quad_segs=2)
     pen = min(float(np.median(marks.width[numbers])), 1.5 * stroke)

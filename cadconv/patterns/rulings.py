@@ -23,7 +23,7 @@ from cadconv.patterns.chains import alike_pens
 from cadconv.patterns.families import BY_HAND, UNEVEN, Family, find_families, mean_angle, parallel
 from cadconv.patterns.hatches import Patch, claim_scraps, is_inked
 from cadconv.patterns.marks import Marks, cross, norm, unit
-from cadconv.patterns.walls import Walls, bar_lines, faces, polygons_of, regions_of, sealed
+from cadconv.patterns.walls import Walls, bar_lines, faces, offset, polygons_of, regions_of, sealed
 
 WIDEST_CELL = 1 + BY_HAND
 """In spacings."""
@@ -115,7 +115,7 @@ def _claim(marks: Marks, walls: Walls, family: Family, *, is_known: bool) -> lis
     found = []
     for region in _regions(marks, family, around, is_known):
         spans = shapely.linestrings(marks.points[family.members][:, ::2])
-        inside = shapely.length(shapely.intersection(spans, region.buffer(-1, join_style="mitre")))
+        inside = shapely.length(shapely.intersection(spans, offset(region, -1)))
         lengths = marks.length[family.members]
         own = family.members[
             inside > np.minimum(0.8 * lengths, lengths - 3 * marks.scan.stroke_width).clip(1)
@@ -239,12 +239,8 @@ def _bands(marks: Marks, family: Family) -> shapely.Geometry:
     """Where one line runs on alone, as a leader does that happens to lie like the hatch, it has none."""
     spans, spacing = shapely.linestrings(marks.points[family.members][:, ::2]), family.spacing
     bands = shapely.union_all(shapely.buffer(spans, 0.6 * spacing, cap_style="flat"))
-    core = bands.buffer(family.pen, join_style="mitre").buffer(
-        -0.65 * spacing - family.pen, join_style="mitre"
-    )
-    return (
-        core.buffer(2 * spacing, quad_segs=2) & bands.buffer(family.pen / 2, join_style="mitre")
-    ).simplify(0.3 * spacing)
+    core = offset(offset(bands, family.pen), -0.65 * spacing - family.pen)
+    return (core.buffer(2 * spacing, quad_segs=2) & offset(bands, family.pen / 2)).simplify(0.3 * spacing)
 
 
 def _ruling(marks: Marks, family: Family, numbers: Array) -> Ruling:

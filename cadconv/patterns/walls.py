@@ -96,9 +96,15 @@ def faces(lines: Array, window: shapely.Polygon) -> tuple[Array, Array]:
     return found, shapely.contains_properly(inner, found)
 
 
+def offset(region: shapely.Geometry, distance: float) -> shapely.Geometry:
+    """Grown or shrunk with its corners kept sharp. GEOS lets those cross each other beside a narrow spike."""
+    moved = region.buffer(distance, join_style="mitre")
+    return moved if moved.is_valid else shapely.make_valid(moved, method="structure").buffer(0)
+
+
 def regions_of(pieces: Sequence[shapely.Geometry], stroke: float) -> list[shapely.Polygon]:
     """The connected parts of the pieces' union, without seams, pinholes or needless corners."""
-    whole = shapely.union_all(pieces).buffer(0.5, join_style="mitre").buffer(-0.5, join_style="mitre")
+    whole = offset(offset(shapely.union_all(pieces), 0.5), -0.5)
     regions = []
     for part in polygons_of(whole):
         holes = [ring for ring in part.interiors if shapely.Polygon(ring).area > (3 * stroke) ** 2]

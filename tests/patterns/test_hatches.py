@@ -8,7 +8,7 @@ from drafting.sheet import unit
 from patterned import patterns_on
 
 from cadconv.patterns.hatches import ruled_points
-from cadconv.patterns.walls import faces, sealed
+from cadconv.patterns.walls import faces, offset, sealed
 
 ANGLE_IRON = [(8, 8), (62, 8), (62, 24), (34, 24), (34, 46), (8, 46)]
 PLATE = [(8, 8), (62, 8), (62, 46), (8, 46)]
@@ -122,8 +122,8 @@ def test_a_section_needs_no_outline_on_its_broken_side():
 
 def test_lines_ruled_by_hand_need_not_be_even():
     sheet, rng = outlined(PLATE), np.random.default_rng(2)
-    for offset in np.arange(-38, 26, 2.0) + rng.uniform(-0.25, 0.25, 32):
-        line = shapely.LineString(unit(135) * offset + np.outer([0, 100], unit(45)))
+    for shift in np.arange(-38, 26, 2.0) + rng.uniform(-0.25, 0.25, 32):
+        line = shapely.LineString(unit(135) * shift + np.outer([0, 100], unit(45)))
         sheet.ink((line & shapely.Polygon(PLATE)).coords)
     found = patterns_on(sheet)
     (hatch,) = found.early.hatches
@@ -182,3 +182,19 @@ def test_a_field_of_crosses_keeps_both_arms_of_each():
         sheet.ink([(x, y - 1.3), (x, y + 1.3)])
     found = patterns_on(sheet)
     assert not found.early.hatches and not found.final.broken_lines
+
+
+def test_a_region_with_a_narrow_spike_shrinks_to_a_valid_one():
+    region = shapely.Polygon(
+        [
+            (164.3860050655603, 795.707692502384),
+            (167.4696105925606, 800.2758296774385),
+            (164.8126601262126, 795.7077644564996),
+            (190.0091884234604, 795.7120137765645),
+            (139.7791090946486, 772.4408572230698),
+            (139.7513435350578, 795.7035379394895),
+        ]
+    )
+    shrunk = offset(region, -1)
+    assert shrunk.is_valid
+    assert shrunk.area == pytest.approx(462.8, abs=0.1)
