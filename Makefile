@@ -29,6 +29,7 @@ calibrate: install fonts
 	$(BIN)/python -m training.spelling
 	$(BIN)/python -m training.calibrate text
 	$(BIN)/python -m training.calibrate dimensions
+	$(BIN)/python -m training.calibrate sureness 300
 
 # The generator's fonts and word lists are Debian packages.
 fonts:

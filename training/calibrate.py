@@ -1,6 +1,9 @@
-"""Fit the confidence of readings, or the score of dimension sets, on generated sheets, and write the weights.
+"""Fit a set of weights on generated sheets, and write it.
 
-usage: python -m training.calibrate text|dimensions [SHEETS]
+usage: python -m training.calibrate text|dimensions|sureness [SHEETS]
+
+They are those of the confidence of readings, the score of dimension sets, and the sureness of chosen ones.
+Each builds on the one before it.
 """
 
 from __future__ import annotations
@@ -16,13 +19,13 @@ import numpy as np
 
 from cadconv import Options, pipeline
 from cadconv.atomic import write_atomic
-from cadconv.dimensions import score
+from cadconv.dimensions import Dimensioning, score, sureness
 from cadconv.networks.maps import probability
 from cadconv.text import Reader, doubt
 from cadconv.text.finders import propose
 from cadconv.text.select import as_read, select, with_loose_ink
 from training.generator.sheet import TrueDimension
-from training.trials import Trial, Truth, trials
+from training.trials import Trial, Truth, is_same, trials
 
 FIRST_SEED = 100_000
 STIFFNESS = 8.0
@@ -47,10 +50,29 @@ def readings(trial: Trial, reader: Reader) -> Iterator[Case]:
             yield features, truth.bears_out(reading.string, reading.box)
 
 
-def pairings(trial: Trial, reader: Reader) -> Iterator[Case]:
+def _dimensioning(trial: Trial, reader: Reader) -> tuple[Dimensioning, Truth]:
     analysis = pipeline.analyse(trial.page, Options(), reader, lambda stage: None, trial.scan)
-    truth = trial.truth(analysis.scan)
     _, found = pipeline.assembled(analysis, Options(), reader, lambda stage: None, None)
+    return found, trial.truth(analysis.scan)
+
+
+def agreements(trial: Trial, reader: Reader) -> Iterator[Case]:
+    """Whether the rows that it has are read right. Whether they are the right ones is the score's matter."""
+    found, truth = _dimensioning(trial, reader)
+    witnesses = sureness.Witnesses(found.assembly.accepted, found.assembly.conventions)
+    whole = {each.textbox for each in found.accepted if each.is_whole}  # the others are doubts anyway
+    for each in found.assembly.accepted:
+        if each.verdict.agrees and each.candidate.textbox in whole:
+            rows = dict.fromkeys(
+                row for text in each.candidate.textbox.parts for row in truth.under(text.box)
+            )
+            texts = [true.text for true in truth.dimensions if not rows.keys().isdisjoint(true.rows)]
+            texts.append(" ".join(row.string for row in rows))
+            yield witnesses.features(each), any(is_same(each.verdict.reading.text, text) for text in texts)
+
+
+def pairings(trial: Trial, reader: Reader) -> Iterator[Case]:
+    found, truth = _dimensioning(trial, reader)
     for each in found.assembly.considered:
         yield each.features, any(_is_pairing(each.candidate, true, truth) for true in truth.dimensions)
 
@@ -83,9 +105,11 @@ def fitted(cases: Sequence[Case], start: Mapping[str, float]) -> dict[str, float
 
 
 def main() -> None:
-    cases_of, path = {"text": (readings, doubt.CALIBRATION), "dimensions": (pairings, score.WEIGHTS)}[
-        sys.argv[1]
-    ]
+    cases_of, path = {
+        "text": (readings, doubt.CALIBRATION),
+        "dimensions": (pairings, score.WEIGHTS),
+        "sureness": (agreements, sureness.WEIGHTS),
+    }[sys.argv[1]]
     reader, seeds = Reader(), range(FIRST_SEED, FIRST_SEED + int(sys.argv[2] if sys.argv[2:] else 100))
     weights = fitted(
         [case for trial in trials(seeds) for case in cases_of(trial, reader)], json.loads(path.read_text())

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import math
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import median
@@ -20,7 +19,7 @@ from cadconv.core.index import index_of
 from cadconv.core.plane import Box, bounds_of, grown
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
-from cadconv.dimensions.assemble import LEAST_SCORE, Assembly, assemble
+from cadconv.dimensions.assemble import EVEN, LEAST_SCORE, Assembly, assemble
 from cadconv.dimensions.claims import claim_lettering, claim_lines, is_dimension_line
 from cadconv.dimensions.figures import figure_of, frame_around
 from cadconv.dimensions.grammar import parse
@@ -35,8 +34,9 @@ from cadconv.dimensions.results import (
     doubt_about,
     sheet_scale,
 )
+from cadconv.dimensions.sureness import Witnesses
 from cadconv.dimensions.terminators import find_terminators
-from cadconv.dimensions.verify import WIDEST_TOLERANCE, sureness, verdicts
+from cadconv.dimensions.verify import WIDEST_TOLERANCE
 from cadconv.graph import PrimitiveGraph
 from cadconv.graph.sheet import Sheet
 from cadconv.options import Options
@@ -116,18 +116,15 @@ def without_dimension_lines(lines: Sequence[Stroke], found: Dimensioning) -> tup
 
 
 def _with_figures(assembly: Assembly, sheet: Sheet) -> list[Accepted]:
-    conventions, found = assembly.conventions, []
+    witnesses, found = Witnesses(assembly.accepted, assembly.conventions), []
     extensions = extension_lines((each.candidate.leaders for each in assembly.accepted), sheet)
-    agreeing = Counter(each.verdict.reading.text for each in assembly.accepted if each.verdict.agrees)
     for each in assembly.accepted:
         leaders, textbox = each.candidate.leaders, each.candidate.textbox
         frame = frame_around(textbox.box, sheet)
-        rivals = list(verdicts(each.candidate.readings, leaders, conventions.ratios))
-        sure = sureness(each.verdict, rivals, conventions.to_scale, agreeing[each.verdict.reading.text] - 1)
-        figure = figure_of(each, extensions, frame)
+        figure, sure = figure_of(each, extensions, frame), witnesses.sureness(each)
         is_supposed = len(figure.arrowheads) < (2 if each.features.get("unfitted_arc") else 1)
         is_of_a_detail = each.features.get("in_a_detail") and not each.verdict.reading.words
-        if len(each.verdict.reading.text) == 1 or is_supposed or is_of_a_detail:
+        if (len(each.verdict.reading.text) == 1 or is_supposed or is_of_a_detail) and each.score < EVEN:
             # Some line, arc or view agrees with any stray number, so the pairing must vouch for itself.
             sure = min(sure, 1 / (1 + math.exp(LEAST_SCORE - each.score)))
         flags = bool(frame), leaders.is_measured, not each.features["deviation_left"]

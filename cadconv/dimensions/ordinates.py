@@ -14,9 +14,10 @@ from cadconv.dimensions.figures import squared
 from cadconv.dimensions.readings import Reading, readings_of
 from cadconv.dimensions.results import Accepted
 from cadconv.dimensions.scale import Ratio, find_ratios
+from cadconv.dimensions.sureness import heard
 from cadconv.dimensions.terminators import Terminator
 from cadconv.dimensions.textboxes import LogicalTextbox
-from cadconv.dimensions.verify import Verdict, against_scale, sureness
+from cadconv.dimensions.verify import Verdict, against_scale
 from cadconv.graph.sheet import Sheet
 
 # In character heights.
@@ -60,7 +61,7 @@ def ordinate_sets(
             if verdict.agrees or member.textbox.rows[0].is_read:
                 waiting.remove(member)
                 figure = _figure(member, zero, datum, verdict, heads)
-                sure = 1.0 if member is zero else sureness(verdict, [], 0.9)
+                sure = 1.0 if member is zero else heard(verdict, [], 0.9)
                 yield Accepted("ordinate", member.textbox, verdict, figure, sure)
 
 

@@ -16,13 +16,15 @@ from cadconv.dimensions.textboxes import LogicalTextbox
 LEAST_ODDS = 2e-3
 RIVALS_SHARE = 0.85
 """Of the chance that a row is misread, the share that is one of its rivals."""
-OF_THE_LINE = 0.5
-"""The odds that a mark at the end of a row is a piece of the dimension line."""
+STRAY_MARK = 0.5
+"""The odds that a mark at the end of a row is dust, or a piece of the dimension line."""
 LOST_POINT, SPECK = 0.035, 0.15
 """The odds that a whole number has lost a point of a kind that the sheet uses, and that a leading point of
 another kind is dust."""
 MOST_WORDS = 40
 """Characters after the value; more make it a note."""
+_DUST = re.compile(r"^[.,] ?(?=[ØR(]|\d+[.,]\d)|(?<=\d) ?[.,:;]$")
+"""A point where no value has one."""
 _DIGITS = str.maketrans("OoIl", "0011")
 """What a pen draws alike is one reading to the recogniser, and digits in a value."""
 
@@ -117,8 +119,10 @@ def _spellings(row: Textbox) -> list[tuple[str, float, float]]:
         return [(row.string, 1.0, 1.0)]
     spare = RIVALS_SHARE * (1 - row.confidence) / max(sum(odds for _, odds in row.alternatives), 1e-9)
     rivals = [(string, odds, min(odds * row.confidence, odds * spare)) for string, odds in row.alternatives]
-    if (bare := row.string.strip("-<> ")) != row.string and (parse(bare) or bare.isalpha()):
-        rivals.insert(0, (bare, OF_THE_LINE, OF_THE_LINE * row.confidence))
+    bare = row.string.strip("-<> ")
+    bare = bare if parse(bare) else _DUST.sub("", bare)
+    if bare != row.string and (parse(bare) or bare.isalpha()):
+        rivals.insert(0, (bare, STRAY_MARK, STRAY_MARK * row.confidence))
     return [
         (_in_digits(tidy(string)), odds, chance)
         for string, odds, chance in [(row.string, 1.0, row.confidence), *rivals]

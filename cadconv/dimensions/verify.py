@@ -20,9 +20,6 @@ WIDEST_LIMITS, MOST_STEPS, COARSE = 0.02, 50, 0.5
 share, and than so many of their last place or than what is coarse even in millimetres."""
 TELLING = 15
 """A length of fewer times its error agrees with a value by chance too often to count in full."""
-MOST_TWINS = 4
-UNSEEN_AGREEMENT = 0.2
-"""The share of misreadings, of those that the recogniser did not think of, that would agree as well."""
 
 
 @dataclass(frozen=True)
@@ -108,18 +105,3 @@ def has_wide_tolerance(value: Value) -> bool:
     if are_limits and widest > max(WIDEST_LIMITS * value.nominal, min(MOST_STEPS * value.step, COARSE)):
         return True
     return widest > WIDEST_TOLERANCE * value.nominal
-
-
-def sureness(chosen: Verdict, rivals: Sequence[Verdict], to_scale: float, twins: int = 0) -> float:
-    """The probability that the whole text is right, once the measurement has been heard.
-
-    A rival in the tolerance, or in a last digit that is too fine to measure, agrees as well and stays a
-    doubt. `twins` are the other dimensions that say the same and agree: a drafter repeats few sizes.
-    """
-    gain = 1 + min(to_scale, 0.9) / (1 - min(to_scale, 0.9)) * TELLING**chosen.sharpness / 2 * chosen.agrees
-    others = [rival for rival in rivals if rival.reading.text != chosen.reading.text]
-    unseen = max(1 - chosen.reading.probability - sum(rival.reading.probability for rival in others), 0)
-    against = sum(rival.reading.probability * (gain if rival.agrees else 1) for rival in others)
-    against += unseen * (1 + UNSEEN_AGREEMENT * (gain - 1))
-    own = chosen.reading.probability * gain * (1 + min(twins, MOST_TWINS) if chosen.agrees else 1)
-    return own / max(own + against, 1e-9)

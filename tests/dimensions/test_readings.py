@@ -4,8 +4,9 @@ from cadconv.core.plane import Box
 from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.readings import Reading, readings_of
+from cadconv.dimensions.sureness import heard
 from cadconv.dimensions.textboxes import LogicalTextbox
-from cadconv.dimensions.verify import Verdict, sureness
+from cadconv.dimensions.verify import Verdict
 
 
 def test_a_size_that_the_sheet_repeats_is_surer_only_where_it_agrees():
@@ -13,10 +14,18 @@ def test_a_size_that_the_sheet_repeats_is_surer_only_where_it_agrees():
         return Verdict(Reading((text,), text, parse(text), 1.0, probability), agrees)
 
     rivals = [verdict("2.8", 0.4, True)]
-    alone, repeated = (sureness(verdict("2.6", 0.6, True), rivals, 0.9, twins) for twins in (0, 2))
+    alone, repeated = (heard(verdict("2.6", 0.6, True), rivals, 0.9, twins) for twins in (0, 2))
     assert (alone, repeated) == pytest.approx((0.6, 1.8 / 2.2))
     off_scale = verdict("2.6", 0.6, False)
-    assert sureness(off_scale, rivals, 0.9, 2) == pytest.approx(0.6)
+    assert heard(off_scale, rivals, 0.9, 2) == pytest.approx(0.6)
+
+
+@pytest.mark.parametrize(("string", "value"), [("14.5.", "14.5"), (".72.3", "72.3"), ("Ø9:", "Ø9")])
+def test_a_point_where_no_value_has_one_may_be_dust(string, value):
+    (reading,) = readings_of(
+        LogicalTextbox((Textbox(Box((0, 0), 0, 60, 30), string=string, confidence=0.8),))
+    )
+    assert (reading.text, reading.probability) == (value, pytest.approx(0.4))
 
 
 def test_spellings_that_say_the_same_add_their_chances():

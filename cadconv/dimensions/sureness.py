@@ -1,0 +1,104 @@
+"""The probability that a chosen dimension's rows are read right, once the measurement has been heard.
+
+A value that agrees may still lack a sign, or have a wrong tolerance or last digit. The weights of what speaks
+for and against that are fitted on generated sheets by `training/calibrate.py`.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from statistics import fmean
+
+from cadconv.dimensions.leaders import Features
+from cadconv.dimensions.score import Conventions, ScoredCandidate
+from cadconv.dimensions.verify import ANGLE_ERROR, TELLING, Verdict, verdicts
+from cadconv.networks.maps import logit
+
+WEIGHTS = Path(__file__).with_name("sureness.json")
+MOST_TWINS = 4
+UNSEEN_AGREEMENT = 0.2
+"""The share of misreadings, of those that the recogniser did not think of, that would agree as well."""
+SUREST = 0.997
+BEST_SCORE = 3.0
+_POINT = re.compile(r"[.,/]\d")
+
+
+def heard(chosen: Verdict, rivals: Sequence[Verdict], to_scale: float, twins: int = 0) -> float:
+    """By Bayes's rule alone, from the readings and what the measurement says of each.
+
+    A rival in the tolerance, or in a last digit that is too fine to measure, agrees as well and stays a
+    doubt. `twins` are the other dimensions that say the same and agree: a drafter repeats few sizes.
+    """
+    gain = 1 + min(to_scale, 0.9) / (1 - min(to_scale, 0.9)) * TELLING**chosen.sharpness / 2 * chosen.agrees
+    others = [rival for rival in rivals if rival.reading.text != chosen.reading.text]
+    unseen = max(1 - chosen.reading.probability - sum(rival.reading.probability for rival in others), 0)
+    against = sum(rival.reading.probability * (gain if rival.agrees else 1) for rival in others)
+    against += unseen * (1 + UNSEEN_AGREEMENT * (gain - 1))
+    own = chosen.reading.probability * gain * (1 + min(twins, MOST_TWINS) if chosen.agrees else 1)
+    return own / max(own + against, 1e-9)
+
+
+class Witnesses:
+    """A sheet's chosen dimensions. How they are written, and how well they read, bears on each of them."""
+
+    def __init__(self, chosen: Sequence[ScoredCandidate], conventions: Conventions) -> None:
+        texts, count = [each.verdict.reading.text for each in chosen], max(len(chosen), 1)
+        self._conventions = conventions
+        self._agreeing = Counter(each.verdict.reading.text for each in chosen if each.verdict.agrees)
+        self._notations = Counter(_notation(each.verdict) for each in chosen)
+        self._marked = Counter(_notation(each.verdict) for each in chosen if '"' in each.verdict.reading.text)
+        self._pointed = sum(bool(re.search(r"[.,]\d", text)) for text in texts) / count
+        self._legibility = fmean([_odds(each.candidate.textbox.rows[0].confidence) for each in chosen] or [0])
+
+    def sureness(self, chosen: ScoredCandidate) -> float:
+        """Where it does not agree, only its reading speaks for it."""
+        if not chosen.verdict.agrees:
+            return heard(chosen.verdict, self._rivals(chosen), self._conventions.to_scale)
+        score = sum(_weights()[name] * value for name, value in self.features(chosen).items())
+        return 1 / (1 + math.exp(-score))
+
+    def features(self, chosen: ScoredCandidate) -> Features:
+        """Of one that agrees."""
+        verdict, leaders, rows = chosen.verdict, chosen.candidate.leaders, chosen.candidate.textbox.rows
+        reading, rivals = verdict.reading, self._rivals(chosen)
+        assert reading.value is not None
+        twins, is_length = self._agreeing[reading.text] - 1, not reading.value.is_angle
+        as_good = sum(r.reading.odds for r in rivals if r.agrees and r.reading.text != reading.text)
+        marked = self._marked[_notation(verdict)] / self._notations[_notation(verdict)]
+        error = verdict.ratio.error(leaders.extent, leaders.sheet.pen) if verdict.ratio else ANGLE_ERROR
+        return {
+            "constant": 1.0,
+            "heard": _odds(heard(verdict, rivals, self._conventions.to_scale, twins)),
+            "reading": _odds(reading.probability),
+            "likeness": _odds(max(min(row.likeness for row in rows), 0.3)),
+            "agreeing_rivals": math.log1p(10 * as_good / reading.odds),
+            "too_fine_to_measure": min(max(math.log(error / reading.value.step), 0), 3),
+            "pairing": min(chosen.score, BEST_SCORE),
+            "lacks_the_mark": marked * ('"' not in reading.text),
+            "lacks_the_point": self._pointed * (is_length and not _POINT.search(reading.text)),
+            "sheet_legibility": self._legibility,
+        }
+
+    def _rivals(self, chosen: ScoredCandidate) -> list[Verdict]:
+        return list(verdicts(chosen.candidate.readings, chosen.candidate.leaders, self._conventions.ratios))
+
+
+def _notation(verdict: Verdict) -> str:
+    """A drafter may give fractions their inch mark, and decimals none."""
+    return verdict.reading.value.notation if verdict.reading.value else ""
+
+
+@cache
+def _weights() -> dict[str, float]:
+    return dict(json.loads(WEIGHTS.read_text("utf8")))
+
+
+def _odds(probability: float) -> float:
+    """Their logarithm."""
+    return logit(min(max(probability, 1 - SUREST), SUREST))
