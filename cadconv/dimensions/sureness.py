@@ -16,6 +16,7 @@ from pathlib import Path
 from statistics import fmean
 
 from cadconv.dimensions.leaders import Features
+from cadconv.dimensions.readings import LOST_POINT
 from cadconv.dimensions.score import Conventions, ScoredCandidate
 from cadconv.dimensions.verify import ANGLE_ERROR, TELLING, Verdict, verdicts
 from cadconv.networks.maps import logit
@@ -57,9 +58,10 @@ class Witnesses:
         self._legibility = fmean([_odds(each.candidate.textbox.rows[0].confidence) for each in chosen] or [0])
 
     def sureness(self, chosen: ScoredCandidate) -> float:
-        """Where it does not agree, only its reading speaks for it."""
-        if not chosen.verdict.agrees:
-            return heard(chosen.verdict, self._rivals(chosen), self._conventions.to_scale)
+        """A reading that the ink hardly shows gains nothing from the sheet's reading well: the ink may be
+        right, and the length not to scale."""
+        if not chosen.verdict.agrees or chosen.verdict.reading.odds <= LOST_POINT:
+            return self._heard(chosen, self._rivals(chosen))
         score = sum(_weights()[name] * value for name, value in self.features(chosen).items())
         return 1 / (1 + math.exp(-score))
 
@@ -68,13 +70,13 @@ class Witnesses:
         verdict, leaders, rows = chosen.verdict, chosen.candidate.leaders, chosen.candidate.textbox.rows
         reading, rivals = verdict.reading, self._rivals(chosen)
         assert reading.value is not None
-        twins, is_length = self._agreeing[reading.text] - 1, not reading.value.is_angle
+        is_length = not reading.value.is_angle
         as_good = sum(r.reading.odds for r in rivals if r.agrees and r.reading.text != reading.text)
         marked = self._marked[_notation(verdict)] / self._notations[_notation(verdict)]
         error = verdict.ratio.error(leaders.extent, leaders.sheet.pen) if verdict.ratio else ANGLE_ERROR
         return {
             "constant": 1.0,
-            "heard": _odds(heard(verdict, rivals, self._conventions.to_scale, twins)),
+            "heard": _odds(self._heard(chosen, rivals)),
             "reading": _odds(reading.probability),
             "likeness": _odds(max(min(row.likeness for row in rows), 0.3)),
             "agreeing_rivals": math.log1p(10 * as_good / reading.odds),
@@ -84,6 +86,10 @@ class Witnesses:
             "lacks_the_point": self._pointed * (is_length and not _POINT.search(reading.text)),
             "sheet_legibility": self._legibility,
         }
+
+    def _heard(self, chosen: ScoredCandidate, rivals: Sequence[Verdict]) -> float:
+        twins = self._agreeing[chosen.verdict.reading.text] - 1
+        return heard(chosen.verdict, rivals, self._conventions.to_scale, twins)
 
     def _rivals(self, chosen: ScoredCandidate) -> list[Verdict]:
         return list(verdicts(chosen.candidate.readings, chosen.candidate.leaders, self._conventions.ratios))
