@@ -12,8 +12,10 @@ from pathlib import Path
 ASSUMED_MEMORY = 8 << 30
 """Bytes, on a system that does not tell."""
 ALLOCATIONS_PER_COLLECTION = 2_000_000
-M_ARENA_MAX = -8
-"""As glibc's malloc.h numbers it."""
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD, M_ARENA_MAX = -1, -3, -8
+"""As glibc's malloc.h numbers them."""
+LARGEST_REUSED, MOST_SPARE = 32 << 20, 128 << 20
+"""Bytes: of a block that comes from the heap, and at the heap's end before that is given back."""
 
 
 def cores(root: Path = Path("/")) -> int:
@@ -42,10 +44,13 @@ def tune_memory() -> None:
     """For a process of our own.
 
     At the usual rate, looking for cycles is a tenth of a conversion. And glibc gives each thread a heap of
-    its own, which keeps what that thread has freed: a fifth of the peak.
+    its own, which keeps what that thread has freed: a fifth of the peak. It also gives back every layer of a
+    network as soon as that is freed, to fault it in again for the next row.
     """
     gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
     _tell_glibc("mallopt", M_ARENA_MAX, 1)
+    _tell_glibc("mallopt", M_MMAP_THRESHOLD, LARGEST_REUSED)
+    _tell_glibc("mallopt", M_TRIM_THRESHOLD, MOST_SPARE)
 
 
 def return_freed_memory() -> None:

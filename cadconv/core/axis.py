@@ -40,7 +40,8 @@ class Axis:
     def of(self, points: Array) -> tuple[Array, Array]:
         """As `local`, for points of any shape (..., 2)."""
         c, s = math.cos(self.angle), math.sin(self.angle)
-        return (points - self.origin) @ (c, s), (points - self.origin) @ (-s, c)
+        x, y = points[..., 0] - self.origin[0], points[..., 1] - self.origin[1]
+        return c * x + s * y, c * y - s * x
 
     def foot(self, at: Point) -> Point:
         return self.at(self.local(at)[0])

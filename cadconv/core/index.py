@@ -21,13 +21,17 @@ def index_of(bounds: Array | Sequence[Bounds]) -> Index:
     return Index((np.arange(len(bounds)), low, high), properties=nodes)
 
 
+def pairs_within(bounds: Array, windows: Array) -> Array:
+    """(n, 2): the row number of each window, in order, with those of the bounds that meet it."""
+    if not (len(bounds) and len(windows)):
+        return np.zeros((0, 2), np.intp)
+    others, counts = index_of(bounds).intersection_v(windows[:, :2].copy(), windows[:, 2:].copy())
+    return np.column_stack([np.repeat(np.arange(len(windows)), counts.astype(np.intp)), others])
+
+
 def close_pairs(bounds: Array, reach: Array | float) -> Array:
     """(n, 2): each row number with those whose bounds lie within its `reach` along x and y, itself too."""
-    if not len(bounds):
-        return np.zeros((0, 2), np.intp)
-    margin = np.reshape(reach, (-1, 1))
-    others, counts = index_of(bounds).intersection_v(bounds[:, :2] - margin, bounds[:, 2:] + margin)
-    return np.column_stack([np.repeat(np.arange(len(bounds)), counts.astype(np.intp)), others])
+    return pairs_within(bounds, bounds + np.reshape(reach, (-1, 1)) * (-1, -1, 1, 1))
 
 
 def clusters(bounds: Array, reach: float) -> list[list[int]]:

@@ -90,11 +90,26 @@ class Box:
         far, high, dx, dy = x + c * self.width, y + s * self.width, s * self.height, c * self.height
         return [(x, y), (far, high), (far - dx, high + dy), (x - dx, y + dy)]
 
+    def place_of(self, at: Point | Array) -> Point:
+        """How far along and up from the origin a point is."""
+        c, s, x, y = (
+            math.cos(self.angle),
+            math.sin(self.angle),
+            at[0] - self.origin[0],
+            at[1] - self.origin[1],
+        )
+        return c * x + s * y, c * y - s * x
+
+    def holds(self, at: Point | Array, margin: float = 0.0) -> bool:
+        along, up = self.place_of(at)
+        return bool(-margin <= along <= self.width + margin and -margin <= up <= self.height + margin)
+
     def local(self, points: Sequence[Any] | Array) -> Array:
-        """The points as distances along and up from the origin."""
+        """As `place_of`, for many points at once."""
         return (np.asarray(points) - self.origin) @ self.axes.T
 
     def contains(self, points: Sequence[Any] | Array, margin: float = 0.0) -> Array:
+        """As `holds`, for many points at once."""
         local = self.local(points)
         within = (local >= -margin) & (local <= (self.width + margin, self.height + margin))
         return np.asarray(within.all(axis=-1))

@@ -39,6 +39,14 @@ def sample(image: Array, to_image: Array, points: Array) -> Array:
 
 
 @njit(cache=True, nogil=True)
+def _darkest_across(image: Array, to_image: Array, x: float, y: float, dx: float, dy: float) -> float:
+    darkest = 0.0
+    for side in -1.0, 0.0, 1.0:
+        darkest = max(darkest, darkness_on_sheet(image, to_image, x + side * dx, y + side * dy))
+    return darkest
+
+
+@njit(cache=True, nogil=True)
 def darkest_along(
     image: Array, to_image: Array, x: float, y: float, angle: float, count: int, aside: float
 ) -> Array:
@@ -46,8 +54,25 @@ def darkest_along(
     found = np.zeros(count)
     c, s = math.cos(angle), math.sin(angle)
     for i in range(count):
-        for off in (-aside, 0.0, aside):
-            found[i] = max(
-                found[i], darkness_on_sheet(image, to_image, x + c * i - s * off, y + s * i + c * off)
-            )
+        found[i] = _darkest_across(image, to_image, x + c * i, y + s * i, -s * aside, c * aside)
     return found
+
+
+@njit(cache=True, nogil=True)
+def first_break(
+    image: Array,
+    to_image: Array,
+    ray: tuple[float, float, float],
+    count: int,
+    aside: float,
+    ink: float,
+    widest: float,
+) -> int:
+    """Where the ink of `darkest_along` first stops for more than `widest` pixels; `count` if it goes on."""
+    x, y, angle = ray
+    c, s, start, i = math.cos(angle), math.sin(angle), 0, 0
+    while start < count and i - start <= widest:
+        if _darkest_across(image, to_image, x + c * i, y + s * i, -s * aside, c * aside) > ink:
+            start = i + 1
+        i += 1
+    return min(start, count)

@@ -192,7 +192,7 @@ class Corrector:
     ) -> Drawing:
         """A dimension that is no longer in doubt needs no acceptance, but must still read the same."""
         box = self.box(correction)
-        titled = [d for d in drawing.doubts if d.kind == "title" and d.box.contains(box.centre)]
+        titled = [d for d in drawing.doubts if d.kind == "title" and d.box.holds(box.centre)]
         if titled and titled[0].reading.split() == correction.text.split():
             return replace(drawing, doubts=tuple(doubt for doubt in drawing.doubts if doubt not in titled))
         entity = entities.along(ring(box), "dimension")

@@ -51,14 +51,14 @@ def _with_new(entities: Entities, kind: str, box: Box, cells: list[str]) -> Draw
     did."""
     drawing, height = entities.drawing, entities.drawing.scan.char_height
     around = box.grown(height / 2, height / 2)
-    olds = [each for each in drawing.requirements if each.kind == kind and box.contains(each.box.centre)]
+    olds = [each for each in drawing.requirements if each.kind == kind and box.holds(each.box.centre)]
     lines = _lines_in(entities, around)
     if kind == "frame":
         boxes, pen = _cells_in(box, cells, height), drawing.scan.stroke_width
         sides = [Bar(point(start), point(end), pen) for start, end in pairwise(ring(box))]
         wires = (*sides, *_dividers(boxes, box, pen))
     else:
-        texts = [text.box for text in drawing.texts if box.contains(text.box.centre)]
+        texts = [text.box for text in drawing.texts if box.holds(text.box.centre)]
         boxes = texts if len(texts) == 1 else shared_out(box, cells)
         wires = (*(wire for old in olds for wire in old.wires), *(bar for _, bar in lines))
     rows = tuple(map(typed_row, cells, boxes))

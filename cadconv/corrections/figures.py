@@ -117,9 +117,9 @@ def callout(
     if not leaders:
         return None
     knee = max(leaders)[1]
-    axis, (_, up) = Axis.through(circle.centre, knee), box.local(knee)
+    axis, (_, up) = Axis.through(circle.centre, knee), box.place_of(knee)
     tips = axis.at(0.0 if is_radius else -circle.radius), axis.at(circle.radius)
-    end = box.at(box.local(rows[0].box.centre)[0], up)
+    end = box.at(box.place_of(rows[0].box.centre)[0], up)
     wires = [Bar(tips[1], knee, sheet.pen), Bar(knee, end, sheet.pen)]
     return Figure(
         tips=tips,

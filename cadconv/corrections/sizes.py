@@ -72,7 +72,7 @@ class Sizes:
         there."""
         place, sheet = points[2], self.sheet
         near = self.entities.near((*place, *place), ["dimension", "text"])
-        old = [each.item for each in near if each.item.box.contains(place, sheet.height / 4)]
+        old = [each.item for each in near if each.item.box.holds(place, sheet.height / 4)]
         olds = [each.figure for each in old if isinstance(each, DimensionSet)]
         rows = typed.rows_for(text, _rows_of(old[0]), self._texts_by(old[0].box)) if old else ()
         kind = _kind_of(text, is_round)
@@ -188,7 +188,7 @@ class Sizes:
         new = typed.checked(kind, figure, self.ratios, self.sheet, is_basic)
         for row in figure.rows:
             drawing = cleared(self.entities.of(drawing), row.box)
-        leaders = [note for note in drawing.leaders if new.box.contains(note.box.centre)]
+        leaders = [note for note in drawing.leaders if new.box.holds(note.box.centre)]
         at = next(
             (n for n, each in enumerate(self.drawing.dimensions) if each is old), len(drawing.dimensions)
         )
@@ -233,11 +233,11 @@ def cleared(entities: Entities, box: Box) -> Drawing:
     """Without the lettering that a row in this box replaces: strokes, texts, and their doubts."""
     around = box.grown(0.25 * box.height, 0.35 * box.height)
     strokes = [s for s in entities.strokes_near(around.bounds) if around.contains(track(s.shape)).all()]
-    texts = [e.item for e in entities.near(box.bounds, ["text"]) if box.contains(e.item.box.centre)]
+    texts = [e.item for e in entities.near(box.bounds, ["text"]) if box.holds(e.item.box.centre)]
     letters = [s for s in strokes if not _is_ruled(s, box.height)]
     drawing = without(entities.drawing, [*letters, *texts])
     return replace(
-        drawing, doubts=tuple(d for d in drawing.doubts if d.kind != "text" or not box.contains(d.box.centre))
+        drawing, doubts=tuple(d for d in drawing.doubts if d.kind != "text" or not box.holds(d.box.centre))
     )
 
 

@@ -33,7 +33,7 @@ def restyled(entities: Entities, outline: Array, layer: str, family: str) -> Dra
 def _as_lettering(drawing: Drawing, outline: Array) -> Drawing:
     """Strokes that are to stay as they are, as a signature's, are no longer in doubt for being unread."""
     read, middle = {text.box for text in drawing.texts}, outline.mean(axis=0)
-    doubts = (d for d in drawing.doubts if d.kind != "text" or d.box in read or not d.box.contains(middle))
+    doubts = (d for d in drawing.doubts if d.kind != "text" or d.box in read or not d.box.holds(middle))
     return replace(drawing, doubts=tuple(doubts))
 
 

@@ -47,7 +47,7 @@ class Texts:
         if text.is_stacked and STACK[0] < box.height / drawing.scan.char_height < STACK[1]:
             text = replace(text, box=box.grown(0, (drawing.scan.char_height - box.height) / 2))
         found = Sizes(self.entities.of(drawing), self.sizes.found).from_text(text)
-        leaders = tuple(replace(n, text=string) if box.contains(n.box.centre) else n for n in drawing.leaders)
+        leaders = tuple(replace(n, text=string) if box.holds(n.box.centre) else n for n in drawing.leaders)
         return found or _in_title(replace(drawing, texts=(*drawing.texts, text), leaders=leaders), box)
 
     def removed(self, box: Box, *, keeps_strokes: bool) -> Drawing:
@@ -67,7 +67,7 @@ class Texts:
         inside = [
             n for n in graph.near(around.bounds) if around.contains(graph.bounds[n].reshape(2, 2)).all()
         ]
-        lettering = [n for text in self.analysis.texts if box.contains(text.box.centre) for n in text.strokes]
+        lettering = [n for text in self.analysis.texts if box.holds(text.box.centre) for n in text.strokes]
         own = sorted({*lettering, *(n for n in inside if graph.owner(n) in (None, Owner.TEXT, Owner.UNREAD))})
         strokes = solve.square_up([Stroke(graph[number]) for number in own], drawing.scan)
         return _in_title(replace(drawing, strokes=(*drawing.strokes, *strokes)), box)
@@ -83,7 +83,7 @@ class Texts:
     def _row_at(self, box: Box) -> tuple[DimensionSet, Textbox] | None:
         for entity in self.entities.near(box.bounds, ["dimension"]):
             for row in entity.item.figure.rows:
-                if row.box.contains(box.centre) and box.contains(row.box.centre):
+                if row.box.holds(box.centre) and box.holds(row.box.centre):
                     return entity.item, row
         return None
 
@@ -91,7 +91,7 @@ class Texts:
         touched = [
             entity.item
             for entity in self.entities.near(box.bounds, ["text"])
-            if entity.item.box.contains(box.centre) or box.contains(entity.item.box.centre)
+            if entity.item.box.holds(box.centre) or box.holds(entity.item.box.centre)
         ]
         if not touched and not is_lettered(box, self.analysis.graph):
             raise NotApplicable("there is no text there")
@@ -125,7 +125,7 @@ def _in_title(drawing: Drawing, box: Box) -> Drawing:
         return drawing
     entries = dict(drawing.title_block.entries)
     for name, entry in drawing.title_block.entries.items():
-        if entry.box.contains(box.centre):
+        if entry.box.holds(box.centre):
             centres = np.reshape([text.box.centre for text in drawing.texts], (-1, 2))
             rows = in_reading_order([drawing.texts[n] for n in np.flatnonzero(entry.box.contains(centres))])
             words = [

@@ -40,7 +40,7 @@ def traced(entities: Entities, box: Box) -> Drawing:
         raise NotApplicable("there is no ink there")
     olds = [s for s in nearby if s.shape not in rules and box.contains(s.shape.sample(2.0)).mean() >= INSIDE]
     drawing = plus(without(entities.drawing, olds), *fills)
-    doubts = (d for d in drawing.doubts if d.kind != "text" or not box.contains(d.box.centre))
+    doubts = (d for d in drawing.doubts if d.kind != "text" or not box.holds(d.box.centre))
     return replace(drawing, doubts=tuple(doubts))
 
 

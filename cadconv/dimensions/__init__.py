@@ -155,7 +155,7 @@ def _is_whole(accepted: Accepted, strays: Sequence[Textbox], index: Index) -> bo
 def _is_another_number(text: Textbox, accepted: Accepted) -> bool:
     """It is clearly read, stands in another row, and is of a size that suits no tolerance and no limit."""
     box, own, other = accepted.textbox.box, accepted.verdict.reading.value, parse(text.string)
-    if not (own and other) or is_doubtful(text) or 0 < box.local(text.box.centre)[1] < 1.5 * box.height:
+    if not (own and other) or is_doubtful(text) or 0 < box.place_of(text.box.centre)[1] < 1.5 * box.height:
         return False
     return min(other.nominal, abs(other.nominal - own.nominal)) > WIDEST_TOLERANCE * own.nominal
 

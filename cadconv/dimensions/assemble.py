@@ -24,7 +24,15 @@ from cadconv.dimensions.packing import best_packing
 from cadconv.dimensions.placement import FARTHEST_ASIDE, FARTHEST_BEYOND, placements
 from cadconv.dimensions.readings import Reading, points_in, readings_of
 from cadconv.dimensions.scale import find_ratios, without_lost_points
-from cadconv.dimensions.score import Candidate, Conventions, ScoredCandidate, scored, weighed
+from cadconv.dimensions.score import (
+    Candidate,
+    Conventions,
+    ScoredCandidate,
+    looks_of,
+    most_gain,
+    scored,
+    weighed,
+)
 from cadconv.dimensions.standard import decide
 from cadconv.dimensions.terminators import Terminator
 from cadconv.dimensions.textboxes import LogicalTextbox, logical_textboxes
@@ -47,8 +55,6 @@ EVEN = -1.0
 """On real paper a pairing of this score is as often right as wrong."""
 FURTHER_ROW = 0.6
 """What a further row adds to a pairing's gain. Under 1, two dimensions outweigh one made of both texts."""
-HOPELESS = -11.0
-"""Leaders and a placement that cost this much are not worth scoring."""
 LONGEST_NAME = 2
 """Tabulated parts have a letter or two for a value."""
 
@@ -79,6 +85,8 @@ class Textboxes:
         for textbox in self.all:
             for row in textbox.ink:
                 self._holding[row].append(textbox)
+        self._looks = {each: looks_of(each, sheet) | self._left_out(each) for each in self.all}
+        self._costs = {each: weighed(looks) for each, looks in self._looks.items()}
 
     def holding(self, row: Textbox) -> list[LogicalTextbox]:
         return self._holding[row.box]
@@ -86,7 +94,7 @@ class Textboxes:
     def value(self, textbox: LogicalTextbox) -> Value | None:
         return self.readings[textbox][0].value
 
-    def left_out(self, textbox: LogicalTextbox) -> Features:
+    def _left_out(self, textbox: LogicalTextbox) -> Features:
         """What the longer textboxes that hold this one, and make sense, have besides."""
         others = (other for other in self.holding(textbox.rows[0]) if textbox.ink < other.ink)
         longer = [other for other in others if self.readings[other][0].odds > RIVAL_VOTER]
@@ -101,6 +109,8 @@ class Textboxes:
     def paired(
         self, leaders: LeaderSet, among: Sequence[LogicalTextbox] | None = None
     ) -> Iterator[Candidate]:
+        """Those that some reading and some scale could bring up to `LEAST_BORNE_OUT`."""
+        least = LEAST_BORNE_OUT - most_gain() - weighed(leaders.features)
         if among is None:
             among = [self.all[i] for i in np.flatnonzero(_within_reach(leaders, self._centres, self._sizes))]
         for textbox in among:
@@ -112,8 +122,8 @@ class Textboxes:
                 found for box in sorted(boxes, key=lambda b: b.height) for found in placements(box, leaders)
             )
             best = max(options, key=lambda option: weighed(option.features), default=None)
-            if best and weighed(best.features | leaders.features) > HOPELESS:
-                yield Candidate(leaders, textbox, best, self.readings[textbox], self.left_out(textbox))
+            if best and weighed(best.features) + self._costs[textbox] > least:
+                yield Candidate(leaders, textbox, best, self.readings[textbox], self._looks[textbox])
 
 
 def assemble(

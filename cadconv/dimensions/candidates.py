@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from cadconv.core.axis import Axis, around, bearing, is_readable, slant, turn
-from cadconv.core.plane import Array, Point, point
+from cadconv.core.plane import Array, Box, Point, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.leaders import ASKEW, Features, LeaderSet
 from cadconv.dimensions.terminators import TIP_ERROR, Terminator
@@ -35,10 +35,13 @@ FARTHEST_ARC = 10
 ARC_SEEN = math.radians(50)
 DASHED = 0.7
 """An arc that is inked for this share of its way is there, though it has gaps, as a pitch circle has."""
-ACROSS, BESIDE = np.array([[-0.4], [0], [0.4]]), 3
+ACROSS, BESIDE = 0.4, 3
 """In pens: where an arc's ink is looked for, and how far to its sides there should be paper."""
 SMALLEST_ARC = 5
 """In pens. The ink shows nothing of a smaller radius."""
+_RINGS = np.add.outer([0, -BESIDE, BESIDE], [-ACROSS, 0, ACROSS])
+_FAN = Arc((0.0, 0.0), 1.0, -ARC_SEEN, 2 * ARC_SEEN, 0.0).sample(ARC_SEEN / 31.9)
+_HALVES = sliding_window_view(np.arange(len(_FAN)), len(_FAN) // 2 + 1)
 
 
 def end_features(
@@ -147,15 +150,11 @@ def sized(callout: LeaderSet, kind: str, length: float) -> LeaderSet:
     radius, options = length if kind == "radius" else length / 2, []
     for way in 1, -1:
         centre = head.axis.at(way * radius)
-        angles = head.shape.angle + math.pi * (way > 0) + np.linspace(-1, 1, 65) * ARC_SEEN
-        rays = np.column_stack([np.cos(angles), np.sin(angles)])
-        inked, *beside = (
-            sheet.scan.sample(rays[:, None] * (radius + (off + ACROSS) * sheet.pen) + centre).max(axis=1)
-            for off in (0, -BESIDE, BESIDE)
-        )
-        clutter = min(float(side.mean()) for side in beside)  # in hatching any arc is inked
-        inked = inked * (1 - max(clutter - 0.3, 0))
-        options.append((float(sliding_window_view(inked, 33).min(axis=1).max()), float(inked.mean()), centre))
+        rays = _FAN @ Box(centre, head.shape.angle + math.pi * (way > 0), 0, 0).axes
+        rings = sheet.scan.sample((radius + _RINGS * sheet.pen)[..., None, None] * rays + centre).max(axis=1)
+        seen, *beside = rings.mean(axis=1).tolist()
+        clear = 1 - max(min(beside) - 0.3, 0)  # in hatching any arc is inked
+        options.append((clear * float(rings[0, _HALVES].min(axis=1).max()), clear * seen, centre))
     unbroken, seen, centre = max(options, key=lambda option: option[0] + option[1])
     is_measured = (unbroken > 0.5 or seen > DASHED) and radius > SMALLEST_ARC * sheet.pen
     more = {"unfitted_arc": 1.0, "unseen_arc": 1 - seen}

@@ -206,6 +206,8 @@ def _round_bends(guide: Guide, sheet: Sheet) -> Guide:
 def _from(start: Point, number: int, sheet: Sheet) -> Guide:
     """A wire's points, from its end that is nearer to `start`."""
     wire = sheet.graph[number]
-    step = wire.length if isinstance(wire, Bar) else max(0.7 * sheet.height, wire.length / 12)
-    points = tuple(map(point, wire.sample(step + 1e-6)))
+    if isinstance(wire, Bar):
+        points: Guide = wire.start, wire.end
+    else:
+        points = tuple(map(point, wire.sample(max(0.7 * sheet.height, wire.length / 12) + 1e-6)))
     return points if math.dist(points[0], start) < math.dist(points[-1], start) else points[::-1]

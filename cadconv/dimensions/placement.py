@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 from cadconv.core.axis import Axis, bearing, slant
@@ -40,7 +40,7 @@ class Placement:
 def placements(box: Box, leaders: LeaderSet) -> Iterator[Placement]:
     """The places that the leader set has for this text."""
     height = leaders.sheet.height
-    if leaders.is_callout and box.contains(leaders.tips[1], leaders.sheet.pen):
+    if leaders.is_callout and box.holds(leaders.tips[1], leaders.sheet.pen):
         return
     if not leaders.is_callout and (between := _between_tips(box, leaders)):
         yield between
@@ -50,7 +50,8 @@ def placements(box: Box, leaders: LeaderSet) -> Iterator[Placement]:
             if not leaders.is_callout:
                 more = {"outside": 1.0, "room_inside": float(leaders.line.length > box.width + 3 * height)}
                 more |= _bare(leaders, None)
-            yield replace(option, features=option.features | more)
+            option.features.update(more)
+            yield option
 
 
 def on_guide(box: Box, guide: Guide, height: float) -> Iterator[Placement]:

@@ -98,7 +98,7 @@ def _shares_a_sign(rows: tuple[Textbox, ...]) -> bool:
     """The nominal's row may have taken in the sign of the deviation that follows it."""
     if len(rows) < 2 or rows[0].is_typed or not re.match(r"[+\-±]", rows[1].string):
         return False
-    return bool(rows[0].box.local(rows[1].box.origin)[0] > rows[0].box.width / 2)
+    return rows[0].box.place_of(rows[1].box.origin)[0] > rows[0].box.width / 2
 
 
 def _is_one_dimension(value: Value, textbox: LogicalTextbox) -> bool:
@@ -110,7 +110,7 @@ def _is_one_dimension(value: Value, textbox: LogicalTextbox) -> bool:
     if value.notation != "limits" or len(textbox.rows) == 1 or not (first := parse(textbox.rows[0].string)):
         return True
     upper, lower = textbox.rows[0].box, textbox.rows[1].box
-    return first.notation == "limits" or bool(upper.local(lower.origin)[0] < upper.width / 2)
+    return first.notation == "limits" or upper.place_of(lower.origin)[0] < upper.width / 2
 
 
 def _spellings(row: Textbox) -> list[tuple[str, float, float]]:

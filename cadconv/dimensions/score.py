@@ -20,6 +20,7 @@ from cadconv.dimensions.scale import Ratio
 from cadconv.dimensions.standard import breach
 from cadconv.dimensions.textboxes import LogicalTextbox
 from cadconv.dimensions.verify import Verdict, has_wide_tolerance
+from cadconv.graph.sheet import Sheet
 
 WEIGHTS = Path(__file__).with_name("weights.json")
 MOST_TO_SCALE = 0.95
@@ -47,8 +48,8 @@ class Candidate:
     textbox: LogicalTextbox
     placement: Placement
     readings: Sequence[Reading]
-    left_out: Features
-    """Of rows that could be the textbox's too."""
+    looks: Features
+    """Of the textbox, wherever it belongs and however it is read."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,22 +80,37 @@ def scored(candidate: Candidate, verdict: Verdict, conventions: Conventions) -> 
         **candidate.leaders.features,
         **candidate.placement.features,
         "other_standard": breach(candidate.placement, conventions.standard),
-        **_of_text(candidate, verdict.reading),
+        **candidate.looks,
+        **_of_reading(candidate, verdict.reading),
         **_of_measurement(candidate, verdict, conventions),
     }
     return ScoredCandidate(candidate, verdict, weighed(features), features)
 
 
-def _of_text(candidate: Candidate, reading: Reading) -> Features:
+def most_gain() -> float:
+    """The most that a score can be beyond the features of its leaders, its placement and its textbox."""
+    return sum(max(weights()[name], 0) for name in ("constant", "agrees", "lone_character"))
+
+
+def looks_of(textbox: LogicalTextbox, sheet: Sheet) -> Features:
+    """What speaks against a textbox's being any dimension's."""
+    nominal = textbox.rows[0]
+    features = {"further_rows": len(textbox.parts) - 1.0, "in_a_table": float(nominal.box in sheet.tabulated)}
+    if nominal.is_typed:
+        return features
+    return features | {
+        "unsure_reading": 1 - nominal.confidence,
+        "odd_size": max(abs(math.log(nominal.box.height / sheet.height)) - 0.15, 0),
+    }
+
+
+def _of_reading(candidate: Candidate, reading: Reading) -> Features:
     textbox, leaders, value = candidate.textbox, candidate.leaders, reading.value
     nominal = textbox.rows[0]
     is_round = leaders.kind in ("radius", "diameter", "callout")
     features = {
         "no_value": float(value is None and not nominal.is_typed),
-        "further_rows": len(textbox.parts) - 1.0,
-        **candidate.left_out,
         "ruled_off": float(textbox.is_ruled_off and not (value and value.notation == "limits")),
-        "in_a_table": float(nominal.box in leaders.sheet.tabulated),
         "words": math.log1p(len(reading.words)) * bool(value),
         "wide_tolerance": float(bool(value and has_wide_tolerance(value))),
         "unsigned_round": float(is_round and not (value and value.sign)),
@@ -104,9 +120,7 @@ def _of_text(candidate: Candidate, reading: Reading) -> Features:
         return features
     return features | {
         "rival_reading": -math.log10(reading.odds),
-        "unsure_reading": 1 - nominal.confidence,
         "lone_character": float(len(reading.text) == 1),
-        "odd_size": max(abs(math.log(nominal.box.height / leaders.sheet.height)) - 0.15, 0),
     }
 
 

@@ -104,13 +104,13 @@ def _to_the_right(start: LogicalTextbox, others: list[Textbox]) -> list[Textbox]
     """The next word, or a stack of two."""
     box, height, found, end = start.box, start.rows[0].box.height, [], math.inf
     for other in others:
-        left, rise = box.local(other.box.origin)
+        left, rise = box.place_of(other.box.origin)
         overlap = 0.5 + other.string.startswith(("+", "-", "±"))  # both rows may have taken in the sign
         is_next = -overlap * height < left - box.width < WORD_GAP * height and other.box.height < 1.4 * height
         if is_next and -0.35 * height < rise + other.box.height and rise < box.height + 0.8 * height:
             found.append((abs(rise + (other.box.height - box.height) / 2), rise, other))
             end = min(end, left + other.box.width)
-    found = sorted((each for each in found if box.local(each[2].box.origin)[0] < end), key=itemgetter(0))
+    found = sorted((each for each in found if box.place_of(each[2].box.origin)[0] < end), key=itemgetter(0))
     if not found or found[0][1] > box.height + 0.2 * height:
         return []
     _, rise, nearest = found[0]
@@ -123,15 +123,15 @@ def _to_the_right(start: LogicalTextbox, others: list[Textbox]) -> list[Textbox]
 
 
 def _is_raised_digit(row: Textbox, nominal: Box) -> bool:
-    is_raised = nominal.local(row.box.origin)[1] > 0.25 * nominal.height
+    is_raised = nominal.place_of(row.box.origin)[1] > 0.25 * nominal.height
     return bool(re.fullmatch("[1-9]", row.string)) and row.box.height < 0.95 * nominal.height and is_raised
 
 
 def _beneath(start: LogicalTextbox, others: list[Textbox]) -> Textbox | None:
     """A lower limit, a tolerance or a word, close underneath and in its column."""
     box, height = start.box, start.rows[0].box.height
-    for other in sorted(others, key=lambda row: -box.local(row.box.origin)[1]):
-        left, rise = box.local(other.box.origin)
+    for other in sorted(others, key=lambda row: -box.place_of(row.box.origin)[1]):
+        left, rise = box.place_of(other.box.origin)
         overlap = min(left + other.box.width, box.width) - max(left, 0)
         is_close = -0.4 * height < -rise - other.box.height < ROW_GAP * height
         is_close = is_close and left < start.rows[0].box.width + 0.5 * height
@@ -141,6 +141,6 @@ def _beneath(start: LogicalTextbox, others: list[Textbox]) -> Textbox | None:
 
 
 def _is_ruled_off(upper: Box, lower: Box, sheet: Sheet) -> bool:
-    gap = -upper.local(lower.corners[3])[1]
+    gap = -upper.place_of(lower.corners[3])[1]
     along, aside = np.arange(-0.25, 1.3, 0.125) * upper.width, -np.arange(1.0, max(gap, 1.5))
     return bool(sheet.inked(Axis(upper.origin, upper.angle).grid(along, aside)).all())

@@ -166,7 +166,7 @@ def _further_rows(rows: tuple[Textbox, ...]) -> str:
 
 
 def _is_beside(row: Textbox, other: Textbox) -> bool:
-    return bool(other.box.local(row.box.origin)[0] > other.box.width - other.box.height / 2)
+    return bool(other.box.place_of(row.box.origin)[0] > other.box.width - other.box.height / 2)
 
 
 def _stack(upper: Textbox, lower: Textbox, nominal: Textbox) -> str:

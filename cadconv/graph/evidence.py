@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -16,7 +17,8 @@ _SHARES = [(k + 0.5) / SAMPLES for k in range(SAMPLES)]
 
 def evidence_on(primitives: Sequence[Primitive], marks: Segmentation) -> Array:
     """(n, 3): the mean along each primitive."""
-    points = np.array([_spread(primitive) for primitive in primitives]).reshape(-1, 2)
+    points = np.fromiter(chain.from_iterable(at for each in primitives for at in _spread(each)), float)
+    points = points.reshape(-1, 2)
     return marks.inks_at(points).reshape(-1, SAMPLES, 3).mean(axis=1)
 
 

@@ -11,7 +11,7 @@ from cadconv.core.axis import Axis, around, bearing, runs
 from cadconv.core.figure_lines import Hand
 from cadconv.core.plane import Array, Box, Point, point
 from cadconv.core.primitives import Arc, Bar, Polyline, Primitive
-from cadconv.core.sampling import darkest_along
+from cadconv.core.sampling import darkest_along, first_break
 from cadconv.core.scan import Scan
 from cadconv.graph.primitive_graph import Owner, PrimitiveGraph
 
@@ -19,6 +19,8 @@ INK = 0.4
 """The darkness from which a faded line still counts as drawn."""
 WIDEST_BREAK = 0.45
 """A line that is missing for fewer character heights has only faded, or is dashed."""
+STRAY = 0.6
+"""In pens: how far aside of an axis a line's ink is looked for."""
 SAME_PEN = 1.4
 """The most by which widths of one pen differ, as a factor."""
 LETTERING = (Owner.TEXT, Owner.UNREAD)
@@ -64,7 +66,7 @@ class Sheet:
     def inked_along(self, axis: Axis, start: float, stop: float) -> Array:
         """A flag for each pixel of the way. A line may stray from the axis by its own width."""
         (x, y), count, scan = axis.at(start), max(math.ceil(stop - start), 0), self.scan
-        angle, aside = float(axis.angle), 0.6 * self.pen
+        angle, aside = float(axis.angle), STRAY * self.pen
         return darkest_along(scan.darkness, scan.sheet_to_image, x, y, angle, count, aside) > INK
 
     def bridged(self, inked: Array) -> Array:
@@ -78,17 +80,12 @@ class Sheet:
         """Whether a primitive is free, or a dash, so that it may be a dimension's."""
         return self.graph.owner(number) in (None, Owner.LINETYPE)
 
-    def reach(self, axis: Axis, limit: float = math.inf) -> float:
+    def reach(self, axis: Axis, limit: float) -> float:
         """How far the ink runs on from the origin, over small breaks."""
-        start, stride = 0, math.ceil(min(8 * self.height, limit))
-        widest = max(self.pen + 1, WIDEST_BREAK * self.height / 2)
-        while start < limit:
-            blanks = runs(~self.inked_along(axis, start, start + stride + 2 * widest))
-            ends = blanks[blanks[:, 1] - blanks[:, 0] > widest]
-            if len(ends):
-                return max(start + float(ends[0, 0]) - self.pen / 2, 0.0)
-            start, stride = start + stride, 2 * stride
-        return limit
+        ray, count, scan = (*point(axis.origin), float(axis.angle)), math.ceil(limit), self.scan
+        widest = float(max(self.pen + 1, WIDEST_BREAK * self.height / 2))
+        end = first_break(scan.darkness, scan.sheet_to_image, ray, count, STRAY * self.pen, INK, widest)
+        return max(end - self.pen / 2, 0.0) if end < count else limit
 
     def crossings(self, axis: Axis, start: float, stop: float, slack: float) -> list[Crossing]:
         """The bars and arcs that cross a stretch of the axis, or end within `slack` of it."""

@@ -32,7 +32,7 @@ def pick(result: Result, at: Point, reach: float, hidden: Collection[str]) -> Re
         if entity.what in ("stroke", "leader"):
             pen = (entity.item.shape if entity.what == "stroke" else entity.item).width
             return float(max(place.distance(shapely.LineString(entity.outline)) - pen / 2, 0.0) + reach / 100)
-        if entity.what == "dimension" and not any(row.box.contains(at) for row in entity.item.figure.rows):
+        if entity.what == "dimension" and not any(row.box.holds(at) for row in entity.item.figure.rows):
             return float(
                 place.distance(shapely.Polygon(entity.outline)) + reach / 2
             )  # a text may stand there

@@ -137,7 +137,7 @@ class Session:
             )
             points = self.corrector.place(new)
             at = points[-1] if len(points) == 3 else points.mean(axis=0)
-            return changes_it and bool(self.corrector.box(old).contains(at))
+            return changes_it and self.corrector.box(old).holds(at)
         if not (new.edits_text and old.edits_text) or old is not self.edits[-1]:
             return False  # a later one may build on it
         box = self.corrector.box(new)

@@ -4,10 +4,11 @@ bars."""
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import compress, pairwise
+from itertools import pairwise
 
 import cv2
 import numpy as np
+from numba import njit
 
 from cadconv.core.axis import runs
 from cadconv.core.plane import Array, Box, point
@@ -79,7 +80,8 @@ def _thickened(ink: Array, rows: int, columns: int) -> Array:
     return cv2.dilate(ink.view(np.uint8), np.ones((rows, columns), np.uint8)) > 0
 
 
-def _followed(ink: Array, row: float) -> Array:
+@njit(cache=True, nogil=True)
+def _followed(ink: Array, row: int) -> Array:
     """For each column, the row of the line that passes the middle one at `row`; NaN beyond its ends."""
     path = np.full(ink.shape[1], np.nan)
     for way in -1, 1:
@@ -87,9 +89,11 @@ def _followed(ink: Array, row: float) -> Array:
         for column in range(REACH, -1 if way < 0 else len(path), way):
             if not 2 < at < len(ink) - 3 or abs(column - last) > WIDEST_BREAK:
                 break
-            rows = range(round(at) - 2, round(at) + 3)
-            if seen := list(compress(rows, ink[rows.start : rows.stop, column].tolist())):
-                at, last = at + min(max(sum(seen) / len(seen) - at, -0.06), 0.06), column
+            total = count = 0
+            for y in range(round(at) - 2, round(at) + 3):
+                total, count = total + y * ink[y, column], count + ink[y, column]
+            if count:
+                at, last = at + min(max(total / count - at, -0.06), 0.06), column
             path[column] = at
     return path
 

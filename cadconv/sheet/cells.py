@@ -90,17 +90,14 @@ def in_reading_order(texts: Sequence[Textbox]) -> tuple[Textbox, ...]:
         return ()
     frame = max(texts, key=lambda text: text.box.width).box
     lines: list[list[Textbox]] = []
-    for text in sorted(texts, key=lambda text: -frame.local(text.box.centre)[1]):
-        if (
-            lines
-            and abs(np.diff(frame.local([lines[-1][0].box.centre, text.box.centre])[:, 1])[0])
-            < text.box.height / 2
-        ):
+    for text in sorted(texts, key=lambda text: -frame.place_of(text.box.centre)[1]):
+        level = frame.place_of(text.box.centre)[1]
+        if lines and abs(level - frame.place_of(lines[-1][0].box.centre)[1]) < text.box.height / 2:
             lines[-1].append(text)
         else:
             lines.append([text])
     return tuple(
-        text for line in lines for text in sorted(line, key=lambda text: frame.local(text.box.centre)[0])
+        text for line in lines for text in sorted(line, key=lambda text: frame.place_of(text.box.centre)[0])
     )
 
 

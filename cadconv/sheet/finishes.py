@@ -66,7 +66,7 @@ def _marks(ends: Sequence[tuple[MarkedTerminator, Sheet]], texts: Sequence[Textb
             continue
         near = [texts[n] for n in sorted(index.intersection(grown((*end.tip, *end.tip), 3.5 * sheet.height)))]
         value = _value(
-            end, legs, [t for t in near if not any(f.box.contains(t.box.centre) for f in found)], sheet
+            end, legs, [t for t in near if not any(f.box.holds(t.box.centre) for f in found)], sheet
         )
         if value or _is_plain(end):
             rows = (value,) if value else ()

@@ -50,7 +50,7 @@ def find_frames(texts: Sequence[Textbox], scan: Scan) -> list[Requirement]:
         letter = _LETTER.fullmatch(text.string)
         if letter and (letter[1] in named or text.string.count("-") == 2):
             for boxed in _boxed([text], scan):
-                if len(boxed.rows) == 1 and not any(f.box.contains(boxed.outline.centre) for f in found):
+                if len(boxed.rows) == 1 and not any(f.box.holds(boxed.outline.centre) for f in found):
                     is_dashed = boxed.rows[0].width > 1.8 * text.box.height
                     found.append(
                         _requirement(
@@ -71,7 +71,7 @@ def _boxed(texts: Sequence[Textbox], scan: Scan) -> Iterator[Boxed]:
         box = text.box
         for along in [box.width / 2, box.width - 1.5 * box.height][: 1 + (box.width > 6 * box.height)]:
             at = np.array([along, box.height / 2]) @ box.axes + box.origin
-            if not any(other.contains(at) for other in seen) and (boxed := boxes_around(box, along, scan)):
+            if not any(other.holds(at) for other in seen) and (boxed := boxes_around(box, along, scan)):
                 seen.append(boxed.outline)
                 if not boxed.is_in_a_table and len(boxed.rows) <= MOST_CELLS:
                     yield boxed
@@ -81,7 +81,7 @@ def _read(
     row: Box, form: Callable[[str], str | None], texts: Sequence[Textbox], scan: Scan
 ) -> tuple[str, float]:
     """The reading, and its probability given that it stands in a row of boxes."""
-    fits = (t for t in texts if row.contains(t.box.centre) and abs(t.box.width - row.width) < row.height / 2)
+    fits = (t for t in texts if row.holds(t.box.centre) and abs(t.box.width - row.width) < row.height / 2)
     string, chance = first(chances := read_as(scan, row, form, next(fits, None)))
     return string, chance / (FORMLESS + (1 - FORMLESS) * sum(chances.values()))
 

@@ -45,7 +45,7 @@ class Layout:
         """The boxes of the texts in its tables and its title block."""
         areas = [table.box for table in self.tables]
         texts = (text.box for cell in self.cells for text in cell.texts)
-        listed = (box for box in texts if any(area.contains(box.centre) for area in areas))
+        listed = (box for box in texts if any(area.holds(box.centre) for area in areas))
         return frozenset([*listed, *(text.box for cell in self.block for text in cell.texts)])
 
     @property

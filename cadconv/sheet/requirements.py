@@ -35,7 +35,7 @@ def find_requirements(
     if not reader:
         return [], list(texts)
     found = find_frames(texts, scan)
-    outside = [text for text in texts if not any(each.box.contains(text.box.centre) for each in found)]
+    outside = [text for text in texts if not any(each.box.holds(text.box.centre) for each in found)]
     found += find_finishes(outside, Sheet(graph, scan, scan.char_height))
     left = list(texts)
     for each in found:
@@ -46,10 +46,10 @@ def find_requirements(
         ):
             strokes = {*strokes_within(box, graph, LETTERING), *(n for row in each.rows for n in row.strokes)}
             middles = ((n, graph.bounds[n].reshape(2, 2).mean(axis=0)) for n in graph.near(box.bounds))
-            strokes |= {n for n, at in middles if graph.owner(n) in LETTERING[1:] and box.contains(at)}
+            strokes |= {n for n, at in middles if graph.owner(n) in LETTERING[1:] and box.holds(at)}
             strokes = {number for number in strokes if graph.owner(number) in LETTERING}
             left = without_strokes(left, strokes, box, graph, scan, reader)
-            left = [text for text in left if text.strokes or not box.contains(text.box.centre)]
+            left = [text for text in left if text.strokes or not box.holds(text.box.centre)]
             graph.claim(strokes, Owner.SYMBOL)
     return sorted(found, key=lambda each: (-round(each.box.centre[1]), each.box.centre[0])), left
 
@@ -76,7 +76,9 @@ def with_their_lines(
 
 def _draws(graph: PrimitiveGraph, number: int, found: Requirement) -> bool:
     bar = graph[number]
-    is_within = isinstance(bar, Bar) and found.box.contains([bar.start, bar.end], 2 * bar.width).all()
+    is_within = isinstance(bar, Bar) and all(
+        found.box.holds(at, 2 * bar.width) for at in (bar.start, bar.end)
+    )
     return bool(is_within and graph.owner(number) is None and bar.length > 4 * bar.width)
 
 
@@ -93,7 +95,7 @@ def _leader(frame: Requirement, sheet: Sheet) -> tuple[list[Bar], Arrowhead] | N
     chains = [
         [bar]
         for bar in leaving(grown(frame.box.bounds, play))
-        if frame.box.contains(bar.start, play) and not frame.box.contains(bar.end, play)
+        if frame.box.holds(bar.start, play) and not frame.box.holds(bar.end, play)
     ]
     for _ in range(MOST_BENDS + 1):
         for chain in chains:

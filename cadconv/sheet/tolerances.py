@@ -46,7 +46,7 @@ def general_tolerances(texts: Sequence[Textbox]) -> Entry | None:
         if "±" in text.string
         and _DEVIATION.search(text.string)
         and not parse(text.string)
-        and any(box.grown(NEAR * box.height, NEAR * box.height).contains(text.box.centre) for box in headings)
+        and any(box.grown(NEAR * box.height, NEAR * box.height).holds(text.box.centre) for box in headings)
     ]
     rows = named[:1] or in_reading_order(listed)
     return entry_of(rows) if rows else None

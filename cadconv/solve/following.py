@@ -30,8 +30,8 @@ def nearest_wire(before: Sequence[Plain], after: Sequence[Plain], step: float) -
         np.vstack([_spread(wire, count) for wire, count in zip(wires, counts, strict=True)])
         for wires in (before, after)
     )
-    tree = KDTree(old)
-    return lambda points: points + (new - old)[tree.query(points)[1]]
+    tree, shifts = KDTree(old), new - old
+    return lambda points: points + shifts[tree.query(points)[1]]
 
 
 def _spread(wire: Plain, count: int) -> Any:

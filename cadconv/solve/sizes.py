@@ -82,6 +82,7 @@ class Sizes:
         self._bars = np.reshape(
             [(sketch.wires[n].start, sketch.wires[n].end) for n in sketch.lines], (-1, 2, 2)
         )
+        self._steps = self._bars[:, 1] - self._bars[:, 0]
         self._arcs = [
             (wire, circle) for n, circle in sketch.circles.items() if isinstance(wire := sketch.wires[n], Arc)
         ]
@@ -161,15 +162,18 @@ class Sizes:
 
         def costs(ends: Array, bias: Array | float) -> Array:
             """Of features that reach between two points, (n, 2, 2)."""
+            found, aside = np.full(len(ends), np.inf), np.abs(ends[:, 0] @ way - origin @ way)
+            near = np.flatnonzero(aside < self.reach + self.lean * FARTHEST_FEATURE * self.height)
+            ends, bias = ends[near], np.broadcast_to(bias, len(found))[near]
             off, out = np.abs((ends - origin) @ way).max(axis=1), (ends - origin) @ ray
             ahead, behind = out.min(axis=1).clip(0) / self.height, -out.max(axis=1).clip(max=0) / self.height
             far = ahead + behind * (1 if abs(outward) < self.reach else 4)
             cost = off / self.reach + np.log1p(NEARNESS * far) + bias
             is_in_line = off < self.reach + self.lean * (ahead + behind) * self.height
-            return np.where(is_in_line & (ahead + behind < FARTHEST_FEATURE), cost, np.inf)
+            found[near] = np.where(is_in_line & (ahead + behind < FARTHEST_FEATURE), cost, np.inf)
+            return found
 
-        steps = self._bars[:, 1] - self._bars[:, 0]
-        is_across = np.abs(steps @ way) < ASKEW * np.abs(steps @ ray)
+        is_across = np.abs(self._steps @ way) < ASKEW * np.abs(self._steps @ ray)
         options = [
             np.where(is_across, costs(self._bars, 0.0), np.inf),
             costs(self._places[:, None], 0.3),

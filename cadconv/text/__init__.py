@@ -110,7 +110,7 @@ def without_strokes(
     for text in (text for text in texts if not set(text.strokes).isdisjoint(strokes)):
         graph.release(text.strokes)
         rest = [number for number in text.strokes if number not in strokes]
-        middle = text.box.local(box.centre)[0]
+        middle = text.box.place_of(box.centre)[0]
         before = [number for number in rest if text.box.local(graph.bounds[number, :2])[0] < middle]
         for side in filter(None, (before, [number for number in rest if number not in before])):
             piece = fine_textbox(side, graph, text.box.angle)

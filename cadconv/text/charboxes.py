@@ -8,14 +8,14 @@ from typing import TypeGuard
 
 import numpy as np
 
-from cadconv.core.arrays import linked
+from cadconv.core.arrays import least_of_each, linked
 from cadconv.core.axis import Axis
-from cadconv.core.index import index_of
+from cadconv.core.index import pairs_within
 from cadconv.core.plane import Box
 from cadconv.core.primitives import Arc, Bar, Primitive
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.graph.extents import bounds_of_each, extents, extents_in
+from cadconv.graph.extents import bounds_of_each, extents, extents_in_each
 from cadconv.text.refine import fine_textbox
 
 LIKELY, POSSIBLE = 0.5, 0.15
@@ -32,21 +32,20 @@ def rows_of_strokes(graph: PrimitiveGraph, rows: Sequence[Box]) -> dict[int, int
     lettering = graph.evidence[:, 0]
     strokes = [i for i in graph.free() if lettering[i] > POSSIBLE and not is_threaded(i, graph)]
     found: dict[int, int | None] = {i: None for i in strokes if lettering[i] > LIKELY}
-    index, misfits = index_of(graph.bounds[strokes]), np.full(len(graph), np.inf)
-    for number, row in enumerate(rows):
-        reach = row.grown(REACH[0] * row.height, REACH[1] * row.height)
-        if not (near := [strokes[i] for i in index.intersection(reach.bounds)]):
-            continue
-        local = extents_in(row, near, graph) / row.height
-        left, bottom, right, top = local.T
-        past = np.maximum(-left, right - row.width / row.height).clip(0)
-        over = np.maximum(-bottom, top - 1).clip(0)
-        misfit = 2 * past + over
-        fits = np.where(lettering[near] > LIKELY, (past < REACH[0]) & (over < REACH[1]), misfit < SNUG)
-        better = np.flatnonzero(fits & (misfit < misfits[near]))
-        misfits[np.take(near, better)] = misfit[better]
-        found.update((near[n], number) for n in better.tolist())
-    return found
+    if not (strokes and rows):
+        return found
+    reaches = np.array([row.grown(REACH[0] * row.height, REACH[1] * row.height).bounds for row in rows])
+    numbers, which = pairs_within(graph.bounds[strokes], reaches).T
+    near, (widths, heights) = (
+        np.take(strokes, which),
+        np.array([(r.width, r.height) for r in rows])[numbers].T,
+    )
+    left, bottom, right, top = extents_in_each(rows, numbers, near, graph).T / heights
+    past, over = np.maximum(-left, right - widths / heights).clip(0), np.maximum(-bottom, top - 1).clip(0)
+    misfit = 2 * past + over
+    fits = np.where(lettering[near] > LIKELY, (past < REACH[0]) & (over < REACH[1]), misfit < SNUG)
+    best = np.flatnonzero(fits)[least_of_each(near[fits], misfit[fits])]
+    return found | dict(zip(near[best].tolist(), numbers[best].tolist(), strict=True))
 
 
 def has_stems(strokes: Sequence[int], row: Box, graph: PrimitiveGraph) -> bool:

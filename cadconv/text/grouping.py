@@ -77,7 +77,7 @@ def _runs_on(one: Box, other: Box, graph: PrimitiveGraph) -> bool:
         )
     if abs(math.sin(one.angle - other.angle)) > 0.2 or abs(math.log(one.height / other.height)) > IN_LINE:
         return False
-    along, up = one.local(other.centre)
+    along, up = one.place_of(other.centre)
     start, stop = (
         (one.width, along - other.width / 2) if along > one.width / 2 else (along + other.width / 2, 0.0)
     )

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadconv.core.axis import readable
+from cadconv.core.axis import Axis, readable
 from cadconv.core.plane import Array, Box, point
 from cadconv.core.primitives import Bar
 from cadconv.core.text import Textbox
@@ -71,7 +71,7 @@ def bars_beside(box: Box, graph: PrimitiveGraph) -> list[float]:
     return [angle for _, angle in sorted(found)]
 
 
-def _normal_charboxes(strokes: Array) -> Array:
+def _normal_charboxes(strokes: Array) -> list[list[float]]:
     """Strokes that overlap along the row are of one character."""
     boxes: list[list[float]] = []
     for left, bottom, right, top in sorted(strokes.tolist()):
@@ -80,12 +80,7 @@ def _normal_charboxes(strokes: Array) -> Array:
             last[1:] = min(last[1], bottom), max(last[2], right), max(last[3], top)
         else:
             boxes.append([left, bottom, right, top])
-    return np.array(boxes)
-
-
-def _tall(boxes: Array) -> Array:
-    heights = boxes[:, 3] - boxes[:, 1]
-    return boxes[heights > 0.55 * heights.max()]
+    return boxes
 
 
 def fine_textbox(
@@ -94,21 +89,22 @@ def fine_textbox(
     """The tight box and the charboxes of strokes that read at this angle, of whose characters the given
     share is as tall as `capitals`."""
     boxes = _normal_charboxes(extents(strokes, graph, angle))
-    tall = _tall(boxes)
-    bottoms, tops = np.sort(tall[:, 1]), np.sort(tall[:, 3])
+    tallest = max(high - low for _, low, _, high in boxes)
+    tall = [(low, high) for _, low, _, high in boxes if high - low > 0.55 * tallest]
+    bottoms, tops = map(sorted, zip(*tall, strict=True))
     bottom, top = bottoms[(len(tall) - 1) // 2], tops[min(int(len(tall) * (1 - capitals / 2)), len(tall) - 1)]
-    axes = Box((0, 0), angle, 0, 0).axes
+    axis = Axis((0.0, 0.0), angle)
 
     def turned_back(left: float, low: float, right: float, high: float) -> Box:
-        return Box(point(np.array([left, low]) @ axes), angle, float(right - left), float(high - low))
+        return Box(axis.at(left, low), angle, right - left, high - low)
 
     height = max(top - bottom, 1.0)
     charboxes = []
-    for left, low, right, high in boxes.tolist():
+    for left, low, right, high in boxes:
         count = round((right - left) * ASPECT / height) if right - left > WIDEST * height else 1
         width = (right - left) / count
         charboxes += [turned_back(left + k * width, low, left + (k + 1) * width, high) for k in range(count)]
-    box = turned_back(boxes[0, 0], bottom, boxes[:, 2].max(), bottom + height)
+    box = turned_back(boxes[0][0], bottom, boxes[-1][2], bottom + height)
     return Textbox(box, tuple(sorted(strokes)), tuple(charboxes))
 
 
@@ -130,7 +126,7 @@ def refined(text: Textbox, graph: PrimitiveGraph) -> Textbox:
     tall, small = (len(re.findall(letters, text.string)) for letters in (_TALL, _SMALL))
     capitals = min(tall / (tall + small), 0.5) if tall else 0.5
     row, fine = text.box, fine_textbox(text.strokes, graph, text.box.angle, capitals)
-    left, bottom = row.local(fine.box.origin)
+    left, bottom = row.place_of(fine.box.origin)
     right, height = left + fine.box.width, fine.box.height
     if (
         max(abs(bottom), abs(bottom + height - row.height))

@@ -125,7 +125,7 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
             row = chosen[whole[0]]
             chosen[whole[0]] = replace(row, strokes=tuple(sorted([*row.strokes, *text.strokes])))
             taken.update(text.strokes)
-        elif not any(chosen[n].box.contains(text.box.centre) for n in rivals):
+        elif not any(chosen[n].box.holds(text.box.centre) for n in rivals):
             chosen[number] = text
             taken.update(text.strokes)
     rows = without_holes(list(chosen.values()), graph)
@@ -149,11 +149,11 @@ def _is_a_piece(text: Textbox, row: Textbox) -> bool:
     """A row's inch mark and the figures of its fraction stand over and under it, and were read with it. So
     was the other half of its ideographs, which are square."""
     if row.is_read and not text.is_read and all(map(is_ideograph, row.string)):
-        return bool(row.box.grown(0, row.box.width / len(row.string) / 2).contains(text.box.centre))
+        return row.box.grown(0, row.box.width / len(row.string) / 2).holds(text.box.centre)
     pieces = {"11", '"'} if '"' in row.string and text.box.height < 0.7 * row.box.height else set()
     for figures in re.findall(r"(\d+)/(\d+)", row.string) if row.is_stacked else ():
         pieces.update(figure + mark for figure in figures for mark in ("", '"'))
-    return text.string in pieces and bool(row.box.grown(0, 0.8 * row.box.height).contains(text.box.centre))
+    return text.string in pieces and row.box.grown(0, 0.8 * row.box.height).holds(text.box.centre)
 
 
 def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> Textbox:

@@ -60,8 +60,8 @@ def parted(text: Textbox, references: Mapping[int, list[Point]], graph: Primitiv
             if abs(other - x) < 0.1 * shape.length and low < 0.6 * box.height and top > 0.4 * box.height:
                 cuts += [x] * bool(away < FARTHEST_TICK)
                 ticks += [x] * bool(away < IN_THE_ROW)
-        elif isinstance(shape, Arc) and is_threaded(number, graph) and box.contains(shape.centre):
-            cuts.append(box.local(shape.centre)[0])
+        elif isinstance(shape, Arc) and is_threaded(number, graph) and box.holds(shape.centre):
+            cuts.append(box.place_of(shape.centre)[0])
     if not (cuts := sorted(x for x in cuts if 0.1 * box.height < x < box.width - 0.1 * box.height)):
         return [text]
     pieces, middles = [], spans.mean(axis=1)
