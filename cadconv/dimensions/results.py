@@ -123,7 +123,8 @@ def dimension_set(accepted: Accepted, ratio: Ratio | None, sheet: Sheet) -> Dime
     if kind != "angular":
         figure = replace(figure, value_per_pixel=view.value_per_pixel if view else None)
         measured = figure.extent * view.value_per_pixel if view and accepted.is_measured else None
-        if value and value.nominal and view and not verdict.agrees:
+        is_round = kind in ("radius", "diameter")  # it may have been given its size before its arc was found
+        if value and value.nominal and view and (is_round or not verdict.agrees):
             verdict = against_scale(verdict.reading, figure.extent, [view], sheet.pen)
     marks = ["BASIC"] * accepted.is_basic + ["ARC"] * (kind == "arc")
     if kind == "arc" or (kind == "linear" and 1e-9 < slant(figure.angle, 0.0) < math.pi / 2 - 1e-9):
