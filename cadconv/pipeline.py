@@ -70,7 +70,10 @@ def analyse(
     graph, scan = traced(scan, page.source)
     show("2-vectors", scan, graph, ())
     progress("reading text")
-    with graph.reserved(text.sure_lettering(graph, scan), Owner.TEXT):
+    with (
+        meanwhile(lambda: reader and reader.load()),
+        graph.reserved(text.sure_lettering(graph, scan), Owner.TEXT),
+    ):
         found = patterns.find_patterns(graph, scan)
     show("3-patterns", scan, graph, ())
     texts = text.find_texts(graph, scan, reader, options.text_finder)

@@ -34,7 +34,7 @@ from cadconv.dimensions.score import (
     weighed,
 )
 from cadconv.dimensions.standard import decide
-from cadconv.dimensions.terminators import Terminator
+from cadconv.dimensions.terminators import Terminator, tips_of
 from cadconv.dimensions.textboxes import LogicalTextbox, logical_textboxes
 from cadconv.dimensions.verify import has_wide_tolerance, verdicts
 from cadconv.graph.sheet import Sheet
@@ -142,7 +142,7 @@ def assemble(
     ]
     found = [candidate for leaders in sets for candidate in textboxes.paired(leaders)]
     conventions = _conventions(_chosen(_scored(found, given), VOTER), sheet, standard)
-    options, bare = _scored(found, conventions), list[Candidate]()
+    options, bare, tips = _scored(found, conventions), list[Candidate](), tips_of(ends)
     settled = {
         row
         for each in _chosen(options, 0.5)
@@ -155,7 +155,7 @@ def assemble(
             values = [value for each in wanting if (value := textboxes.value(each))]
             lengths = [values[0].nominal / ratio.value_per_pixel for ratio in conventions.ratios[:1]]
             for leaders in (
-                *bare_sets(text.box, ends, sheet, lengths),
+                *bare_sets(text.box, ends, tips, sheet, lengths),
                 *(bare_callouts(text.box, ends, sheet) if any(value.sign for value in values) else ()),
             ):
                 bare += textboxes.paired(leaders, wanting)
@@ -181,7 +181,7 @@ def pairings_of(
     ends, centre = assembly.ends, np.array([text.box.centre])
     size = np.array([text.box.width + text.box.height])
     sets = [leaders for leaders in assembly.sets if _within_reach(leaders, centre, size)[0]]
-    sets += [*bare_sets(text.box, ends, sheet), *bare_callouts(text.box, ends, sheet)]
+    sets += [*bare_sets(text.box, ends, tips_of(ends), sheet), *bare_callouts(text.box, ends, sheet)]
     sets += propose.angles(ends, [text.box.centre], sheet) if "°" in text.string else []
     found = [candidate for leaders in sets for candidate in textboxes.paired(leaders, wanting)]
     options = _scored(found, replace(assembly.conventions, is_final=True))

@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from cadconv.core.axis import Axis, bearing, readable, slant, turn
-from cadconv.core.plane import Box, point
+from cadconv.core.plane import Array, Box, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.candidates import callouts, end_features
 from cadconv.dimensions.leaders import ASKEW, LONGEST_GUIDE, LeaderSet, guide_along
@@ -38,10 +38,10 @@ class Station:
 
 
 def bare_sets(
-    box: Box, ends: Sequence[Terminator], sheet: Sheet, lengths: Sequence[float] = ()
+    box: Box, ends: Sequence[Terminator], tips: Array, sheet: Sheet, lengths: Sequence[float] = ()
 ) -> Iterator[LeaderSet]:
-    """For one text, which may stand for one of the `lengths`. Sets with two terminators are left out."""
-    tips = np.array([end.tip for end in ends]).reshape(-1, 2)
+    """For one text, which may stand for one of the `lengths`. Sets with two terminators are left out. `tips`
+    are those of the `ends`."""
     for axis in _lines_by(box, sheet):
         half = float(np.abs(axis.of(box.corners)[0]).max())
         low, high = (-_run(Axis(axis.origin, axis.angle + math.pi), half, sheet), _run(axis, half, sheet))

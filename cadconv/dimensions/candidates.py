@@ -14,7 +14,7 @@ from cadconv.core.axis import Axis, around, bearing, is_readable, slant, turn
 from cadconv.core.plane import Array, Box, Point, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.leaders import ASKEW, Features, LeaderSet
-from cadconv.dimensions.terminators import TIP_ERROR, Terminator
+from cadconv.dimensions.terminators import TIP_ERROR, Terminator, tips_of
 from cadconv.graph.sheet import Crossing, Sheet
 
 OUT_OF_LINE, BOW, FREEHAND = 0.2, 0.012, 0.1
@@ -61,7 +61,7 @@ def end_features(
 
 def pairs(ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:
     """Heads on one line that point apart or at each other; ticks and dots pair with anything."""
-    tips = np.array([end.tip for end in ends]).reshape(-1, 2)
+    tips = tips_of(ends)
     angles, scores = np.array([(end.shape.angle, end.score) for end in ends]).reshape(-1, 2).T
     for i, end in enumerate(ends):
         along, aside = end.axis.of(tips)
@@ -189,7 +189,7 @@ def arc_lengths(ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]
 
 def angles(ends: Sequence[Terminator], places: Sequence[Point], sheet: Sheet) -> Iterator[LeaderSet]:
     """Pairs with an arc for a tail, near the places where degrees were read."""
-    tips = np.array([end.tip for end in ends]).reshape(-1, 2)
+    tips = tips_of(ends)
     nearest = (np.argsort(np.hypot(*(tips - at).T), kind="stable")[:NEAREST].tolist() for at in places)
     near = {pair for some in nearest for pair in permutations(some, 2)}
     return filter(None, (_angle(ends[i], ends[j], sheet) for i, j in sorted(near)))

@@ -13,7 +13,7 @@ import numpy as np
 from cadconv.core.axis import Axis, around, slant, turn
 from cadconv.core.dimension import Arrowhead
 from cadconv.core.index import close_pairs
-from cadconv.core.plane import Point
+from cadconv.core.plane import Array, Point
 from cadconv.core.primitives import Arc, Bar, Polyline
 from cadconv.core.segmentation import MarkedTerminator
 from cadconv.graph import Owner
@@ -54,6 +54,11 @@ class Terminator:
     def axis(self) -> Axis:
         """From the tip, the way it points."""
         return Axis(self.shape.tip, self.shape.angle)
+
+
+def tips_of(ends: Sequence[Terminator]) -> Array:
+    """Where they point, as (n, 2)."""
+    return np.array([end.tip for end in ends]).reshape(-1, 2)
 
 
 def find_terminators(sheet: Sheet) -> list[Terminator]:

@@ -46,25 +46,21 @@ def _rows(places: Array, said: Array) -> Iterator[MarkedRow]:
     centre = weights @ middles / weights.sum()
     angle = math.atan2(*mean[maps.AXIS][::-1]) / 2
     along, up = Box(point(centre), angle, 0, 0).local(middles).T
-    level, is_upper = up, _parted(up)
+    level = up
     if np.ptp(along) > LONG * height:
         angle += math.atan((weights * along) @ up / ((weights * along) @ along))
         along, up = Box(point(centre), angle, 0, 0).local(middles).T
-    if (up.std() > TWO_ROWS * height and is_upper.any()) or _is_a_step(
-        level, is_upper, float(up.std()), height
-    ):
-        for side in (is_upper, ~is_upper):
-            yield from _rows(places[side], said[side])
-        return
+    spread = math.sqrt(max(up @ up / len(up) - (up.sum() / len(up)) ** 2, 0))
+    if spread > TWO_ROWS * height or np.ptp(level) > STEP * height:
+        is_upper = _parted(level)
+        if (spread > TWO_ROWS * height and is_upper.any()) or _is_a_step(level, is_upper, spread, height):
+            for side in (is_upper, ~is_upper):
+                yield from _rows(places[side], said[side])
+            return
     facing = float(mean[maps.DIRECTION] @ (math.cos(angle), math.sin(angle)))
     margin = 0.4 + maps.CORE_INSET * height
-    box = Box(point(centre), angle, 0, 0)
-    box = Box(
-        point(centre + (along.min() - margin, -height / 2) @ box.axes),
-        angle,
-        np.ptp(along) + 2 * margin,
-        height,
-    )
+    start, stop = float(along.min()) - margin, float(along.max()) + margin
+    box = Box(Box(point(centre), angle, 0, 0).at(start, -height / 2), angle, stop - start, height)
     score = float(np.interp(0.7 * (len(weights) - 1), np.arange(len(weights)), np.sort(weights)))
     yield MarkedRow(box if facing >= 0 else box.turned_over(), score, min(abs(facing), 0.99))
 

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from cadconv.core.axis import Axis
 from cadconv.core.plane import Array, point
 from cadconv.core.primitives import Arc, Bar
-from cadconv.patterns.marks import cross, dot, norm, unit
+from cadconv.patterns.marks import dot, norm, unit
 
 WOBBLE = 0.5
 """Stroke widths by which a mark may lie beside its course."""
@@ -35,16 +37,17 @@ class Course:
 
     def local(self, points: Array) -> tuple[Array, Array]:
         """The inverse of `place`; a circle runs half a turn each way."""
-        vectors, heading = points - self.origin, np.array([math.cos(self.angle), math.sin(self.angle)])
-        along, aside = dot(heading, vectors), cross(heading, vectors)
+        turned = np.subtract(points, self.origin, order="C").view(complex)[..., 0] * cmath.rect(
+            1, -self.angle
+        )
         if self.radius:
-            return np.arctan2(aside, along) * self.radius, self.radius - norm(vectors)
-        return along, aside
+            return np.angle(turned) * self.radius, self.radius - np.abs(turned)
+        return turned.real, turned.imag
 
     def wire(self, low: float, high: float, width: float) -> Bar | Arc:
         if not self.radius:
-            start, end = self.place(np.array([low, high]))
-            return Bar(point(start), point(end), width)
+            axis = Axis(point(self.origin), self.angle)
+            return Bar(point(axis.at(low)), point(axis.at(high)), width)
         first, sweep = (self.angle + low / self.radius) % math.tau, min((high - low) / self.radius, math.tau)
         return Arc(point(self.origin), self.radius, first, sweep, width)
 
@@ -54,8 +57,8 @@ class Course:
 
 def fit_line(points: Array) -> Course:
     """The straight course of least squares."""
-    middle = points.mean(axis=0)
-    (xx, xy), (_, yy) = (points - middle).T @ (points - middle)
+    centred = points - (middle := points.sum(axis=0) / len(points))
+    (xx, xy), (_, yy) = (centred.T @ centred).tolist()
     return Course(middle, math.atan2(2 * xy, xx - yy) / 2)
 
 
@@ -70,7 +73,7 @@ def fit_circle(points: Array) -> Course:
 
 def leeway(points: Array, stroke: float) -> float:
     """How far these points may lie beside one course."""
-    extent = math.hypot(*np.ptp(points, axis=0))
+    extent = math.hypot(*(max(each) - min(each) for each in points.T.tolist()))
     return WOBBLE * stroke + min(PAPER_BOW * extent, MOST_BOW * stroke)
 
 

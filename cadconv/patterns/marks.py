@@ -60,8 +60,10 @@ class Marks:
         return mask[: len(self.width)]
 
     def near(self, bounds: Bounds, *, free: bool = True) -> Array:
-        found = (i for i in self.graph.near(bounds) if i < len(self.width))
-        return np.array([i for i in found if not free or self.graph.owner(i) is None], dtype=np.intp)
+        count, owner = len(self.width), self.graph.owner
+        return np.array(
+            [i for i in self.graph.near(bounds) if i < count and not (free and owner(i))], np.intp
+        )
 
     def beside_text(self, numbers: Array, reach: float, *, level: bool = False) -> Array:
         """Whether each lies within `reach` of a character that none of them is part of.

@@ -72,12 +72,10 @@ def best_reading(
     sides = [(side, np.frombuffer(side.encode(), np.uint8)) for side in (profile, profile[::-1])]
     best, to_beat = None, -math.inf
     for rhythm in chain(known, _own_rhythms(profile, around, size)):
-        for anchor, phase in product(anchors, range(len(rhythm.marks))):
-            reading = _read(sides, anchor, rhythm, phase, pen, to_beat - FAMILIAR * (rhythm in known))
-            if (
-                reading
-                and (merit := reading.score + FAMILIAR * (rhythm in known and reading.gaps > 2)) > to_beat
-            ):
+        start, period = FAMILIAR * (rhythm in known), np.array(rhythm.marks, float)
+        for anchor, phase in product(anchors, range(len(period))):
+            reading = _read(sides, anchor, rhythm, period, phase, pen, to_beat - start)
+            if reading and (merit := reading.score + start * (reading.gaps > 2)) > to_beat:
                 best, to_beat = reading, merit
                 is_whole = best.low < low + pen and best.high > high - pen
                 if is_whole and len(inside) > 2 and best.score > 0.85 * max(len(inside), best.gaps):
@@ -125,19 +123,15 @@ def _read(
     sides: Sequence[tuple[str, Array]],
     anchor: tuple[int, int],
     rhythm: Rhythm,
+    period: Array,
     phase: int,
     pen: float,
     least: float,
 ) -> Reading | None:
     """Walk both ways from the gap `anchor`, which follows the mark of kind `phase`; None if it scores under
-    `least`. `sides` are the profile and its mirror image, each also as bytes."""
+    `least`. `sides` are the profile and its mirror image, each also as bytes, and `period` the marks."""
     (profile, forwards), (mirrored, backwards) = sides
-    size, count, gap, period = (
-        len(profile),
-        len(rhythm.marks),
-        float(rhythm.gap),
-        np.array(rhythm.marks, float),
-    )
+    size, count, gap = len(profile), len(period), float(rhythm.gap)
     if anchor[1] - anchor[0] > LONGEST * gap + 1:
         return None
     spare = max(round(gap) - (anchor[1] - anchor[0]), 0)
@@ -146,8 +140,10 @@ def _read(
     if (first_gap := anchor[1] - anchor[0] + left + right) < SHORTEST * gap - 1:
         return None
     ahead, *last = walk(forwards, anchor[1] + right, (phase + 1) % count, period, gap, 1, pen)
+    if not last[1]:
+        return None
     behind, *first = walk(backwards, size - anchor[0] + left, phase, period, gap, -1, pen)
-    if not last[1] or not first[1] or len(ahead) + len(behind) + 1.8 < least:
+    if not first[1] or len(ahead) + len(behind) + 1.8 < least:
         return None
     steps = ahead.tolist() + behind.tolist()
     seen = [step for step in steps if not step[DOUBT]]

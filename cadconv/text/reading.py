@@ -7,7 +7,7 @@ from collections import ChainMap
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -83,6 +83,10 @@ class Reader:
     def __init__(self, model: Path | None = None, threads: int | None = None) -> None:
         self._given = GeneralRecogniser(Path(model)) if model else None
         self.threads = threads or cv2.getNumThreads()
+
+    def load(self) -> GeneralRecogniser:
+        """The model that is slow to load, which another thread may do while rows are looked for."""
+        return self._given or self._stock
 
     @cached_property
     def _stock(self) -> GeneralRecogniser:
@@ -196,6 +200,7 @@ def _look(box: Box, frames: Frames) -> Look:
     return Look(box, frames, string, _by_length(string, chance))
 
 
+@lru_cache(maxsize=20_000)
 def _with_digits(string: str) -> str:
     """Among digits, what looks like a digit is one; and among capitals, a lone 0 is an O."""
     string = re.sub(r"(?<=[A-Z]{2})0(?![\d.,/])|(?<![\d.,/])0(?=[A-Z]{2})", "O", string)

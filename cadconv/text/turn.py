@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +19,7 @@ WITNESSES = 24
 
 def facing(scan: Scan, row: Box) -> float:
     """From 1 for a row that is the right way up, to -1 for one that is upside down."""
-    sure = []
+    sure, row = [], replace(row, width=min(row.width, 2 * WORDS * row.height))
     for box in row, row.turned_over():
         chances = lettering_frames(scan, box).probabilities[:, 1:].max(axis=1)
         sure.append(np.sum(chances**4) + 1)

@@ -116,6 +116,16 @@ def test_an_arc_length_is_measured_along_the_arc():
     assert (found.modifiers, found.measured) == (("ARC",), pytest.approx(52.4, abs=0.5))
 
 
+def test_a_hole_that_is_a_little_smaller_than_its_leader_says_is_in_doubt():
+    sheet, tip = block(), np.array([115, 45]) + unit(45) * 3.2
+    sheet.circle((115, 45), 3.2)
+    arrowhead(sheet, tip, 225)
+    sheet.ink([tip, (130, 60), (150, 60)])
+    sheet.text("Ø7", (134, 61.2))
+    found = the_one(sheet, "Ø7")
+    assert (found.status, found.measured) == ("doubtful", pytest.approx(6.4, abs=0.05))
+
+
 def test_a_chamfer_on_a_leader():
     sheet = block()
     sheet.polyline([(105, 30), (105, 60), (124, 60), (130, 54), (130, 30)])
