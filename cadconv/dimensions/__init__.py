@@ -22,7 +22,7 @@ from cadconv.core.text import Textbox
 from cadconv.dimensions.assemble import EVEN, LEAST_SCORE, Assembly, assemble
 from cadconv.dimensions.claims import claim_lettering, claim_lines, is_dimension_line
 from cadconv.dimensions.figures import figure_of, frame_around
-from cadconv.dimensions.grammar import parse
+from cadconv.dimensions.grammar import FIT, parse
 from cadconv.dimensions.notes import notes_on_arrows
 from cadconv.dimensions.ordinates import ordinate_sets
 from cadconv.dimensions.references import extension_lines
@@ -49,6 +49,7 @@ AGAINST, ASTRAY = (1.45, 0.9), (2.7, 1.35)
 tolerance within the second."""
 UNSURE = 0.5
 """A dimension that is less sure may be a piece of its neighbour's number."""
+_STRAY = re.compile(rf"[\d\W_ØR]+|{FIT}")
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ def find_dimensions(
     claim_lines(accepted, leaders, texts, sheet)
 
     loose = [*texts, *(each.textbox.rows[0] for each in accepted if each.sureness < UNSURE)]
-    strays = [t for t in loose if not t.is_typed and (not t.is_read or re.fullmatch(r"[\d\W_ØR]+", t.string))]
+    strays = [t for t in loose if not t.is_typed and (not t.is_read or _STRAY.fullmatch(t.string))]
     index = index_of([text.box.bounds for text in strays])
     accepted = [replace(a, is_whole=a.is_whole and _is_whole(a, strays, index)) for a in accepted]
     size = sheet_scale(accepted, assembly.conventions, texts, sheet, options, known_scale, stated_scale)

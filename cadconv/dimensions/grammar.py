@@ -23,7 +23,8 @@ _FRACTION = rf"(?:(?P<whole>\d+)[ -]?)??(?P<over>[1-9]\d?)/(?P<under>{_DENOMINAT
 _ANGLE = rf"(?P<degrees>{_DECIMAL}) ?°(?: ?(?P<minutes>[0-5]?\d)'(?: ?(?P<seconds>[0-5]?\d)\")?)?"
 _DEVIATION = rf"(?:[1-9]\d?/{_DENOMINATOR}|{_DECIMAL}(?: ?°(?: ?[0-5]?\d')?|')?)\"?"
 _GRADE = r"(?:1[0-8]|[1-9])(?!\d)"
-_FIT = rf"(?:JS|js|Z[ABC]|z[abc]|[A-HJKMNPR-Va-hjkmnpr-v]) ?{_GRADE}"
+FIT = rf"(?:JS|js|Z[ABC]|z[abc]|[A-HJKMNPR-Va-hjkmnpr-v]) ?{_GRADE}"
+"""In capitals a hole's, else a shaft's."""
 
 _COUNT = re.compile(
     r"([1-9]\d{0,2}) ?(?:[-×xX*] ?(?=S?[ØRM□])|[×xX] ?(?=[\d.])(?![\d.,]+ ?°)|(?<=\d)[×xX] |[×xX] (?!\d))"
@@ -40,7 +41,7 @@ _PLAIN = re.compile(rf"({_DECIMAL})([{RAISED}])?")
 _UNIT = re.compile(r" ?(\"|(?:mm|cm|m|MM|IN|in)\b\.?)")
 _CHAMFER = re.compile(rf" ?[×xX] ?({_DECIMAL} ?°)")
 _PITCH = re.compile(rf" ?[×xX] ?({_DECIMAL})")
-_FITS = re.compile(rf" ?({_FIT})(?:[ /]?({_FIT}))?(?![A-Za-z])")
+_FITS = re.compile(rf" ?({FIT})(?:[ /]?({FIT}))?(?![A-Za-z])")
 _SYMMETRIC = re.compile(rf" ?± ?({_DEVIATION})")
 _DEVIATIONS = re.compile(
     rf"(?: ?([+-] ?{_DEVIATION})| (0(?:[.,]0+)?)(?= ?/? ?-))"

@@ -19,7 +19,7 @@ from cadconv.core.axis import Axis, turn
 from cadconv.core.index import index_of
 from cadconv.core.plane import Box, grown
 from cadconv.core.text import Textbox
-from cadconv.dimensions.grammar import RAISED
+from cadconv.dimensions.grammar import FIT, RAISED
 from cadconv.graph.sheet import Sheet
 
 # In heights of the nominal's row.
@@ -115,7 +115,7 @@ def _to_the_right(start: LogicalTextbox, others: list[Textbox]) -> list[Textbox]
         return []
     _, rise, nearest = found[0]
     for _, other_rise, other in found[1:]:
-        are_figures = any(re.match(r"[+\-±]|[\d.,Oo]+$", row.string) for row in (nearest, other))
+        are_figures = any(re.match(rf"[+\-±]|[\d.,Oo]+$|{FIT}$", row.string) for row in (nearest, other))
         least = 0.6 * min(nearest.box.height, other.box.height)
         if are_figures and least < abs(other_rise - rise) < 2 * height:
             return [other, nearest] if other_rise > rise else [nearest, other]

@@ -90,6 +90,14 @@ def test_limits_above_and_below_the_line_are_one_dimension():
     assert max(wire.length for wire in found.figure.wires) == pytest.approx(found.figure.extent, rel=0.02)
 
 
+def test_a_holes_fit_that_is_left_over_a_shafts_is_a_doubt():
+    line_over(sheet := block())
+    sheet.text("Ø38", (57, 76.5))
+    sheet.text("H8", (66.5, 81.3))
+    sheet.text("e7", (66.5, 76.5))
+    assert "lettering beside it" in the_one(sheet, "Ø38e7").reason
+
+
 def test_equal_spaces_state_their_sum():
     line_over(sheet := block())
     sheet.text("2×19=38", (66, 78), centred=True)

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 
 from cadconv.core.plane import Box
@@ -5,7 +7,7 @@ from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.readings import Reading, readings_of
 from cadconv.dimensions.sureness import heard
-from cadconv.dimensions.textboxes import LogicalTextbox
+from cadconv.dimensions.textboxes import LogicalTextbox, logical_textboxes
 from cadconv.dimensions.verify import Verdict
 
 
@@ -26,6 +28,13 @@ def test_a_point_where_no_value_has_one_may_be_dust(string, value):
         LogicalTextbox((Textbox(Box((0, 0), 0, 60, 30), string=string, confidence=0.8),))
     )
     assert (reading.text, reading.probability) == (value, pytest.approx(0.4))
+
+
+def test_two_fits_stacked_after_a_size_are_of_its_text():
+    places = {"Ø38": (0, 0, 80, 30), "H8": (88, 18, 40, 22), "e7": (88, -10, 40, 22)}
+    rows = [Textbox(Box((x, y), 0, *size), string=string) for string, (x, y, *size) in places.items()]
+    groups = logical_textboxes(rows, SimpleNamespace(inked=lambda points: points[:, 0, 0] < 0))
+    assert ["Ø38", "H8", "e7"] in [[row.string for row in group.rows] for group in groups]
 
 
 def test_spellings_that_say_the_same_add_their_chances():
