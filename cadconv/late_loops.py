@@ -3,9 +3,11 @@
 import numpy as np
 
 from cadconv.core.primitives import Bar
+from cadconv.core.sampling import darkest_along, first_break
 from cadconv.graph.contact import touching_pairs
 from cadconv.networks.recognisers import BLANK, Frames
 from cadconv.patterns.walking import walk
+from cadconv.sheet.boxes import REACH, followed
 from cadconv.text.decode import likeliest, probabilities
 from cadconv.vectorize.grow import grow_wires
 from cadconv.vectorize.remains import loose_strokes
@@ -18,3 +20,6 @@ if __name__ == "__main__":
     walk(np.frombuffer(b" ", np.uint8), 0, 0, np.ones(1), 1.0, 1, 1.0)
     frames = Frames((BLANK,), np.ones((1, 1)))
     probabilities(frames, list(likeliest(frames)), str.strip)
+    followed(np.zeros((1, 2 * REACH), bool), 0)
+    darkest_along(blank, np.eye(3), 0.0, 0.0, 0.0, 1, 1.0)
+    first_break(blank, np.eye(3), (0.0, 0.0, 0.0), 1, 1.0, 0.5, 1.0)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadconv.core.plane import Array, Bounds, Point, grown
+from cadconv.core.plane import Array, Bounds, Point, grown, seen_from
 
 STEEPEST = math.radians(100)
 """Text reads from the bottom or from the right of the sheet: its angle is within half a turn below this."""
@@ -29,13 +29,7 @@ class Axis:
         return self.origin[0] + c * along - s * aside, self.origin[1] + s * along + c * aside
 
     def local(self, at: Point) -> Point:
-        c, s, x, y = (
-            math.cos(self.angle),
-            math.sin(self.angle),
-            at[0] - self.origin[0],
-            at[1] - self.origin[1],
-        )
-        return c * x + s * y, c * y - s * x
+        return seen_from(self.origin, self.angle, at)
 
     def of(self, points: Array) -> tuple[Array, Array]:
         """As `local`, for points of any shape (..., 2)."""

@@ -27,6 +27,12 @@ def transform(matrix: Array, points: Sequence[Any] | Array) -> Array:
     return moved[..., :2] / moved[..., 2:]
 
 
+def seen_from(origin: Point, angle: float, at: Point | Array) -> Point:
+    """How far a point lies in a direction from the origin, and how far to the left of that."""
+    c, s, x, y = math.cos(angle), math.sin(angle), at[0] - origin[0], at[1] - origin[1]
+    return c * x + s * y, c * y - s * x
+
+
 def bounds_of(points: Sequence[Point] | Array) -> Bounds:
     """The least level rectangle that holds the points."""
     array = np.asarray(points)
@@ -92,13 +98,7 @@ class Box:
 
     def place_of(self, at: Point | Array) -> Point:
         """How far along and up from the origin a point is."""
-        c, s, x, y = (
-            math.cos(self.angle),
-            math.sin(self.angle),
-            at[0] - self.origin[0],
-            at[1] - self.origin[1],
-        )
-        return c * x + s * y, c * y - s * x
+        return seen_from(self.origin, self.angle, at)
 
     def holds(self, at: Point | Array, margin: float = 0.0) -> bool:
         along, up = self.place_of(at)

@@ -40,8 +40,10 @@ ACROSS, BESIDE = 0.4, 3
 SMALLEST_ARC = 5
 """In pens. The ink shows nothing of a smaller radius."""
 _RINGS = np.add.outer([0, -BESIDE, BESIDE], [-ACROSS, 0, ACROSS])
-_FAN = Arc((0.0, 0.0), 1.0, -ARC_SEEN, 2 * ARC_SEEN, 0.0).sample(ARC_SEEN / 31.9)
+"""The offsets at which an arc is looked at, in threes: on it, inside it and outside it."""
+_FAN = np.array([(math.cos(angle), math.sin(angle)) for angle in np.linspace(-ARC_SEEN, ARC_SEEN, 65)])
 _HALVES = sliding_window_view(np.arange(len(_FAN)), len(_FAN) // 2 + 1)
+"""The numbers of the rays in each unbroken half of the fan."""
 
 
 def end_features(

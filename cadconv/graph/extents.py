@@ -50,7 +50,7 @@ def extents_in(box: Box, strokes: Sequence[int], graph: PrimitiveGraph) -> Array
 
 
 def extents_in_each(boxes: Sequence[Box], numbers: Array, strokes: Array, graph: PrimitiveGraph) -> Array:
-    """As `extents_in`, for each of the strokes in the box of the same place in `numbers`."""
+    """As `extents_in`, for many pairs at once: `strokes[n]` in `boxes[numbers[n]]`."""
     distinct, which = np.unique(strokes, return_inverse=True)
     outlines = [outline(graph[i]) for i in distinct.tolist()]
     sizes = np.array([*map(len, outlines)], np.intp)

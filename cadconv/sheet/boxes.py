@@ -49,7 +49,7 @@ def boxes_around(row: Box, along: float, scan: Scan) -> Boxed | None:
         return None
     window = seed.grown(REACH / zoom, ABOVE / zoom)
     ink = scan.crop(window, zoom) >= 0.8 * EDGE
-    top, bottom = _followed(ink, ABOVE - over.min() - 2), _followed(ink, ABOVE + under.min() + 1)
+    top, bottom = followed(ink, ABOVE - over.min() - 2), followed(ink, ABOVE + under.min() + 1)
     posts = _posts(ink, top, bottom)
     while len(posts) > 2 and not _inside(ink, top, bottom, posts[-2][1], posts[-1][0]).any():
         posts.pop()  # two lines that run on to another, such as extension lines
@@ -81,7 +81,7 @@ def _thickened(ink: Array, rows: int, columns: int) -> Array:
 
 
 @njit(cache=True, nogil=True)
-def _followed(ink: Array, row: int) -> Array:
+def followed(ink: Array, row: int) -> Array:
     """For each column, the row of the line that passes the middle one at `row`; NaN beyond its ends."""
     path = np.full(ink.shape[1], np.nan)
     for way in -1, 1:

@@ -131,7 +131,7 @@ class Reader:
         if text.facing == 1 or not _may_be_ideographs(look, text):
             return look
         usual = _look(look.box, self._stock.frames(scan, look.box))
-        if usual.chance < MOST_BACKWARDS and len(usual.string) > 1:
+        if usual.chance < MOST_BACKWARDS and len(usual.string) > 1:  # else the other way up cannot win
             over = _look(look.box.turned_over(), self._stock.frames(scan, look.box.turned_over()))
             usual = over if MOST_BACKWARDS * over.chance > usual.chance else usual
         return replace(look, box=usual.box, general=usual.frames)

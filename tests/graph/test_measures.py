@@ -25,6 +25,7 @@ def test_strokes_reach_as_far_in_many_boxes_at_once_as_in_each():
     found = extents_in_each(boxes, numbers, strokes, graph)
     assert found[0] == pytest.approx([0, 1, 12, 3])
     assert found == pytest.approx(np.vstack([extents_in(box, range(3), graph) for box in boxes]))
+    assert extents_in_each(boxes, numbers[:0], strokes[:0], graph).shape == (0, 4)
 
 
 @pytest.mark.parametrize(("gap", "limit", "reach"), [(4, 500, 189), (9, 500, 89), (4, 60, 60)])
