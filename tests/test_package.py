@@ -12,7 +12,7 @@ from plates import ROOT
 
 PACKAGE = ROOT / "cadconv"
 ORDER = """errors options machine compiling wording atomic core raster networks vectorize graph patterns text
-    late_loops dimensions sheet solve pipeline corrections export api job batch review cli __main__""".split()  # noqa: SIM905
+    dimensions sheet late_loops solve pipeline corrections export api job batch review cli __main__""".split()  # noqa: SIM905
 
 
 def imports(path):
