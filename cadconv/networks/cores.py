@@ -50,7 +50,7 @@ def _rows(places: Array, said: Array) -> Iterator[MarkedRow]:
     if np.ptp(along) > LONG * height:
         angle += math.atan((weights * along) @ up / ((weights * along) @ along))
         along, up = Box(point(centre), angle, 0, 0).local(middles).T
-    spread = math.sqrt(max(up @ up / len(up) - (up.sum() / len(up)) ** 2, 0))
+    spread = float(up.std())
     if spread > TWO_ROWS * height or np.ptp(level) > STEP * height:
         is_upper = _parted(level)
         if (spread > TWO_ROWS * height and is_upper.any()) or _is_a_step(level, is_upper, spread, height):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 from dataclasses import dataclass
 
@@ -37,12 +36,10 @@ class Course:
 
     def local(self, points: Array) -> tuple[Array, Array]:
         """The inverse of `place`; a circle runs half a turn each way."""
-        turned = np.subtract(points, self.origin, order="C").view(complex)[..., 0] * cmath.rect(
-            1, -self.angle
-        )
+        along, aside = Axis(point(self.origin), self.angle).of(points)
         if self.radius:
-            return np.angle(turned) * self.radius, self.radius - np.abs(turned)
-        return turned.real, turned.imag
+            return np.arctan2(aside, along) * self.radius, self.radius - np.hypot(along, aside)
+        return along, aside
 
     def wire(self, low: float, high: float, width: float) -> Bar | Arc:
         if not self.radius:
