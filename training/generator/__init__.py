@@ -8,7 +8,7 @@ from random import Random
 from typing import Any
 
 from cadconv.core.plane import Bounds
-from training.generator import assemblies, clutter, markings, requirements, title_blocks, views
+from training.generator import assemblies, clutter, markings, profiles, requirements, title_blocks, views
 from training.generator.sheet import Sheet
 from training.generator.style import random_style
 
@@ -18,7 +18,9 @@ SCENES = {
     views.flange: 9,
     views.plan: 10,
     views.layers: 10,
-    assemblies.assembly: 11,
+    profiles.profile: 12,
+    profiles.bosses: 8,
+    assemblies.assembly: 15,
     assemblies.members: 22,
     markings.table: 14,
     requirements.toleranced: 14,

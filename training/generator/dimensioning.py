@@ -57,7 +57,7 @@ def value_block(sheet: Sheet, size: float, sign: str = "") -> list[Placed]:
         nominal = f"{count}×{wording.length(value / count, notation)}={nominal}"
     elif not sign and size < 2 and chance.random() < 0.2:
         nominal += chance.choice(["×", " × ", " X "]) + "45°"
-    if notation.kind == "metric" and not suffix and chance.random() < (0.2 if sign else 0.02):
+    if notation.kind == "metric" and not suffix and chance.random() < (0.3 if sign == "Ø" else 0.02):
         return _fitted(sheet, nominal)
     if chance.random() < style.tolerances and notation.kind != "feet":
         block = _toleranced(sheet, nominal, value, suffix)
@@ -128,7 +128,8 @@ def _fitted(sheet: Sheet, nominal: str) -> list[Placed]:
     chance, first = sheet.chance, sheet.row(nominal)
     size, start = chance.choice([1, chance.uniform(0.55, 0.9)]), first.end + chance.uniform(-0.05, 0.5)
     pitch = size * chance.uniform(1.1, 1.6)
-    low = chance.choice([0, 0.5 - (size + pitch) / 2])
+    middle = 0.5 - (size + pitch) / 2
+    low = chance.choice([0, middle, chance.uniform(0, middle)])
     hole, shaft = (
         chance.choice([fit for fit in wording.FITS if case(fit)]) for case in (str.isupper, str.islower)
     )
@@ -276,6 +277,17 @@ def ordinate(sheet: Sheet, datum: Array, feature: Array, angle: float, offset: f
 
 def leader(sheet: Sheet, tip: Array, angle: float, block: list[Placed], role: str, head: str = "") -> bool:
     """From the tip along `angle` to a shoulder, with the text on it or at its end."""
+    if (way := _shouldered(sheet, tip, angle, block, role)) is None:
+        return False
+    if head:
+        terminate(sheet, tip, way, head)
+    else:
+        arrow(sheet, tip, way)
+    return True
+
+
+def _shouldered(sheet: Sheet, tip: Array, angle: float, block: list[Placed], role: str) -> float | None:
+    """Draw a leader without its head. Returns the way that it runs into the tip, if there was room."""
     style, chance = sheet.style, sheet.chance
     knee = tip + heading(angle) * chance.uniform(2, 7)
     side = 1 if math.cos(angle) > 0 else -1
@@ -294,46 +306,54 @@ def leader(sheet: Sheet, tip: Array, angle: float, block: list[Placed], role: st
             max(style.clearance, 0) * (floor == bottom) + style.hand.pen - floor,
         )
     if sheet.crosses_lettering(tip, knee) or not sheet.write(block, origin, 0.0, role, CROSSED / 2):
-        return False
+        return None
     path = np.array([tip, knee, end])
     if style.is_text_in_line and style.hand.habit % 5 == 0:
         path = spline(np.array([tip, (tip + knee) / 2 + chance.gauss(0, 0.5), end]), 8)
     sheet.line(path)
     x, y = path[0] - path[1]
-    if head:
-        terminate(sheet, tip, math.atan2(y, x), head)
-    else:
-        arrow(sheet, tip, math.atan2(y, x))
-    return True
+    return math.atan2(y, x)
 
 
 def radial(sheet: Sheet, centre: Array, radius: float, angle: float, sign: str) -> bool:
-    """A radius or a diameter, on a leader or along a line through the centre."""
+    """A radius or a diameter, on a leader or along a line through the centre. Its heads may point at the arc
+    from either side, wherever the text is."""
     style, chance = sheet.style, sheet.chance
-    out = heading(angle)
-    tip, far = centre + radius * out, centre - radius * out * (sign == "Ø")
-    block = value_block(sheet, radius * (2 if sign == "Ø" else 1), sign * (chance.random() < 0.94))
+    out, is_diameter = heading(angle), sign == "Ø"
+    tip, far = centre + radius * out, centre - radius * out * is_diameter
+    block = value_block(sheet, radius * (1 + is_diameter), sign * (chance.random() < 0.94))
+    has_inner_heads = chance.random() < 0.35 and (radius > style.head_length or not is_diameter)
+    way, runs_through = angle + math.pi, True
     if style.is_text_in_line or chance.random() < 0.5:
-        if not leader(sheet, tip, angle, block, "dimension"):
+        if (drawn := _shouldered(sheet, tip, angle, block, "dimension")) is None:
             return False
-        if not style.is_text_in_line and chance.random() < 0.6:
-            sheet.line([tip, far - out * style.head_length * 1.5 * (sign == "Ø")])
-            if sign == "Ø":
-                arrow(sheet, far, angle)
+        way, end = drawn, tip
+        runs_through = chance.random() < (0.2 if style.is_text_in_line else 0.7)
+        has_inner_heads = has_inner_heads and runs_through
     else:
         left, bottom, right, top = extent(block)
-        is_inside = radius > right - left + style.head_length
-        at = radius / 2 if is_inside else radius + style.head_length + (right - left) / 2 + 0.4
+        is_inside = radius > right - left + style.head_length and chance.random() < 0.7
+        clear = style.head_length + chance.choice([0.4, chance.uniform(0.4, 4)])
+        at = radius / 2 if is_inside else radius + clear + (right - left) / 2
         lift = heading(readable(angle) + math.pi / 2) * (
             (top - bottom) / 2 + style.clearance + style.hand.pen
         )
         if not sheet.write_centred(block, centre + at * out + lift, readable(angle), "dimension", CROSSED):
             return False
-        sheet.line([far, centre + out * max(radius, at + (right - left) / 2)])
-        arrow(sheet, tip, angle + math.pi * (not is_inside))
-        if sign == "Ø":
-            arrow(sheet, far, angle + math.pi * is_inside)
-    _record(sheet, "diameter" if sign == "Ø" else "radius", block, far, tip)
+        end, has_inner_heads = (
+            centre + out * max(radius, at + (right - left) / 2),
+            has_inner_heads or is_inside,
+        )
+    if runs_through:
+        tail = style.head_length * chance.uniform(1.3, 2.5)
+        if has_inner_heads:
+            sheet.line([end, tip - out * max(math.dist(tip, far), tail * (not is_diameter))])
+        else:
+            sheet.line([end, far - out * tail * is_diameter])
+    arrow(sheet, tip, angle if has_inner_heads else way)
+    if runs_through and is_diameter and chance.random() < 0.9:
+        arrow(sheet, far, angle + math.pi * has_inner_heads)
+    _record(sheet, "diameter" if is_diameter else "radius", block, far, tip)
     return True
 
 
