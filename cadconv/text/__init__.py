@@ -18,7 +18,7 @@ from cadconv.text.reading import Reader
 from cadconv.text.refine import fine_textbox, refined
 from cadconv.text.scripts import scripts_in
 from cadconv.text.select import as_read, select, tentative, with_loose_ink
-from cadconv.text.splitting import with_raised_digit_apart
+from cadconv.text.splitting import with_lower_halves_apart, with_raised_digit_apart
 from cadconv.text.turn import quarter_turns
 
 __all__ = [
@@ -71,6 +71,7 @@ def find_texts(
         ]
         texts = [refined(text, graph) for text in upright]
     chosen = [part for text in select(texts, graph) for part in with_raised_digit_apart(text, graph)]
+    chosen = with_lower_halves_apart(chosen, graph)
     for text in chosen:
         graph.claim(text.strokes, Owner.TEXT if text.is_read else Owner.UNREAD)
     texts = [*chosen, *tentative(texts, graph)]

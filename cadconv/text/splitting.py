@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,7 +11,8 @@ from operator import itemgetter
 
 import numpy as np
 
-from cadconv.core.axis import Axis, around
+from cadconv.core.axis import Axis, around, turn
+from cadconv.core.index import index_of
 from cadconv.core.plane import Array, Point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.core.segmentation import MarkedTerminator
@@ -20,12 +22,14 @@ from cadconv.graph.extents import extents_in
 from cadconv.networks.alphabet import NUMERATORS, PLAIN_DIGITS
 from cadconv.networks.maps import TWO_WAY
 from cadconv.text.charboxes import is_threaded
-from cadconv.text.refine import fine_textbox
+from cadconv.text.refine import fine_textbox, refined
 
 WIDE_GAP, NUMBERS = 1.15, 7
 """In a row of at most the second number of heights, a gap of the first parts two texts."""
 FARTHEST_TICK, IN_THE_ROW = 3.0, 0.3
 """In heights from a row's middle. Within the second a tick stands in the row, and reads as a character."""
+_UPPER_HALF = re.compile(r"\+ ?[\d.,]+|0|[A-Z]{1,2}\d\d?")
+_WITH_LOWER_HALF = re.compile(r"(.*[\d*]) ?([+-] ?[\d.,]+|[^\W\d_]{1,2}\d\d?)")
 
 
 def tick_references(terminators: Sequence[MarkedTerminator], graph: PrimitiveGraph) -> dict[int, list[Point]]:
@@ -95,3 +99,44 @@ def with_raised_digit_apart(text: Textbox, graph: PrimitiveGraph) -> list[Textbo
         return replace(text, string=string, box=fine.box, strokes=fine.strokes, charboxes=fine.charboxes)
 
     return [part(text.string[:-1], ~is_raised), part(digit, is_raised)]
+
+
+def with_lower_halves_apart(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
+    """Of two stacked deviations or fits, the lower may stand on the nominal's line and be read with it. The
+    upper one shows where it starts."""
+    uppers = [text.box for text in texts if _UPPER_HALF.fullmatch(text.string)]
+    index = index_of([box.bounds for box in uppers])
+
+    def parts(text: Textbox) -> list[Textbox]:
+        box = text.box
+        if not (text.strokes and _WITH_LOWER_HALF.fullmatch(text.string)):
+            return [text]
+        for upper in (uppers[n] for n in sorted(index.intersection(box.grown(0, box.height).bounds))):
+            left, rise = box.place_of(upper.origin)
+            is_over = 0.6 < rise / box.height < 1.8 and turn(upper.angle, box.angle) < 0.2
+            if is_over and 0.5 * box.height < left < box.width - 0.5 * box.height:
+                is_lower = extents_in(box, text.strokes, graph)[:, ::2].mean(axis=1) > left - 0.1 * box.height
+                if is_lower.any() and not is_lower.all():
+                    return [_half(text, 1, ~is_lower, graph), _half(text, 2, is_lower, graph)]
+        return [text]
+
+    return [part for text in texts for part in parts(text)]
+
+
+def _half(text: Textbox, group: int, own: Array, graph: PrimitiveGraph) -> Textbox:
+    """One group of `_WITH_LOWER_HALF`, with the rivals that read it otherwise."""
+    spellings: dict[str, float] = defaultdict(float)
+    for string, odds in ((text.string, 1.0), *text.alternatives):
+        if found := _WITH_LOWER_HALF.fullmatch(string):
+            spellings[found[group]] += odds
+    (string, odds), *rivals = spellings.items()
+    strokes = np.compress(own, text.strokes).tolist()
+    left, right = np.sort(extents_in(text.box, strokes, graph)[:, ::2], axis=None)[[0, -1]].tolist()
+    part = replace(
+        text,
+        box=replace(text.box, origin=text.box.at(left, 0), width=right - left),
+        strokes=tuple(strokes),
+        string=string,
+        alternatives=tuple((other, round(its / odds, 4)) for other, its in rivals),
+    )
+    return refined(part, graph)

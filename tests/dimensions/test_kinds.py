@@ -90,12 +90,24 @@ def test_limits_above_and_below_the_line_are_one_dimension():
     assert max(wire.length for wire in found.figure.wires) == pytest.approx(found.figure.extent, rel=0.02)
 
 
-def test_a_holes_fit_that_is_left_over_a_shafts_is_a_doubt():
+@pytest.mark.parametrize(
+    ("upper", "lower", "deviations"), [("H8", "e7", None), ("+0.2", "-0.1", (0.2, -0.1))]
+)
+def test_the_lower_half_of_a_stack_may_stand_on_the_nominals_line(upper, lower, deviations):
     line_over(sheet := block())
     sheet.text("Ø38", (57, 76.5))
-    sheet.text("H8", (66.5, 81.3))
-    sheet.text("e7", (66.5, 76.5))
-    assert "lettering beside it" in the_one(sheet, "Ø38e7").reason
+    sheet.text(upper, (66.5, 81.3))
+    sheet.text(lower, (66.5, 76.5))
+    found = the_one(sheet, f"Ø38{upper}{lower}")
+    assert [row.string for row in found.figure.rows] == ["Ø38", upper, lower]
+    assert (found.upper, found.lower) == (deviations or (None, None))
+
+
+def test_a_fit_that_is_left_beside_a_size_is_a_doubt():
+    line_over(sheet := block())
+    sheet.text("Ø38", (60, 76.5))
+    sheet.text("H8", (58, 81.3))
+    assert "lettering beside it" in the_one(sheet, "Ø38").reason
 
 
 def test_equal_spaces_state_their_sum():
