@@ -24,6 +24,7 @@ bench: install
 
 evaluate: install fonts
 	$(BIN)/python -m training.evaluate
+	$(BIN)/python -m training.sketches
 
 calibrate: install fonts
 	$(BIN)/python -m training.spelling

@@ -34,7 +34,7 @@ from cadconv.dimensions.results import (
     doubt_about,
     sheet_scale,
 )
-from cadconv.dimensions.sureness import Witnesses
+from cadconv.dimensions.sureness import sureness_of
 from cadconv.dimensions.terminators import find_terminators
 from cadconv.dimensions.verify import WIDEST_TOLERANCE
 from cadconv.graph import PrimitiveGraph
@@ -117,12 +117,12 @@ def without_dimension_lines(lines: Sequence[Stroke], found: Dimensioning) -> tup
 
 
 def _with_figures(assembly: Assembly, sheet: Sheet) -> list[Accepted]:
-    witnesses, found = Witnesses(assembly.accepted, assembly.conventions), []
+    sureness, found = sureness_of(assembly.accepted, assembly.conventions, sheet), []
     extensions = extension_lines((each.candidate.leaders for each in assembly.accepted), sheet)
-    for each in assembly.accepted:
+    for each, sure in zip(assembly.accepted, sureness, strict=True):
         leaders, textbox = each.candidate.leaders, each.candidate.textbox
         frame = frame_around(textbox.box, sheet)
-        figure, sure = figure_of(each, extensions, frame), witnesses.sureness(each)
+        figure = figure_of(each, extensions, frame)
         is_supposed = len(figure.arrowheads) < (2 if each.features.get("unfitted_arc") else 1)
         is_of_a_detail = each.features.get("in_a_detail") and not each.verdict.reading.words
         if (len(each.verdict.reading.text) == 1 or is_supposed or is_of_a_detail) and each.score < EVEN:

@@ -23,7 +23,7 @@ from cadconv.dimensions.leaders import Features, LeaderSet
 from cadconv.dimensions.packing import best_packing
 from cadconv.dimensions.placement import FARTHEST_ASIDE, FARTHEST_BEYOND, placements
 from cadconv.dimensions.readings import Reading, points_in, readings_of
-from cadconv.dimensions.scale import find_ratios, without_lost_points
+from cadconv.dimensions.scale import find_ratios, without_lost_points, without_mingled_views
 from cadconv.dimensions.score import (
     Candidate,
     Conventions,
@@ -254,7 +254,11 @@ def _with_size(candidate: Candidate, conventions: Conventions) -> Candidate | No
         return replace(candidate, leaders=chamfer) if chamfer else None
     kind = {"R": "radius", "Ø": "diameter"}.get(value.sign.lstrip("S")) if value else None
     is_unseen = kind == "diameter" and candidate.leaders.features["implied_head"]  # a fillet may be too small
-    if is_unseen or not (value and value.nominal and kind and conventions.ratios):
+    if is_unseen or not (value and value.nominal and kind):
+        return None
+    if candidate.leaders.sheet.is_freehand:
+        return replace(candidate, leaders=propose.on_its_arc(candidate.leaders, kind))
+    if not conventions.ratios:
         return None
     length = value.nominal / conventions.ratios[0].value_per_pixel
     if length > 2 * max(candidate.leaders.sheet.scan.darkness.shape):
@@ -311,14 +315,9 @@ def _conventions(accepted: Sequence[ScoredCandidate], sheet: Sheet, standard: st
     ends = [end for each in accepted for end in each.candidate.leaders.terminators]
     is_building = 2 * sum(not end.shape.points_somewhere for end in ends) > len(ends)
     values, extents, lengths = table[:, 0], table[:, 1], len(set(table[:, 1].tolist()))
-    ratios = find_ratios(
-        values,
-        extents,
-        sheet.pen,
-        is_building=is_building,
-        is_freehand=sheet.is_freehand,
-        rivals=len(table) - lengths,
-    )
+    ratios = find_ratios(values, extents, sheet.pen, is_building=is_building, rivals=len(table) - lengths)
+    if sheet.is_freehand:
+        ratios = without_mingled_views(ratios, values, extents, table[:, 2:], sheet.pen)
     if not is_building:
         ratios = without_lost_points(ratios, values, extents, table[:, 2:], sheet.pen)
     sure = [each.candidate.placement for each in accepted if each.score > LEAST_SCORE]

@@ -39,6 +39,8 @@ ACROSS, BESIDE = 0.4, 3
 """In pens: where an arc's ink is looked for, and how far to its sides there should be paper."""
 SMALLEST_ARC = 5
 """In pens. The ink shows nothing of a smaller radius."""
+SKETCHED_ARC = 8
+"""In character heights, the largest radius that is looked for in the ink."""
 _RINGS = np.add.outer([0, -BESIDE, BESIDE], [-ACROSS, 0, ACROSS])
 """The offsets at which an arc is looked at, in threes: on it, inside it and outside it."""
 _FAN = np.array([(math.cos(angle), math.sin(angle)) for angle in np.linspace(-ARC_SEEN, ARC_SEEN, 65)])
@@ -161,6 +163,14 @@ def sized(callout: LeaderSet, kind: str, length: float) -> LeaderSet:
     is_measured = (unbroken > 0.5 or seen > DASHED) and radius > SMALLEST_ARC * sheet.pen
     more = {"unfitted_arc": 1.0, "unseen_arc": 1 - seen}
     return replace(_about(callout, kind, centre, head.tip, more), is_measured=is_measured)
+
+
+def on_its_arc(callout: LeaderSet, kind: str) -> LeaderSet:
+    """For a sketch, whose texts say little of the sizes drawn: on the arc that the ink shows best."""
+    sheet = callout.sheet
+    radii = np.geomspace(SMALLEST_ARC * sheet.pen + 1, SKETCHED_ARC * sheet.height, 32)
+    options = (sized(callout, kind, radius * (1 if kind == "radius" else 2)) for radius in radii.tolist())
+    return min(options, key=lambda option: option.features["unseen_arc"])
 
 
 def on_chamfer(callout: LeaderSet) -> LeaderSet | None:

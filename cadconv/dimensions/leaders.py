@@ -93,7 +93,7 @@ class LeaderSet:
     def inked(self, start: float, stop: float) -> Array:
         """A flag for each pixel along the line, from the first tip."""
         if not isinstance(arc := self.line, Arc):
-            return self.sheet.inked_along(self.axis, start, stop)
+            return self.sheet.inked_along(self.axis, start, stop, arc.length)
         count = max(math.ceil(stop - start), 0)
         step = count // SAMPLES + 1
         angles = arc.start_angle + np.arange(start, stop, step) / arc.radius

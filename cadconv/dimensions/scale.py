@@ -57,7 +57,6 @@ def find_ratios(
     pen: float,
     *,
     is_building: bool = False,
-    is_freehand: bool = False,
     rivals: int = 0,
 ) -> list[Ratio]:
     """The sheet's scale first, then those of its other views; nothing where too few dimensions agree.
@@ -89,7 +88,7 @@ def find_ratios(
     second = max((view.agreeing for view in ratios[1:]), default=0)  # a sheet of details has no main view
     if sheet.agreeing + second * (min(sheet.agreeing, second) >= FEWEST_AGREEING) < enough:
         return []
-    for _ in range(0 if is_freehand else MOST_VIEWS):  # a sketch's heights may agree on a scale of their own
+    for _ in range(MOST_VIEWS):
         if len(printed) < FEWEST_AGREEING:
             break
         view, agrees = _peak(printed, lengths, pen)
@@ -111,7 +110,7 @@ def without_lost_points(
     A real view lies apart from the others, and is never a hundred times as large. `places` (n, 4) are the
     bounds of the dimensions with their references.
     """
-    members = [np.abs(values - lengths * r.value_per_pixel) <= r.error(lengths, pen) for r in ratios]
+    members = _members(ratios, values, lengths, pen)
     kept = dict(enumerate(ratios))
     for large, small in permutations(range(len(ratios)), 2):
         power = math.log10(ratios[large].value_per_pixel / ratios[small].value_per_pixel)
@@ -124,6 +123,22 @@ def without_lost_points(
             kept[min(large, small)] = ratios[small if is_true else large]
             del kept[max(large, small)]
     return list(kept.values())
+
+
+def without_mingled_views(
+    ratios: Sequence[Ratio], values: Array, lengths: Array, places: Array, pen: float
+) -> list[Ratio]:
+    """For a sketch, whose heights may agree on a scale of their own, and its widths on another."""
+    members = _members(ratios, values, lengths, pen)
+    return [
+        ratio
+        for number, (ratio, own) in enumerate(zip(ratios, members, strict=True))
+        if not number or not _are_mingled(places[own], places[~own])
+    ]
+
+
+def _members(ratios: Sequence[Ratio], values: Array, lengths: Array, pen: float) -> list[Array]:
+    return [np.abs(values - lengths * r.value_per_pixel) <= r.error(lengths, pen) for r in ratios]
 
 
 def _are_mingled(some: Array, others: Array) -> bool:

@@ -11,14 +11,17 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 
 from cadconv.dimensions.leaders import Features
 from cadconv.dimensions.readings import LOST_POINT
+from cadconv.dimensions.scale import SKETCHED, Ratio
 from cadconv.dimensions.score import Conventions, ScoredCandidate
-from cadconv.dimensions.verify import ANGLE_ERROR, TELLING, Verdict, verdicts
+from cadconv.dimensions.verify import ANGLE_ERROR, TELLING, Verdict, against_scale, verdicts
+from cadconv.graph.sheet import Sheet
 from cadconv.networks.maps import logit
 
 WEIGHTS = Path(__file__).with_name("sureness.json")
@@ -27,6 +30,8 @@ UNSEEN_AGREEMENT = 0.2
 """The share of misreadings, of those that the recogniser did not think of, that would agree as well."""
 SUREST = 0.997
 BEST_SCORE = 3.0
+OUT_OF_SCALE, ROUGHLY_TO_SCALE = 0.5, 0.85
+"""A sketch's lengths stray by up to the first share; so many of them stray no further."""
 _POINT = re.compile(r"[.,/]\d")
 
 
@@ -93,6 +98,25 @@ class Witnesses:
 
     def _rivals(self, chosen: ScoredCandidate) -> list[Verdict]:
         return list(verdicts(chosen.candidate.readings, chosen.candidate.leaders, self._conventions.ratios))
+
+
+def sureness_of(chosen: Sequence[ScoredCandidate], conventions: Conventions, sheet: Sheet) -> list[float]:
+    """Of each. The lengths of a sketch are heard too, as a very coarse measurement."""
+    is_true = conventions.to_scale > 0.6 and conventions.ratios[0].spread < SKETCHED / 2
+    lengths = {
+        n: value.nominal / each.candidate.leaders.extent
+        for n, each in enumerate(chosen)
+        if sheet.is_freehand and (value := each.verdict.reading.value) and not value.is_angle
+    }
+    if lengths and not is_true:
+        rough, chosen = [Ratio(median(lengths.values()), OUT_OF_SCALE, 0)], list(chosen)
+        conventions = replace(conventions, ratios=rough, to_scale=ROUGHLY_TO_SCALE)
+        for n in lengths:
+            each = chosen[n]
+            verdict = against_scale(each.verdict.reading, each.candidate.leaders.extent, rough, sheet.pen)
+            chosen[n] = replace(each, verdict=verdict)
+    witnesses = Witnesses(chosen, conventions)
+    return [witnesses.sureness(each) for each in chosen]
 
 
 def _notation(verdict: Verdict) -> str:

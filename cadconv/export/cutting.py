@@ -52,6 +52,9 @@ def only_contours(drawing: Drawing) -> Drawing:
     elif unsure := [doubt for doubt in drawing.doubts if doubt.kind == "dimension"]:
         listed = ", ".join(doubt.reading for doubt in unsure[:MOST_NAMED])
         notes.append(f"Warning: check the size, as dimensions are in doubt: {listed}.")
+    is_redrawn = any(each.is_exact and each.status == "doubtful" for each in drawing.dimensions)
+    if is_redrawn and (missed := [each.text for each in drawing.dimensions if not each.is_exact]):
+        notes.append(f"Warning: the contours do not measure {', '.join(missed[:MOST_NAMED])}.")
     unused = [doubt.reading for doubt in drawing.doubts if doubt.reason == UNUSED_SIZE]
     if unused:
         notes.append(

@@ -21,6 +21,8 @@ WIDEST_BREAK = 0.45
 """A line that is missing for fewer character heights has only faded, or is dashed."""
 STRAY = 0.6
 """In pens: how far aside of an axis a line's ink is looked for."""
+BOW, WIDEST_BOW = 0.03, 1.2
+"""How far an unruled line leaves its chord: over its length, and at most, in character heights."""
 SAME_PEN = 1.4
 """The most by which widths of one pen differ, as a factor."""
 LETTERING = (Owner.TEXT, Owner.UNREAD)
@@ -63,11 +65,16 @@ class Sheet:
         """For a grid from `Axis.grid`: whether each cross-section holds ink."""
         return self.scan.sample(points).max(axis=1) > INK
 
-    def inked_along(self, axis: Axis, start: float, stop: float) -> Array:
-        """A flag for each pixel of the way. A line may stray from the axis by its own width."""
-        (x, y), count, scan = axis.at(start), max(math.ceil(stop - start), 0), self.scan
-        angle, aside = float(axis.angle), STRAY * self.pen
-        return darkest_along(scan.darkness, scan.sheet_to_image, x, y, angle, count, aside) > INK
+    def inked_along(self, axis: Axis, start: float, stop: float, chord: float = 0.0) -> Array:
+        """A flag for each pixel of the way. A line may stray from the axis by its own width, and in a sketch
+        bow away from a `chord` of that length."""
+        count, scan, aside = max(math.ceil(stop - start), 0), self.scan, STRAY * self.pen
+        tracks = int(min(BOW * chord * self.is_freehand, WIDEST_BOW * self.height) / (2 * aside))
+        inked = np.zeros(count, bool)
+        for track in range(-tracks, tracks + 1):
+            ray = *axis.at(start, 2 * aside * track), float(axis.angle)
+            inked |= darkest_along(scan.darkness, scan.sheet_to_image, *ray, count, aside) > INK
+        return inked
 
     def bridged(self, inked: Array) -> Array:
         """The flags of a line, with its faded spots and the gaps between its dashes filled."""

@@ -22,7 +22,10 @@ TILE, CONTEXT = 704, 32
 FAINTEST = 40
 """A tile that is nowhere darker is blank."""
 LEAST_CORE, LEAST_TIP = 0.4, 0.15
-MOST_TRIES, FEWEST_ROWS = 3, 8
+MOST_TRIES = 3
+FEW_ROWS, ENOUGH_ROWS, FAR_OFF = 3, 8, 2.0
+"""So many sure rows show the height of the lettering; so few, only that it was measured too large by this
+factor."""
 RIGHT, ABOUT_RIGHT, QUICK = (0.8, 1.3), (0.68, 1.45), 1_000_000
 """Rows between these multiples of `maps.LETTER_HEIGHT` need no other zoom: the first pair on an image of up
 to so many pixels, where another try costs little."""
@@ -49,6 +52,10 @@ def segment(scan: Scan) -> Segmentation:
     for _ in range(MOST_TRIES):  # the sizes of components mislead on a dirty sheet, or where letters touch
         image, usual = _zoomed(scan.lettering, height), height
         fine = _segmented(image, scan.darkness.shape)
+        if faint := _faint_height(fine, height):
+            nearer = _segmented(enlarged := _zoomed(scan.lettering, faint), scan.darkness.shape)
+            if _sure_rows(nearer) >= FEW_ROWS:
+                image, fine, height, usual = enlarged, nearer, faint, faint
         small, usual_ratio = (_height_at(fine, share) / height for share in (0.2, 0.55))
         ratio = usual_ratio if usual_ratio < 1 else max(small, 1.0)  # large rows have a pass of their own
         least, most = ABOUT_RIGHT if image.size > QUICK else RIGHT
@@ -78,8 +85,23 @@ def check_marks(found: Segmentation, source: str) -> None:
 
 def letter_height(found: Segmentation, measured: float) -> float:
     """The sheet's usual one. What was `measured` from components is finer, unless the letters touch."""
-    usual = _height_at(found, 0.5) if sum(row.score > 0.8 for row in found.rows) >= FEWEST_ROWS else measured
+    usual, sure = _height_at(found, 0.5), _sure_rows(found)
+    if sure < (FEW_ROWS if measured > FAR_OFF * usual else ENOUGH_ROWS):
+        return measured
     return measured if RIGHT[0] < measured / usual < RIGHT[1] else usual
+
+
+def _sure_rows(found: Segmentation) -> int:
+    return sum(row.score > 0.8 for row in found.rows)
+
+
+def _faint_height(found: Segmentation, assumed: float) -> float:
+    """That of its rows, if all are faint and far smaller than was assumed; else 0. Where the few numbers of a
+    sheet run into their lines, its holes are measured for letters."""
+    if not found.rows or _height_at(found, 0.5):
+        return 0.0
+    height = float(np.median([row.box.height for row in found.rows]))
+    return height if assumed > FAR_OFF * height else 0.0
 
 
 def _height_at(found: Segmentation, share: float) -> float:

@@ -45,13 +45,14 @@ def _solved(drawing: Drawing, redraw: bool) -> Drawing:
     parts = {n: s.shape for n, s in enumerate(strokes) if s.layer in PART and not isinstance(s.shape, Fill)}
     if not parts:
         return drawing
-    numbers, wires, reach = [*parts], [*parts.values()], freehand.FREEHAND * grain * redraw
+    is_freehand = redraw and not freehand.is_ruled(drawing.dimensions)
+    numbers, wires, reach = [*parts], [*parts.values()], freehand.FREEHAND * grain * is_freehand
     sketch = (
         Sketch(wires, reach, freehand.meant_square(drawing.dimensions, reach), freehand.KINK)
-        if redraw
+        if is_freehand
         else Sketch(wires)
     )
-    lean = freehand.LEANING / 2 * redraw
+    lean = freehand.LEANING / 2 * is_freehand
     features = Sizes(sketch, max(reach, grain), drawing.scan.char_height, lean)
     sizes = {
         number: features.add(d.kind, d.figure, _size_of(d, redraw), is_diameter="Ø" in d.modifiers)

@@ -20,8 +20,16 @@ FREEHAND = 4.0
 """In grains: how far the ends and the extension lines of a sketch miss what they are meant to meet."""
 KINK = 0.3
 """In radians: an arc that leaves a line at less was meant to be tangent to it."""
+TRUE, FEWEST_TRUE = 0.005, 5
+"""A length that misses its value by less than this share was measured out, unless so few do."""
 LEANING = math.radians(6)
 """A line this close to level or plumb is meant to be so, unless a dimension gives its angle."""
+
+
+def is_ruled(dimensions: Sequence[DimensionSet]) -> bool:
+    """No free hand draws most lengths true. The lines of such a drawing are as they were meant."""
+    misses = [abs(d.measured / d.nominal - 1) for d in dimensions if d.nominal and d.measured]
+    return sum(miss < TRUE for miss in misses) >= max(FEWEST_TRUE, 0.6 * len(misses))
 
 
 def meant_square(dimensions: Sequence[DimensionSet], reach: float) -> Callable[[Bar], bool]:

@@ -25,6 +25,8 @@ NEARNESS = 0.25
 """What each character height to a feature costs, where lying as far aside as it may costs 1."""
 SKETCHED_RIM = 1.5
 """What the side of a hole costs in a sketch, where an extension line may miss the centre by a radius."""
+SKETCHED_SCRAP = 4.0
+"""What a line with a loose end costs in a sketch, where it is likely a piece of a dimension's."""
 NEAREST_PAIR, MOST_EDGES = 4.0, 12
 """Two edges whose middle is meant are within so many character heights, and among so many nearest ones."""
 ASKEW = 0.03
@@ -92,6 +94,11 @@ class Sizes:
         self._nodes = [*dict.fromkeys(node for pair in sketch.ends.values() for node in pair)]
         self._nodes += [circle.centre for arc, circle in self._arcs if arc.sweep > 1]
         self._places = np.reshape([sketch.place(node) for node in self._nodes], (-1, 2))
+        scraps = {n for n in sketch.ends if lean and sketch.is_loose(n)}
+        firm = {node for n, pair in sketch.ends.items() if n not in scraps for node in pair}
+        firm |= {circle.centre for n, circle in sketch.circles.items() if n not in scraps}
+        self._line_costs = SKETCHED_SCRAP * np.array([n in scraps for n in sketch.lines])
+        self._node_costs = SKETCHED_SCRAP * np.array([node not in firm for node in self._nodes])
         self._loose: dict[Point, Node] = {}
 
     def add(self, kind: str, figure: Figure, size: float | None = None, *, is_diameter: bool = False) -> Size:
@@ -175,8 +182,8 @@ class Sizes:
 
         is_across = np.abs(self._steps @ way) < ASKEW * np.abs(self._steps @ ray)
         options = [
-            np.where(is_across, costs(self._bars, 0.0), np.inf),
-            costs(self._places[:, None], 0.3),
+            np.where(is_across, costs(self._bars, self._line_costs), np.inf),
+            costs(self._places[:, None], 0.3 + self._node_costs),
         ]
         rim = 0.1 + SKETCHED_RIM * bool(self.lean) * (self._rounds[:, 4] > 6)
         for side in 1, -1:

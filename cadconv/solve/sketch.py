@@ -84,6 +84,10 @@ class Sketch:
     def place(self, node: Node) -> Point:
         return self.system.values[node[0]], self.system.values[node[1]]
 
+    def is_loose(self, number: int) -> bool:
+        """Whether a wire has an end that meets no other."""
+        return any(len(self._headings[node]) < 2 for node in self.ends.get(number, ()))
+
     def node(self, at: Point, lever: float = 1.0) -> Node:
         return self.system.variable(at[0], lever), self.system.variable(at[1], lever)
 

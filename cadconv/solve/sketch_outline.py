@@ -4,86 +4,107 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from cadconv.core.axis import Axis, slant
 from cadconv.core.dimension import DimensionSet
+from cadconv.core.drawing import Layer, Stroke
 from cadconv.core.plane import Point
-from cadconv.core.primitives import Arc, Bar, Fill, Primitive
+from cadconv.core.primitives import Arc, Bar, Primitive
 from cadconv.core.scan import Scan
+from cadconv.graph.sheet import BOW
 from cadconv.solve.freehand import LEANING, is_length
-from cadconv.solve.meeting import Plain, WireIndex, crossing
 from cadconv.solve.silhouette import silhouettes
 from cadconv.solve.sizes import FARTHEST_FEATURE
 from cadconv.solve.sketch import QUARTER
+from cadconv.solve.sketch_edges import edges_of
+from cadconv.solve.sketch_holes import holes_of, play
 
-THINNER = 0.85
-"""The share of the outline's width under which a line is surely none of it."""
+LONGEST_STEP = 0.3
+"""In character heights, between the points of an outline. A rough sheet has small fillets too."""
+COVERED = 0.6
+"""A curve with this share of its length on something else is a piece of that."""
 
 
 def with_true_edges(
-    wires: Sequence[Plain],
-    others: Sequence[Primitive],
-    dimensions: Sequence[DimensionSet],
-    scan: Scan,
-    reach: float,
-) -> list[Plain]:
-    """Without what lies on a dimension's lines, and with the edges that those had taken. `others` are the
-    part's free curves."""
-    lengths = [d.figure for d in dimensions if is_length(d)]
-    views = silhouettes(lengths, scan, reach)
-    if views.is_empty:
-        return list(wires)
-    edge, tracks = views.boundary.buffer(reach / 2), [_track(wire) for wire in wires]
-    on_edge = [track.intersection(edge).length for track in tracks]
-    if not any(on_edge):
-        return list(wires)
-    loops = shapely.get_parts(shapely.polygonize(shapely.set_precision(tracks, 1.0)))
-    windows = [
-        loop.exterior.buffer(1.0) for loop in loops if views.contains(loop) and not edge.intersects(loop)
+    strokes: Sequence[Stroke], dimensions: Sequence[DimensionSet], scan: Scan, reach: float
+) -> tuple[list[Stroke], list[Stroke]]:
+    """The outlines and the holes, drawn anew from the ink; and what is left of the traced strokes without
+    those and the dimensions' lines."""
+    holes = holes_of([stroke.shape for stroke in strokes if not stroke.linetype], dimensions, scan)
+    views = silhouettes([d for d in dimensions if is_length(d)], holes, scan, reach)
+    widths = [stroke.shape.width for stroke in strokes]
+    rims = [_track(hole).buffer(play(hole)) for hole in holes]
+    drawn = shapely.union_all([views.boundary.buffer(reach * 0.75) if views else None, *rims])
+    on_edge = np.array([_track(stroke.shape).intersection(drawn).length for stroke in strokes])
+    pen = float(np.quantile(widths, 0.5, weights=on_edge, method="inverted_cdf")) if on_edge.any() else 0.0
+    step = min(reach / 2, LONGEST_STEP * scan.char_height)
+    rounded = [each.figure.tips[1] for each in dimensions if each.kind == "radius"]
+    outlines = [
+        edge
+        for view in shapely.get_parts(views)
+        for edge in edges_of(np.array(view.exterior.coords), step, pen or scan.stroke_width, rounded)
     ]
-    edge = shapely.union_all([edge, *windows])
-    pen = float(np.quantile([w.width for w in wires], 0.5, weights=on_edge, method="inverted_cdf"))
-    centres = [wire.centre for wire in wires if isinstance(wire, Arc) and wire.sweep > 2 * QUARTER]
-    pieces, tree = [[wire] for wire in wires], shapely.STRtree(tracks)
-    for each in dimensions:
-        for line in _lines(each, views, centres, scan.char_height, reach):
-            strip = _track(line).buffer(2 * reach)
-            off_edge = strip - edge
-            for number in tree.query(strip, "intersects").tolist():
-                area = strip if wires[number].width < THINNER * pen else off_edge
-                pieces[number] = [new for old in pieces[number] for new in _without(old, line, area, reach)]
-    kept = cornered([piece for some in pieces for piece in some], reach)
-    drawn = [_track(shape) for shape in (*kept, *others) if not isinstance(shape, Fill)]
-    return [*kept, *_missing(views, drawn, pen, reach)]
-
-
-def cornered(wires: Sequence[Plain], reach: float) -> list[Plain]:
-    """Two bars that end near their crossing, and alone there, end at it."""
-    found, tips = list(wires), WireIndex(wires).tips.reshape(-1, 2)
-    pairs = KDTree(tips).query_pairs(2.5 * reach, output_type="ndarray")
-    for ends in pairs[(np.bincount(pairs.ravel())[pairs] == 1).all(axis=1)].tolist():
-        one, other = (found[end // 2] for end in ends)
-        if isinstance(one, Bar) and isinstance(other, Bar) and slant(one.angle, other.angle) > QUARTER / 2:
-            corner = crossing(one, other, one.start)
-            assert corner
-            for end, bar in zip(ends, (one, other), strict=True):
-                found[end // 2] = replace(bar, end=corner) if end % 2 else replace(bar, start=corner)
-    return found
-
-
-def _track(wire: Primitive) -> shapely.LineString:
-    return shapely.LineString(
-        [wire.start, wire.end] if isinstance(wire, Bar) else wire.sample(wire.length / 32 + 1)
+    lines = [line for d in dimensions for line in _lines(d, views, holes, scan.char_height, reach)]
+    rest = _off_the_lines(
+        [piece for s in strokes for piece in _off_the_edges(s, drawn, reach)], lines, holes, reach
     )
+    return [*map(Stroke, outlines), *(Stroke(replace(hole, width=pen or hole.width)) for hole in holes)], rest
+
+
+def _track(shape: Primitive) -> shapely.LineString:
+    if isinstance(shape, Bar):
+        return shapely.LineString([shape.start, shape.end])
+    return shapely.LineString(shape.sample(shape.length / 32 + 1))
+
+
+def _cut(stroke: Stroke, area: shapely.Geometry, reach: float) -> list[Stroke]:
+    """What is left of a bar outside the area. Another shape stays or goes whole."""
+    track = _track(stroke.shape)
+    if not isinstance(stroke.shape, Bar):
+        return [stroke] * (track.intersection(area).length < COVERED * track.length)
+    pieces = (piece.coords for piece in shapely.get_parts(track - area) if piece.length > 1.5 * reach)
+    return [replace(stroke, shape=Bar(piece[0], piece[-1], stroke.shape.width)) for piece in pieces]
+
+
+def _off_the_edges(stroke: Stroke, edges: shapely.Geometry, reach: float) -> list[Stroke]:
+    """A line that only ends on one, or crosses it, stays whole. One that runs along it was squared up, and
+    may have left the ink."""
+    track = _track(stroke.shape)
+    longest = max((piece.length for piece in shapely.get_parts(track.intersection(edges))), default=0.0)
+    runs_along = longest > min(3 * reach, COVERED * track.length)
+    if not runs_along:
+        return [stroke]
+    strays = BOW * track.length * isinstance(stroke.shape, Bar)
+    return _cut(stroke, edges.intersection(track.buffer(strays + reach)).buffer(strays), reach)
+
+
+def _off_the_lines(
+    strokes: Sequence[Stroke], lines: Sequence[Bar], holes: Sequence[Arc], reach: float
+) -> list[Stroke]:
+    """A centre line may serve as an extension line, and the side of a window may lie in the way of one."""
+    tracks = [_track(stroke.shape) for stroke in strokes]
+    loops = shapely.get_parts(shapely.polygonize(shapely.set_precision(tracks, 1.0)))
+    windows = shapely.union_all([loop.exterior.buffer(1.0) for loop in loops if loop.area > 25 * reach**2])
+    pieces, tree = [[stroke] for stroke in strokes], shapely.STRtree(tracks)
+    centres = shapely.MultiPoint([hole.centre for hole in holes])
+    for line in lines:
+        strip = _track(line).buffer(max(2 * reach, BOW * line.length))
+        for number in tree.query(strip, "intersects").tolist():
+            shape = strokes[number].shape
+            is_across = isinstance(shape, Bar) and slant(shape.angle, line.angle) > 2 * LEANING
+            is_axis = strokes[number].layer is Layer.CENTER and centres.dwithin(tracks[number], reach / 2)
+            if not (is_axis or windows.covers(tracks[number])) and not (
+                is_across and shape.length > 2 * reach
+            ):
+                pieces[number] = [new for old in pieces[number] for new in _cut(old, strip, reach)]
+    return [piece for some in pieces for piece in some]
 
 
 def _lines(
-    dimension: DimensionSet, views: shapely.Geometry, centres: Sequence[Point], height: float, reach: float
+    dimension: DimensionSet, views: shapely.Geometry, holes: Sequence[Arc], height: float, reach: float
 ) -> Iterator[Bar]:
     """Where its dimension line runs, and its extension lines as far as a hole's centre or else the part."""
     figure = dimension.figure
@@ -97,31 +118,12 @@ def _lines(
         strip = shapely.LineString([way.at(side * FARTHEST_FEATURE * height) for side in (-1, 1)]).buffer(
             2 * reach
         )
-        ends = [at for at in centres if strip.contains(shapely.Point(at))]
+        ends: list[Point] = [hole.centre for hole in holes if _is_in_line(way, hole.centre, reach)]
         ends = ends or shapely.get_coordinates(strip.intersection(views)).tolist()
         if ends:
-            along = min((way.local(at)[0] for at in ends), key=abs)
-            yield Bar(tip, way.at(along), 0.0)
+            yield Bar(tip, min(ends, key=lambda at: abs(way.local(at)[0])), 0.0)
 
 
-def _without(wire: Plain, line: Bar, area: shapely.Geometry, reach: float) -> list[Plain]:
-    """What is left of a bar that runs with the line, outside the area."""
-    if not isinstance(wire, Bar) or not area.intersects(track := _track(wire)):
-        return [wire]
-    if slant(wire.angle, line.angle) > 2 * LEANING and wire.length > 2 * reach:
-        return [wire]
-    pieces = (piece.coords for piece in shapely.get_parts(track - area) if piece.length > 1.5 * reach)
-    return [Bar(piece[0], piece[-1], wire.width) for piece in pieces]
-
-
-def _missing(
-    views: shapely.Geometry, drawn: Sequence[shapely.LineString], pen: float, reach: float
-) -> list[Bar]:
-    """The stretches of the outline that no wire draws, where they start from a wire's loose end."""
-    tree, found = shapely.STRtree(drawn), []
-    bare = shapely.line_merge(views.boundary - shapely.MultiLineString(list(drawn)).buffer(reach / 2))
-    for stretch in shapely.get_parts(bare):
-        ends = shapely.points([stretch.coords[0], stretch.coords[-1]]) if stretch.length > reach / 2 else []
-        if any(len(tree.query(end, "dwithin", reach)) == 1 for end in ends):
-            found += [Bar(*pair, pen) for pair in pairwise(stretch.simplify(reach / 2).coords)]
-    return found
+def _is_in_line(way: Axis, at: Point, reach: float) -> bool:
+    along, aside = way.local(at)
+    return abs(aside) < 2 * reach + LEANING / 2 * abs(along)

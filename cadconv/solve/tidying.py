@@ -3,46 +3,49 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from cadconv.core.arrays import components, members
-from cadconv.core.axis import Axis
-from cadconv.core.dimension import DimensionSet, Figure
+from cadconv.core.axis import Axis, slant
+from cadconv.core.dimension import DimensionSet
 from cadconv.core.drawing import Drawing, Layer, Stroke
 from cadconv.core.plane import Array, point
-from cadconv.core.primitives import Arc, Bar
-from cadconv.solve.freehand import FREEHAND, LEANING, is_length
-from cadconv.solve.meeting import Plain, WireIndex, is_closed
+from cadconv.core.primitives import Arc, Bar, Primitive
+from cadconv.solve.exact import PART
+from cadconv.solve.freehand import FREEHAND, LEANING, is_length, is_ruled
+from cadconv.solve.meeting import Plain, WireIndex, crossing
 from cadconv.solve.sketch import QUARTER
-from cadconv.solve.sketch_outline import cornered, with_true_edges
+from cadconv.solve.sketch_outline import with_true_edges
 
 SHALLOW = 0.3
 """In radians: an arc that sweeps less is a line that was drawn without a ruler."""
+SPECK = 0.7
+"""In character heights, across: what is smaller is dirt, or a scrap of an arrowhead."""
 WAVER = 0.025
 """Over its length, how far such a line strays from its chord."""
 
 
 def tidied(drawing: Drawing) -> Drawing:
     """A wavering line is traced in pieces, and of a dimension's lines some pieces stay with the part."""
+    if is_ruled(drawing.dimensions):
+        return drawing
     reach = FREEHAND * drawing.scan.grain
     dimensions = tuple(map(_squared, drawing.dimensions))
-    wires, others = list[Plain](), list[Stroke]()
-    for stroke in drawing.strokes:
+    part = [replace(s, shape=_straightened(s.shape)) for s in drawing.strokes if s.layer in PART]
+    edges, rest = with_true_edges(part, dimensions, drawing.scan, reach)
+    wires, others = list[Plain](), [stroke for stroke in drawing.strokes if stroke.layer not in PART]
+    speck = max(reach, SPECK * drawing.scan.char_height)
+    for stroke in (stroke for stroke in rest if math.dist(*np.reshape(stroke.shape.bounds, (2, 2))) > speck):
         if stroke.layer is Layer.GEOMETRY and not stroke.linetype and isinstance(stroke.shape, Bar | Arc):
-            wires.append(_straightened(stroke.shape))
+            wires.append(stroke.shape)
         else:
             others.append(stroke)
-    circles = [wire for wire in wires if isinstance(wire, Arc) and wire.is_circle]
-    wires = [wire for wire in wires if not _is_retraced(wire, circles, reach / 2)]
-    curves = [stroke.shape for stroke in others if stroke.layer is Layer.GEOMETRY]
-    wires = with_true_edges(wires, curves, dimensions, drawing.scan, reach)
-    wires = [wire for wire in _whole(wires, reach) if wire.length > reach]
-    wires = _with_equal_holes(cornered(wires, reach), dimensions)
-    return replace(drawing, strokes=(*map(Stroke, wires), *others), dimensions=dimensions)
+    inner = map(Stroke, _cornered(_whole(wires, reach), reach))
+    return replace(drawing, strokes=(*edges, *inner, *others), dimensions=dimensions)
 
 
 def _squared(dimension: DimensionSet) -> DimensionSet:
@@ -53,17 +56,10 @@ def _squared(dimension: DimensionSet) -> DimensionSet:
     return replace(dimension, kind="linear", figure=replace(figure, angle=square))
 
 
-def _straightened(wire: Plain) -> Plain:
-    is_bowed = isinstance(wire, Arc) and wire.sweep < SHALLOW
-    return Bar(wire.start, wire.end, wire.width) if is_bowed else wire
-
-
-def _is_retraced(wire: Plain, circles: Sequence[Arc], reach: float) -> bool:
-    """A hand runs on past the start of a circle."""
-    if is_closed(wire):
-        return False
-    points = wire.sample(wire.length / 4 + 1)
-    return any(np.abs(np.hypot(*(points - c.centre).T) - c.radius).max() < reach for c in circles)
+def _straightened(shape: Primitive) -> Primitive:
+    if isinstance(shape, Arc) and shape.sweep < SHALLOW:
+        return Bar(shape.start, shape.end, shape.width)
+    return shape
 
 
 def _whole(wires: Sequence[Plain], reach: float) -> list[Plain]:
@@ -88,22 +84,15 @@ def _chord(tips: Array, pieces: Sequence[Plain], reach: float) -> Bar | None:
     return bar if strays < min(WAVER * bar.length, 2 * reach) else None
 
 
-def _with_equal_holes(wires: Sequence[Plain], dimensions: Sequence[DimensionSet]) -> list[Plain]:
-    """`4×Ø9` speaks for the four circles whose size is nearest to that of the one it points at."""
-    found = list(wires)
-    holes = {number: wire for number, wire in enumerate(wires) if isinstance(wire, Arc) and wire.is_circle}
-    for each in dimensions:
-        count = (
-            re.fullmatch(r"(\d+)×", each.modifiers[0]) if each.kind == "diameter" and each.modifiers else None
-        )
-        if count and holes:
-            radius = min(holes.values(), key=lambda hole: _off_rim(hole, each.figure)).radius
-            for number in sorted(holes, key=lambda n: abs(math.log(holes[n].radius / radius)))[
-                : int(count[1])
-            ]:
-                found[number] = replace(holes[number], radius=radius)
+def _cornered(wires: Sequence[Plain], reach: float) -> list[Plain]:
+    """Two bars that end near their crossing, and alone there, end at it."""
+    found, tips = list(wires), WireIndex(wires).tips.reshape(-1, 2)
+    pairs = KDTree(tips).query_pairs(2.5 * reach, output_type="ndarray")
+    for ends in pairs[(np.bincount(pairs.ravel())[pairs] == 1).all(axis=1)].tolist():
+        one, other = (found[end // 2] for end in ends)
+        if isinstance(one, Bar) and isinstance(other, Bar) and slant(one.angle, other.angle) > QUARTER / 2:
+            corner = crossing(one, other, one.start)
+            assert corner
+            for end, bar in zip(ends, (one, other), strict=True):
+                found[end // 2] = replace(bar, end=corner) if end % 2 else replace(bar, start=corner)
     return found
-
-
-def _off_rim(hole: Arc, figure: Figure) -> float:
-    return abs(math.dist(hole.centre, figure.tips[1]) - hole.radius)

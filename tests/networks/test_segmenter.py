@@ -43,6 +43,13 @@ def page():
     return traced(sheet)
 
 
+def test_rows_are_found_though_the_height_of_letters_was_measured_far_too_large(page):
+    marks = segment(replace(page.scan, char_height=3.2 * page.scan.char_height))
+    assert sum(row.score > 0.8 for row in marks.rows) >= 3
+    height = segmenter.letter_height(marks, 3.2 * page.scan.char_height)
+    assert height == pytest.approx(page.scan.char_height, rel=0.2)
+
+
 def test_arrowheads_are_marked_at_their_tips(page):
     heads = sorted((end for end in page.scan.marks.terminators if end.score > 0.6), key=lambda end: end.tip)
     tips = transform(np.linalg.inv(page.paper_to_sheet), [head.tip for head in heads])

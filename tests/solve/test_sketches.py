@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -8,7 +9,9 @@ from drafting import Sheet, diameter, linear, plot, scanned
 from pytest import approx
 
 import cadconv
-from cadconv.core.primitives import Bar
+from cadconv.core.primitives import Arc, Bar, resample
+from cadconv.solve.sketch_edges import edges_of
+from training import sketches
 
 
 def redrawn(grey, dpi, waver, waves, phase):
@@ -76,6 +79,64 @@ def test_a_window_keeps_the_edge_that_lies_between_a_hole_and_its_dimension():
         s.shape for s in converted(sheet, geometry="dimensions", units="mm").strokes if s.layer == "GEOMETRY"
     ]
     assert sum(isinstance(bar, Bar) for bar in bars) == 6 + 4
+
+
+def test_a_notch_is_cut_though_its_extension_lines_close_it_in_the_same_pen(tmp_path):
+    sheet = notched_plate()
+    sheet.wires[:] = [(points, 0.35) for points, _ in sheet.wires]
+    sheet.ink([(112, 90), (135, 90), (135, 72)], 0.35)
+    corners, _ = cut(redrawn(plot(sheet, 200), 200, 3, (80, 100), 1), tmp_path)
+    assert corners == approx(np.array([(0, 0), (0, 65), (95, 47), (95, 65), (130, 0), (130, 47)]), **EXACTLY)
+
+
+def test_a_gap_in_the_outline_is_closed(tmp_path):
+    grey = plot(notched_plate(), 200)
+    row, column = round((125 - 90) * 200 / 25.4), round(70 * 200 / 25.4)
+    grey[row - 9 : row + 9, column : column + 20] = 255
+    corners, _ = cut(redrawn(grey, 200, 3, (80, 100), 1), tmp_path)
+    assert corners == approx(np.array([(0, 0), (0, 65), (95, 47), (95, 65), (130, 0), (130, 47)]), **EXACTLY)
+
+
+def test_widths_that_agree_on_a_scale_of_their_own_are_no_other_view(tmp_path):
+    labels = "32", "45", "5", "16", "20", "2×Ø9", "R10"  # the widths at two fifths
+    corners, holes = cut(converted(dimensioned_plate(labels), geometry="dimensions", units="mm"), tmp_path)
+    assert corners == approx(np.array([(0, 0), (0, 45), (22, 45), (32, 0), (32, 35)]), **EXACTLY)
+    assert holes == approx(np.array([(5, 20, 9), (21, 20, 9)]), **EXACTLY)
+
+
+def test_a_ruled_drawing_keeps_its_small_features_when_one_size_is_changed(tmp_path):
+    sheet = dimensioned_plate(("95", "45", "12.5", "40", "20", "Ø9", "R10"))
+    sheet.circle((95, 45), 0.8)
+    corners, holes = cut(converted(sheet, geometry="dimensions"), tmp_path)
+    assert corners == approx(np.array([(0, 0), (0, 45), (85, 45), (95, 0), (95, 35)]), **EXACTLY)
+    assert holes[:, 2] == approx([9, 9, 1.6], abs=0.1)
+
+
+def test_most_generated_sketches_give_their_plate_and_no_other():
+    outcomes = []
+    for grey, plate in (sketches.picture(seed, "own") for seed in range(0, 24, 4)):
+        drawing = cadconv.convert(grey, sketches.OPTIONS)
+        other = replace(plate, holes=[(x + 1, *rest) for x, *rest in plate.holes])
+        assert sketches.outcome(drawing, other) != "exact"
+        outcomes.append(sketches.outcome(drawing, plate))
+    assert outcomes.count("exact") >= 4
+
+
+def test_cutting_names_the_sizes_that_a_sketch_was_not_redrawn_to():
+    sheet = notched_plate()
+    linear(sheet, (40, 90), (112, 90), 10, "90")  # 90 and 35 are not 130
+    notes = converted(sheet, geometry="dimensions", units="mm").for_cutting().notes
+    assert sum(note.startswith("Warning: the contours do not measure ") for note in notes) == 1
+
+
+def test_a_wavering_ring_is_its_edges_and_its_fillet():
+    turn = np.linspace(0, math.pi / 2, 20)
+    fillet = np.column_stack([540 + 60 * np.cos(turn), 340 + 60 * np.sin(turn)])
+    ring = resample(np.vstack([(0, 0), (600, 0), fillet, (0, 400), (0, 0)]), 2)
+    edges = edges_of(ring + 6 * np.sin(ring[:, ::-1] / 90), 7, 3)
+    (arc,) = (edge for edge in edges if isinstance(edge, Arc))
+    assert (arc.radius, arc.sweep) == approx((60, math.pi / 2), rel=0.2)
+    assert sorted(edge.length for edge in edges if edge is not arc) == approx([340, 400, 540, 600], abs=15)
 
 
 def test_a_size_that_no_dimension_has_is_a_doubt_and_a_warning_for_cutting():

@@ -151,6 +151,7 @@ def linear(
     offset: float,
     sign: str = "",
     crossed: float = CROSSED,
+    stated: str = "",
 ) -> bool:
     """Between two points, measured along `angle`, on a line that passes `offset` to the left of the first."""
     style, chance = sheet.style, sheet.chance
@@ -162,7 +163,7 @@ def linear(
         start, end, first, second, size = end, start, second, first, -size
     if size < 0.25 or sheet.crosses_lettering(start, end):
         return False
-    block = value_block(sheet, size, sign)
+    block = [sheet.row(stated)] if stated else value_block(sheet, size, sign)
     left, bottom, right, top = extent(block)
     way = 0.0 if style.is_text_level else readable(angle) + math.pi * (chance.random() < 0.02)
     c, s = abs(math.cos(way - angle)), abs(math.sin(way - angle))
@@ -315,13 +316,14 @@ def _shouldered(sheet: Sheet, tip: Array, angle: float, block: list[Placed], rol
     return math.atan2(y, x)
 
 
-def radial(sheet: Sheet, centre: Array, radius: float, angle: float, sign: str) -> bool:
+def radial(sheet: Sheet, centre: Array, radius: float, angle: float, sign: str, stated: str = "") -> bool:
     """A radius or a diameter, on a leader or along a line through the centre. Its heads may point at the arc
     from either side, wherever the text is."""
     style, chance = sheet.style, sheet.chance
     out, is_diameter = heading(angle), sign == "Ø"
     tip, far = centre + radius * out, centre - radius * out * is_diameter
-    block = value_block(sheet, radius * (1 + is_diameter), sign * (chance.random() < 0.94))
+    size = radius * (1 + is_diameter)
+    block = [sheet.row(stated)] if stated else value_block(sheet, size, sign * (chance.random() < 0.94))
     has_inner_heads = chance.random() < 0.35 and (radius > style.head_length or not is_diameter)
     way, runs_through = angle + math.pi, True
     if style.is_text_in_line or chance.random() < 0.5:
