@@ -82,7 +82,7 @@ def _pieces(headings: Array, pointed_at: Sequence[int]) -> list[_Piece]:
         can_bend = (count >= SHORTEST_ARC) & (np.abs(slope) * count > LEAST_SWEEP)
         is_stated = places[:stop] < max((at for at in pointed_at if at < stop - 1), default=0)
         sloping = np.where(can_bend, level - slope**2 * spread + ARC_COST - STATED * is_stated, np.inf)
-        options = np.stack([level + EDGE_COST, sloping]) + costs[:stop]
+        options = np.stack([np.where(count > 1, level + EDGE_COST, np.inf), sloping]) + costs[:stop]
         is_arc, start = divmod(int(options.argmin()), stop)
         costs[stop] = options[is_arc, start]
         lasts.append(_Piece(start, stop, bool(is_arc)))
