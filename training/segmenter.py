@@ -20,7 +20,6 @@ from cadconv.networks.alphabet import FRACTION
 from cadconv.networks.crop import crop
 from cadconv.networks.segmenter import COARSER
 from training.generator.sheet import TrueRow
-from training.generator.wording import FITS
 from training.loop import Recipe, convolution, main
 from training.shards import Example, examples, read_shard
 
@@ -176,8 +175,7 @@ def _hard_rows(example: Example) -> list[list[TrueRow]]:
         for row in sizes
         if any(0 < math.dist(row.box.origin, other.box.origin) < 1.7 * row.box.height for other in sizes)
     ]
-    fits = [row for row in stacks if row.string in FITS]
-    return [fractions, fractions or stacks, fits or stacks, stacks, sizes, sizes, []]
+    return [fractions, fractions or stacks, stacks, sizes, sizes, []]
 
 
 def _frame(hard_rows: list[list[TrueRow]], extent: float, chance: Random) -> Box:
