@@ -188,6 +188,8 @@ def arc_lengths(ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]
     for found in angles(curved, [end.tip for end in curved], sheet):
         line = found.line
         assert isinstance(line, Arc)
+        if sheet.is_freehand and line.sweep < ARC_SEEN:  # any line of a sketch bows
+            continue
         outward = Axis(line.centre, line.start_angle + line.sweep / 2)
         way = line.radius - FARTHEST_ARC * sheet.height, line.radius - sheet.height
         features = found.features | {"arc_length": 1.0}

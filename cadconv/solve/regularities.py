@@ -17,6 +17,8 @@ SAME = 0.6
 """In grains: places that are so close are meant to be one."""
 SAME_VIEW = 150
 """In grains: lines that are in line, but further apart, are not held so."""
+ALIKE = 1.3
+"""Sketched radii that differ by less than this factor are meant to be one."""
 SET_SQUARE = math.pi / 12
 
 
@@ -30,6 +32,8 @@ def add_regularities(sketch: Sketch, axes: Collection[int], grain: float, lean: 
         centres = [sketch.circles[number].centre for number in alike]
         _evenly_spaced(sketch, centres, error, lean)
         _evenly_round(sketch, [spokes[centre] for centre in centres if centre in spokes], error)
+    if lean:
+        _alike_arcs(sketch)
     for axis in 0, 1:
         edges = _edges(sketch, axis)
         _in_line(sketch, edges, SAME_VIEW * grain)
@@ -89,6 +93,15 @@ def _equal_radii(sketch: Sketch) -> Iterator[list[int]]:
         for one, other in pairwise(numbers):
             _same(sketch, sketch.circles[one].radius, sketch.circles[other].radius)
         yield [number for number in numbers if not sketch.circles[number].ends]
+
+
+def _alike_arcs(sketch: Sketch) -> None:
+    """In a sketch, corners that are rounded about alike are meant to be so exactly."""
+    values = sketch.system.values
+    radii = [circle.radius for n, circle in sketch.circles.items() if circle.ends and not sketch.is_loose(n)]
+    for one, other in pairwise(sorted(radii, key=values.__getitem__)):
+        if values[other] < ALIKE * values[one]:
+            _same(sketch, one, other)
 
 
 def _evenly_spaced(sketch: Sketch, centres: Sequence[Node], error: float, lean: float) -> None:

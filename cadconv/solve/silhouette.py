@@ -29,6 +29,8 @@ CUTS = 0.25, 0.5, 0.75
 """Along a dimension line. Its text or an arrowhead may bridge some of them."""
 SMALLEST = 3.0
 """In character heights, the side of a square. Less is a letter, an arrowhead or a cell between lines."""
+SMALLEST_WINDOW, AS_HEAVY = 1.8, 0.7
+"""The same for a cut-out; and the least share of the outline's darkness that its edge has."""
 GAPS = 0.0, 0.5, 1.0, 1.8
 """In character heights: of an outline that is worn, or that the hand has not closed."""
 ENOUGH_PIXELS = 2_500_000
@@ -49,6 +51,36 @@ def silhouettes(
     notched = _views(blurred, lengths, holes, reach)
     lost = (views.area - notched.area) / sum(cell.area for cell, _ in notches)
     return notched if 0.5 < lost < 1.5 else views
+
+
+def windows_in(views: shapely.Geometry, holes: Sequence[Arc], scan: Scan, reach: float) -> shapely.Geometry:
+    """The slots and cut-outs: paper that is enclosed in ink as heavy as the outline's, and apart from it."""
+    blurred, pen = _blurred(scan), scan.stroke_width
+    rim = shapely.get_coordinates(shapely.segmentize(views.boundary, reach))
+    level = 255 * AS_HEAVY * np.median(blurred.sample(rim))
+    for ring in _around_holes(holes, scan, reach):
+        _erase(blurred, ring)
+    paper = cv2.morphologyEx(
+        (blurred.darkness < level).view(np.uint8), cv2.MORPH_OPEN, _square(reach, blurred)
+    )
+    cells = (
+        shapely.Polygon(transform(blurred.image_to_sheet, ring[:, 0] + 0.5)).buffer(0)
+        for ring in cv2.findContours(paper, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
+        if len(ring) > 3 and cv2.contourArea(ring, oriented=True) < 0  # an outer one
+    )
+    inside = views.buffer(-reach - 2 * pen)
+    grown = [cell.buffer(3 * pen, join_style="mitre") for cell in cells if inside.contains(cell)]
+    parts = (shapely.Polygon(part.exterior) for part in shapely.get_parts(shapely.union_all(grown)))
+    found = (part.buffer(-2 * pen, join_style="mitre") for part in parts)
+    return shapely.union_all(
+        [each for each in found if each.area > (SMALLEST_WINDOW * scan.char_height) ** 2]
+    )
+
+
+def _around_holes(holes: Sequence[Arc], scan: Scan, reach: float) -> list[Array]:
+    """A large circle may be an outline."""
+    small = (hole for hole in holes if hole.radius < SMALLEST * scan.char_height)
+    return [replace(hole, radius=hole.radius + play(hole) + reach / 2).sample(reach) for hole in small]
 
 
 def _blurred(scan: Scan) -> Scan:
@@ -136,8 +168,7 @@ def _cut(scan: Scan, lengths: Sequence[DimensionSet], holes: Sequence[Arc], reac
         half = min(gap / 2 + scan.stroke_width, 0.2 * figure.extent)
         for at in (share * figure.extent for share in CUTS):
             rings.append(Box(line.at(at - half, -aside), line.angle, 2 * half, 2 * aside).corners)
-    small = (hole for hole in holes if hole.radius < SMALLEST * scan.char_height)
-    rings += [replace(hole, radius=hole.radius + play(hole) + reach / 2).sample(reach) for hole in small]
+    rings += _around_holes(holes, scan, reach)
     cut = replace(scan, darkness=scan.darkness.copy())
     for ring in rings:
         _erase(cut, ring)

@@ -12,18 +12,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadconv.core.axis import Axis, bearing, slant
+from cadconv.core.axis import Axis, bearing, slant, turn
 from cadconv.core.plane import Array, Point, point
 from cadconv.core.primitives import Arc, Bar, resample
 from cadconv.solve.meeting import Plain, aside
 from cadconv.vectorize.fit import circle_through
 
 MOST_STEPS = 600
-EDGE_COST, ARC_COST, STATED = 0.8, 0.9, 1.5
+PIECE_COST, STATED = 0.8, 1.5
 """Of one more piece, against the squares of the radians by which each step leaves its piece; and what an arc
 gains that has a radius on it."""
 SHORTEST_ARC, LEAST_SWEEP = 5, 0.6
 """In steps, and in radians. A shorter one is a blunt corner, and a flatter one an edge."""
+BULGE = 0.06
+"""Over its chord, the most that an edge bows."""
 NEAR_END = 12
 """So many steps show where a wavering edge points."""
 SHARPEST_FILLET = 2.4
@@ -55,7 +57,8 @@ def edges_of(ring: Array, step: float, pen: float, rounded: Sequence[Point] = ()
     pieces = _pieces(np.unwrap(np.angle(np.diff(points, axis=0) @ (1, 1j))), pointed_at)
     if len(pieces) < 2:
         return [Arc(*circle_through(points), 0.0, math.tau, pen)]
-    runs = _without_slight_bends([(points[piece.start : piece.stop + 1], piece.is_arc) for piece in pieces])
+    runs = [(run := points[each.start : each.stop + 1], each.is_arc or _bulges(run)) for each in pieces]
+    runs = _merged(runs, step)
     corners = [_corner(runs[n - 1], run, step) for n, run in enumerate(runs)]
     middles = [point(run[len(run) // 2]) if is_arc else None for run, is_arc in runs]
     for number in (n for n, (_, is_arc) in enumerate(runs) if is_arc):
@@ -81,8 +84,8 @@ def _pieces(headings: Array, pointed_at: Sequence[int]) -> list[_Piece]:
         slope = (moment - total * (places[:stop] + stop - 1) / 2) / spread
         can_bend = (count >= SHORTEST_ARC) & (np.abs(slope) * count > LEAST_SWEEP)
         is_stated = places[:stop] < max((at for at in pointed_at if at < stop - 1), default=0)
-        sloping = np.where(can_bend, level - slope**2 * spread + ARC_COST - STATED * is_stated, np.inf)
-        options = np.stack([np.where(count > 1, level + EDGE_COST, np.inf), sloping]) + costs[:stop]
+        sloping = np.where(can_bend, level - slope**2 * spread - STATED * is_stated, np.inf)
+        options = np.stack([np.where(count > 1, level, np.inf), sloping]) + PIECE_COST + costs[:stop]
         is_arc, start = divmod(int(options.argmin()), stop)
         costs[stop] = options[is_arc, start]
         lasts.append(_Piece(start, stop, bool(is_arc)))
@@ -102,14 +105,26 @@ def _line(run: Array) -> Axis:
     return Axis.through(point(inner[0]), point(inner[-1]))
 
 
-def _without_slight_bends(runs: list[Run]) -> list[Run]:
-    """Nor does the ring's start part an edge or an arc."""
+def _bulges(run: Array) -> bool:
+    """An extension line fills the wedge beside the fillet that it leaves, which then ends in corners."""
+    chord = Bar(point(run[0]), point(run[-1]), 0.0)
+    return len(run) > SHORTEST_ARC and abs(aside(chord, point(run[len(run) // 2]))) > BULGE * chord.length
+
+
+def _merged(runs: list[Run], step: float) -> list[Run]:
+    """A slight bend parts no edge, and neither a bump nor the ring's start parts an arc."""
     for number, ((before, was_arc), (after, is_arc)) in enumerate(zip([runs[-1], *runs], runs, strict=False)):
-        is_straight = not (was_arc or is_arc)
-        bend = abs(math.remainder(_line(before).angle - _line(after).angle, math.tau))
-        if is_straight and bend < LEAST_BEND and len(runs) > 3:
-            rest = [*runs[number + 1 :], *runs[:number]][:-1]
-            return _without_slight_bends([(np.vstack([before, after[1:]]), False), *rest])
+        both = np.vstack([before, after[1:]])
+        if was_arc or is_arc:
+            centre, radius = circle_through(both)
+            is_short = (was_arc and is_arc) or len(before if is_arc else after) <= SHORTEST_ARC
+            is_one = is_short and np.abs(np.hypot(*(both - centre).T) - radius).max() < step * (
+                0.5 if was_arc and is_arc else 1.2
+            )
+        else:
+            is_one = turn(_line(before).angle, _line(after).angle) < LEAST_BEND
+        if is_one and len(runs) > 2:
+            return _merged([(both, was_arc or is_arc), *[*runs[number + 1 :], *runs[:number]][:-1]], step)
     return runs
 
 
@@ -128,8 +143,10 @@ def _fillet(before: Run, run: Array, after: Run, step: float) -> tuple[Point, Po
     meant to be one."""
     one, other = _line(before[0][-2 * NEAR_END :]), _line(after[0][: 2 * NEAR_END])
     bend = math.remainder(other.angle - one.angle, math.tau)
-    if before[1] or after[1] or not LEAST_SWEEP < abs(bend) < SHARPEST_FILLET:
+    if before[1] or after[1] or abs(bend) < LEAST_SWEEP:
         return None
+    if abs(bend) > SHARPEST_FILLET:
+        return _round_end(one, run, other)
     corner = one.at(one.meets(other) or 0.0)
     back, on = (Axis.through(corner, point(far)) for far in (before[0][0], after[0][-1]))
     depth = float(np.hypot(*(run - corner).T).min())
@@ -140,6 +157,19 @@ def _fillet(before: Run, run: Array, after: Run, step: float) -> tuple[Point, Po
     middle = Axis.through(start, end).at(half, -half * math.tan(bend / 4))
     is_even = max(math.dist(start, run[0]), math.dist(end, run[-1])) < 0.5 * setback + 3 * step
     return (start, middle, end) if is_even else None
+
+
+def _round_end(one: Axis, run: Array, other: Axis) -> tuple[Point, Point, Point] | None:
+    """The same between edges that hardly meet, as a slot's."""
+    centre, radius = circle_through(run)
+    gaps = [abs(line.local(centre)[1]) for line in (one, other)]
+    if max(abs(gap - radius) for gap in gaps) > 0.3 * radius:
+        return None
+    outward = Axis(centre, one.angle + math.remainder(other.angle + math.pi - one.angle, math.tau) / 2)
+    centre = outward.at(radius - sum(gaps) / 2)
+    start, end = one.foot(centre), other.foot(centre)
+    middle = (outward.local(start)[1] + outward.local(end)[1]) / 2
+    return start, outward.at(radius, middle), end
 
 
 def _arc(start: Point, middle: Point, end: Point, pen: float) -> Plain:

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cadconv.core.axis import Axis
 from cadconv.core.dimension import DimensionSet, Figure
 from cadconv.core.plane import Point, point
 from cadconv.core.primitives import Arc, Bar, Fill, Primitive
@@ -37,6 +38,17 @@ def holes_of(shapes: Sequence[Primitive], dimensions: Sequence[DimensionSet], sc
             )
             found += [ring] * is_new
     return _equal(found, dimensions)
+
+
+def on_its_hole(dimension: DimensionSet, holes: Sequence[Arc]) -> DimensionSet:
+    """A diameter was measured on one traced piece of its circle."""
+    figure = dimension.figure
+    hole = min(holes, key=lambda hole: _off_rim(hole, figure), default=None)
+    if dimension.kind != "diameter" or not hole or _off_rim(hole, figure) > play(hole):
+        return dimension
+    spoke = Axis.through(hole.centre, figure.tips[1])
+    tips = spoke.at(-hole.radius), spoke.at(hole.radius)
+    return replace(dimension, figure=replace(figure, tips=tips, origins=tips))
 
 
 def play(hole: Arc) -> float:

@@ -16,7 +16,7 @@ from cadconv.core.primitives import Arc, Bar, Primitive
 from cadconv.core.scan import Scan
 from cadconv.graph.sheet import BOW
 from cadconv.solve.freehand import LEANING, is_length
-from cadconv.solve.silhouette import silhouettes
+from cadconv.solve.silhouette import silhouettes, windows_in
 from cadconv.solve.sizes import FARTHEST_FEATURE
 from cadconv.solve.sketch import QUARTER
 from cadconv.solve.sketch_edges import edges_of
@@ -35,23 +35,29 @@ def with_true_edges(
     those and the dimensions' lines."""
     holes = holes_of([stroke.shape for stroke in strokes if not stroke.linetype], dimensions, scan)
     views = silhouettes([d for d in dimensions if is_length(d)], holes, scan, reach)
+    windows = windows_in(views, holes, scan, reach) if views else views
+    shapes = [each for each in shapely.get_parts([views, windows]) if not _is_a_hole(each, holes)]
     widths = [stroke.shape.width for stroke in strokes]
     rims = [_track(hole).buffer(play(hole)) for hole in holes]
-    drawn = shapely.union_all([views.boundary.buffer(reach * 0.75) if views else None, *rims])
+    drawn = shapely.union_all([*(each.exterior.buffer(0.75 * reach) for each in shapes), *rims])
     on_edge = np.array([_track(stroke.shape).intersection(drawn).length for stroke in strokes])
     pen = float(np.quantile(widths, 0.5, weights=on_edge, method="inverted_cdf")) if on_edge.any() else 0.0
     step = min(reach / 2, LONGEST_STEP * scan.char_height)
     rounded = [each.figure.tips[1] for each in dimensions if each.kind == "radius"]
     outlines = [
         edge
-        for view in shapely.get_parts(views)
-        for edge in edges_of(np.array(view.exterior.coords), step, pen or scan.stroke_width, rounded)
+        for shape in shapes
+        for edge in edges_of(np.array(shape.exterior.coords), step, pen or scan.stroke_width, rounded)
     ]
-    lines = [line for d in dimensions for line in _lines(d, views, holes, scan.char_height, reach)]
+    lines = [line for d in dimensions for line in _lines(d, views, windows, holes, scan.char_height, reach)]
     rest = _off_the_lines(
         [piece for s in strokes for piece in _off_the_edges(s, drawn, reach)], lines, holes, reach
     )
     return [*map(Stroke, outlines), *(Stroke(replace(hole, width=pen or hole.width)) for hole in holes)], rest
+
+
+def _is_a_hole(shape: shapely.Polygon, holes: Sequence[Arc]) -> bool:
+    return any(shape.exterior.hausdorff_distance(_track(hole)) < play(hole) + hole.width for hole in holes)
 
 
 def _track(shape: Primitive) -> shapely.LineString:
@@ -84,10 +90,8 @@ def _off_the_edges(stroke: Stroke, edges: shapely.Geometry, reach: float) -> lis
 def _off_the_lines(
     strokes: Sequence[Stroke], lines: Sequence[Bar], holes: Sequence[Arc], reach: float
 ) -> list[Stroke]:
-    """A centre line may serve as an extension line, and the side of a window may lie in the way of one."""
+    """A centre line may serve as an extension line, and stays."""
     tracks = [_track(stroke.shape) for stroke in strokes]
-    loops = shapely.get_parts(shapely.polygonize(shapely.set_precision(tracks, 1.0)))
-    windows = shapely.union_all([loop.exterior.buffer(1.0) for loop in loops if loop.area > 25 * reach**2])
     pieces, tree = [[stroke] for stroke in strokes], shapely.STRtree(tracks)
     centres = shapely.MultiPoint([hole.centre for hole in holes])
     for line in lines:
@@ -96,17 +100,21 @@ def _off_the_lines(
             shape = strokes[number].shape
             is_across = isinstance(shape, Bar) and slant(shape.angle, line.angle) > 2 * LEANING
             is_axis = strokes[number].layer is Layer.CENTER and centres.dwithin(tracks[number], reach / 2)
-            if not (is_axis or windows.covers(tracks[number])) and not (
-                is_across and shape.length > 2 * reach
-            ):
+            if not is_axis and not (is_across and shape.length > 2 * reach):
                 pieces[number] = [new for old in pieces[number] for new in _cut(old, strip, reach)]
     return [piece for some in pieces for piece in some]
 
 
 def _lines(
-    dimension: DimensionSet, views: shapely.Geometry, holes: Sequence[Arc], height: float, reach: float
+    dimension: DimensionSet,
+    views: shapely.Geometry,
+    windows: shapely.Geometry,
+    holes: Sequence[Arc],
+    height: float,
+    reach: float,
 ) -> Iterator[Bar]:
-    """Where its dimension line runs, and its extension lines as far as a hole's centre or else the part."""
+    """Where its dimension line runs, and its extension lines as far as a hole's centre, through a window, or
+    else to the part."""
     figure = dimension.figure
     if figure.vertex:
         return
@@ -119,6 +127,8 @@ def _lines(
             2 * reach
         )
         ends: list[Point] = [hole.centre for hole in holes if _is_in_line(way, hole.centre, reach)]
+        beyond = shapely.get_coordinates(strip.intersection(windows)).tolist()
+        ends += [max(beyond, key=lambda at: abs(way.local(at)[0]))] if beyond else []
         ends = ends or shapely.get_coordinates(strip.intersection(views)).tolist()
         if ends:
             yield Bar(tip, min(ends, key=lambda at: abs(way.local(at)[0])), 0.0)

@@ -19,6 +19,7 @@ from cadconv.solve.exact import PART
 from cadconv.solve.freehand import FREEHAND, LEANING, is_length, is_ruled
 from cadconv.solve.meeting import Plain, WireIndex, crossing
 from cadconv.solve.sketch import QUARTER
+from cadconv.solve.sketch_holes import on_its_hole
 from cadconv.solve.sketch_outline import with_true_edges
 
 SHALLOW = 0.3
@@ -45,6 +46,8 @@ def tidied(drawing: Drawing) -> Drawing:
         else:
             others.append(stroke)
     inner = map(Stroke, _cornered(_whole(wires, reach), reach))
+    holes = [s.shape for s in edges if isinstance(s.shape, Arc) and s.shape.is_circle]
+    dimensions = tuple(on_its_hole(each, holes) for each in dimensions)
     return replace(drawing, strokes=(*edges, *inner, *others), dimensions=dimensions)
 
 
