@@ -18,6 +18,7 @@ from cadconv.errors import NoDrawingError
 from cadconv.export.bulges import segment, vertices_of
 from cadconv.export.join import WIDEST_GAP, Outline, join_outlines
 from cadconv.export.layers import only
+from cadconv.solve.exact import NOT_REDRAWN
 from cadconv.solve.meeting import crossing, foot
 from cadconv.vectorize.pens import OTHER_PEN, thickest_pen
 
@@ -53,7 +54,8 @@ def only_contours(drawing: Drawing) -> Drawing:
         listed = ", ".join(doubt.reading for doubt in unsure[:MOST_NAMED])
         notes.append(f"Warning: check the size, as dimensions are in doubt: {listed}.")
     is_redrawn = any(each.is_exact and each.status == "doubtful" for each in drawing.dimensions)
-    if is_redrawn and (missed := [each.text for each in drawing.dimensions if not each.is_exact]):
+    missed = [each.text for each in drawing.dimensions if not each.is_exact]
+    if missed and (is_redrawn or NOT_REDRAWN in drawing.notes):
         notes.append(f"Warning: the contours do not measure {', '.join(missed[:MOST_NAMED])}.")
     unused = [doubt.reading for doubt in drawing.doubts if doubt.reason == UNUSED_SIZE]
     if unused:

@@ -24,8 +24,6 @@ PIECE_COST, STATED = 0.8, 1.5
 gains that has a radius on it."""
 SHORTEST_ARC, LEAST_SWEEP = 5, 0.6
 """In steps, and in radians. A shorter one is a blunt corner, and a flatter one an edge."""
-BULGE = 0.06
-"""Over its chord, the most that an edge bows."""
 NEAR_END = 12
 """So many steps show where a wavering edge points."""
 SHARPEST_FILLET = 2.4
@@ -57,8 +55,7 @@ def edges_of(ring: Array, step: float, pen: float, rounded: Sequence[Point] = ()
     pieces = _pieces(np.unwrap(np.angle(np.diff(points, axis=0) @ (1, 1j))), pointed_at)
     if len(pieces) < 2:
         return [Arc(*circle_through(points), 0.0, math.tau, pen)]
-    runs = [(run := points[each.start : each.stop + 1], each.is_arc or _bulges(run)) for each in pieces]
-    runs = _merged(runs, step)
+    runs = _merged([(points[each.start : each.stop + 1], each.is_arc) for each in pieces], step)
     corners = [_corner(runs[n - 1], run, step) for n, run in enumerate(runs)]
     middles = [point(run[len(run) // 2]) if is_arc else None for run, is_arc in runs]
     for number in (n for n, (_, is_arc) in enumerate(runs) if is_arc):
@@ -105,22 +102,15 @@ def _line(run: Array) -> Axis:
     return Axis.through(point(inner[0]), point(inner[-1]))
 
 
-def _bulges(run: Array) -> bool:
-    """An extension line fills the wedge beside the fillet that it leaves, which then ends in corners."""
-    chord = Bar(point(run[0]), point(run[-1]), 0.0)
-    return len(run) > SHORTEST_ARC and abs(aside(chord, point(run[len(run) // 2]))) > BULGE * chord.length
-
-
 def _merged(runs: list[Run], step: float) -> list[Run]:
     """A slight bend parts no edge, and neither a bump nor the ring's start parts an arc."""
     for number, ((before, was_arc), (after, is_arc)) in enumerate(zip([runs[-1], *runs], runs, strict=False)):
         both = np.vstack([before, after[1:]])
-        if was_arc or is_arc:
+        if was_arc and is_arc:
             centre, radius = circle_through(both)
-            is_short = (was_arc and is_arc) or len(before if is_arc else after) <= SHORTEST_ARC
-            is_one = is_short and np.abs(np.hypot(*(both - centre).T) - radius).max() < step * (
-                0.5 if was_arc and is_arc else 1.2
-            )
+            is_one = np.abs(np.hypot(*(both - centre).T) - radius).max() < step / 2
+        elif was_arc or is_arc:  # a tangent extension line leaves a spur
+            is_one = len(before if is_arc else after) < SHORTEST_ARC
         else:
             is_one = turn(_line(before).angle, _line(after).angle) < LEAST_BEND
         if is_one and len(runs) > 2:
