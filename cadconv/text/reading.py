@@ -185,7 +185,7 @@ def _wants_an_opinion(string: str, chance: float, is_row: bool, scripts: Scripts
     has_word = re.search(r"[^\W\d]{2}", string)
     if not is_row or len(string) < 2 or not SHARED.fullmatch(string) or (has_word and scripts.cyrillic):
         return False
-    return chance < SETTLED or bool(has_word and (chance < AT_ONCE or not string.isupper()))
+    return chance < SETTLED or bool(has_word and not string.isupper())
 
 
 def _by_length(string: str, chance: float) -> float:
