@@ -18,7 +18,7 @@ from cadconv.errors import NoDrawingError
 from cadconv.export.bulges import segment, vertices_of
 from cadconv.export.join import WIDEST_GAP, Outline, join_outlines
 from cadconv.export.layers import only
-from cadconv.solve.exact import NOT_REDRAWN
+from cadconv.solve.exact import NOT_REDRAWN, UNFIXED
 from cadconv.solve.meeting import crossing, foot
 from cadconv.vectorize.pens import OTHER_PEN, thickest_pen
 
@@ -57,6 +57,7 @@ def only_contours(drawing: Drawing) -> Drawing:
     missed = [each.text for each in drawing.dimensions if not each.is_exact]
     if missed and (is_redrawn or NOT_REDRAWN in drawing.notes):
         notes.append(f"Warning: the contours do not measure {', '.join(missed[:MOST_NAMED])}.")
+    notes += [f"Warning: n{note[1:]}" for note in drawing.notes if note.startswith(UNFIXED)]
     unused = [doubt.reading for doubt in drawing.doubts if doubt.reason == UNUSED_SIZE]
     if unused:
         notes.append(

@@ -6,6 +6,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from cadconv.core.dimension import DimensionSet
 from cadconv.core.drawing import Doubt, Drawing, Layer, Stroke
 from cadconv.core.primitives import JOINED, Arc, Bar, Ellipse, Fill, Polyline
@@ -21,6 +23,7 @@ PART = (Layer.GEOMETRY, Layer.HIDDEN, Layer.CENTER)
 FARTHEST = 1.1
 """In grains, which makes about the width of a pen: the scan's own uncertainty."""
 NOT_REDRAWN = "It could not be redrawn to its dimensions, so no line was moved by more than a pen's width."
+UNFIXED, MOST_NAMED = "No dimension fixes the corners or holes at", 6
 
 
 def solve(drawing: Drawing, *, redraw: bool = False) -> Drawing:
@@ -64,9 +67,17 @@ def _solved(drawing: Drawing, redraw: bool) -> Drawing:
     if not sketch.system.sums:
         return drawing
     limits = (math.inf, freehand.springs(sketch)) if redraw else (FARTHEST * grain, None)
-    solution = Solver(sketch.system, *limits).solve()
+    solver = Solver(sketch.system, *limits)
+    solution = solver.solve()
     sketch.system.values = solution.values
     moved = _moved(drawing, dict(zip(numbers, range(len(numbers)), strict=True)), sketch, sizes, redraw)
+    edges = [k for k, number in enumerate(numbers) if strokes[number].layer is Layer.GEOMETRY]
+    if is_freehand and sizes and (free := freehand.unfixed(sketch, edges, solver.play(solution))):
+        places = (
+            "({:.1f}, {:.1f})".format(*np.multiply(at, drawing.scale.factor)) for at in free[:MOST_NAMED]
+        )
+        more = f" and {len(free) - MOST_NAMED} more" * (len(free) > MOST_NAMED)
+        moved = replace(moved, notes=(*moved.notes, f"{UNFIXED} {', '.join(places)}{more}."))
     return _with_findings(moved, drawing, sizes, solution, redraw)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from scipy.spatial import Delaunay, QhullError
 from cadconv.core.axis import Axis, bearing, slant
 from cadconv.core.dimension import DimensionSet
 from cadconv.core.figure_lines import Hand, with_arrows, with_extensions, with_gaps
+from cadconv.core.plane import Array, Point, point
 from cadconv.core.primitives import Bar
 from cadconv.solve.sketch import QUARTER, Sketch
 
@@ -22,6 +23,8 @@ KINK = 0.3
 """In radians: an arc that leaves a line at less was meant to be tangent to it."""
 TRUE, FEWEST_TRUE = 0.005, 5
 """A length that misses its value by less than this share was measured out, unless so few do."""
+STILL = 1e-4
+"""Of a move of about one pixel."""
 LEANING = math.radians(6)
 """A line this close to level or plumb is meant to be so, unless a dimension gives its angle."""
 
@@ -64,6 +67,24 @@ def ruled(dimension: DimensionSet, pen: float) -> DimensionSet:
     hand, angle = Hand(figure.rows[0].box.height, pen), bearing(*figure.tips)
     lines = with_extensions(with_arrows(replace(figure, angle=angle), dimension.box.centre, hand), hand)
     return replace(dimension, figure=replace(with_gaps(lines, figure.rows, hand.height), angle=figure.angle))
+
+
+def unfixed(sketch: Sketch, wires: Collection[int], play: Array) -> list[Point]:
+    """The corners and centres of these wires that no dimension holds, given a move that keeps all that hold.
+
+    A place is held, across or up, if another place moves that way just as it does.
+    """
+    firm = [number for number in wires if not sketch.is_loose(number)]
+    holes = [sketch.circles[n] for n in firm if n in sketch.circles and not sketch.circles[n].ends]
+    corners = (node for n in firm if n in sketch.lines for node in sketch.ends[n])
+    nodes = np.array([*dict.fromkeys([*corners, *(hole.centre for hole in holes)])], int).reshape(-1, 2)
+    places, is_free = np.array(sketch.system.values)[nodes], np.zeros(len(nodes), bool)
+    for moves, along in zip(play[nodes].T, places.T, strict=True):
+        is_held = (np.abs(moves[:, None] - moves) < STILL) & (np.abs(along[:, None] - along) > 1)
+        is_free |= ~is_held.any(axis=1)
+    is_free &= np.ptp(places, axis=0).max() > 1 if len(nodes) else False  # a round part has one place
+    unsized = [sketch.place(hole.centre) for hole in holes if abs(play[hole.radius]) > STILL]
+    return [*dict.fromkeys([*map(point, places[is_free]), *unsized])]
 
 
 def springs(sketch: Sketch) -> sparse.spmatrix | None:

@@ -36,7 +36,7 @@ def add_regularities(sketch: Sketch, axes: Collection[int], grain: float, lean: 
         _alike_arcs(sketch)
     for axis in 0, 1:
         edges = _edges(sketch, axis)
-        _in_line(sketch, edges, SAME_VIEW * grain)
+        _in_line(sketch, edges, SAME_VIEW * grain, error * bool(lean), lean)
         _symmetric(sketch, edges, axes, axis, error)
 
 
@@ -154,9 +154,15 @@ def _edges(sketch: Sketch, axis: int) -> list[Edge]:
     return sorted(edges)
 
 
-def _in_line(sketch: Sketch, edges: Sequence[Edge], farthest: float) -> None:
-    for (place, _, end, one, _), (its_place, start, _, other, _) in pairwise(edges):
-        if place == its_place and start - end < farthest:
+def _in_line(sketch: Sketch, edges: Sequence[Edge], farthest: float, error: float, lean: float) -> None:
+    """In a sketch they may miss each other by the `error`, and by the share `lean` of their gap."""
+    for (place, low, high, one, _), (its_place, its_low, its_high, other, _) in pairwise(edges):
+        gap = max(its_low - high, low - its_high)
+        if place == its_place:
+            is_in_line = its_low - high < farthest
+        else:
+            is_in_line = 0 < gap < farthest and its_place - place < error + lean * gap
+        if is_in_line:
             _same(sketch, one, other, LIKELY)
 
 

@@ -22,7 +22,7 @@ MOST_STEPS = 600
 PIECE_COST, STATED = 0.8, 1.5
 """Of one more piece, against the squares of the radians by which each step leaves its piece; and what an arc
 gains that has a radius on it."""
-SHORTEST_ARC, LEAST_SWEEP = 5, 0.6
+SHORTEST_ARC, LEAST_SWEEP = 5, 0.45
 """In steps, and in radians. A shorter one is a blunt corner, and a flatter one an edge."""
 NEAR_END = 12
 """So many steps show where a wavering edge points."""

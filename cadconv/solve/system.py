@@ -142,6 +142,15 @@ class Solver:
             values[is_done], is_open = tried[is_done], is_open & ~is_done
         return Solution(values.tolist(), np.abs(self._linearised(values)[0]) < 10 * MET, self._conflicts)
 
+    def play(self, solution: Solution) -> Array:
+        """One of the moves that would leave met all that a solution meets, in no special direction."""
+        slopes, weights = self._linearised(np.array(solution.values))[1], FIRM * solution.is_met
+        factors = self._factorised(slopes, weights)
+        move = np.random.default_rng(0).standard_normal(len(self._start)) / self._levers
+        for _ in range(4):
+            move -= factors.solve(slopes.T @ (weights * (slopes @ move)))
+        return move
+
     def _linearised(self, values: Array) -> tuple[Array, sparse.csr_matrix]:
         """By how much each equation is missed, and how that changes with each variable."""
         angles, size = values[self._turning] + self._phases, (len(self._sums), len(values))

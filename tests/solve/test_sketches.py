@@ -129,6 +129,19 @@ def test_cutting_names_the_sizes_that_a_sketch_was_not_redrawn_to():
     assert sum(note.startswith("Warning: the contours do not measure ") for note in notes) == 1
 
 
+@pytest.mark.parametrize(("holes", "warnings"), [([], 0), ([(71, 70)], 1)])
+def test_a_hole_that_no_dimension_places_is_a_warning(holes, warnings):
+    sheet = notched_plate()
+    for hole in holes:
+        sheet.circle(hole, 5)
+    cut = converted(sheet, geometry="dimensions", units="mm").for_cutting()
+    named = [note for note in cut.notes if "no dimension fixes" in note]
+    centres = [s.shape.centre for s in cut.strokes if isinstance(s.shape, Arc)]
+    assert len(named) == warnings == len(centres)
+    for note, centre in zip(named, centres, strict=True):
+        assert note.endswith(" at ({:.1f}, {:.1f}).".format(*np.multiply(centre, cut.scale.factor)))
+
+
 def test_a_wavering_ring_is_its_edges_and_its_fillet():
     turn = np.linspace(0, math.pi / 2, 20)
     fillet = np.column_stack([540 + 60 * np.cos(turn), 340 + 60 * np.sin(turn)])
