@@ -22,7 +22,9 @@ from cadconv.solve.system import Solution, Solver
 PART = (Layer.GEOMETRY, Layer.HIDDEN, Layer.CENTER)
 FARTHEST = 1.1
 """In grains, which makes about the width of a pen: the scan's own uncertainty."""
-NOT_REDRAWN = "It could not be redrawn to its dimensions, so no line was moved by more than a pen's width."
+NOT_REDRAWN = (
+    "It could not be redrawn to its dimensions. If it is no sketch, leave out --geometry dimensions."
+)
 UNFIXED, MOST_NAMED = "No dimension fixes the corners or holes at", 6
 
 

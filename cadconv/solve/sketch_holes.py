@@ -31,7 +31,7 @@ def holes_of(shapes: Sequence[Primitive], dimensions: Sequence[DimensionSet], sc
     """The rings of ink that the traced curves, or the diameters, are parts of."""
     found: list[Arc] = []
     for centre, radius in _guesses(shapes, dimensions):
-        if radius > SMALLEST * scan.stroke_width and (ring := _ring(centre, radius, scan)):
+        if ring := _ring(centre, radius, scan):
             is_new = all(
                 math.dist(ring.centre, old.centre) + abs(ring.radius - old.radius) > play(old)
                 for old in found
@@ -67,10 +67,12 @@ def _guesses(
 
 
 def _ring(centre: Point, radius: float, scan: Scan) -> Arc | None:
-    """Each round fits a circle to the ink that lies nearest to the last one."""
+    """Each round fits a circle to the ink that lies nearest to the last one. The last round only checks."""
     pen = scan.stroke_width
-    for share in 3, 2, 1, 1:
-        reach = pen / 2 + share * OUT_OF_ROUND * radius
+    for share in 3, 2, 1, 1, 1:
+        if not SMALLEST * pen < radius < max(scan.darkness.shape):
+            return None
+        ring, reach = Arc(centre, radius, 0.0, math.tau, pen), pen / 2 + share * OUT_OF_ROUND * radius
         places = (radius + reach * _ASIDE)[None, :, None] * _RAYS[:, None] + centre
         darkness = scan.sample(places)
         is_inked = darkness.max(axis=1) > INK
@@ -78,9 +80,8 @@ def _ring(centre: Point, radius: float, scan: Scan) -> Arc | None:
             return None
         weights = darkness[is_inked] * (1.2 - np.abs(_ASIDE))
         centre, radius = circle_through(places[is_inked, weights.argmax(axis=1)])
-    is_hollow = (scan.sample(radius / 2 * _RAYS + centre) > INK).mean() < 0.7
-    is_a_ring = is_inked.mean() >= WHOLE and is_hollow and radius > SMALLEST * pen
-    return Arc(centre, radius, 0.0, math.tau, pen) if is_a_ring else None
+    is_hollow = (scan.sample(ring.radius / 2 * _RAYS + ring.centre) > INK).mean() < 0.7
+    return ring if is_inked.mean() >= WHOLE and is_hollow else None
 
 
 def _equal(holes: list[Arc], dimensions: Sequence[DimensionSet]) -> list[Arc]:
