@@ -47,6 +47,8 @@ __all__ = ["Dimensioning", "find_dimensions", "verified", "without_dimension_lin
 AGAINST, ASTRAY = (1.45, 0.9), (2.7, 1.35)
 """In heights, along a dimension's text and across it: figures within the first may be a part of it, and a
 tolerance within the second."""
+RAISED_FIT = 0.4
+"""In heights. A fit that stands higher over the baseline is the upper one of two."""
 UNSURE = 0.5
 """A dimension that is less sure may be a piece of its neighbour's number."""
 _STRAY = re.compile(rf"[\d\W_ØR]+|{FIT}")
@@ -144,6 +146,10 @@ def _is_whole(accepted: Accepted, strays: Sequence[Textbox], index: Index) -> bo
     textbox, height = accepted.textbox, accepted.textbox.rows[0].box.height
     if all(row.is_typed for row in textbox.rows):
         return True
+    if len(textbox.rows) == 2 and re.fullmatch(FIT, (fit := textbox.rows[1]).string):
+        rise = textbox.rows[0].box.place_of(fit.box.origin)[1]
+        if rise > RAISED_FIT * height:
+            return False
     close, far = (textbox.box.grown(along * height, across * height) for along, across in (AGAINST, ASTRAY))
     for text in (strays[n] for n in index.intersection(far.bounds) if strays[n].box not in textbox.ink):
         is_tolerance = re.match("[±+.,]" if text.box.height < 0.85 * height else "[±+]", text.string)

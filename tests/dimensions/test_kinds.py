@@ -103,11 +103,12 @@ def test_the_lower_half_of_a_stack_may_stand_on_the_nominals_line(upper, lower, 
     assert (found.upper, found.lower) == (deviations or (None, None))
 
 
-def test_a_fit_that_is_left_beside_a_size_is_a_doubt():
+@pytest.mark.parametrize(("place", "text"), [((58, 81.3), "Ø38"), ((70, 78.6), "Ø38H8")])
+def test_a_fit_that_is_left_beside_a_size_or_lacks_the_one_under_it_is_a_doubt(place, text):
     line_over(sheet := block())
     sheet.text("Ø38", (60, 76.5))
-    sheet.text("H8", (58, 81.3))
-    assert "lettering beside it" in the_one(sheet, "Ø38").reason
+    sheet.text("H8", place)
+    assert "lettering beside it" in the_one(sheet, text).reason
 
 
 def test_equal_spaces_state_their_sum():
