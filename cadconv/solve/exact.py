@@ -22,6 +22,8 @@ from cadconv.solve.system import Solution, Solver
 PART = (Layer.GEOMETRY, Layer.HIDDEN, Layer.CENTER)
 FARTHEST = 1.1
 """In grains, which makes about the width of a pen: the scan's own uncertainty."""
+WILDEST = 4.0
+"""A length that is so many times off its value was misread, or given an item's number, even in a sketch."""
 NOT_REDRAWN = (
     "It could not be redrawn to its dimensions. If it is no sketch, leave out --geometry dimensions."
 )
@@ -86,8 +88,11 @@ def _solved(drawing: Drawing, redraw: bool) -> Drawing:
 def _size_of(dimension: DimensionSet, redraw: bool) -> float | None:
     """In pixels or radians; None for one that may not move anything."""
     figure, nominal = dimension.figure, dimension.nominal
-    is_trusted = dimension.status != "doubtful" or dimension.is_confirmed or (redraw and dimension.is_clear)
-    if nominal is None or not is_trusted:
+    if nominal is None:
+        return None
+    shorter, longer = sorted((nominal, dimension.measured or nominal))
+    is_meant = dimension.is_clear and not (freehand.is_length(dimension) and longer > WILDEST * shorter)
+    if dimension.status == "doubtful" and not dimension.is_confirmed and not (redraw and is_meant):
         return None
     return math.radians(nominal) if figure.vertex else nominal / (figure.value_per_pixel or math.nan)
 

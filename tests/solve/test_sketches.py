@@ -112,6 +112,13 @@ def test_a_ruled_drawing_keeps_its_small_features_when_one_size_is_changed(tmp_p
     assert holes[:, 2] == approx([9, 9, 1.6], abs=0.1)
 
 
+def test_a_value_that_is_many_times_off_its_length_moves_nothing(tmp_path):
+    sheet = dimensioned_plate(("80", "450", "12.5", "40", "20", "Ø9", "R10"))
+    drawing = converted(sheet, geometry="dimensions")
+    assert [each.text for each in drawing.dimensions if not each.is_exact] == ["450"]
+    assert cut(drawing, tmp_path)[0].max(axis=0) == approx((80, 45), abs=0.1)
+
+
 def test_most_generated_sketches_give_their_plate_and_no_other():
     outcomes = []
     for grey, plate in (sketches.picture(seed, "own") for seed in range(0, 24, 4)):
