@@ -14,11 +14,11 @@ import cadconv
 from cadconv.core.drawing import Drawing
 from cadconv.core.plane import Array
 from cadconv.core.primitives import Arc, Bar
+from training.evaluate import FIRST_SEED
 from training.generator.ageing import scanned
 from training.generator.sketch import Plate, sketched_plate
 from training.trials import LETTER_MM
 
-FIRST_SEED = 900_000
 AGES = "plot", "pencil", "jpeg", "bilevel"
 HEIGHT = 26
 """Of letters in pixels."""

@@ -6,10 +6,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from cadconv.core.dimension import DimensionSet
 from cadconv.core.drawing import Doubt, Drawing, Layer, Stroke
+from cadconv.core.plane import Point
 from cadconv.core.primitives import JOINED, Arc, Bar, Ellipse, Fill, Polyline
 from cadconv.solve import following, freehand
 from cadconv.solve.meeting import nearer_end, tip
@@ -75,14 +74,19 @@ def _solved(drawing: Drawing, redraw: bool) -> Drawing:
     solution = solver.solve()
     sketch.system.values = solution.values
     moved = _moved(drawing, dict(zip(numbers, range(len(numbers)), strict=True)), sketch, sizes, redraw)
-    edges = [k for k, number in enumerate(numbers) if strokes[number].layer is Layer.GEOMETRY]
-    if is_freehand and sizes and (free := freehand.unfixed(sketch, edges, solver.play(solution))):
-        places = (
-            "({:.1f}, {:.1f})".format(*np.multiply(at, drawing.scale.factor)) for at in free[:MOST_NAMED]
-        )
-        more = f" and {len(free) - MOST_NAMED} more" * (len(free) > MOST_NAMED)
-        moved = replace(moved, notes=(*moved.notes, f"{UNFIXED} {', '.join(places)}{more}."))
+    if is_freehand and sizes:
+        edges = [k for k, number in enumerate(numbers) if strokes[number].layer is Layer.GEOMETRY]
+        moved = _with_unfixed_named(moved, freehand.unfixed(sketch, edges, solver.play(solution)))
     return _with_findings(moved, drawing, sizes, solution, redraw)
+
+
+def _with_unfixed_named(drawing: Drawing, unfixed: Sequence[Point]) -> Drawing:
+    if not unfixed:
+        return drawing
+    factor = drawing.scale.factor
+    places = ", ".join(f"({x * factor:.1f}, {y * factor:.1f})" for x, y in unfixed[:MOST_NAMED])
+    more = f" and {len(unfixed) - MOST_NAMED} more" * (len(unfixed) > MOST_NAMED)
+    return replace(drawing, notes=(*drawing.notes, f"{UNFIXED} {places}{more}."))
 
 
 def _size_of(dimension: DimensionSet, redraw: bool) -> float | None:

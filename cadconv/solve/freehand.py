@@ -80,8 +80,8 @@ def unfixed(sketch: Sketch, wires: Collection[int], play: Array) -> list[Point]:
     nodes = np.array([*dict.fromkeys([*corners, *(hole.centre for hole in holes)])], int).reshape(-1, 2)
     places, is_free = np.array(sketch.system.values)[nodes], np.zeros(len(nodes), bool)
     for moves, along in zip(play[nodes].T, places.T, strict=True):
-        is_held = (np.abs(moves[:, None] - moves) < STILL) & (np.abs(along[:, None] - along) > 1)
-        is_free |= ~is_held.any(axis=1)
+        for number, (move, at) in enumerate(zip(moves, along, strict=True)):
+            is_free[number] |= not ((np.abs(moves - move) < STILL) & (np.abs(along - at) > 1)).any()
     is_free &= np.ptp(places, axis=0).max() > 1 if len(nodes) else False  # a round part has one place
     unsized = [sketch.place(hole.centre) for hole in holes if abs(play[hole.radius]) > STILL]
     return [*dict.fromkeys([*map(point, places[is_free]), *unsized])]

@@ -15,6 +15,7 @@ from cadconv.core.plane import Point, point
 from cadconv.core.primitives import Arc, Bar, Fill, Primitive
 from cadconv.core.scan import Scan
 from cadconv.graph.sheet import INK
+from cadconv.solve.meeting import aside
 from cadconv.vectorize.fit import circle_through
 
 OUT_OF_ROUND = 0.12
@@ -97,4 +98,4 @@ def _equal(holes: list[Arc], dimensions: Sequence[DimensionSet]) -> list[Arc]:
 
 
 def _off_rim(hole: Arc, figure: Figure) -> float:
-    return abs(math.dist(hole.centre, figure.tips[1]) - hole.radius)
+    return abs(aside(hole, figure.tips[1]))

@@ -73,10 +73,15 @@ def parted(text: Textbox, references: Mapping[int, list[Point]], graph: Primitiv
     for start, stop in pairwise([-np.inf, *cuts, np.inf]):
         own = (middles > start) & (middles <= stop) & is_lettering
         if own.any():
-            left, right = float(spans[own, 0].min()), float(spans[own, 1].max())
-            part = replace(box, origin=box.at(left, 0), width=right - left)
-            pieces.append(replace(text, box=part, strokes=tuple(np.compress(own, text.strokes).tolist())))
+            pieces.append(_piece(text, own, spans))
     return pieces
+
+
+def _piece(text: Textbox, own: Array, spans: Array) -> Textbox:
+    """With only these of its strokes, and as long as they are. `spans` are those of all, along the row."""
+    left, right = float(spans[own, 0].min()), float(spans[own, 1].max())
+    box = replace(text.box, origin=text.box.at(left, 0), width=right - left)
+    return replace(text, box=box, strokes=tuple(np.compress(own, text.strokes).tolist()))
 
 
 def with_raised_digit_apart(text: Textbox, graph: PrimitiveGraph) -> list[Textbox]:
@@ -115,28 +120,22 @@ def with_lower_halves_apart(texts: Sequence[Textbox], graph: PrimitiveGraph) -> 
             left, rise = box.place_of(upper.origin)
             is_over = 0.6 < rise / box.height < 1.8 and turn(upper.angle, box.angle) < 0.2
             if is_over and 0.5 * box.height < left < box.width - 0.5 * box.height:
-                is_lower = extents_in(box, text.strokes, graph)[:, ::2].mean(axis=1) > left - 0.1 * box.height
+                spans = extents_in(box, text.strokes, graph)[:, ::2]
+                is_lower = spans.mean(axis=1) > left - 0.1 * box.height
                 if is_lower.any() and not is_lower.all():
-                    return [_half(text, 1, ~is_lower, graph), _half(text, 2, is_lower, graph)]
+                    nominal, lower = _piece(text, ~is_lower, spans), _piece(text, is_lower, spans)
+                    return [refined(_half(nominal, 1), graph), refined(_half(lower, 2), graph)]
         return [text]
 
     return [part for text in texts for part in parts(text)]
 
 
-def _half(text: Textbox, group: int, own: Array, graph: PrimitiveGraph) -> Textbox:
-    """One group of `_WITH_LOWER_HALF`, with the rivals that read it otherwise."""
+def _half(text: Textbox, group: int) -> Textbox:
+    """Reading one group of `_WITH_LOWER_HALF`, with the rivals that read it otherwise."""
     spellings: dict[str, float] = defaultdict(float)
     for string, odds in ((text.string, 1.0), *text.alternatives):
         if found := _WITH_LOWER_HALF.fullmatch(string):
             spellings[found[group]] += odds
     (string, odds), *rivals = spellings.items()
-    strokes = np.compress(own, text.strokes).tolist()
-    left, right = np.sort(extents_in(text.box, strokes, graph)[:, ::2], axis=None)[[0, -1]].tolist()
-    part = replace(
-        text,
-        box=replace(text.box, origin=text.box.at(left, 0), width=right - left),
-        strokes=tuple(strokes),
-        string=string,
-        alternatives=tuple((other, round(its / odds, 4)) for other, its in rivals),
-    )
-    return refined(part, graph)
+    alternatives = tuple((other, round(its / odds, 4)) for other, its in rivals)
+    return replace(text, string=string, alternatives=alternatives)
