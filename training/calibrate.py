@@ -46,7 +46,7 @@ def readings(trial: Trial, reader: Reader) -> Iterator[Case]:
         if reading.string and (
             row in chosen or taken.isdisjoint(row.strokes)
         ):  # a beaten rival is never shown
-            features = doubt.features(reading, replace(text, has_loose_ink=row.has_loose_ink), graph)
+            features = doubt.features(reading, replace(text, loose_ink=row.loose_ink), graph)
             yield features, truth.bears_out(reading.string, reading.box)
 
 

@@ -39,8 +39,8 @@ class Textbox:
     """How sure it is, before it is read, that it is not upside down."""
     is_stacked: bool = False
     """Whether its fractions are stacked."""
-    has_loose_ink: bool = False
-    """Whether lettering that no text accounts for lies against it."""
+    loose_ink: frozenset[int] = frozenset()
+    """The strokes of lettering that lie against it, and that no text accounts for."""
     is_tentative: bool = False
     """Whether it is too like geometry to be text, unless a measurement bears it out. It owns no strokes."""
 

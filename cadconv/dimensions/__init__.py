@@ -11,8 +11,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import median
 
-from rtree.index import Index
-
 from cadconv.core.dimension import DimensionSet, Figure, Leader
 from cadconv.core.drawing import Doubt, Scale, Stroke
 from cadconv.core.index import index_of
@@ -22,7 +20,7 @@ from cadconv.core.text import Textbox
 from cadconv.dimensions.assemble import EVEN, LEAST_SCORE, Assembly, assemble
 from cadconv.dimensions.claims import claim_lettering, claim_lines, is_dimension_line
 from cadconv.dimensions.figures import figure_of, frame_around
-from cadconv.dimensions.grammar import FIT, parse
+from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.notes import notes_on_arrows
 from cadconv.dimensions.ordinates import ordinate_sets
 from cadconv.dimensions.references import extension_lines
@@ -34,24 +32,16 @@ from cadconv.dimensions.results import (
     doubt_about,
     sheet_scale,
 )
+from cadconv.dimensions.score import weighed
 from cadconv.dimensions.sureness import sureness_of
 from cadconv.dimensions.terminators import find_terminators
-from cadconv.dimensions.verify import WIDEST_TOLERANCE
+from cadconv.dimensions.wholeness import with_wholeness
 from cadconv.graph import PrimitiveGraph
 from cadconv.graph.sheet import Sheet
 from cadconv.options import Options
 from cadconv.text.doubt import is_doubtful
 
 __all__ = ["Dimensioning", "find_dimensions", "verified", "without_dimension_lines"]
-
-AGAINST, ASTRAY = (1.45, 0.9), (2.7, 1.35)
-"""In heights, along a dimension's text and across it: figures within the first may be a part of it, and a
-tolerance within the second."""
-RAISED_FIT = 0.4
-"""In heights. A fit that stands higher over the baseline is the upper one of two."""
-UNSURE = 0.5
-"""A dimension that is less sure may be a piece of its neighbour's number."""
-_STRAY = re.compile(rf"[\d\W_ØR]+|{FIT}")
 
 
 @dataclass(frozen=True)
@@ -99,10 +89,7 @@ def find_dimensions(
     leaders = notes_on_arrows([end for end in ends if end.shape not in drawn], texts, sheet)
     claim_lines(accepted, leaders, texts, sheet)
 
-    loose = [*texts, *(each.textbox.rows[0] for each in accepted if each.sureness < UNSURE)]
-    strays = [t for t in loose if not t.is_typed and (not t.is_read or _STRAY.fullmatch(t.string))]
-    index = index_of([text.box.bounds for text in strays])
-    accepted = [replace(a, is_whole=a.is_whole and _is_whole(a, strays, index)) for a in accepted]
+    accepted = with_wholeness(accepted, texts, sheet)
     size = sheet_scale(accepted, assembly.conventions, texts, sheet, options, known_scale, stated_scale)
     return Dimensioning(sheet, assembly, tuple(accepted), size, tuple(texts), tuple(leaders), options.units)
 
@@ -127,9 +114,11 @@ def _with_figures(assembly: Assembly, sheet: Sheet) -> list[Accepted]:
         figure = figure_of(each, extensions, frame)
         is_supposed = len(figure.arrowheads) < (2 if each.features.get("unfitted_arc") else 1)
         is_of_a_detail = each.features.get("in_a_detail") and not each.verdict.reading.words
-        if (len(each.verdict.reading.text) == 1 or is_supposed or is_of_a_detail) and each.score < EVEN:
+        found_since = len(figure.arrowheads) - len(leaders.terminators)
+        score = each.score - weighed({"missing_terminators": found_since})
+        if (len(each.verdict.reading.text) == 1 or is_supposed or is_of_a_detail) and score < EVEN:
             # Some line, arc or view agrees with any stray number, so the pairing must vouch for itself.
-            sure = min(sure, 1 / (1 + math.exp(LEAST_SCORE - each.score)))
+            sure = min(sure, 1 / (1 + math.exp(LEAST_SCORE - score)))
         flags = bool(frame), leaders.is_measured, not each.features["deviation_left"]
         found.append(Accepted(leaders.kind, textbox, each.verdict, figure, sure, *flags))
     return found
@@ -139,32 +128,6 @@ def _digit_height(texts: Sequence[Textbox], scan: Scan) -> float:
     """Of the texts that could be dimensions. Notes and the title block are often lettered in other sizes."""
     heights = [t.box.height for t in texts if t.is_read and len(t.string) > 1 and parse(t.string)]
     return median(heights if len(heights) >= 3 else [t.box.height for t in texts] or [scan.char_height])
-
-
-def _is_whole(accepted: Accepted, strays: Sequence[Textbox], index: Index) -> bool:
-    """Whether no loose ink, no unread row and no stray figure lies against it. `index` is the strays'."""
-    textbox, height = accepted.textbox, accepted.textbox.rows[0].box.height
-    if all(row.is_typed for row in textbox.rows):
-        return True
-    if len(textbox.rows) == 2 and re.fullmatch(FIT, (fit := textbox.rows[1]).string):
-        rise = textbox.rows[0].box.place_of(fit.box.origin)[1]
-        if rise > RAISED_FIT * height:
-            return False
-    close, far = (textbox.box.grown(along * height, across * height) for along, across in (AGAINST, ASTRAY))
-    for text in (strays[n] for n in index.intersection(far.bounds) if strays[n].box not in textbox.ink):
-        is_tolerance = re.match("[±+.,]" if text.box.height < 0.85 * height else "[±+]", text.string)
-        is_against = (far if is_tolerance else close).contains([*text.box.corners, text.box.centre]).any()
-        if is_against and not _is_another_number(text, accepted):
-            return False
-    return not any(row.has_loose_ink for row in textbox.rows)
-
-
-def _is_another_number(text: Textbox, accepted: Accepted) -> bool:
-    """It is clearly read, stands in another row, and is of a size that suits no tolerance and no limit."""
-    box, own, other = accepted.textbox.box, accepted.verdict.reading.value, parse(text.string)
-    if not (own and other) or is_doubtful(text) or 0 < box.place_of(text.box.centre)[1] < 1.5 * box.height:
-        return False
-    return min(other.nominal, abs(other.nominal - own.nominal)) > WIDEST_TOLERANCE * own.nominal
 
 
 def verified(found: Dimensioning, figures: Sequence[Figure]) -> tuple[tuple[DimensionSet, ...], list[Doubt]]:

@@ -163,7 +163,7 @@ def assemble(
     conventions = later if later.ratios or not conventions.ratios else conventions  # bare lines add noise
     considered = _scored(found + bare, replace(conventions, is_final=True))
     if not conventions.ratios:
-        marked = [each for each in considered if any(end.score for end in each.candidate.leaders.terminators)]
+        marked = [c for c in considered if any(end.is_marked for end in c.candidate.leaders.terminators)]
         if len(sure := _chosen(marked, LEAST_UNCHECKED)) < DIMENSIONED:
             return Assembly(sure, considered, conventions if sure else given, sets, ends)
     likely = [each for each in considered if each.score > LEAST_SCORE or _is_borne_out(each)]

@@ -5,16 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
 from cadconv.core.axis import Axis, bearing, readable, slant, turn
-from cadconv.core.plane import Array, Box, point
+from cadconv.core.plane import Array, Box, Point, point
 from cadconv.core.primitives import Arc, Bar
-from cadconv.dimensions.candidates import callouts, end_features
+from cadconv.dimensions.candidates import OFF_RADIUS, callouts, end_features
 from cadconv.dimensions.leaders import ASKEW, LONGEST_GUIDE, LeaderSet, guide_along
-from cadconv.dimensions.terminators import Terminator, implied
+from cadconv.dimensions.terminators import Terminator, implied, implied_either_way
 from cadconv.graph import Owner
 from cadconv.graph.sheet import Crossing, Sheet
 
@@ -83,16 +83,25 @@ def bare_callouts(box: Box, ends: Sequence[Terminator], sheet: Sheet) -> Iterato
         for way in Axis(axis.origin, axis.angle), Axis(axis.origin, axis.angle + math.pi):
             half = float(np.abs(way.of(box.corners)[0]).max())
             reach = _run(way, half, sheet) - 0.5 * sheet.height
-            tips = [
-                (way.at(crossing.along), way.angle)
-                for crossing in sheet.crossings(way, half, reach + sheet.pen, sheet.pen)
-                if isinstance(sheet.graph[crossing.number], Arc) and slant(crossing.angle, way.angle) > 1.3
-            ]
             guide = guide_along(Axis(way.at(max(reach - sheet.height, half)), way.angle), sheet)
+            legs = pairwise((way.at(half), *guide[1:]))
+            tips = [tip for leg in legs for tip in _rounds_met(*leg, sheet)]
+            heads += [implied_either_way(tip, angle, ends, sheet) for tip, angle in tips[:MOST_STATIONS]]
             if math.dist(guide[-1], box.centre) > half + sheet.height:
-                tips.append((guide[-1], bearing(*guide[-2:])))
-            heads += [implied(tip, angle, ends, sheet) for tip, angle in tips[-MOST_STATIONS:]]
+                heads.append(implied(guide[-1], bearing(*guide[-2:]), ends, sheet))
     return callouts(heads, sheet)
+
+
+def _rounds_met(start: Point, end: Point, sheet: Sheet) -> list[tuple[Point, float]]:
+    """Where a leg of a leader meets an arc squarely, the nearest first, with the leg's angle. A small fillet
+    has been traced as a short bar."""
+    leg, found = Axis.through(start, end), []
+    for crossing in sheet.crossings(leg, 0.0, math.dist(start, end) + sheet.pen, sheet.pen):
+        wire = sheet.graph[crossing.number]
+        is_round = isinstance(wire, Arc) or wire.length < sheet.height
+        if is_round and math.pi / 2 - slant(crossing.angle, leg.angle) < OFF_RADIUS:
+            found.append(crossing.along)
+    return [(leg.at(along), leg.angle) for along in sorted(found)]
 
 
 def _lines_by(box: Box, sheet: Sheet) -> list[Axis]:

@@ -124,7 +124,7 @@ def callouts(ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:
     """Single leaders: on each arc that they meet squarely, and on an arc that has not been fitted."""
     error = TIP_ERROR * sheet.height + sheet.pen
     for head in ends:
-        features = end_features([head], [], 0.0) | {"callout": 1.0, "implied_head": float(not head.score)}
+        features = end_features([head], [], 0.0) | {"callout": 1.0, "implied_head": float(not head.is_marked)}
         blank = LeaderSet(
             "callout", (None, head), (head.tip, head.tip), (None, None), features, sheet, is_callout=True
         )

@@ -23,7 +23,8 @@ def claim_lettering(boxes: Sequence[LogicalTextbox], texts: Sequence[Textbox], s
     take([number for box in boxes for row in box.rows for number in row.strokes], Owner.DIMENSION, sheet)
     take([number for row in raised for number in row.strokes], Owner.TEXT, sheet)
     taken = {row.box for box in boxes for row in box.rows}
-    return [replace(t, is_read=True) if t in raised else t for t in texts if t.box not in taken]
+    left = [text for text in (*texts, *(row for row in raised if row.is_tentative)) if text.box not in taken]
+    return [replace(text, is_read=True, is_tentative=False) if text in raised else text for text in left]
 
 
 def claim_lines(

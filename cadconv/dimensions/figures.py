@@ -17,7 +17,8 @@ from cadconv.dimensions.leaders import ASKEW, Guide, LeaderSet
 from cadconv.dimensions.placement import Placement
 from cadconv.dimensions.references import Extensions
 from cadconv.dimensions.score import ScoredCandidate
-from cadconv.graph.sheet import INK, LETTERING, WIDEST_BREAK, Sheet
+from cadconv.dimensions.terminators import is_inked
+from cadconv.graph.sheet import LETTERING, WIDEST_BREAK, Sheet
 
 # In character heights.
 LONGEST_STUB = 3.5
@@ -70,9 +71,7 @@ def _lost_head(leaders: LeaderSet) -> list[Arrowhead]:
     shape = leaders.terminators[0].shape
     tip = max(leaders.tips, key=lambda tip: math.dist(tip, shape.tip))
     twin = replace(shape, tip=tip, angle=shape.angle + math.pi)
-    outline = np.array(twin.outline)
-    inner = (3 * outline + outline.mean(axis=0)) / 4 if twin.filled else outline * 0.6 + np.multiply(tip, 0.4)
-    return [twin] if leaders.sheet.scan.sample(inner).min() > INK else []
+    return [twin] if is_inked(twin, leaders.sheet) else []
 
 
 def _direction(leaders: LeaderSet) -> float:

@@ -97,7 +97,9 @@ class Witnesses:
         return heard(chosen.verdict, rivals, self._conventions.to_scale, twins)
 
     def _rivals(self, chosen: ScoredCandidate) -> list[Verdict]:
-        return list(verdicts(chosen.candidate.readings, chosen.candidate.leaders, self._conventions.ratios))
+        """An arc that was not fitted has the size that was read, and so refutes no other reading."""
+        found = verdicts(chosen.candidate.readings, chosen.candidate.leaders, self._conventions.ratios)
+        return [replace(each, agrees=True) if "unfitted_arc" in chosen.features else each for each in found]
 
 
 def sureness_of(chosen: Sequence[ScoredCandidate], conventions: Conventions, sheet: Sheet) -> list[float]:

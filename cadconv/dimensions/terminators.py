@@ -24,6 +24,8 @@ TIP_ERROR = 0.25
 """How far the segmenter may put a tip from its true place, in character heights."""
 OFF_TAIL = math.radians(22)
 FLATTEST_REFERENCE = math.radians(25)
+FAINT = 0.3
+"""The score of a head that only the ink shows."""
 SURE = 0.5
 """Terminators of this score show the sheet's habits."""
 CERTAIN = 0.7
@@ -45,6 +47,8 @@ class Terminator:
     """The length of that, if it is a bar: the longer, the better the direction is known."""
     pen: float
     reference: Crossing | None
+    is_marked: bool = True
+    """False for one that the segmenter missed, and that a line implies."""
 
     @property
     def tip(self) -> Point:
@@ -119,7 +123,22 @@ def implied(tip: Point, angle: float, others: Sequence[Terminator], sheet: Sheet
     model = max(others, key=lambda end: end.score, default=None)
     shape = model.shape if model else Arrowhead(tip, angle, sheet.height, sheet.height / 3)
     end = _on_tail(MarkedTerminator("filled", tip, angle, shape.length, 0.0), sheet)
-    return _on_reference(replace(end, shape=replace(shape, tip=end.tip, angle=end.shape.angle)), sheet)
+    shape = replace(shape, tip=end.tip, angle=end.shape.angle)
+    return _on_reference(replace(end, shape=shape, is_marked=False), sheet)
+
+
+def implied_either_way(tip: Point, angle: float, others: Sequence[Terminator], sheet: Sheet) -> Terminator:
+    """Where a leader runs through an arc, its head may lie on either side. Ink of that shape shows which."""
+    both = [implied(tip, way, others, sheet) for way in (angle, angle + math.pi)]
+    inked = [end for end in both if is_inked(end.shape, sheet)]
+    return replace(inked[0], score=FAINT) if len(inked) == 1 else both[0]
+
+
+def is_inked(shape: Arrowhead, sheet: Sheet) -> bool:
+    """Whether there is ink all over a head that was not marked."""
+    outline, tip = np.array(shape.outline), np.array(shape.tip)
+    inner = (3 * outline + outline.mean(axis=0)) / 4 if shape.filled else 0.6 * outline + 0.4 * tip
+    return bool(sheet.scan.sample(inner).min() > INK)
 
 
 def _style(shape: Arrowhead, sheet: Sheet) -> str:

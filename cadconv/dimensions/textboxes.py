@@ -21,6 +21,7 @@ from cadconv.core.plane import Box, grown
 from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import FIT, RAISED
 from cadconv.graph.sheet import Sheet
+from cadconv.text.doubt import CLEAR
 
 # In heights of the nominal's row.
 WORD_GAP = 1.4
@@ -78,9 +79,14 @@ def logical_textboxes(texts: Sequence[Textbox], sheet: Sheet) -> list[LogicalTex
             continue
         if len(text.string) <= 2 or re.match(r"\W{0,2}\D{0,2}\W?\d", text.string):
             near = (texts[i] for i in sorted(index.intersection(grown(text.box.bounds, 8 * text.box.height))))
-            alike = [t for t in near if turn(t.box.angle, text.box.angle) < SAME_WAY and not t.is_tentative]
+            alike = [t for t in near if turn(t.box.angle, text.box.angle) < SAME_WAY and _may_follow(t, text)]
             found += _grown(single, alike, sheet)
     return found
+
+
+def _may_follow(text: Textbox, nominal: Textbox) -> bool:
+    """A small digit is easily taken for geometry, but its place by a number speaks for it."""
+    return not text.is_tentative or (text.confidence >= CLEAR and _is_raised_digit(text, nominal.box))
 
 
 def _grown(start: LogicalTextbox, others: list[Textbox], sheet: Sheet) -> Iterator[LogicalTextbox]:
@@ -88,10 +94,10 @@ def _grown(start: LogicalTextbox, others: list[Textbox], sheet: Sheet) -> Iterat
     others = [other for other in others if other.box not in start.ink]
     if len(start.rows) >= MOST_ROWS:
         return
-    right = _to_the_right(start, others)
+    right, others = _to_the_right(start, others), [other for other in others if not other.is_tentative]
     if len(start.parts) == len(right) == 1 and _is_raised_digit(right[0], start.box):
         yield LogicalTextbox(start.rows, right[0])
-    elif right:
+    elif right := _to_the_right(start, others):
         yield (longer := replace(start, rows=(*start.rows, *right)))
         yield from _grown(longer, others, sheet)
     if below := _beneath(start, others):

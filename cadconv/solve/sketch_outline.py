@@ -15,9 +15,9 @@ from cadconv.core.plane import Point
 from cadconv.core.primitives import Arc, Bar, Primitive
 from cadconv.core.scan import Scan
 from cadconv.graph.sheet import BOW
+from cadconv.solve.features import FARTHEST_FEATURE
 from cadconv.solve.freehand import LEANING, is_length
 from cadconv.solve.silhouette import silhouettes, windows_in
-from cadconv.solve.sizes import FARTHEST_FEATURE
 from cadconv.solve.sketch import QUARTER
 from cadconv.solve.sketch_edges import edges_of
 from cadconv.solve.sketch_holes import holes_of, play

@@ -57,7 +57,7 @@ def features(reading: Reading, text: Textbox, graph: PrimitiveGraph) -> dict[str
         "lone_stroke": float(is_lone and len(strokes) == 1 and isinstance(graph[strokes[0]], Bar)),
         "only_signs": float(not any(map(str.isalnum, string))),
         "no_strokes": float(not strokes),
-        "loose_ink": float(text.has_loose_ink),
+        "loose_ink": float(bool(text.loose_ink)),
     }
 
 
@@ -96,7 +96,7 @@ def _numbers_in(string: str) -> list[str]:
 
 def is_doubtful(text: Textbox) -> bool:
     """Whether a person should check a text that was read."""
-    return not text.is_typed and (not _is_clear(text) or text.has_loose_ink)
+    return not text.is_typed and (not _is_clear(text) or bool(text.loose_ink))
 
 
 def reason_to_doubt(text: Textbox) -> str:

@@ -44,11 +44,12 @@ def with_loose_ink(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Text
 
 
 def _against(texts: Sequence[Textbox], loose: set[int], graph: PrimitiveGraph) -> list[Textbox]:
-    def has_some(text: Textbox) -> bool:
+    def with_its_own(text: Textbox) -> Textbox:
         near = strokes_within(text.box.grown(AGAINST * text.box.height, 0.3 * text.box.height), graph)
-        return any(i in loose and i not in text.strokes and graph.evidence[i, 0] > LIKELY for i in near)
+        own = {i for i in near if i in loose and i not in text.strokes and graph.evidence[i, 0] > LIKELY}
+        return replace(text, loose_ink=text.loose_ink | own) if own else text
 
-    return [replace(text, has_loose_ink=True) if has_some(text) else text for text in texts]
+    return [with_its_own(text) for text in texts]
 
 
 def as_read(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> Textbox:
@@ -56,7 +57,8 @@ def as_read(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> Textbox:
     strays = [] if reading.is_stacked else _strays(text, reading, graph)
     lengths = [sum(graph[stroke].length for stroke in strokes) for strokes in (strays, text.strokes)]
     kept = tuple(stroke for stroke in text.strokes if stroke not in strays)
-    text = replace(text, strokes=kept, has_loose_ink=text.has_loose_ink or lengths[0] > STRAYS * lengths[1])
+    loose = text.loose_ink.union(strays) if lengths[0] > STRAYS * lengths[1] else text.loose_ink
+    text = replace(text, strokes=kept, loose_ink=loose)
     sure = confidence(reading, text, graph)
     read = replace(
         text,

@@ -282,6 +282,55 @@ def test_a_number_over_a_value_casts_doubt_only_if_it_could_be_a_part_of_it(numb
     assert the_one(sheet, "38").status == status
 
 
+def test_a_number_beyond_a_long_line_is_no_part_of_a_value():
+    line_over(sheet := block())
+    sheet.text("38", (66, 77.5), centred=True)
+    sheet.line((10, 80.6), (160, 80.6))
+    sheet.text("7", (66, 83.7), centred=True)
+    assert the_one(sheet, "38").status == "verified"
+
+
+def test_a_raised_digit_that_looked_like_geometry_belongs_to_its_value():
+    line_over(sheet := block())
+    sheet.text("37", (64, 78), centred=True)
+    sheet.text("9", (70, 80), 2.4, centred=True)
+    analysis = analysed(sheet)
+    (digit,), (value,) = ([t for t in analysis.texts if t.string == string] for string in ("9", "37"))
+    analysis.graph.release(digit.strokes)
+    texts = [t for t in analysis.texts if t not in (digit, value)]
+    texts.append(replace(value, loose_ink=frozenset(digit.strokes)))
+    tentative = replace(digit, is_read=False, is_tentative=True, confidence=0.95)
+    drawing = finished(replace(analysis, texts=tuple(texts), tentative=(tentative,)))
+    (found,) = [d for d in drawing.dimensions if d.text == "37⁹"]
+    assert (found.nominal, found.status) == (37.9, "verified")
+    assert [text.string for text in drawing.texts] == ["9"]
+
+
+def without_heads_near(analysis, box, reach):
+    """As if the segmenter had missed them. `reach` is in heights of the box."""
+    scan = analysis.scan
+    marks = zip(scan.segmentation.terminators, scan.marks.terminators, strict=True)
+    kept = tuple(mark for mark, placed in marks if math.dist(placed.tip, box.centre) > reach * box.height)
+    return replace(analysis, scan=replace(scan, segmentation=replace(scan.segmentation, terminators=kept)))
+
+
+@pytest.mark.parametrize("way", [230, 50])
+def test_a_head_that_was_missed_is_found_where_a_bent_leader_meets_its_arc(way):
+    sheet, centre = block(), np.array([120, 45])
+    for radius in 9, 14, 20:
+        sheet.arc(centre, radius, -20, 140)
+    arrowhead(sheet, centre + 14 * unit(50), way)
+    knee = centre + 26 * unit(50)
+    sheet.ink([centre, knee, knee + np.array([12, 0])])
+    sheet.text("R14", knee + np.array([2, 1]))
+    analysis = analysed(sheet)
+    (text,) = [t for t in analysis.texts if t.string == "R14"]
+    drawing = finished(without_heads_near(analysis, text.box, 9))
+    (found,) = [d for d in drawing.dimensions if d.text == "R14"]
+    assert (found.status, found.measured) == ("verified", pytest.approx(14, abs=0.2))
+    assert math.degrees(found.figure.arrowheads[0].angle) % 360 == pytest.approx(way, abs=3)
+
+
 def test_a_figure_after_a_wide_gap_may_be_the_rest_of_the_number():
     line_over(sheet := block())
     sheet.text("38", (62, 78), centred=True)

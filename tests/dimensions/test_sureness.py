@@ -1,3 +1,4 @@
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
@@ -16,12 +17,14 @@ from cadconv.text.doubt import CLEAR
 CONVENTIONS = Conventions([Ratio(0.1, 0.005, 8)], to_scale=0.9)
 
 
-def chosen(string, confidence, pixels=None):
-    row = Textbox(Box((0, 0), 0, 60, 30), string=string, confidence=confidence, likeness=0.9)
+def chosen(string, confidence, pixels=None, rivals=()):
+    row = Textbox(
+        Box((0, 0), 0, 60, 30), string=string, confidence=confidence, likeness=0.9, alternatives=rivals
+    )
     readings = readings_of(textbox := LogicalTextbox((row,)))
     tips = (0, 0), (pixels or 10 * readings[0].value.nominal, 0)
     leaders = LeaderSet("linear", (None, None), tips, (None, None), {}, SimpleNamespace(pen=3))
-    (verdict,) = verdicts(readings, leaders, CONVENTIONS.ratios)
+    verdict = next(verdicts(readings, leaders, CONVENTIONS.ratios))
     return ScoredCandidate(Candidate(leaders, textbox, None, readings, {}), verdict, 1.0, {})
 
 
@@ -48,3 +51,9 @@ def test_the_marks_of_fractions_are_not_asked_of_a_decimal():
 
 def test_a_value_that_disagrees_is_as_sure_as_its_reading():
     assert sureness_among(chosen("46", 0.6, pixels=900), ["18", "24"]) == pytest.approx(0.6)
+
+
+def test_an_arc_that_was_sized_by_a_reading_does_not_refute_its_rivals():
+    measured, others = chosen("Ø17", 0.3, rivals=(("Ø170", 0.9), ("Ø71", 0.7))), ["18", "24", "32", "55"]
+    supposed = replace(measured, features={"unfitted_arc": 1.0})
+    assert sureness_among(supposed, others) < CLEAR < sureness_among(measured, others)
