@@ -14,7 +14,7 @@ from cadconv.core.plane import Array, Box, Point, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.candidates import OFF_RADIUS, callouts, end_features
 from cadconv.dimensions.leaders import ASKEW, LONGEST_GUIDE, LeaderSet, guide_along
-from cadconv.dimensions.terminators import Terminator, implied, implied_either_way
+from cadconv.dimensions.terminators import Terminator, implied, inked_head
 from cadconv.graph import Owner
 from cadconv.graph.sheet import Crossing, Sheet
 
@@ -85,8 +85,8 @@ def bare_callouts(box: Box, ends: Sequence[Terminator], sheet: Sheet) -> Iterato
             reach = _run(way, half, sheet) - 0.5 * sheet.height
             guide = guide_along(Axis(way.at(max(reach - sheet.height, half)), way.angle), sheet)
             legs = pairwise((way.at(half), *guide[1:]))
-            tips = [tip for leg in legs for tip in _rounds_met(*leg, sheet)]
-            heads += [implied_either_way(tip, angle, ends, sheet) for tip, angle in tips[:MOST_STATIONS]]
+            tips = [tip for leg in legs for tip in _rounds_met(*leg, sheet)][: 2 * MOST_STATIONS]
+            heads += filter(None, (inked_head(tip, angle, ends, sheet) for tip, angle in tips))
             if math.dist(guide[-1], box.centre) > half + sheet.height:
                 heads.append(implied(guide[-1], bearing(*guide[-2:]), ends, sheet))
     return callouts(heads, sheet)
