@@ -3,30 +3,44 @@
 from collections.abc import Sequence
 
 import numpy as np
-from rtree.index import Index, Property
+import shapely
 
 from cadconv.core.arrays import components, members
-from cadconv.core.plane import Array, Bounds
-
-NODE_SIZE = 20
-"""A query copies each node that it visits, and ours find only a few items each."""
+from cadconv.core.plane import Array, Bounds, point
 
 
-def index_of(bounds: Array | Sequence[Bounds]) -> Index:
+class Index:
     """Of (n, 4) bounds, by their row numbers."""
-    if not len(bounds):
-        return Index()
-    nodes = Property(leaf_capacity=NODE_SIZE, index_capacity=NODE_SIZE, near_minimum_overlap_factor=8)
-    low, high = np.array(bounds, float).reshape(-1, 2, 2).transpose(1, 0, 2).copy()
-    return Index((np.arange(len(bounds)), low, high), properties=nodes)
+
+    def __init__(self, bounds: Array | Sequence[Bounds]) -> None:
+        self._tree = shapely.STRtree(_rectangles(bounds))
+        self._added: list[Bounds] = []
+
+    def meeting(self, window: Bounds) -> list[int]:
+        """In rising order."""
+        left, bottom, right, top = window
+        found: list[int] = sorted(self._tree.query(shapely.box(left, bottom, right, top)).tolist())
+        for number, (x0, y0, x1, y1) in enumerate(self._added, len(self._tree.geometries)):
+            if x0 <= right and x1 >= left and y0 <= top and y1 >= bottom:
+                found.append(number)
+        return found
+
+    def add(self, bounds: Bounds) -> None:
+        """It takes the next number. The tree cannot grow, so it is built anew now and then."""
+        self._added.append((*point(bounds[:2]), *point(bounds[2:])))
+        if len(self._added) ** 2 > len(self._tree):
+            self._tree = shapely.STRtree(np.concatenate([self._tree.geometries, _rectangles(self._added)]))
+            self._added = []
+
+
+def _rectangles(bounds: Array | Sequence[Bounds]) -> Array:
+    return np.asarray(shapely.box(*np.reshape(bounds, (-1, 4)).T))
 
 
 def pairs_within(bounds: Array, windows: Array) -> Array:
     """(n, 2): the row number of each window, in order, with those of the bounds that meet it."""
-    if not (len(bounds) and len(windows)):
-        return np.zeros((0, 2), np.intp)
-    others, counts = index_of(bounds).intersection_v(windows[:, :2].copy(), windows[:, 2:].copy())
-    return np.column_stack([np.repeat(np.arange(len(windows)), counts.astype(np.intp)), others])
+    pairs = shapely.STRtree(_rectangles(bounds)).query(_rectangles(windows))
+    return np.asarray(pairs.T[np.lexsort(pairs[::-1])])
 
 
 def close_pairs(bounds: Array, reach: Array | float) -> Array:

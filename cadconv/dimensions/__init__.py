@@ -13,7 +13,7 @@ from statistics import median
 
 from cadconv.core.dimension import DimensionSet, Figure, Leader
 from cadconv.core.drawing import Doubt, Scale, Stroke
-from cadconv.core.index import index_of
+from cadconv.core.index import Index
 from cadconv.core.plane import Box, bounds_of, grown
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
@@ -97,10 +97,10 @@ def find_dimensions(
 def without_dimension_lines(lines: Sequence[Stroke], found: Dimensioning) -> tuple[Stroke, ...]:
     """Old books draw dimension lines in dashes, which have passed for hidden lines."""
     figures = [each.figure for each in found.accepted if each.kind == "linear"]
-    index = index_of([bounds_of(figure.tips) for figure in figures])
+    index = Index([bounds_of(figure.tips) for figure in figures])
 
     def near(line: Stroke) -> list[Figure]:
-        return [figures[n] for n in index.intersection(grown(line.shape.bounds, 2 * found.sheet.pen))]
+        return [figures[n] for n in index.meeting(grown(line.shape.bounds, 2 * found.sheet.pen))]
 
     return tuple(line for line in lines if not is_dimension_line(line.shape, near(line), found.sheet))
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from cadconv.core.axis import Axis, around, slant
 from cadconv.core.dimension import Leader
-from cadconv.core.index import index_of
+from cadconv.core.index import Index
 from cadconv.core.plane import Point, point
 from cadconv.core.primitives import Bar
 from cadconv.core.text import Textbox
@@ -32,7 +32,7 @@ SHORTEST_LEADER = 1.8
 def notes_on_arrows(heads: Sequence[Terminator], texts: Sequence[Textbox], sheet: Sheet) -> list[Leader]:
     """For heads that no dimension took: those whose tail starts at the tip and ends at a text."""
     texts = [text for text in texts if text.is_read]
-    index, leaders = index_of([text.box.bounds for text in texts]), []
+    index, leaders = Index([text.box.bounds for text in texts]), []
     for head in heads:
         if not _starts_a_line(head, sheet):
             continue
@@ -45,7 +45,7 @@ def notes_on_arrows(heads: Sequence[Terminator], texts: Sequence[Textbox], sheet
         window = around(guide[-1], margin=FARTHEST_BEYOND * sheet.height)
         options = [
             (found, texts[i])
-            for i in sorted(index.intersection(window))
+            for i in index.meeting(window)
             for found in on_guide(texts[i].box, guide, sheet.height)
             if found.guide == guide and weighed(found.features) > WORST_PLACE
         ]

@@ -16,7 +16,7 @@ from operator import itemgetter
 import numpy as np
 
 from cadconv.core.axis import Axis, turn
-from cadconv.core.index import index_of
+from cadconv.core.index import Index
 from cadconv.core.plane import Box, grown
 from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import FIT, RAISED
@@ -71,14 +71,14 @@ class LogicalTextbox:
 def logical_textboxes(texts: Sequence[Textbox], sheet: Sheet) -> list[LogicalTextbox]:
     """Every grouping of the rows that may be one dimension's text."""
     texts = [text for text in texts if text.string.strip()]
-    index = index_of([text.box.bounds for text in texts])
+    index = Index([text.box.bounds for text in texts])
     found = []
     for text in texts:
         found.append(single := LogicalTextbox((text,)))
         if text.is_tentative:
             continue
         if len(text.string) <= 2 or re.match(r"\W{0,2}\D{0,2}\W?\d", text.string):
-            near = (texts[i] for i in sorted(index.intersection(grown(text.box.bounds, 8 * text.box.height))))
+            near = (texts[i] for i in index.meeting(grown(text.box.bounds, 8 * text.box.height)))
             alike = [t for t in near if turn(t.box.angle, text.box.angle) < SAME_WAY and _may_follow(t, text)]
             found += _grown(single, alike, sheet)
     return found

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from cadconv.core.axis import Axis, slant
-from cadconv.core.index import index_of
+from cadconv.core.index import Index
 from cadconv.core.primitives import Bar
 from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import FIT, parse
@@ -38,7 +38,7 @@ def with_wholeness(accepted: Sequence[Accepted], texts: Sequence[Textbox], sheet
     have claimed their ink, and `texts` are those that they left."""
     loose = [*texts, *(each.textbox.rows[0] for each in accepted if each.sureness < UNSURE)]
     strays = [t for t in loose if not t.is_typed and (not t.is_read or _STRAY.fullmatch(t.string))]
-    index, graph = index_of([text.box.bounds for text in strays]), sheet.graph
+    index, graph = Index([text.box.bounds for text in strays]), sheet.graph
     rows = (row for each in accepted if each.sureness >= UNSURE for row in each.textbox.parts)
     explained = {number for row in rows for number in row.strokes}
     explained.update(n for n in graph.owned_by(Owner.DIMENSION) if graph.evidence[n, 1] > 0.5)
@@ -49,7 +49,7 @@ def with_wholeness(accepted: Sequence[Accepted], texts: Sequence[Textbox], sheet
             return True
         if _has_half_a_fit(textbox) or any(row.loose_ink - explained for row in textbox.rows):
             return False
-        near = index.intersection(textbox.box.grown(ASTRAY[0] * height, ASTRAY[1] * height).bounds)
+        near = index.meeting(textbox.box.grown(ASTRAY[0] * height, ASTRAY[1] * height).bounds)
         return not any(_may_be_its(strays[n], each, sheet) for n in near if strays[n].box not in textbox.ink)
 
     return [replace(each, is_whole=each.is_whole and is_whole(each)) for each in accepted]

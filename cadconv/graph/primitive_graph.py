@@ -10,7 +10,7 @@ from enum import Enum, auto
 import numpy as np
 
 from cadconv.core.arrays import linked
-from cadconv.core.index import index_of
+from cadconv.core.index import Index
 from cadconv.core.plane import Array, Bounds, grown
 from cadconv.core.primitives import Fill, Primitive
 from cadconv.core.segmentation import Segmentation
@@ -50,7 +50,7 @@ class PrimitiveGraph:
         self._connect(touching_pairs(primitives).tolist())
         self._owners: dict[int, Owner] = {}
         self._chords: dict[int, Array] = {}
-        self._index = index_of(self.bounds)
+        self._index = Index(self.bounds)
 
     def __len__(self) -> int:
         return len(self.primitives)
@@ -63,7 +63,7 @@ class PrimitiveGraph:
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
-        self._index = index_of(self.bounds)
+        self._index = Index(self.bounds)
 
     def copy(self) -> PrimitiveGraph:
         """A graph whose claims and additions leave this one as it is."""
@@ -92,7 +92,7 @@ class PrimitiveGraph:
     def near(self, bounds: Bounds) -> list[int]:
         """In rising order, the primitives whose bounds meet these, whoever owns them."""
         owner, replaced = self._owners.get, Owner.REPLACED
-        return sorted([i for i in self._index.intersection(bounds) if owner(i) is not replaced])
+        return [i for i in self._index.meeting(bounds) if owner(i) is not replaced]
 
     def chords(self, number: int) -> Array:
         """(n, 2, 2): straight pieces that follow the primitive."""
@@ -153,7 +153,7 @@ class PrimitiveGraph:
         self.primitives.append(primitive)
         self.bounds = np.vstack([self.bounds, bounds])
         self.evidence = np.vstack([self.evidence, np.zeros(3)])
-        self._index.insert(number, bounds)
+        self._index.add(bounds)
         self.contacts.append(set())
         self._connect((number, others[j - 1]) for i, j in pairs.tolist() if i == 0)
         return number

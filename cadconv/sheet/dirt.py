@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cadconv.core.index import index_of
+from cadconv.core.index import close_pairs
 from cadconv.core.plane import Array, transform
 from cadconv.core.primitives import Fill
 from cadconv.core.scan import Scan
@@ -60,6 +60,6 @@ def _in_clouds(specks: Array, graph: PrimitiveGraph, reach: float) -> list[int]:
     if not len(specks):
         return []
     at = (graph.bounds[specks, :2] + graph.bounds[specks, 2:]) / 2
-    near, counts = index_of(np.hstack([at, at])).intersection_v(at - reach, at + reach)
-    sums = np.bincount(np.repeat(np.arange(len(at)), counts.astype(np.intp)), graph.evidence[specks[near], 2])
+    each, near = close_pairs(np.hstack([at, at]), reach).T
+    counts, sums = np.bincount(each), np.bincount(each, graph.evidence[specks[near], 2])
     return list(specks[(counts > 1) & (sums > LIKELY_TOGETHER * counts)].tolist())

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from cadconv.core.axis import Axis, readable, slant, turn
-from cadconv.core.index import index_of
+from cadconv.core.index import Index
 from cadconv.core.plane import Box, grown, point
 from cadconv.core.primitives import Bar
 from cadconv.core.segmentation import MarkedTerminator
@@ -57,14 +57,14 @@ def _by_their_values(texts: Sequence[Textbox], sheet: Sheet) -> Iterator[tuple[M
 
 
 def _marks(ends: Sequence[tuple[MarkedTerminator, Sheet]], texts: Sequence[Textbox]) -> list[Requirement]:
-    index = index_of([text.box.bounds for text in texts])
+    index = Index([text.box.bounds for text in texts])
     found: list[Requirement] = []
     for end, sheet in ends:
         if end.kind not in ("finish", "open") or not (legs := _legs(end, sheet)):
             continue
         if any(math.dist(end.tip, other.wires[0].start) < sheet.height / 2 for other in found):
             continue
-        near = [texts[n] for n in sorted(index.intersection(grown((*end.tip, *end.tip), 3.5 * sheet.height)))]
+        near = [texts[n] for n in index.meeting(grown((*end.tip, *end.tip), 3.5 * sheet.height))]
         value = _value(
             end, legs, [t for t in near if not any(f.box.holds(t.box.centre) for f in found)], sheet
         )

@@ -9,7 +9,7 @@ from dataclasses import replace
 from cadconv.core.axis import Axis, around
 from cadconv.core.dimension import Figure
 from cadconv.core.drawing import Stroke
-from cadconv.core.index import index_of
+from cadconv.core.index import Index
 from cadconv.core.primitives import Arc, Bar
 from cadconv.core.scan import Scan
 from cadconv.solve.sizes import WIDEST_OFFSET, Sizes
@@ -20,11 +20,11 @@ def anchored(figures: Sequence[tuple[str, Figure]], strokes: Sequence[Stroke], s
     """Each figure, given with its kind, on the features that solving would move for it."""
     wires = [stroke.shape for stroke in strokes if isinstance(stroke.shape, Bar | Arc)]
     index, reach = (
-        index_of([wire.bounds for wire in wires]),
+        Index([wire.bounds for wire in wires]),
         WIDEST_OFFSET * scan.char_height,
     )
     places = (at for _, figure in figures for at in figure.origins)
-    near = {number for at in places for number in index.intersection(around(at, margin=reach))}
+    near = {number for at in places for number in index.meeting(around(at, margin=reach))}
     sizes = Sizes(Sketch([wires[number] for number in sorted(near)]), scan.grain, scan.char_height)
 
     def placed(kind: str, figure: Figure) -> Figure:

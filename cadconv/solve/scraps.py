@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from cadconv.core.drawing import Stroke
-from cadconv.core.index import index_of
+from cadconv.core.index import close_pairs
 from cadconv.core.plane import Array, Point, grown, point
 from cadconv.core.primitives import Arc, Bar, Fill, Primitive, Wire
 from cadconv.core.scan import Scan
@@ -55,8 +55,8 @@ def without_dust(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     if not len(dots):
         return list(strokes)
     at, reach = centres[dots], 1.5 * scan.char_height
-    found, company = index_of(np.hstack([at, at])).intersection_v(at - reach, at + reach)
-    meant = dots[np.unique(found[np.repeat(company >= STIPPLE, company.astype(np.intp))])]
+    each, near = close_pairs(np.hstack([at, at]), reach).T
+    meant = dots[np.unique(near[np.bincount(each)[each] >= STIPPLE])]
     stipple = (replace(strokes[n], shape=_regular(point(centres[n]), sizes[n] / 2, 8)) for n in meant)
     lone = np.setdiff1d(dots[sizes[dots] > scan.largest_dust + 1], meant)
     drilled = [

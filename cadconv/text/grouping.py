@@ -16,7 +16,7 @@ import numpy as np
 
 from cadconv.core.arrays import linked
 from cadconv.core.axis import readable
-from cadconv.core.index import close_pairs, clusters, index_of
+from cadconv.core.index import Index, close_pairs, clusters
 from cadconv.core.plane import Array, Box, grown, point
 from cadconv.core.primitives import Bar
 from cadconv.core.segmentation import MarkedRow
@@ -57,10 +57,10 @@ def joined(rows: Sequence[MarkedRow], graph: PrimitiveGraph) -> list[MarkedRow]:
 def clear_of_limits(rows: Sequence[MarkedRow]) -> Iterator[MarkedRow]:
     """A remark that stands after a pair of limits, and between their levels, starts where they end. Their
     last digits would pass for its fraction."""
-    index = index_of([row.box.bounds for row in rows])
+    index = Index([row.box.bounds for row in rows])
     for row in rows:
         box, ends = row.box, dict[bool, float]()
-        for other in (rows[n].box for n in index.intersection(box.bounds)):
+        for other in (rows[n].box for n in index.meeting(box.bounds)):
             (left, bottom), (right, top) = np.sort(box.local(other.corners[::2]), axis=0) / box.height
             is_limit = left < -0.7 and 0 < right < 2 and 0.4 < abs((bottom + top) / 2 - 0.5) < 1.1
             ends |= {bottom > 0: right * box.height} if is_limit else {}

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadconv.core.index import index_of
+from cadconv.core.index import Index
 from cadconv.core.primitives import Arc, Bar, Primitive
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
@@ -97,7 +97,7 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     One that cannot be read stays, unread, if it has the looks of lettering. What is left of a row that lost
     is loose ink against the winner.
     """
-    index = index_of([text.box.bounds for text in texts])
+    index = Index([text.box.bounds for text in texts])
     taken: set[int] = set()
     chosen: dict[int, Textbox] = {}
     heights = [text.box.height for text in texts if len(text.string) > 1 and text.confidence > CHANCE_ROW]
@@ -117,7 +117,7 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
         looks_like_text = text.likeness >= LIKE_TEXT and bool(text.strokes)
         least = (CHANCE_ROW if len(text.string) > 1 else CHANCE_CHARACTER) * (1 - text.likeness / 2)
         is_telling = text.is_read and (text.is_stacked or len(text.string) > 3)
-        near = index.intersection(text.box.grown(0, text.box.height).bounds)
+        near = index.meeting(text.box.grown(0, text.box.height).bounds)
         rivals = [n for n in near if n in chosen]
         if not (looks_like_text or is_telling or text.confidence >= least) or not taken.isdisjoint(
             text.strokes

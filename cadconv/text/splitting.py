@@ -12,7 +12,7 @@ from operator import itemgetter
 import numpy as np
 
 from cadconv.core.axis import Axis, around, turn
-from cadconv.core.index import index_of
+from cadconv.core.index import Index
 from cadconv.core.plane import Array, Point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.core.segmentation import MarkedTerminator
@@ -110,13 +110,13 @@ def with_lower_halves_apart(texts: Sequence[Textbox], graph: PrimitiveGraph) -> 
     """Of two stacked deviations or fits, the lower may stand on the nominal's line and be read with it. The
     upper one shows where it starts."""
     uppers = [text.box for text in texts if _UPPER_HALF.fullmatch(text.string)]
-    index = index_of([box.bounds for box in uppers])
+    index = Index([box.bounds for box in uppers])
 
     def parts(text: Textbox) -> list[Textbox]:
         box = text.box
         if not (text.strokes and _WITH_LOWER_HALF.fullmatch(text.string)):
             return [text]
-        for upper in (uppers[n] for n in sorted(index.intersection(box.grown(0, box.height).bounds))):
+        for upper in (uppers[n] for n in index.meeting(box.grown(0, box.height).bounds)):
             left, rise = box.place_of(upper.origin)
             is_over = 0.6 < rise / box.height < 1.8 and turn(upper.angle, box.angle) < 0.2
             if is_over and 0.5 * box.height < left < box.width - 0.5 * box.height:
