@@ -232,10 +232,18 @@ def _scored(candidates: Iterable[Candidate], conventions: Conventions) -> list[S
         options = [
             scored(candidate, verdict, conventions)
             for n, verdict in enumerate(judged)
-            if verdict.agrees or (n < 2 and not candidate.textbox.rows[0].is_tentative)
+            if verdict.agrees or (n < 2 and not _must_agree(candidate, conventions))
         ]
         found += [max(options, key=_as_read)] if options else []
     return found
+
+
+def _must_agree(candidate: Candidate, conventions: Conventions) -> bool:
+    """A text that looks like geometry, or a head that nothing shows on an arc, has only the measurement to
+    speak for it."""
+    leaders = candidate.leaders
+    is_unseen = "off_radius" in leaders.features and not any(end.score for end in leaders.terminators)
+    return candidate.textbox.rows[0].is_tentative or (is_unseen and bool(conventions.ratios))
 
 
 def _as_read(option: ScoredCandidate) -> float:

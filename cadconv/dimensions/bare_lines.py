@@ -77,19 +77,26 @@ def _own_heads(first: Station, second: Station, axis: Axis) -> tuple[Station, St
 
 
 def bare_callouts(box: Box, ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:
-    """For a radius or a diameter: where its line meets an arc squarely, and where it ends."""
-    heads = []
+    """For a radius or a diameter: where its line meets an arc squarely, and where it ends.
+
+    A head that the ink does not show is supposed only on an arc that was fitted.
+    """
+    heads, unseen = [], []
     for axis in _lines_by(box, sheet):
         for way in Axis(axis.origin, axis.angle), Axis(axis.origin, axis.angle + math.pi):
             half = float(np.abs(way.of(box.corners)[0]).max())
             reach = _run(way, half, sheet) - 0.5 * sheet.height
             guide = guide_along(Axis(way.at(max(reach - sheet.height, half)), way.angle), sheet)
             legs = pairwise((way.at(half), *guide[1:]))
-            tips = [tip for leg in legs for tip in _rounds_met(*leg, sheet)][: 2 * MOST_STATIONS]
-            heads += filter(None, (inked_head(tip, angle, ends, sheet) for tip, angle in tips))
+            for tip, angle in [tip for leg in legs for tip in _rounds_met(*leg, sheet)][: 2 * MOST_STATIONS]:
+                if head := inked_head(tip, angle, ends, sheet):
+                    heads.append(head)
+                else:
+                    unseen.append(implied(tip, angle, ends, sheet))
             if math.dist(guide[-1], box.centre) > half + sheet.height:
                 heads.append(implied(guide[-1], bearing(*guide[-2:]), ends, sheet))
-    return callouts(heads, sheet)
+    yield from callouts(heads, sheet)
+    yield from (each for each in callouts(unseen, sheet) if each.kind != "callout")
 
 
 def _rounds_met(start: Point, end: Point, sheet: Sheet) -> list[tuple[Point, float]]:

@@ -331,6 +331,20 @@ def test_a_head_that_was_missed_is_found_where_a_bent_leader_meets_its_arc(way):
     assert math.degrees(found.figure.arrowheads[0].angle) % 360 == pytest.approx(way, abs=3)
 
 
+@pytest.mark.parametrize(("string", "radii"), [("R14", [14]), ("R17", [])])
+def test_a_leader_with_no_head_stops_only_at_an_arc_of_its_size(string, radii):
+    sheet, centre = block(), np.array([120, 45])
+    for radius in 9, 14, 20:
+        sheet.arc(centre, radius, -20, 140)
+    knee = centre + 26 * unit(50)
+    sheet.ink([centre, knee, knee + np.array([12, 0])])
+    sheet.text(string, knee + np.array([2, 1]))
+    analysis = analysed(sheet)
+    (text,) = [t for t in analysis.texts if t.string == string]
+    found = [d for d in finished(without_heads_near(analysis, text.box, 9)).dimensions if d.text == string]
+    assert [d.measured for d in found] == pytest.approx(radii, abs=0.2)
+
+
 def test_a_figure_after_a_wide_gap_may_be_the_rest_of_the_number():
     line_over(sheet := block())
     sheet.text("38", (62, 78), centred=True)
