@@ -122,13 +122,13 @@ def _across(
 
 def _bare(leaders: LeaderSet, stretch: tuple[float, float] | None) -> Features:
     """Paper between the tips that no text accounts for. Outside arrows need no line there."""
-    height, length = leaders.sheet.height, len(leaders.drawn)
+    height = leaders.sheet.height
+    if leaders.has_outside_heads:
+        return {"wide_for_outside_heads": math.log1p(max(math.ceil(leaders.line.length) / height - 3, 0))}
+    length = len(leaders.drawn)
     missing = leaders.paper_before[-1] - length / 2 * leaders.is_half
     if stretch:
         reach = stretch[0] - GAP_MARGIN * height, stretch[1] + GAP_MARGIN * height
         start, stop = (min(max(round(at), 0), length) for at in reach)
         missing -= leaders.paper_before[stop] - leaders.paper_before[start]
-    bare = max(float(missing) - 0.1 * length, 0) / height
-    if leaders.has_outside_heads:
-        return {"wide_for_outside_heads": math.log1p(max(length / height - 3, 0))}
-    return {"missing_line": math.log1p(bare)}
+    return {"missing_line": math.log1p(max(float(missing) - 0.1 * length, 0) / height)}

@@ -18,6 +18,8 @@ FARTHEST_FEATURE = 60.0
 """In character heights. On plans the extension lines stop far short of the walls."""
 NEARNESS = 0.25
 """What each character height to a feature costs, where lying as far aside as it may costs 1."""
+CORNER, RIM = 0.3, 0.1
+"""What a corner or a centre, and the side of a circle, cost more than an edge."""
 SKETCHED_RIM = 1.5
 """What the side of a hole costs in a sketch, where an extension line may miss the centre by a radius."""
 SKETCHED_SCRAP = 4.0
@@ -52,17 +54,12 @@ class Feature:
 
 
 class Features:
-    """Those of a sketch."""
+    """Those of a sketch, numbered through its edges, its corners and centres, and its circles' two sides."""
 
     def __init__(self, sketch: Sketch, reach: float, height: float, lean: float) -> None:
         """One may lie `reach` aside of its extension line, and the share `lean` of its distance more."""
         self.sketch, self.reach, self.height, self.lean = sketch, reach, height, lean
         self._lines = list(sketch.lines.values())
-        self._bars = np.reshape(
-            [(sketch.wires[n].start, sketch.wires[n].end) for n in sketch.lines], (-1, 2, 2)
-        )
-        self._breadths = np.array([max(sketch.wires[n].width - reach, 0) / 2 for n in sketch.lines])
-        self._steps = self._bars[:, 1] - self._bars[:, 0]
         self.arcs = [
             (wire, circle) for n, circle in sketch.circles.items() if isinstance(wire := sketch.wires[n], Arc)
         ]
@@ -71,73 +68,75 @@ class Features:
         )
         self._nodes = [*dict.fromkeys(node for pair in sketch.ends.values() for node in pair)]
         self._nodes += [circle.centre for arc, circle in self.arcs if arc.sweep > 1]
-        self._places = np.reshape([sketch.place(node) for node in self._nodes], (-1, 2))
+        bars = [sketch.wires[n] for n in sketch.lines]
+        ends = [*((bar.start, bar.end) for bar in bars), *([sketch.place(node)] * 2 for node in self._nodes)]
+        self._ends = np.reshape(ends, (-1, 2, 2))
+        self._starts, self._steps = self._ends[:, 0].copy(), np.diff(self._ends[: len(bars)], axis=1)[:, 0]
+        self._rims, self._sides = np.tile(self.rounds, (2, 1)), np.repeat([1, -1], len(self.rounds))
         scraps = {n for n in sketch.ends if lean and sketch.is_loose(n)}
         firm = {node for n, pair in sketch.ends.items() if n not in scraps for node in pair}
         firm |= {circle.centre for n, circle in sketch.circles.items() if n not in scraps}
-        self._line_costs = SKETCHED_SCRAP * np.array([n in scraps for n in sketch.lines])
-        self._node_costs = SKETCHED_SCRAP * np.array([node not in firm for node in self._nodes])
+        self._biases = np.r_[
+            SKETCHED_SCRAP * np.array([n in scraps for n in sketch.lines]),
+            CORNER + SKETCHED_SCRAP * np.array([node not in firm for node in self._nodes]),
+            RIM + SKETCHED_RIM * bool(lean) * (self._rims[:, 4] > 6),
+        ]
+        self._breadths = np.zeros(len(self._biases))
+        self._breadths[: len(bars)] = [max(bar.width - reach, 0) / 2 for bar in bars]
 
     def at(self, origin: Point, line: Axis, *, is_stub: bool = False) -> Feature | None:
         """For an extension line from `origin` to the dimension's `line`. A stub may point either way."""
         way, outward = np.array([math.cos(line.angle), math.sin(line.angle)]), line.local(origin)[1]
         ray = np.array([-way[1], way[0]]) * math.copysign(1, outward)
-
-        def costs(ends: Array, bias: Array | float, breadth: Array | float = 0.0) -> Array:
-            """Of features that reach between two points, (n, 2, 2). An extension line that starts at a broad
-            one may run on from either side of its ink."""
-            found, aside = np.full(len(ends), np.inf), np.abs(ends[:, 0] @ way - origin @ way)
-            near = np.flatnonzero(aside < self.reach + breadth + self.lean * FARTHEST_FEATURE * self.height)
-            bias, breadth = (np.broadcast_to(each, len(found))[near] for each in (bias, breadth))
-            off, out = np.abs((ends[near] - origin) @ way).max(axis=1), (ends[near] - origin) @ ray
-            ahead, behind = out.min(axis=1).clip(0) / self.height, -out.max(axis=1).clip(max=0) / self.height
-            away, far = ahead + behind, ahead + behind * (1 if abs(outward) < self.reach else 4)
-            if is_stub:
-                beyond = behind - 2 * abs(outward) / self.height
-                far = np.where(beyond > 0, beyond, far)
-            is_in_line = off < self.reach + breadth * (away < 1) + self.lean * away * self.height
-            if abs(outward) > 2 * self.reach:  # what lies on the dimension line is the rest of its chain
-                is_in_line &= np.abs(out + abs(outward)).max(axis=1) > self.reach
-            cost = off / self.reach + np.log1p(NEARNESS * far) + bias
-            found[near] = np.where(is_in_line & (away < FARTHEST_FEATURE), cost, np.inf)
-            return found
-
         is_across = np.abs(self._steps @ way) < ASKEW * np.abs(self._steps @ ray)
-        options = [
-            np.where(is_across, costs(self._bars, self._line_costs, self._breadths), np.inf),
-            costs(self._places[:, None], 0.3 + self._node_costs),
-        ]
-        rim = 0.1 + SKETCHED_RIM * bool(self.lean) * (self.rounds[:, 4] > 6)
-        for side in 1, -1:
-            spoke = (line.angle + (side < 0) * math.pi - self.rounds[:, 3]) % math.tau
-            extremes = self.rounds[:, :2] + side * self.rounds[:, 2:3] * way
-            options.append(np.where(spoke <= self.rounds[:, 4], costs(extremes[:, None], rim), np.inf))
-        cost, kind = min((float(each.min(initial=np.inf)), kind) for kind, each in enumerate(options))
-        if math.isinf(cost):
-            return self._middle(
-                np.flatnonzero(is_across), (self._bars - origin) @ way, (self._bars - origin) @ ray
-            )
-        best = int(options[kind].argmin())
-        if kind == 0:
+        spokes = (line.angle + math.pi * (self._sides < 0) - self._rims[:, 3]) % math.tau
+        extremes = self._rims[:, :2] + self._sides[:, None] * self._rims[:, 2:3] * way
+        aside = np.abs(np.concatenate([self._starts @ way, extremes @ way]) - origin @ way)
+        is_open = np.concatenate([is_across, np.ones(len(self._nodes), bool), spokes <= self._rims[:, 4]])
+        slack = self.reach + self._breadths + self.lean * FARTHEST_FEATURE * self.height
+        near = np.flatnonzero(is_open & (aside < slack))
+        fixed, turning = np.split(near, [near.searchsorted(len(self._ends))])
+        ends = np.concatenate([self._ends[fixed], extremes[turning - len(self._ends), None].repeat(2, 1)])
+        off, out = np.abs((ends - origin) @ way).max(axis=1), (ends - origin) @ ray
+        costs = self._costs(off, out, self._breadths[near], abs(outward), is_stub) + self._biases[near]
+        if np.isinf(costs).all():
+            return self._middle(np.flatnonzero(is_across), origin, way, ray)
+        best = int(near[costs.argmin()])
+        if best < len(self._lines):
             edge = self._lines[best]
             nearer = min(edge.start, edge.end, key=lambda node: math.dist(self.sketch.place(node), origin))
-            low, high = sorted((self._bars[best] - origin) @ ray)
+            low, high = sorted(out[costs.argmin()])
             return Feature(nearer, edge=edge.direction, passes=low < -self.reach and high > self.reach)
-        if kind == 1:
-            return Feature(self._nodes[best])
-        return Feature(self.arcs[best][1].centre, self.arcs[best][1].radius, 1 if kind == 2 else -1)
+        if best < len(self._ends):
+            return Feature(self._nodes[best - len(self._lines)])
+        rim = best - len(self._ends)
+        circle = self.arcs[rim % len(self.arcs)][1]
+        return Feature(circle.centre, circle.radius, int(self._sides[rim]))
 
-    def _middle(self, edges: Array, off: Array, out: Array) -> Feature | None:
-        """Plans give the middles of walls and openings: two edges side by side, as far off to either side.
+    def _costs(self, off: Array, out: Array, breadths: Array, length: float, is_stub: bool) -> Array:
+        """Of features that lie `off` beside an extension line of this `length`, with their ends `out` (n, 2)
+        beyond its origin. One that starts at a broad feature may run on from either side of its ink."""
+        ahead, behind = out.min(axis=1).clip(0) / self.height, -out.max(axis=1).clip(max=0) / self.height
+        away, far = ahead + behind, ahead + behind * (1 if length < self.reach else 4)
+        if is_stub:
+            beyond = behind - 2 * length / self.height
+            far = np.where(beyond > 0, beyond, far)
+        is_in_line = off < self.reach + breadths * (away < 1) + self.lean * away * self.height
+        if length > 2 * self.reach:  # what lies on the dimension line is the rest of its chain
+            is_in_line &= np.abs(out + length).max(axis=1) > self.reach
+        costs = off / self.reach + np.log1p(NEARNESS * far)
+        return np.where(is_in_line & (away < FARTHEST_FEATURE), costs, np.inf)
 
-        `off` and `out` (n, 2) place the ends of all bars beside the extension line and along it.
-        """
-        off, low, high = off.mean(axis=1), out.min(axis=1), out.max(axis=1)
-        edges = edges[(low[edges] < NEAREST_PAIR * self.height) & (high[edges] > -self.height)]
-        edges = edges[np.argsort(np.abs(off[edges]), kind="stable")][:MOST_EDGES]
-        for one, other in combinations(edges.tolist(), 2):
+    def _middle(self, edges: Array, origin: Point, way: Array, ray: Array) -> Feature | None:
+        """Plans give the middles of walls and openings: two edges side by side, as far off to either side."""
+        ends = self._ends[edges] - origin
+        off, out = (ends @ way).mean(axis=1), ends @ ray
+        low, high = out.min(axis=1), out.max(axis=1)
+        near = np.flatnonzero((low < NEAREST_PAIR * self.height) & (high > -self.height))
+        near = near[np.argsort(np.abs(off[near]), kind="stable")][:MOST_EDGES]
+        for one, other in combinations(near.tolist(), 2):
             are_abreast = max(low[one], low[other]) < min(high[one], high[other])
             if abs(off[one] + off[other]) < self.reach and are_abreast:
-                first, second = self._lines[one], self._lines[other]
+                first, second = self._lines[edges[one]], self._lines[edges[other]]
                 return Feature(first.start, edge=first.direction, twin=second.start)
         return None

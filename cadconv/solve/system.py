@@ -26,6 +26,14 @@ FIRM, ON_TRIAL = 1e8, 1e4
 CONFLICT, MET = 1e-5, 1e-8
 """Residuals, in pixels."""
 MOST_ROUNDS = 60
+SPARSE_AND_SYMMETRIC = {
+    "permc_spec": "MMD_AT_PLUS_A",
+    "diag_pivot_thresh": 0,
+    "options": {"SymmetricMode": True},
+    "relax": 2,
+    "panel_size": 2,
+}
+"""With a few entries in a column, SuperLU's usual blocks are mostly noughts, and take twice as long."""
 
 
 class Direction(NamedTuple):
@@ -174,9 +182,7 @@ class Solver:
     def _factorised(self, slopes: sparse.csr_matrix, weights: Array) -> SuperLU:
         used = slopes[weights > 0]
         matrix = used.T @ sparse.diags(weights[weights > 0]) @ used + self._mass
-        return splu(
-            matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-        )
+        return splu(matrix.tocsc(), **SPARSE_AND_SYMMETRIC)
 
     def _trial(self, weights: Array) -> tuple[Array, Array, SuperLU]:
         """The move and the residuals. Each step takes up what the weights let the last one leave."""
