@@ -15,9 +15,10 @@ from cadconv.core.plane import Array
 FEWEST_AGREEING = 3
 LEAST_SHARE = 0.3
 """Of the lengths read, that must bear a scale out."""
-BEYOND_CHANCE, RATIOS_RANGE = 5, 3.0
-"""Or so many times more than would by chance, as among the item numbers of an assembly. The logarithms of
-unrelated ratios lie over about this range."""
+BEYOND_CHANCE = 5
+"""Or so many times more than would by chance, as among the item numbers of an assembly."""
+NARROWEST_RANGE, WIDEST_RANGE = 0.5, 3.0
+"""That the logarithms of unrelated ratios are taken to lie over."""
 CLEAR_MAJORITY = 0.7
 """With less of them, two different values are too few: small numbers agree by chance."""
 TIP_ERROR = 0.8
@@ -61,15 +62,16 @@ def find_ratios(
 ) -> list[Ratio]:
     """The sheet's scale first, then those of its other views; nothing where too few dimensions agree.
 
-    `rivals` of the values are further readings of a length that another value has too.
+    `rivals` of the values are further readings of a length that another value has too. Each counts half: it
+    is no dimension that fails to agree, but it is one more try at agreeing by chance.
     """
     printed, lengths = np.array(values, dtype=float), np.array(extents, dtype=float)
     printed, lengths = printed[printed > 0], lengths[printed > 0]
     if len(printed) < 2:
         return []
     sheet, agrees = _peak(printed, lengths, pen)
-    count = len(printed) - rivals
-    by_chance = np.minimum(2 * (TIP_ERROR * pen / lengths + sheet.spread), 0.5).sum() / RATIOS_RANGE
+    count, windows = len(printed) - rivals / 2, 2 * (TIP_ERROR * pen / lengths + sheet.spread)
+    by_chance = np.minimum(windows, 0.5).sum() / _range_of(printed[~agrees] / lengths[~agrees])
     enough = max(
         min(FEWEST_AGREEING, len(printed)), min(LEAST_SHARE * count, BEYOND_CHANCE * (1 + by_chance))
     )
@@ -100,6 +102,14 @@ def find_ratios(
             ratios.append(view)
         printed, lengths = printed[~agrees], lengths[~agrees]
     return ratios
+
+
+def _range_of(unrelated: Array) -> float:
+    """Numbers that run in a series, as those of rooms and plots do, give ratios that lie close together."""
+    if not len(unrelated):
+        return WIDEST_RANGE
+    middle_half = np.ptp(np.quantile(np.log(unrelated), [0.25, 0.75]))
+    return float(np.clip(2 * middle_half, NARROWEST_RANGE, WIDEST_RANGE))
 
 
 def without_lost_points(

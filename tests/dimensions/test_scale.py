@@ -95,6 +95,21 @@ def test_rival_readings_of_one_length_bear_out_no_scale():
     assert find_ratios([4810, 4816, 4818], [300.0] * 3, PEN, rivals=2) == []
 
 
+def test_plots_that_are_numbered_in_a_series_give_no_scale():
+    for seed in range(20):
+        frontages = np.random.default_rng(seed).lognormal(5.3, 0.25, 120)
+        assert find_ratios(np.arange(701, 821), frontages, PEN) == []
+
+
+def test_many_rival_readings_seldom_make_a_scale_by_chance():
+    found = 0
+    for seed in range(50):
+        chance = np.random.default_rng(seed)
+        lengths, values = chance.uniform(80, 900, 8).repeat(3), chance.uniform(10, 300, 24).round()
+        found += bool(find_ratios(values, lengths, PEN, rivals=16))
+    assert found < 5
+
+
 def test_a_sheet_of_details_has_a_scale_though_no_view_has_a_third_of_its_dimensions():
     lengths = np.arange(4) * 130.0 + 200
     off_scale = [(7 + 3.1 * n, 1000 - 53 * n) for n in range(9)]
