@@ -32,6 +32,8 @@ ASKEW = 0.03
 
 @dataclass(frozen=True)
 class Feature:
+    """A place on the geometry that a length is measured from."""
+
     node: Node
     radius: int = FIXED
     side: float = 0.0
