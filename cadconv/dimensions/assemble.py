@@ -141,7 +141,8 @@ def assemble(
         *propose.angles(ends, in_degrees, sheet),
     ]
     found = [candidate for leaders in sets for candidate in textboxes.paired(leaders)]
-    conventions = _conventions(_chosen(_scored(found, given), VOTER), sheet, standard)
+    voters = _chosen(_scored(found, given), VOTER)
+    conventions = _conventions(voters, sheet, standard, is_guess=True)
     options, bare, tips = _scored(found, conventions), list[Candidate](), tips_of(ends)
     settled = {
         row
@@ -160,7 +161,8 @@ def assemble(
             ):
                 bare += textboxes.paired(leaders, wanting)
     later = _conventions(_chosen(options + _scored(bare, conventions), VOTER), sheet, standard)
-    conventions = later if later.ratios or not conventions.ratios else conventions  # bare lines add noise
+    first = _conventions(voters, sheet, standard)
+    conventions = later if later.ratios or not first.ratios else first  # bare lines add noise
     considered = _scored(found + bare, replace(conventions, is_final=True))
     if not conventions.ratios:
         marked = [c for c in considered if any(end.is_marked for end in c.candidate.leaders.terminators)]
@@ -317,13 +319,18 @@ def _votes(option: ScoredCandidate) -> list[float]:
     return [value.nominal for value in values if value and not value.is_angle]
 
 
-def _conventions(accepted: Sequence[ScoredCandidate], sheet: Sheet, standard: str | None) -> Conventions:
+def _conventions(
+    accepted: Sequence[ScoredCandidate], sheet: Sheet, standard: str | None, *, is_guess: bool = False
+) -> Conventions:
     votes = ((value, each.candidate.leaders) for each in accepted for value in _votes(each))
     table = np.reshape([(value, leaders.extent, *leaders.bounds) for value, leaders in votes], (-1, 6))
     ends = [end for each in accepted for end in each.candidate.leaders.terminators]
     is_building = 2 * sum(not end.shape.points_somewhere for end in ends) > len(ends)
     values, extents, lengths = table[:, 0], table[:, 1], len(set(table[:, 1].tolist()))
-    ratios = find_ratios(values, extents, sheet.pen, is_building=is_building, rivals=len(table) - lengths)
+    rivals = len(table) - lengths
+    ratios = find_ratios(
+        values, extents, sheet.pen, is_building=is_building, rivals=rivals, is_guess=is_guess
+    )
     if sheet.is_freehand:
         ratios = without_mingled_views(ratios, values, extents, table[:, 2:], sheet.pen)
     if not is_building:

@@ -59,18 +59,21 @@ def find_ratios(
     *,
     is_building: bool = False,
     rivals: int = 0,
+    is_guess: bool = False,
 ) -> list[Ratio]:
     """The sheet's scale first, then those of its other views; nothing where too few dimensions agree.
 
     `rivals` of the values are further readings of a length that another value has too. Each counts half: it
-    is no dimension that fails to agree, but it is one more try at agreeing by chance.
+    is no dimension that fails to agree, but it is one more try at agreeing by chance. A guess, which more
+    lengths are to test, takes no account of those tries.
     """
     printed, lengths = np.array(values, dtype=float), np.array(extents, dtype=float)
     printed, lengths = printed[printed > 0], lengths[printed > 0]
     if len(printed) < 2:
         return []
     sheet, agrees = _peak(printed, lengths, pen)
-    count, windows = len(printed) - rivals / 2, 2 * (TIP_ERROR * pen / lengths + sheet.spread)
+    count = len(printed) - (rivals if is_guess else rivals / 2)
+    windows = 2 * (TIP_ERROR * pen / lengths + sheet.spread)
     by_chance = np.minimum(windows, 0.5).sum() / _range_of(printed[~agrees] / lengths[~agrees])
     enough = max(
         min(FEWEST_AGREEING, len(printed)), min(LEAST_SHARE * count, BEYOND_CHANCE * (1 + by_chance))

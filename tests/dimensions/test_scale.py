@@ -110,6 +110,15 @@ def test_many_rival_readings_seldom_make_a_scale_by_chance():
     assert found < 5
 
 
+def test_a_scale_that_is_too_weak_to_keep_may_serve_as_a_guess():
+    true = [(n * 0.2, n) for n in (170.0, 330.0, 610.0)]
+    misread = [(11.0 * 1.37**n, 400.0 + 90 * (n % 5)) for n in range(15)]
+    values, extents = zip(*true, *misread, strict=True)
+    assert find_ratios(values, extents, PEN, rivals=10) == []
+    guess, *_ = find_ratios(values, extents, PEN, rivals=10, is_guess=True)
+    assert guess.value_per_pixel == pytest.approx(0.2, rel=0.01)
+
+
 def test_a_sheet_of_details_has_a_scale_though_no_view_has_a_third_of_its_dimensions():
     lengths = np.arange(4) * 130.0 + 200
     off_scale = [(7 + 3.1 * n, 1000 - 53 * n) for n in range(9)]
