@@ -160,9 +160,9 @@ def assemble(
                 *(bare_callouts(text.box, ends, sheet) if any(value.sign for value in values) else ()),
             ):
                 bare += textboxes.paired(leaders, wanting)
-    later = _conventions(_chosen(options + _scored(bare, conventions), VOTER), sheet, standard)
-    first = _conventions(voters, sheet, standard)
-    conventions = later if later.ratios or not first.ratios else first  # bare lines add noise
+    conventions = _conventions(_chosen(options + _scored(bare, conventions), VOTER), sheet, standard)
+    if not conventions.ratios and (first := _conventions(voters, sheet, standard)).ratios:
+        conventions = first  # bare lines add noise
     considered = _scored(found + bare, replace(conventions, is_final=True))
     if not conventions.ratios:
         marked = [c for c in considered if any(end.is_marked for end in c.candidate.leaders.terminators)]
