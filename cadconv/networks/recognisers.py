@@ -13,7 +13,7 @@ import numpy as np
 from cadconv.core.plane import Array, Box
 from cadconv.core.scan import Scan
 from cadconv.errors import OptionError
-from cadconv.networks.alphabet import ALPHABET
+from cadconv.networks.alphabet import ALPHABET, IDEOGRAPH
 from cadconv.networks.crop import columns_for, crop, frame_of
 from cadconv.networks.runtime import load, own
 
@@ -21,6 +21,11 @@ BLANK = ""
 """What a recogniser says between characters."""
 USUAL_HEIGHT = 48
 """Rows of the input, for a PP-OCR model that does not fix them."""
+MARGINS = 0.1, 0.37
+"""In heights, at the ends of its picture and above and below. It reads worse with blank paper at the ends."""
+LETTER_WIDTH, NARROWEST, WIDEST = 0.3, 0.36, 0.85
+"""In heights of its picture: the room for a letter. To that end the picture is squeezed to between these
+shares of its width. Time follows the width, and it reads narrow letters as well as broad ones."""
 LEAST_PEAK = 3e-4
 """A character that is nowhere in a row this likely is dropped; a general alphabet has thousands."""
 SPELLINGS = {
@@ -92,13 +97,13 @@ class GeneralRecogniser:
         self._labels, self._label_of = np.unique(labels, return_inverse=True)
         self._rows: int = picture.shape[2] if isinstance(picture.shape[2], int) else USUAL_HEIGHT
 
-    def frames(self, scan: Scan, row: Box) -> Frames:
-        """It was trained on tight crops, with nothing of the neighbours in them."""
-        frame = row.grown(0.2 * row.height, 0.27 * row.height)
-        columns = math.ceil(0.9 * frame.width / frame.height * self._rows / 8) * 8
-        picture = np.pad(
-            crop(scan.lettering, scan.sheet_to_image, frame, columns, self._rows), ((0, 0), (4, 4))
-        )
+    def frames(self, scan: Scan, row: Box, guess: str | None = None) -> Frames:
+        """A `guess` at the row's string shows how many characters need room."""
+        frame = row.grown(*np.multiply(MARGINS, row.height))
+        length = frame.width / frame.height
+        needed = length if guess is None else LETTER_WIDTH * (len(guess) + guess.count(IDEOGRAPH) + 1)
+        columns = math.ceil(min(max(needed, NARROWEST * length), WIDEST * length) * self._rows / 8) * 8
+        picture = crop(scan.lettering, scan.sheet_to_image, frame, max(columns, 16), self._rows)
         brightness = 1 - picture.astype(np.float32) / 127.5
         output = self._session.run(None, {self._input: np.stack([brightness] * 3)[None]})[0][0]
         kept = np.union1d(np.flatnonzero(output.max(axis=0) > LEAST_PEAK), [0])

@@ -73,7 +73,7 @@ class Look:
     """The likeliest that is not empty."""
     chance: float
     """For every four characters."""
-    general: Frames | None = None
+    general: Look | None = None
     """What the stock recogniser sees, where it has been asked already."""
 
 
@@ -97,7 +97,9 @@ class Reader:
         looks = self._each(lambda n: self._upright(scan, texts[n]), len(texts))
         if self._given:
             return [_reading(look.box, mean([likeliest(look.frames)]), Scripts()) for look in looks]
-        known = scripts or self._scripts(scan, looks)
+        if not scripts:
+            looks = self._with_suspects_read(scan, looks)
+        known = scripts or _scripts(looks)
         if known.ideographs:
             looks = self._each(lambda n: self._upright_ideographs(scan, looks[n], texts[n]), len(texts))
         rows = self._each(lambda n: self._chances(scan, looks[n], texts[n].likeness, known), len(texts))
@@ -130,23 +132,22 @@ class Reader:
         """To our own recogniser they look alike either way up."""
         if text.facing == 1 or not _may_be_ideographs(look, text):
             return look
-        usual = _look(look.box, self._stock.frames(scan, look.box))
+        usual = self._opinion(scan, look)
         if usual.chance < MOST_BACKWARDS and len(usual.string) > 1:  # else the other way up cannot win
-            over = _look(look.box.turned_over(), self._stock.frames(scan, look.box.turned_over()))
+            over = self._opinion(scan, replace(look, box=look.box.turned_over(), general=None))
             usual = over if MOST_BACKWARDS * over.chance > usual.chance else usual
-        return replace(look, box=usual.box, general=usual.frames)
+        return replace(look, box=usual.box, general=usual)
 
-    def _scripts(self, scan: Scan, looks: Sequence[Look]) -> Scripts:
+    def _with_suspects_read(self, scan: Scan, looks: Sequence[Look]) -> list[Look]:
         """Our own recogniser only suspects ideographs. The stock one must read them."""
-        strings = [
-            look.string for look in looks if look.chance > FAIRLY_SURE and IDEOGRAPH not in look.string
-        ]
-        suspects = sorted(looks, key=lambda look: -look.chance * look.string.count(IDEOGRAPH))[:4]
-        rows = [look.box for look in suspects if IDEOGRAPH in look.string]
-        for look in self._each(lambda n: _look(rows[n], self._stock.frames(scan, rows[n])), len(rows)):
-            ideographs = "".join(filter(is_ideograph, look.string))
-            strings += [ideographs] * (look.chance > (SURE_IDEOGRAPHS if len(ideographs) > 1 else SETTLED))
-        return scripts_in(strings)
+        suspects = [n for n, look in enumerate(looks) if IDEOGRAPH in look.string]
+        suspects = sorted(suspects, key=lambda n: -looks[n].chance * looks[n].string.count(IDEOGRAPH))[:4]
+        opinions = self._each(lambda k: self._opinion(scan, looks[suspects[k]]), len(suspects))
+        read = dict(zip(suspects, opinions, strict=True))
+        return [replace(look, general=read[n]) if n in read else look for n, look in enumerate(looks)]
+
+    def _opinion(self, scan: Scan, look: Look) -> Look:
+        return look.general or _look(look.box, self._stock.frames(scan, look.box, look.string))
 
     def _chances(self, scan: Scan, look: Look, likeness: float, scripts: Scripts) -> Chances:
         is_row = likeness >= WORTH_AN_OPINION
@@ -165,13 +166,21 @@ class Reader:
             ]
             best, chance = first(chances := mean(views + of_views(others, scripts)))
         if _wants_an_opinion(best, chance, is_row, scripts) and (likeness or IDEOGRAPH in look.string):
-            general = within(look.general or self._stock.frames(scan, row), scripts)
+            general = within(self._opinion(scan, look).frames, scripts)
             opinions = mean(of_views([general], scripts))
             if IDEOGRAPH in best or any(map(is_ideograph, first(opinions)[0])):
                 return opinions
             if SHARED.fullmatch(best):
                 chances = combined(chances, within(look.frames, scripts), opinions, general)
         return in_order({string: chance for string, chance in chances.items() if IDEOGRAPH not in string})
+
+
+def _scripts(looks: Sequence[Look]) -> Scripts:
+    strings = [look.string for look in looks if look.chance > FAIRLY_SURE and IDEOGRAPH not in look.string]
+    for look in filter(None, (look.general for look in looks)):
+        ideographs = "".join(filter(is_ideograph, look.string))
+        strings += [ideographs] * (look.chance > (SURE_IDEOGRAPHS if len(ideographs) > 1 else SETTLED))
+    return scripts_in(strings)
 
 
 def _may_be_ideographs(look: Look, text: Textbox) -> bool:
