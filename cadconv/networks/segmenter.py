@@ -31,6 +31,8 @@ RIGHT, ABOUT_RIGHT, QUICK = (0.8, 1.3), (0.68, 1.45), 1_000_000
 to so many pixels, where another try costs little."""
 LARGE, COARSER = 1.9, 2.6
 """Rows of more than the first times the usual height are looked for again, the second times smaller."""
+AS_COARSE = 1.2
+"""An earlier try whose zoom was within this factor of that serves as that look."""
 RATHER_LARGE = 1.5
 """From this size on, neither look is always the better."""
 MOST_PIXELS = 40_000_000
@@ -48,10 +50,10 @@ class _Tile:
 
 def segment(scan: Scan) -> Segmentation:
     """In the image's pixels, with y up from its lower edge."""
-    height = scan.char_height
+    height, tries = scan.char_height, {}
     for _ in range(MOST_TRIES):  # the sizes of components mislead on a dirty sheet, or where letters touch
         image, usual = _zoomed(scan.lettering, height), height
-        fine = _segmented(image, scan.darkness.shape)
+        fine = tries[height] = _segmented(image, scan.darkness.shape)
         if faint := _faint_height(fine, height):
             nearer = _segmented(enlarged := _zoomed(scan.lettering, faint), scan.darkness.shape)
             if _sure_rows(nearer) >= FEW_ROWS:
@@ -62,10 +64,11 @@ def segment(scan: Scan) -> Segmentation:
         if not ratio or least < ratio < most:
             break
         height *= ratio * (0.92 if ratio < 1 else 1)  # it takes small letters for larger than they are
-    coarse = cv2.resize(
-        image, [max(int(side / COARSER), 1) for side in image.shape[::-1]], interpolation=cv2.INTER_AREA
+    earlier = (found for at, found in tries.items() if 1 / AS_COARSE < at / usual / COARSER < AS_COARSE)
+    size = [max(int(side / COARSER), 1) for side in image.shape[::-1]]
+    far = next(earlier, None) or _segmented(
+        cv2.resize(image, size, interpolation=cv2.INTER_AREA), scan.darkness.shape
     )
-    far = _segmented(coarse, scan.darkness.shape)
     found = _with_large_rows(fine, far, LARGE * usual)
     rivals = (row for row in far.rows if row.box.height > RATHER_LARGE * usual and row not in found.rows)
     return replace(found, rivals=tuple(row for row in rivals if row.score > 0.6))
