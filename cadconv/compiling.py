@@ -45,13 +45,6 @@ def _private_folder() -> Path:
     return Path(tempfile.mkdtemp(prefix="cadconv-cache-"))
 
 
-def load_numba() -> None:
-    """Do now the half second of importing that numba does when its first function is called."""
-    from numba.core.registry import cpu_target
-
-    cpu_target.target_context.refresh()
-
-
 @contextmanager
 def announced(progress: Callable[[str], None], *, is_shared: bool = False) -> Iterator[None]:
     """Within it, `progress` hears `COMPILING` once if numba finds a function missing from its cache, and then

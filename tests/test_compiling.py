@@ -13,9 +13,9 @@ import sys
 from cadconv import compiling
 compiling.__file__ = __file__
 compiling.find_cache()
-import numba
+from cadconv.core.loops import compiled
 
-@numba.njit(cache=True)
+@compiled()
 def double(x):
     return 2 * x
 

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Sequence
 from typing import NoReturn
 
-import typer
+import click
 
 from cadconv import machine
 from cadconv.cli.commands import app
@@ -19,11 +19,14 @@ from cadconv.errors import CadconvError, ExitCode
 def run(arguments: Sequence[str]) -> int:
     """Carry out a command line, and return its exit code."""
     try:
-        code = app(list(arguments) or ["--help"], prog_name="cadconv", standalone_mode=False)
+        with app.make_context("cadconv", list(arguments) or ["--help"]) as context:
+            code = app.invoke(context)
+    except click.exceptions.Exit as answered:
+        return answered.exit_code
     except CadconvError as error:
         complain(error)
         return error.exit_code
-    except typer.TyperException as error:
+    except click.ClickException as error:
         command = f"cadconv {arguments[0]}" if arguments[0] in ("convert", "review") else "cadconv"
         complain(f"{error.format_message().rstrip('.')} (see {command} --help)")
         return ExitCode.USAGE
@@ -47,7 +50,9 @@ def main() -> NoReturn:
     sys.unraisablehook = _repeat_lost_interrupt
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     machine.tune_memory()
-    # Our matrices are small, and idle BLAS threads spin on the cores that read text.
+    # Our matrices are small, and idle threads of BLAS or OpenCV would spin on the cores that have work.
+    os.environ.setdefault("OPENCV_THREAD_POOL_ACTIVE_WAIT_WORKER", "0")
+    os.environ.setdefault("OPENCV_THREAD_POOL_ACTIVE_WAIT_MAIN", "0")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     code = run(sys.argv[1:])
     sys.stdout.flush()

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numba import njit
 
+from cadconv.core.loops import compiled
 from cadconv.core.plane import Array
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def darkness_at(darkness: Array, x: float, y: float) -> float:
     """From 0 to 255, at a column and a row; 0 off the page."""
     if not (0 <= x < darkness.shape[1] - 1 and 0 <= y < darkness.shape[0] - 1):
@@ -21,7 +21,7 @@ def darkness_at(darkness: Array, x: float, y: float) -> float:
     return upper * (1 - fy) + (darkness[row + 1, column] * (1 - fx) + darkness[row + 1, column + 1] * fx) * fy
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def darkness_on_sheet(image: Array, to_image: Array, x: float, y: float) -> float:
     """From 0 to 1, at a point of the sheet."""
     u = to_image[0, 0] * x + to_image[0, 1] * y + to_image[0, 2] - 0.5
@@ -29,7 +29,7 @@ def darkness_on_sheet(image: Array, to_image: Array, x: float, y: float) -> floa
     return darkness_at(image, u, v) / 255
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def sample(image: Array, to_image: Array, points: Array) -> Array:
     """The darkness from 0 to 1 at (n, 2) points of the sheet."""
     found = np.empty(len(points))
@@ -38,7 +38,7 @@ def sample(image: Array, to_image: Array, points: Array) -> Array:
     return found
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _darkest_across(image: Array, to_image: Array, x: float, y: float, dx: float, dy: float) -> float:
     darkest = 0.0
     for side in -1.0, 0.0, 1.0:
@@ -46,7 +46,7 @@ def _darkest_across(image: Array, to_image: Array, x: float, y: float, dx: float
     return darkest
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def darkest_along(
     image: Array, to_image: Array, x: float, y: float, angle: float, count: int, aside: float
 ) -> Array:
@@ -58,7 +58,7 @@ def darkest_along(
     return found
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def first_break(
     image: Array,
     to_image: Array,

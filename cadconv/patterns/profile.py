@@ -12,8 +12,8 @@ import math
 import re
 
 import numpy as np
-from numba import njit
 
+from cadconv.core.loops import compiled
 from cadconv.core.plane import Array, point
 from cadconv.core.sampling import darkness_on_sheet
 from cadconv.core.scan import Scan
@@ -41,7 +41,7 @@ def without_dots(profile: str, pen: float) -> str:
     return re.sub(dot, lambda run: " " * len(run[0]), profile)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _codes(
     image: Array, to_image: Array, way: tuple[float, ...], along: Array, aside: Array, pen: float
 ) -> Array:

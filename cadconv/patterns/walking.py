@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from cadconv.core.loops import compiled
 from cadconv.core.plane import Array
 from cadconv.patterns.profile import PAPER, PLAIN
 
@@ -19,7 +19,7 @@ NO_STEP = -1
 """In place of a doubt."""
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _first(profile: Array, code: int, start: int) -> int:
     """The next place with this code, or the profile's length."""
     while start < len(profile) and profile[start] != code:
@@ -27,7 +27,7 @@ def _first(profile: Array, code: int, start: int) -> int:
     return min(start, len(profile))
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _past_last(profile: Array, code: int, start: int, stop: int) -> int:
     """The place after the last with this code in a stretch, or 0."""
     stop = min(stop, len(profile))
@@ -36,7 +36,7 @@ def _past_last(profile: Array, code: int, start: int, stop: int) -> int:
     return stop if stop > start else 0
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _plain(profile: Array, start: int, stop: int) -> int:
     count = 0
     for at in range(start, min(stop, len(profile))):
@@ -44,7 +44,7 @@ def _plain(profile: Array, start: int, stop: int) -> int:
     return count
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _seen_step(profile: Array, start: int, mark: float, gap: float, slack: float) -> tuple[int, int, int]:
     """The mark that begins at `start` and the paper after it, if the mark is within `slack` of its length."""
     paper = _first(profile, PAPER, start)
@@ -61,7 +61,7 @@ def _seen_step(profile: Array, start: int, mark: float, gap: float, slack: float
     return end, max(min(round(end + gap), after), resumes), 0
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _hidden_step(profile: Array, start: int, mark: float, gap: float, slack: float) -> tuple[int, int, int]:
     """The step that the rhythm predicts, if there is ink for its mark and for the next one to begin."""
     end, following = round(start + mark), round(start + mark + gap)
@@ -71,7 +71,7 @@ def _hidden_step(profile: Array, start: int, mark: float, gap: float, slack: flo
     return end, inked, 3 if _plain(profile, end, following) > 0.7 * gap else 1
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def walk(
     profile: Array, start: int, kind: int, marks: Array, gap: float, way: int, pen: float
 ) -> tuple[Array, int, int, bool]:

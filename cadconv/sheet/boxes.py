@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import cv2
 import numpy as np
-from numba import njit
 
 from cadconv.core.axis import runs
+from cadconv.core.loops import compiled
 from cadconv.core.plane import Array, Box, point
 from cadconv.core.scan import EDGE, Scan
 
@@ -80,7 +80,7 @@ def _thickened(ink: Array, rows: int, columns: int) -> Array:
     return cv2.dilate(ink.view(np.uint8), np.ones((rows, columns), np.uint8)) > 0
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def followed(ink: Array, row: int) -> Array:
     """For each column, the row of the line that passes the middle one at `row`; NaN beyond its ends."""
     path = np.full(ink.shape[1], np.nan)

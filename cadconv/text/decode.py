@@ -8,8 +8,8 @@ from functools import lru_cache
 from itertools import chain
 
 import numpy as np
-from numba import njit
 
+from cadconv.core.loops import compiled
 from cadconv.core.plane import Array
 from cadconv.networks.recognisers import Frames
 
@@ -60,7 +60,7 @@ def likeliest(frames: Frames, steering: Steering | None = None, width: int = BEA
     }
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _search(seen: Array, letters: Array, gains: Array, chances: Array, prefixes: Array) -> int:
     """Each slice takes the beam from one side of the last two arrays to the other. Returns its size."""
     chances[0, 0, CLOSED] = chances[0, 0, WEIGHT] = 1.0
@@ -90,7 +90,7 @@ def _search(seen: Array, letters: Array, gains: Array, chances: Array, prefixes:
     return count
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _room_for(merit: float, chances: Array, prefixes: Array, count: int) -> int:
     """Move the worse prefixes down, and return the place that they leave; -1 if it has none in the beam."""
     if merit <= HOPELESS * chances[0, MERIT] * (count > 0):
@@ -105,7 +105,7 @@ def _room_for(merit: float, chances: Array, prefixes: Array, count: int) -> int:
     return count if count < len(chances) - 1 else -1
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _spell(prefix: Array, stem: Array, label: int, letter: int, gains: Array) -> None:
     """Make the prefix the stem, with the label after it unless that is the blank."""
     for k in range(LABELS + stem[LENGTH]):
@@ -135,7 +135,7 @@ def _classes(labels: tuple[str, ...], fold: Callable[[str], str]) -> tuple[Array
     return np.array([number.setdefault(label and fold(label), len(number)) for label in labels]), number
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _forward(probabilities: Array, class_of: Array, classes: Array, starts: Array) -> Array:
     """The forward algorithm, for each string of `classes` between two `starts`."""
     emitted = np.zeros((len(probabilities), len(class_of) + 1))

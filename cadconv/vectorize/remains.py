@@ -6,9 +6,9 @@ import math
 
 import cv2
 import numpy as np
-from numba import njit
 
 from cadconv.core.axis import runs
+from cadconv.core.loops import compiled
 from cadconv.core.plane import Array
 from cadconv.core.scan import EDGE
 from cadconv.vectorize.grow import stamp
@@ -21,7 +21,7 @@ SEEN, BLOT = 2, 255
 DOT_CORNERS = 8
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _loose_runs(drawn: Array, table: Array, offsets: Array, grain: float, widest: float) -> Array:
     stretches, count = np.empty((len(table) // 3 + 1, 3)), 0
     for chain in range(len(offsets) - 1):
@@ -56,7 +56,7 @@ def loose_strokes(
     return strokes
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _is_ink(darkness: Array, p: int, columns: int) -> bool:
     """Never on the border, so that every pixel of ink has eight neighbours."""
     return bool(
@@ -64,7 +64,7 @@ def _is_ink(darkness: Array, p: int, columns: int) -> bool:
     )
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _mark_blots(
     drawn: Array, darkness: Array, columns: int, stroke: float, grain: float, reach: int
 ) -> Array:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numba import njit
 
+from cadconv.core.loops import compiled
 from cadconv.core.plane import Array
 from cadconv.raster.bands import on_all_cores
 from cadconv.vectorize.fit import SUMS, add_point, best_circle, line_error
@@ -23,7 +23,7 @@ CHAINS_A_TASK = 500
 KNOTS_A_SIDE, MOST_KNOTS = 7, 100
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def corners(chain: Array, tolerance: float) -> Array:
     """Douglas and Peucker: flags on the points of a polygon that stays within `tolerance` of the chain."""
     keep = np.zeros(len(chain), np.bool_)
@@ -47,7 +47,7 @@ def corners(chain: Array, tolerance: float) -> Array:
     return keep
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _knots(chain: Array, unit: float) -> Array:
     """Where a cut may fall: a few sections on each side of the chain's polygon, so long lines cost little."""
     keep = corners(chain, 0.3 * unit)
@@ -62,7 +62,7 @@ def _knots(chain: Array, unit: float) -> Array:
     return knots[:count]
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _cheapest_cuts(chain: Array, knots: Array, unit: float) -> tuple[Array, Array]:
     """For each knot, where the last piece of the best way to it starts, and whether that piece is an arc."""
     count = len(knots)
@@ -101,7 +101,7 @@ def _cheapest_cuts(chain: Array, knots: Array, unit: float) -> tuple[Array, Arra
     return source, curved
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _measure(piece: Array, seed: Array) -> None:
     count = total = moment = place = square = 0.0
     for i in range(len(piece)):
@@ -121,7 +121,7 @@ def _measure(piece: Array, seed: Array) -> None:
     seed[PEN] = pen
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _seeds(table: Array, offsets: Array, grain: float) -> Array:
     found, count = np.zeros((offsets[-1] - offsets[0], 6)), 0
     for number in range(len(offsets) - 1):

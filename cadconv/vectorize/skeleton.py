@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from cadconv.core.loops import compiled
 from cadconv.core.plane import Array
 from cadconv.core.scan import EDGE
 from cadconv.raster.bands import in_bands
@@ -27,13 +27,13 @@ def _tables() -> Array:
     return table
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def neighbour_steps(columns: int) -> Array:
     """Offsets in the flattened image, clockwise from north."""
     return np.array([-columns, 1 - columns, 1, columns + 1, columns, columns - 1, -1, -columns - 1])
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _neighbourhood(flat: Array, p: int, columns: int) -> int:
     up, down = p - columns, p + columns
     north = (flat[up] > 0) | (flat[up + 1] > 0) << 1 | (flat[up - 1] > 0) << 7
@@ -41,7 +41,7 @@ def _neighbourhood(flat: Array, p: int, columns: int) -> int:
     return north | south | (flat[p + 1] > 0) << 2 | (flat[p - 1] > 0) << 6
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _thin(flat: Array, columns: int, ink: Array, tables: Array) -> None:
     steps = neighbour_steps(columns)
     rim, gone = np.empty_like(ink), np.empty_like(ink)

@@ -9,8 +9,8 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numba import njit
 
+from cadconv.core.loops import compiled
 from cadconv.core.plane import Array
 from cadconv.vectorize.skeleton import neighbour_steps
 
@@ -19,7 +19,7 @@ STRAIGHT_ON = math.cos(math.radians(50))
 """Two branches that turn by more than this at a junction do not continue each other."""
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _number_junctions(flat: Array, nodes: Array, steps: Array) -> Array:
     """Node pixels that touch are one junction."""
     junction = np.full(len(nodes), -1, np.int32)
@@ -40,7 +40,7 @@ def _number_junctions(flat: Array, nodes: Array, steps: Array) -> Array:
     return junction
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _walk(flat: Array, steps: Array, previous: int, p: int, path: Array, count: int) -> int:
     """Append the branch that leaves `previous` through `p`, with both its ends."""
     path[count] = previous
@@ -56,7 +56,7 @@ def _walk(flat: Array, steps: Array, previous: int, p: int, path: Array, count: 
     return count + 1
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _branches(flat: Array, columns: int, pixels: Array) -> tuple[Array, Array, Array]:
     """Their pixels end to end, where each starts, and the junction at each end (-1 on a free loop)."""
     steps = neighbour_steps(columns)
@@ -92,7 +92,7 @@ def _branches(flat: Array, columns: int, pixels: Array) -> tuple[Array, Array, A
     return path, starts[: count + 1], ends[: 2 * count]
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _continuations(path: Array, starts: Array, ends: Array, order: Array, columns: int, reach: int) -> Array:
     """For each branch end, the end that continues it, or -1. `order` lists the ends by junction."""
     heading = np.zeros((len(ends), 2))
@@ -122,7 +122,7 @@ def _continuations(path: Array, starts: Array, ends: Array, order: Array, column
     return partner
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _link(path: Array, starts: Array, partner: Array) -> tuple[Array, Array]:
     linked, offsets = np.empty(starts[-1], np.int32), np.zeros(len(starts), np.int32)
     used = np.zeros(len(starts), np.bool_)

@@ -1,0 +1,38 @@
+"""The loops that numba compiles. They let other threads run, and are kept on disk."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba import njit
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
+
+
+class _Unrefreshed:
+    """numba's target, which would import all that a compiler needs even to load a loop from disk. That is a
+    twentieth of a usual conversion. Compiling refreshes the target itself."""
+
+    def __init__(self, target: Any) -> None:
+        self._target = target
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._target, name)
+
+    def refresh(self) -> None:
+        rtsys.initialize(self._target)
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, target: Any) -> Any:
+        return super().load_overload(signature, _Unrefreshed(target))
+
+
+def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """A decorator. The options are those of `numba.njit`."""
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        loop = njit(cache=True, nogil=True, **options)(function)
+        loop._cache = _Cache(function)
+        return loop
+
+    return decorate
