@@ -25,7 +25,7 @@ def members(labels: Array) -> list[list[int]]:
 def linked(numbers: Sequence[int], links: Iterable[Sequence[int]]) -> list[list[int]]:
     """The sets into which some pairs join these numbers, each in their order. Other numbers link nothing."""
     place = {number: n for n, number in enumerate(numbers)}
-    pairs = np.array([(place[a], place[b]) for a, b in links if a in place and b in place], np.int32)
+    pairs = np.fromiter((place[n] for a, b in links if a in place and b in place for n in (a, b)), np.int32)
     return [[numbers[n] for n in group] for group in members(components(len(place), *pairs.reshape(-1, 2).T))]
 
 

@@ -19,7 +19,8 @@ class Index:
     def meeting(self, window: Bounds) -> list[int]:
         """In rising order."""
         left, bottom, right, top = window
-        found: list[int] = sorted(self._tree.query(shapely.box(left, bottom, right, top)).tolist())
+        diagonal = shapely.linestrings(np.array(window, float).reshape(1, 2, 2))  # quicker to make than a box
+        found: list[int] = sorted(self._tree.query(diagonal)[1].tolist())
         for number, (x0, y0, x1, y1) in enumerate(self._added, len(self._tree.geometries)):
             if x0 <= right and x1 >= left and y0 <= top and y1 >= bottom:
                 found.append(number)
@@ -37,7 +38,7 @@ def _rectangles(bounds: Array | Sequence[Bounds]) -> Array:
     return np.asarray(shapely.box(*np.reshape(bounds, (-1, 4)).T))
 
 
-def pairs_within(bounds: Array, windows: Array) -> Array:
+def pairs_within(bounds: Array, windows: Array | Sequence[Bounds]) -> Array:
     """(n, 2): the row number of each window, in order, with those of the bounds that meet it."""
     pairs = shapely.STRtree(_rectangles(bounds)).query(_rectangles(windows))
     return np.asarray(pairs.T[np.lexsort(pairs[::-1])])

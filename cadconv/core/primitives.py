@@ -58,10 +58,11 @@ class Bar:
     @property
     def bounds(self) -> Bounds:
         (x0, y0), (x1, y1) = self.start, self.end
-        return min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
+        x0, x1 = (x0, x1) if x0 < x1 else (x1, x0)
+        return (x0, y0, x1, y1) if y0 < y1 else (x0, y1, x1, y0)
 
     def sample(self, step: float) -> Array:
-        return np.outer(_steps(self.length, step), np.subtract(self.end, self.start)) + self.start
+        return _steps(self.length, step)[:, None] * np.subtract(self.end, self.start) + self.start
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,10 +96,14 @@ class Arc:
 
     @property
     def bounds(self) -> Bounds:
-        quarters = (k * math.pi / 2 for k in range(4))
-        extremes = [self.at(a) for a in quarters if (a - self.start_angle) % math.tau <= self.sweep]
-        xs, ys = zip(self.start, self.end, *extremes, strict=True)
-        return min(xs), min(ys), max(xs), max(ys)
+        (x, y), (x0, y0), (x1, y1) = self.centre, self.start, self.end
+        radius, first, sweep = self.radius, self.start_angle, self.sweep
+        return (
+            x - radius if (math.pi - first) % math.tau <= sweep else min(x0, x1),
+            y - radius if (1.5 * math.pi - first) % math.tau <= sweep else min(y0, y1),
+            x + radius if -first % math.tau <= sweep else max(x0, x1),
+            y + radius if (0.5 * math.pi - first) % math.tau <= sweep else max(y0, y1),
+        )
 
     def sample(self, step: float) -> Array:
         angles = self.start_angle + self.sweep * _steps(self.length, step)

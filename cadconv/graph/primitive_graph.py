@@ -105,7 +105,8 @@ class PrimitiveGraph:
 
     def pieces(self, numbers: Sequence[int]) -> list[list[int]]:
         """These primitives, in the sets that touch."""
-        return linked(numbers, ((one, other) for one in numbers for other in self.contacts[one]))
+        contacts = self.contacts
+        return linked(numbers, ((one, other) for one in numbers for other in contacts[one] if one < other))
 
     def owner(self, number: int) -> Owner | None:
         return self._owners.get(number)
@@ -125,7 +126,7 @@ class PrimitiveGraph:
     def lettering_in(self, numbers: Sequence[int]) -> float:
         """The evidence of lettering on some primitives, as a mean over their length."""
         lengths = [self[number].length + 1e-9 for number in numbers]
-        return float(np.average(self.evidence[list(numbers), 0], weights=lengths))
+        return float(self.evidence[list(numbers), 0] @ lengths) / sum(lengths)
 
     @contextmanager
     def reserved(self, numbers: Sequence[int], owner: Owner) -> Iterator[None]:

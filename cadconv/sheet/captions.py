@@ -4,7 +4,7 @@ and Japanese."""
 from __future__ import annotations
 
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from cadconv.core.text import Textbox
 from cadconv.networks.alphabet import AS_LATIN
@@ -47,17 +47,22 @@ def _folded(string: str) -> str:
 _WORDS = {name: [_folded(word) for word in words.split(",")] for name, words in (CAPTIONS | HEADINGS).items()}
 
 
-def _likeness(string: str, name: str) -> float:
-    folded = _folded(string)
-    alike = (w for w in _WORDS[name] if len(w) > 4 and abs(len(w) - len(folded)) < 0.35 * len(w))
-    return 1.0 if folded in _WORDS[name] else max((in_common(word, folded) for word in alike), default=0.0)
+@cache
+def _about_as_long(name: str, length: int) -> list[str]:
+    return [word for word in _WORDS[name] if len(word) > 4 and abs(len(word) - length) < 0.35 * len(word)]
+
+
+def _likeness(folded: str, name: str) -> float:
+    alike = _about_as_long(name, len(folded))
+    return 1.0 if folded in _WORDS[name] else max([in_common(word, folded) for word in alike], default=0.0)
 
 
 @lru_cache(maxsize=4096)
 def caption_in(string: str) -> tuple[str, str]:
     """What the caption that a row starts with asks for, and the rest of the row; no caption gives ''."""
     cuts = [found.start() for found in re.finditer(r"[ :：(（]|(?<=\D)(?=\d)|$", string)][:4]
-    likeness, cut, name = max((_likeness(string[:cut], name), cut, name) for cut in cuts for name in CAPTIONS)
+    starts = {cut: _folded(string[:cut]) for cut in cuts}
+    likeness, cut, name = max((_likeness(starts[cut], name), cut, name) for cut in cuts for name in CAPTIONS)
     rest = re.sub(r"^\s*[(（].*?[)）]", "", string[cut:]).lstrip(" :：.")  # the caption again, translated
     is_prose = len(rest.split()) > 3 or (name == "other" and len(re.findall(r"[^\W\d]", rest)) > 5)
     return (name, rest) if likeness > ALIKE and not is_prose else ("", string)
@@ -74,6 +79,6 @@ def caption_of(text: Textbox) -> tuple[str, str]:
 
 def kind_of_table(headings: list[str]) -> str:
     """By the cells of one of its rows."""
-    counts = {kind: sum(_likeness(text, kind) > ALIKE for text in headings) for kind in HEADINGS}
+    counts = {kind: sum(_likeness(_folded(text), kind) > ALIKE for text in headings) for kind in HEADINGS}
     kind = max(counts, key=counts.__getitem__)
     return kind if counts[kind] >= 2 else "other"

@@ -7,15 +7,15 @@ lever  how many pixels of ink move for one unit of a variable
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import SuperLU, splu
+from scipy.sparse.linalg import splu
 
+from cadconv.core.arrays import components
 from cadconv.core.plane import Array
 
 FIXED = 0
@@ -131,6 +131,10 @@ class Solver:
         if springs is not None:
             self._mass = self._mass / 1000 + springs
         self._misses, self._slopes = self._linearised(self._start)
+        rows, variables = self._slopes.nonzero()
+        self._ties = np.array([rows, variables, variables[rows.searchsorted(rows)]])
+        """Each equation ties its variables to its first."""
+        self._springs = np.array(sparse.triu(self._mass, 1).nonzero())
         self._conflicts: dict[int, list[int]] = {}
 
     def solve(self) -> Solution:
@@ -153,10 +157,10 @@ class Solver:
     def play(self, solution: Solution) -> Array:
         """One of the moves that would leave met all that a solution meets, in no special direction."""
         slopes, weights = self._linearised(np.array(solution.values))[1], FIRM * solution.is_met
-        factors = self._factorised(slopes, weights)
+        move_for = self._factorised(slopes, weights)
         move = np.random.default_rng(0).standard_normal(len(self._start)) / self._levers
         for _ in range(4):
-            move -= factors.solve(slopes.T @ (weights * (slopes @ move)))
+            move -= move_for(slopes.T @ (weights * (slopes @ move)))
         return move
 
     def _linearised(self, values: Array) -> tuple[Array, sparse.csr_matrix]:
@@ -171,30 +175,37 @@ class Solver:
 
     def _groups(self, rows: Array) -> Array:
         """A label for each variable, the same for those that the equations tie together."""
-        ties = abs(self._slopes[rows]).sign()
-        return np.asarray(connected_components(ties.T @ ties + (self._mass != 0), directed=False)[1])
+        used = rows[self._ties[0]]
+        return components(len(self._start), *np.hstack([self._ties[1:, used], self._springs]))
 
     def _of_rows(self, of_variables: Array) -> Array:
         variables = np.full(len(self._sums), FIXED)
         variables[self._rows] = self._variables
         return of_variables[variables]
 
-    def _factorised(self, slopes: sparse.csr_matrix, weights: Array) -> SuperLU:
+    def _factorised(self, slopes: sparse.csr_matrix, weights: Array) -> Callable[[Array], Array]:
+        """What gives the move for a pull. Only the variables that the weighted equations hold take part."""
         used = slopes[weights > 0]
-        matrix = used.T @ sparse.diags(weights[weights > 0]) @ used + self._mass
-        return splu(matrix.tocsc(), **SPARSE_AND_SYMMETRIC)
+        held = np.flatnonzero(np.bincount(np.append(used.indices, self._springs)))
+        used = used[:, held]
+        matrix = used.T @ sparse.diags(weights[weights > 0]) @ used + self._mass[held][:, held]
+        factors = splu(matrix.tocsc(), **SPARSE_AND_SYMMETRIC)
 
-    def _trial(self, weights: Array) -> tuple[Array, Array, SuperLU]:
+        def move_for(pull: Array) -> Array:
+            move = np.zeros(len(pull))
+            move[held] = factors.solve(pull[held])
+            return move
+
+        return move_for
+
+    def _trial(self, weights: Array) -> tuple[Array, Array, Callable[[Array], Array]]:
         """The move and the residuals. Each step takes up what the weights let the last one leave."""
-        factors, move, misses = (
-            self._factorised(self._slopes, weights),
-            np.zeros(len(self._start)),
-            self._misses,
-        )
+        move_for, columns = self._factorised(self._slopes, weights), self._slopes.T
+        move, misses = np.zeros(len(self._start)), self._misses
         for _ in range(6):
-            move -= factors.solve(self._slopes.T @ (weights * misses))
+            move -= move_for(columns @ (weights * misses))
             misses = self._misses + self._slopes @ move
-        return move, misses, factors
+        return move, misses, move_for
 
     def _admitted(self, firm: Array, on_trial: Array) -> Array:
         """The firm equations, and those on trial that neither conflict nor move anything too far."""
@@ -206,13 +217,13 @@ class Solver:
             if not (on_trial & is_unsettled).any():
                 return np.asarray(firm | on_trial)
             weights = (FIRM * firm + ON_TRIAL * on_trial) * is_unsettled
-            move, misses, factors = self._trial(weights)
+            move, misses, move_for = self._trial(weights)
             left_out = self._in_conflict(np.abs(misses) * on_trial * is_unsettled, of_rows)
             reach = np.abs(move) * self._levers * ~np.isin(groups, of_rows[left_out])
             worst = [v for v in _largest(reach, groups) if reach[v] > self._farthest]
             pull = np.zeros(len(move))
             pull[worst] = np.sign(move[worst])
-            shares = -(self._slopes @ factors.solve(pull)) * weights * self._misses * on_trial
+            shares = -(self._slopes @ move_for(pull)) * weights * self._misses * on_trial
             left_out += [row for row in _largest(shares, of_rows) if shares[row] > 0]
             on_trial[left_out] = False
             is_unsettled = np.isin(of_rows, of_rows[left_out])
@@ -234,15 +245,15 @@ class Solver:
     def _met(self, rows: Array) -> Array:
         groups = self._of_rows(self._groups(rows))
         weights = FIRM / 100 * (rows & np.isin(groups, groups[rows & (np.abs(self._misses) > MET / 10)]))
-        values, (misses, slopes), factors = self._start.copy(), (self._misses, self._slopes), None
+        values, (misses, slopes), move_for = self._start.copy(), (self._misses, self._slopes), None
         for _ in range(15):
             if not (np.abs(misses) * (weights > 0)).max(initial=0) > MET / 100:
                 break
-            factors = factors or self._factorised(slopes, weights)
-            step = factors.solve(slopes.T @ (weights * misses))
+            move_for = move_for or self._factorised(slopes, weights)
+            step = move_for(slopes.T @ (weights * misses))
             values -= step
             misses, slopes = self._linearised(values)
-            factors = None if np.abs(step * self._levers).max() > 1e-3 else factors
+            move_for = None if np.abs(step * self._levers).max() > 1e-3 else move_for
         return values
 
 

@@ -35,6 +35,9 @@ SHARED = re.compile(r"[ -~À-žØ°±×]*")
 """What both recognisers can read."""
 _TWINS = str.maketrans("OI×,", "01X.")
 """Doubt between characters that a pen draws alike is no doubt about the row."""
+_BETWEEN_DIGITS, _LONE_L = re.compile(r" (?<=\d )(?=\d)"), re.compile(r"l(?<![^\W\d]l)(?![^\W\d])")
+_IDLE_SIGN = re.compile(r"\.(?<=[^\W\d]\.)(?!\d)|-(?<='-)")
+"""The stop after a word, and the dash after feet."""
 _WORD = re.compile(r"[^\s.]+")
 _HALF_FRACTION = re.compile(f"[{DENOMINATORS}]|(?<![0-9])[{NUMERATORS}]|[{NUMERATORS}].")
 """What is left of a string without its fractions may end in a raised digit, and have no other."""
@@ -49,9 +52,8 @@ def _fold(char: str) -> str:
 def sense(string: str) -> str:
     """Readings that mean the same have one sense. Case and spaces don't count, but `1 1/16` is not
     `11/16`."""
-    string = re.sub(r"(?<=\d) (?=\d)", "_", with_plain_fractions(string).replace("''", '"'))
-    string = re.sub(r"(?<![^\W\d])l(?![^\W\d])", "1", string)
-    return "".join(map(_fold, re.sub(r"(?<=[^\W\d])\.(?!\d)|(?<=')-", "", string)))
+    string = _BETWEEN_DIGITS.sub("_", with_plain_fractions(string).replace("''", '"'))
+    return "".join(map(_fold, _IDLE_SIGN.sub("", _LONE_L.sub("1", string))))
 
 
 def in_order(chances: Mapping[str, float]) -> Chances:
@@ -124,11 +126,18 @@ def _phrased(found: Chances, frames: Frames, scripts: Scripts) -> Chances:
 
 def mean(views: Sequence[Chances]) -> Chances:
     """With each sense under its likeliest spelling."""
-    senses: dict[str, Chances] = defaultdict(lambda: defaultdict(float))
+    senses: dict[str, Chances] = defaultdict(dict)
     for view in views:
         for string, chance in view.items():
-            senses[sense(string)][" ".join(string.replace("№", " №").split())] += chance / len(views)
-    return in_order({max(each, key=each.__getitem__): sum(each.values()) for each in senses.values()})
+            spellings = senses[sense(string)]
+            spellings[string] = spellings.get(string, 0.0) + chance / len(views)
+    return in_order(
+        {_spaced(max(each, key=each.__getitem__)): sum(each.values()) for each in senses.values()}
+    )
+
+
+def _spaced(string: str) -> str:
+    return " ".join(string.replace("№", " №").split())
 
 
 def combined(own: Chances, own_frames: Frames, opinions: Chances, general: Frames) -> Chances:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -40,8 +40,8 @@ class Steering:
 def words_of(frames: Frames) -> list[Frames]:
     """Cut at the spaces that are beyond doubt."""
     spaces = frames.probabilities[:, frames.labels.index(" ")] if " " in frames.labels else np.zeros(1)
-    cuts = np.flatnonzero(spaces > SURE_SPACE)
-    return [Frames(frames.labels, part) for part in np.split(frames.probabilities, cuts) if len(part)]
+    cuts = pairwise([0, *(spaces > SURE_SPACE).nonzero()[0].tolist(), len(frames.probabilities)])
+    return [Frames(frames.labels, frames.probabilities[start:stop]) for start, stop in cuts if start < stop]
 
 
 def likeliest(frames: Frames, steering: Steering | None = None, width: int = BEAM) -> dict[str, float]:
@@ -54,9 +54,11 @@ def likeliest(frames: Frames, steering: Steering | None = None, width: int = BEA
     chances = np.zeros((2, width + 1, MERIT + 1))
     prefixes = np.zeros((2, width + 1, LABELS + len(seen)), np.int64)
     count, side = _search(seen, steering.letters, steering.gains, chances, prefixes), len(seen) % 2
+    found = zip(chances[side, :count].tolist(), prefixes[side, :count].tolist(), strict=True)
+    label = labels.__getitem__
     return {
-        "".join([labels[n] for n in prefix[LABELS : LABELS + prefix[LENGTH]]]): chance[CLOSED] + chance[OPEN]
-        for chance, prefix in zip(chances[side, :count].tolist(), prefixes[side].tolist(), strict=False)
+        "".join(map(label, prefix[LABELS : LABELS + prefix[LENGTH]])): chance[CLOSED] + chance[OPEN]
+        for chance, prefix in found
     }
 
 

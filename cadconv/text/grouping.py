@@ -45,6 +45,9 @@ def joined(rows: Sequence[MarkedRow], graph: PrimitiveGraph) -> list[MarkedRow]:
     near = {(min(pair), max(pair)) for pair in close_pairs(bounds, 2 * heights).tolist()}
     links, found = [(n, m) for n, m in near if n < m and _runs_on(boxes[n], boxes[m], graph)], []
     for group in linked(range(len(rows)), links):
+        if len(group) == 1:
+            found.append(replace(rows[group[0]], box=boxes[group[0]]))
+            continue
         longest, widths = max(group, key=lambda n: boxes[n].width), [boxes[n].width for n in group]
         first = boxes[longest]
         along = first.local(np.vstack([boxes[n].corners for n in group]))[:, 0]

@@ -13,6 +13,8 @@ from cadconv.networks.alphabet import as_classes
 
 ALIKE = 0.55
 """The share of its letters that a phrase has in common with words that may be a misreading of it."""
+SHORTEST = 0.7
+"""They are at least this share of its length."""
 MOST_WORDS = 8
 """A misread phrase may have fallen apart into so many."""
 FOR_A_LETTER, MOST_ODDS = 2.5, 1000.0
@@ -39,21 +41,28 @@ def keys() -> set[str]:
 
 
 @cache
-def _listed() -> list[tuple[str, str, set[tuple[str, str]]]]:
-    return [(phrase, key := letters_of(phrase), set(pairwise(f" {key} "))) for phrase in phrases()]
+def _pairs_in(key: str) -> set[tuple[str, str]]:
+    return set(pairwise(f" {key} "))
+
+
+@cache
+def _listed(letters: int) -> list[tuple[str, str, set[tuple[str, str]]]]:
+    """The phrases that so many letters could be a misreading of."""
+    keyed = zip(phrases(), map(letters_of, phrases()), strict=True)
+    return [(phrase, key, _pairs_in(key)) for phrase, key in keyed if SHORTEST * len(key) <= letters]
 
 
 @lru_cache(maxsize=2048)
 def with_phrases(string: str) -> dict[str, float]:
     """The string with a phrase in place of words that are like it, for each such phrase, with its odds."""
     found: dict[str, float] = {}
-    pairs = {*pairwise(f" {letters_of(string)} "), *pairwise(as_classes(f" {string.upper()} "))}
     runs = sorted(_runs_of_words(string), key=lambda run: len(run[0]))
     lengths = [len(letters) for letters, _, _ in runs]
-    for phrase, key, own_pairs in _listed():
+    pairs = {*pairwise(f" {letters_of(string)} "), *pairwise(as_classes(f" {string.upper()} "))}
+    for phrase, key, own_pairs in _listed(max(lengths, default=0)):
         if 4 * len(pairs & own_pairs) < len(own_pairs):
             continue
-        as_long = runs[bisect_left(lengths, 0.7 * len(key)) : bisect_right(lengths, 1.25 * len(key) + 1)]
+        as_long = runs[bisect_left(lengths, SHORTEST * len(key)) : bisect_right(lengths, 1.25 * len(key) + 1)]
         likeness, start, stop = max(
             ((in_common(key, letters), start, stop) for letters, start, stop in as_long), default=(0.0, 0, 0)
         )

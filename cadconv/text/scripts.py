@@ -57,7 +57,7 @@ def within(frames: Frames, scripts: Scripts) -> Frames:
 
 
 @lru_cache(maxsize=4)
-def _shares(labels: tuple[str, ...], scripts: Scripts) -> tuple[Array, list[int], list[int]]:
+def _shares(labels: tuple[str, ...], scripts: Scripts) -> tuple[Array, Array, Array]:
     """The share of its chance that each label keeps; the labels that have a look-alike, and those."""
     kept = np.array([not _is_foreign(label, scripts) for label in labels], np.float32)
     sources, targets = [], []
@@ -67,7 +67,7 @@ def _shares(labels: tuple[str, ...], scripts: Scripts) -> tuple[Array, list[int]
             sources.append(labels.index(source))
             targets.append(labels.index(target))
     kept[sources] *= 1 - FORGIVEN
-    return kept, sources, targets
+    return kept, np.array(sources, np.intp), np.array(targets, np.intp)
 
 
 @cache

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from cadconv.core.index import Index
+from cadconv.core.index import Index, pairs_within
 from cadconv.core.primitives import Arc, Bar, Primitive
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
@@ -44,21 +45,27 @@ def with_loose_ink(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Text
 
 
 def _against(texts: Sequence[Textbox], loose: set[int], graph: PrimitiveGraph) -> list[Textbox]:
-    def with_its_own(text: Textbox) -> Textbox:
-        near = strokes_within(text.box.grown(AGAINST * text.box.height, 0.3 * text.box.height), graph)
-        own = {i for i in near if i in loose and i not in text.strokes and graph.evidence[i, 0] > LIKELY}
-        return replace(text, loose_ink=text.loose_ink | own) if own else text
-
-    return [with_its_own(text) for text in texts]
+    lettering = [stroke for stroke in loose if graph.evidence[stroke, 0] > LIKELY]
+    reaches = [text.box.grown(AGAINST * text.box.height, 0.3 * text.box.height) for text in texts]
+    near: dict[int, set[int]] = defaultdict(set)
+    for n, k in pairs_within(graph.bounds[lettering], [box.bounds for box in reaches]).tolist():
+        if lettering[k] not in texts[n].strokes:
+            near[n].add(lettering[k])
+    found = list(texts)
+    for n, strokes in near.items():
+        if own := strokes.intersection(strokes_within(reaches[n], graph)):
+            found[n] = replace(texts[n], loose_ink=texts[n].loose_ink | own)
+    return found
 
 
 def as_read(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> Textbox:
     """The text with its reading, a confidence, and only the strokes that the reading explains."""
     strays = [] if reading.is_stacked else _strays(text, reading, graph)
-    lengths = [sum(graph[stroke].length for stroke in strokes) for strokes in (strays, text.strokes)]
-    kept = tuple(stroke for stroke in text.strokes if stroke not in strays)
-    loose = text.loose_ink.union(strays) if lengths[0] > STRAYS * lengths[1] else text.loose_ink
-    text = replace(text, strokes=kept, loose_ink=loose)
+    if strays:
+        lengths = [sum(graph[stroke].length for stroke in strokes) for strokes in (strays, text.strokes)]
+        kept = tuple(stroke for stroke in text.strokes if stroke not in strays)
+        loose = text.loose_ink.union(strays) if lengths[0] > STRAYS * lengths[1] else text.loose_ink
+        text = replace(text, strokes=kept, loose_ink=loose)
     sure = confidence(reading, text, graph)
     read = replace(
         text,
@@ -77,11 +84,14 @@ def _strays(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> list[int]
     box, string = reading.box, reading.string
     if not text.strokes or not string:
         return []
-    middles = extents_in(box, text.strokes, graph)[:, 1::2].mean(axis=1) / box.height
-    is_around = [_is_too_large(graph[stroke], box.height) for stroke in text.strokes]
     low = -0.45 if re.search(r"[^A-PR-Z0-9 .+\-±Ø°'\"]", string) else -0.15
     high = 1.9 if re.search(r"[^A-Za-z0-9 .,+\-±Ø]", string) else 1.2
-    return np.compress((middles < low) | (middles > high) | is_around, text.strokes).tolist()
+    spans = extents_in(box, text.strokes, graph).tolist()
+    return [
+        stroke
+        for stroke, (_, bottom, _, top) in zip(text.strokes, spans, strict=True)
+        if not low <= (bottom + top) / 2 / box.height <= high or _is_too_large(graph[stroke], box.height)
+    ]
 
 
 def _is_too_large(shape: Primitive, height: float) -> bool:
@@ -112,7 +122,7 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
 
     for number in sorted(range(len(texts)), key=standing, reverse=True):
         text = texts[number]
-        if not graph.near(text.box.bounds) or is_geometry(text, usual, graph):
+        if not (text.strokes or graph.near(text.box.bounds)) or is_geometry(text, usual, graph):
             continue
         looks_like_text = text.likeness >= LIKE_TEXT and bool(text.strokes)
         least = (CHANCE_ROW if len(text.string) > 1 else CHANCE_CHARACTER) * (1 - text.likeness / 2)

@@ -97,6 +97,8 @@ def _word_odds(word: str, has_cyrillic: bool, is_whole: bool) -> float:
 
 def odds(string: str, scripts: Scripts) -> float:
     """Against a string without words."""
+    if " " not in string:
+        return _token_odds(string, scripts.cyrillic)
     return math.prod([_token_odds(token, scripts.cyrillic) for token in string.split()])
 
 

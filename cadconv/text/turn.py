@@ -10,6 +10,8 @@ import numpy as np
 from cadconv.core.plane import Box
 from cadconv.core.scan import Scan
 from cadconv.networks.recognisers import lettering_frames
+from cadconv.networks.runtime import own
+from cadconv.raster.bands import on_all_cores
 
 WORDS = 5.0
 """A row of so many heights is more likely a note than a dimension."""
@@ -33,7 +35,9 @@ def quarter_turns(scan: Scan) -> int:
         for row in scan.marks.rows
         if row.score > 0.8 and abs(math.sin(2 * row.box.angle)) < 0.3 and row.box.width > 1.2 * row.box.height
     ]
-    return turns_for([(row, facing(scan, row)) for row in rows[:: len(rows) // WITNESSES + 1]])
+    rows = rows[:: len(rows) // WITNESSES + 1]
+    own("recogniser")  # or each thread would load it
+    return turns_for(on_all_cores(lambda n: (rows[n], facing(scan, rows[n])), range(len(rows))))
 
 
 def turns_for(witnesses: list[tuple[Box, float]]) -> int:

@@ -220,7 +220,7 @@ def work(*arguments, **more):
     for _ in range(1000):
         time.sleep(0.01)
 
-cli.app.invoke = work
+cli.app.make_context = work
 cli.main()
 """
     ended = subprocess.run([COMMAND[0], "-c", program], env=ENVIRONMENT, capture_output=True, text=True)
