@@ -21,9 +21,10 @@ BLANK = ""
 """What a recogniser says between characters."""
 USUAL_HEIGHT = 48
 """Rows of the input, for a PP-OCR model that does not fix them."""
-MARGINS = 0.1, 0.37
-"""In heights, at the ends of its picture and above and below. It reads worse with blank paper at the ends."""
-LETTER_WIDTH, NARROWEST, WIDEST = 0.3, 0.36, 0.85
+AROUND_LETTERS, AROUND_ANY = (0.1, 0.37), (0.25, 0.27)
+"""The margins of its picture at the ends, and above and below, in heights. It reads letters worse with room
+at the ends, and an ideograph's outer strokes need that room."""
+LETTER_WIDTH, NARROWEST, WIDEST = 0.32, 0.45, 0.85
 """In heights of its picture: the room for a letter. To that end the picture is squeezed to between these
 shares of its width. Time follows the width, and it reads narrow letters as well as broad ones."""
 LEAST_PEAK = 3e-4
@@ -97,11 +98,12 @@ class GeneralRecogniser:
         self._labels, self._label_of = np.unique(labels, return_inverse=True)
         self._rows: int = picture.shape[2] if isinstance(picture.shape[2], int) else USUAL_HEIGHT
 
-    def frames(self, scan: Scan, row: Box, guess: str | None = None) -> Frames:
-        """A `guess` at the row's string shows how many characters need room."""
-        frame = row.grown(*np.multiply(MARGINS, row.height))
+    def frames(self, scan: Scan, row: Box, guess: str = "") -> Frames:
+        """Our own recogniser's `guess` shows how many letters need room. It cannot count ideographs."""
+        letters = len(guess) * (IDEOGRAPH not in guess)
+        frame = row.grown(*np.multiply(AROUND_LETTERS if letters else AROUND_ANY, row.height))
         length = frame.width / frame.height
-        needed = length if guess is None else LETTER_WIDTH * (len(guess) + guess.count(IDEOGRAPH) + 1)
+        needed = LETTER_WIDTH * (letters + 1) if letters else length
         columns = math.ceil(min(max(needed, NARROWEST * length), WIDEST * length) * self._rows / 8) * 8
         picture = crop(scan.lettering, scan.sheet_to_image, frame, max(columns, 16), self._rows)
         brightness = 1 - picture.astype(np.float32) / 127.5
