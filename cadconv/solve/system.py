@@ -223,11 +223,17 @@ class Solver:
             worst = [v for v in _largest(reach, groups) if reach[v] > self._farthest]
             pull = np.zeros(len(move))
             pull[worst] = np.sign(move[worst])
-            shares = -(self._slopes @ move_for(pull)) * weights * self._misses * on_trial
+            shares = -(self._slopes @ move_for(pull)) * self._blame(weights, move_for) * weights * on_trial
             left_out += [row for row in _largest(shares, of_rows) if shares[row] > 0]
             on_trial[left_out] = False
             is_unsettled = np.isin(of_rows, of_rows[left_out])
         return np.asarray(firm | (on_trial & ~is_unsettled))
+
+    def _blame(self, weights: Array, move_for: Callable[[Array], Array]) -> Array:
+        """A size moves ink by what it misses. Another relation may hold already, and pass on the pull of the
+        rest: that shows in what one step leaves of it."""
+        strains = self._misses - self._slopes @ move_for(self._slopes.T @ (weights * self._misses))
+        return np.where(self._ranks == SIZE, self._misses, strains)
 
     def _in_conflict(self, misses: Array, of_rows: Array) -> list[int]:
         """Of sizes that contradict each other, the one that agrees least with the ink; of other relations,
