@@ -21,9 +21,9 @@ BLANK = ""
 """What a recogniser says between characters."""
 USUAL_HEIGHT = 48
 """Rows of the input, for a PP-OCR model that does not fix them."""
-AROUND_LETTERS, AROUND_ANY = (0.1, 0.37), (0.25, 0.27)
-"""The margins of its picture at the ends, and above and below, in heights. It reads letters worse with room
-at the ends, and an ideograph's outer strokes need that room."""
+AROUND_LETTERS, AROUND_ANY = (0.2, 0.37), (0.25, 0.27)
+"""The margins of its picture at the ends, and above and below, in heights. It reads better with less at the
+ends, but would then not see a 1 that the row has missed."""
 LETTER_WIDTH, NARROWEST, WIDEST = 0.32, 0.45, 0.85
 """In heights of its picture: the room for a letter. To that end the picture is squeezed to between these
 shares of its width. Time follows the width, and it reads narrow letters as well as broad ones."""
