@@ -126,10 +126,11 @@ def darkness_of(grey: Array, coarse: Array, strokes: Strokes) -> tuple[Array, tu
         contrast = paper.contrast(grey, paper.fine_level(grey, coarse, pen.width, pen.contrast))
     crumbly = _crumbliness(contrast) if strokes.is_bilevel else 0.0
     smoothing, sharpening = _filters(strokes, crumbly)
-    if ratio == 1 and smoothing:
-        cv2.GaussianBlur(contrast, (0, 0), smoothing, dst=contrast)
-    elif ratio > 1 and smoothing > ratio / 2:
-        cv2.GaussianBlur(contrast, (0, 0), math.sqrt((smoothing / ratio) ** 2 - 1 / 12), dst=contrast)
+    if ratio > 1:
+        smoothing = math.sqrt((smoothing / ratio) ** 2 - 1 / 12) if smoothing > ratio / 2 else 0.0
+    if smoothing:
+        reach = math.ceil(3 * smoothing) + 1
+        contrast = in_bands(contrast, lambda band: cv2.GaussianBlur(band, (0, 0), smoothing), reach)
     if sharpening:  # blur hurts the finest strokes most, however few they are
         pen = replace(pen, width=pen.finest)
     zoom = _enlargement(grey, pen.width * (1 - 1.5 * RECOVERED * sharpening))

@@ -9,6 +9,7 @@ import numpy as np
 
 from cadconv.core.plane import Array
 from cadconv.core.scan import EDGE
+from cadconv.raster.bands import on_all_cores
 from cadconv.raster.components import Components
 
 LARGEST_SPECK = 2.0
@@ -27,7 +28,7 @@ GAP = 0.7
 DASH = 3
 """The length of a dash, at least, in pens."""
 DIRECTIONS = 48
-BATCH = 4000
+BATCH = 1000
 """The specks that are looked at in one go."""
 
 
@@ -47,9 +48,12 @@ def remove_dust(darkness: Array, components: Components, pen: float, char_height
     _clear(darkness, components.boxes[is_grit])
     specks = Components(components.boxes[is_speck & ~is_grit])
     lone = specks.boxes[~_beside(specks.centres, characters, char_height, darkness.shape)]
-    batches = [lone[first : first + BATCH] for first in range(0, len(lone), BATCH)]
-    if batches:
-        in_a_row = np.concatenate([_in_a_row(darkness, Components(b), pen, char_height) for b in batches])
+
+    def of_batch(first: int) -> Array:
+        return _in_a_row(darkness, Components(lone[first : first + BATCH]), pen, char_height)
+
+    if len(lone):
+        in_a_row = np.concatenate(on_all_cores(of_batch, range(0, len(lone), BATCH)))
         ends_a_row = _beside(
             Components(lone).centres, Components(lone[in_a_row]), char_height, darkness.shape
         )

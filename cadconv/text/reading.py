@@ -94,25 +94,28 @@ class Reader:
 
     def read(self, scan: Scan, texts: Sequence[Textbox], scripts: Scripts | None = None) -> list[Reading]:
         """Without `scripts` the texts are taken to be the whole sheet's, and show its scripts."""
-        looks = self._each(lambda n: self._upright(scan, texts[n]), len(texts))
+        longest_first = sorted(
+            range(len(texts)), key=lambda n: texts[n].box.height / (texts[n].box.width or 1)
+        )
+        looks = self._each(lambda n: self._upright(scan, texts[n]), longest_first)
         if self._given:
             return [_reading(look.box, mean([likeliest(look.frames)]), Scripts()) for look in looks]
         if not scripts:
             looks = self._with_suspects_read(scan, looks)
         known = scripts or _scripts(looks)
         if known.ideographs:
-            looks = self._each(lambda n: self._upright_ideographs(scan, looks[n], texts[n]), len(texts))
-        rows = self._each(lambda n: self._chances(scan, looks[n], texts[n].likeness, known), len(texts))
+            looks = self._each(lambda n: self._upright_ideographs(scan, looks[n], texts[n]), longest_first)
+        rows = self._each(lambda n: self._chances(scan, looks[n], texts[n].likeness, known), longest_first)
         return [
             _reading(look.box, chances, known) for look, chances in zip(looks, with_habits(rows), strict=True)
         ]
 
-    def _each(self, work: Callable[[int], Result], count: int) -> list[Result]:
-        """Each thread takes the next row when it is free, without a future for every row."""
-        numbers = iter(range(count))
+    def _each(self, work: Callable[[int], Result], order: Sequence[int]) -> list[Result]:
+        """Each thread takes the next number when it is free, without a future for every row."""
+        numbers = iter(order)
         with ThreadPoolExecutor(self.threads) as pool:
             shares = ChainMap(*pool.map(lambda _: {n: work(n) for n in numbers}, range(self.threads)))
-        return [shares[n] for n in range(count)]
+        return [shares[n] for n in sorted(order)]
 
     def _upright(self, scan: Scan, text: Textbox) -> Look:
         """A text whose `facing` is 1 is not turned over."""
@@ -142,8 +145,8 @@ class Reader:
         """Our own recogniser only suspects ideographs. The stock one must read them."""
         suspects = [n for n, look in enumerate(looks) if IDEOGRAPH in look.string]
         suspects = sorted(suspects, key=lambda n: -looks[n].chance * looks[n].string.count(IDEOGRAPH))[:4]
-        opinions = self._each(lambda k: self._opinion(scan, looks[suspects[k]]), len(suspects))
-        read = dict(zip(suspects, opinions, strict=True))
+        opinions = self._each(lambda n: self._opinion(scan, looks[n]), suspects)
+        read = dict(zip(sorted(suspects), opinions, strict=True))
         return [replace(look, general=read[n]) if n in read else look for n, look in enumerate(looks)]
 
     def _opinion(self, scan: Scan, look: Look) -> Look:
