@@ -20,7 +20,7 @@ def double(x):
     return 2 * x
 
 with compiling.announced(print):
-    print(double(2), double(0.5))
+    print(double(2), double(0.5), "numba.np.arraymath" in sys.modules)
 """
 
 
@@ -31,7 +31,7 @@ def test_a_read_only_install_without_a_home_compiles_once_and_says_so(tmp_path):
     command = [sys.executable, tmp_path / "loop.py"]
     runs = [subprocess.check_output(command, env=ENVIRONMENT | places, text=True) for _ in range(2)]
     counted = "compiled 1 of the pixel loops\ncompiled 2 of the pixel loops"
-    assert runs == [f"{compiling.COMPILING}\n{counted}\n4 1.0\n", "4 1.0\n"]
+    assert runs == [f"{compiling.COMPILING}\n{counted}\n4 1.0 True\n", "4 1.0 False\n"]
 
 
 def test_a_cache_that_others_can_write_is_not_used(tmp_path, monkeypatch):

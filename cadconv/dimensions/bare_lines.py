@@ -14,7 +14,7 @@ from cadconv.core.plane import Array, Box, Point, point
 from cadconv.core.primitives import Arc, Bar
 from cadconv.dimensions.candidates import OFF_RADIUS, callouts, end_features
 from cadconv.dimensions.leaders import ASKEW, LONGEST_GUIDE, LeaderSet, guide_along
-from cadconv.dimensions.terminators import Terminator, implied, inked_head
+from cadconv.dimensions.terminators import Terminator, head_on_arc, implied
 from cadconv.graph import Owner
 from cadconv.graph.sheet import Crossing, Sheet
 
@@ -81,7 +81,7 @@ def bare_callouts(box: Box, ends: Sequence[Terminator], sheet: Sheet) -> Iterato
 
     A head that the ink does not show is supposed only on an arc that was fitted.
     """
-    heads, unseen = [], []
+    heads, unseen = list[Terminator](), list[Terminator]()
     for axis in _lines_by(box, sheet):
         for way in Axis(axis.origin, axis.angle), Axis(axis.origin, axis.angle + math.pi):
             half = float(np.abs(way.of(box.corners)[0]).max())
@@ -89,10 +89,8 @@ def bare_callouts(box: Box, ends: Sequence[Terminator], sheet: Sheet) -> Iterato
             guide = guide_along(Axis(way.at(max(reach - sheet.height, half)), way.angle), sheet)
             legs = pairwise((way.at(half), *guide[1:]))
             for tip, angle in [tip for leg in legs for tip in _rounds_met(*leg, sheet)][: 2 * MOST_STATIONS]:
-                if head := inked_head(tip, angle, ends, sheet):
-                    heads.append(head)
-                else:
-                    unseen.append(implied(tip, angle, ends, sheet))
+                head = head_on_arc(tip, angle, ends, sheet)
+                (heads if head.score else unseen).append(head)
             if math.dist(guide[-1], box.centre) > half + sheet.height:
                 heads.append(implied(guide[-1], bearing(*guide[-2:]), ends, sheet))
     yield from callouts(heads, sheet)

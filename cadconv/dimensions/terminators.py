@@ -127,11 +127,11 @@ def implied(tip: Point, angle: float, others: Sequence[Terminator], sheet: Sheet
     return _on_reference(replace(end, shape=shape, is_marked=False), sheet)
 
 
-def inked_head(tip: Point, angle: float, others: Sequence[Terminator], sheet: Sheet) -> Terminator | None:
-    """Where a leader runs through an arc: an unmarked head, if ink of its shape lies on just one side."""
+def head_on_arc(tip: Point, angle: float, others: Sequence[Terminator], sheet: Sheet) -> Terminator:
+    """Where a leader runs through an arc. It has a score only if ink of its shape lies on just one side."""
     both = [implied(tip, way, others, sheet) for way in (angle, angle + math.pi)]
     inked = [end for end in both if is_inked(end.shape, sheet)]
-    return replace(inked[0], score=FAINT) if len(inked) == 1 else None
+    return replace(inked[0], score=FAINT) if len(inked) == 1 else both[0]
 
 
 def is_inked(shape: Arrowhead, sheet: Sheet) -> bool:

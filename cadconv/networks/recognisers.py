@@ -21,12 +21,14 @@ BLANK = ""
 """What a recogniser says between characters."""
 USUAL_HEIGHT = 48
 """Rows of the input, for a PP-OCR model that does not fix them."""
-AROUND_LETTERS, AROUND_ANY = (0.2, 0.37), (0.25, 0.27)
-"""The margins of its picture at the ends, and above and below, in heights. It reads better with less at the
-ends, but would then not see a 1 that the row has missed."""
-LETTER_WIDTH, NARROWEST, WIDEST = 0.32, 0.45, 0.85
-"""In heights of its picture: the room for a letter. To that end the picture is squeezed to between these
-shares of its width. Time follows the width, and it reads narrow letters as well as broad ones."""
+MARGINS, AROUND_LETTERS = (0.25, 0.27), (0.2, 0.37)
+"""Of its picture, at the ends and above and below, in the row's heights: as a rule, and for a row whose
+letters have been counted. With less at the ends it would not see a 1 that the row has missed."""
+FEWEST_LETTERS, LETTER_WIDTH = 4, 0.32
+"""From the first number on, each letter gets the second share of the picture's height for its width. Time
+follows the width, and it reads narrow letters as well as broad ones."""
+NARROWEST, FOR_IDEOGRAPHS, WIDEST = 0.45, 0.72, 0.85
+"""The shares of its true width that the picture is squeezed to."""
 LEAST_PEAK = 3e-4
 """A character that is nowhere in a row this likely is dropped; a general alphabet has thousands."""
 SPELLINGS = {
@@ -82,6 +84,17 @@ def stock_model() -> Path:
     return models[-1]
 
 
+def _view(row: Box, guess: str) -> tuple[Box, float]:
+    """What the general recogniser is shown of a row, and that picture's width over its height. A guess may
+    have one sign for many ideographs, so it tells nothing of their number."""
+    is_counted = len(guess) >= FEWEST_LETTERS and IDEOGRAPH not in guess
+    frame = row.grown(*np.multiply(AROUND_LETTERS if is_counted else MARGINS, row.height))
+    length = frame.width / frame.height
+    if is_counted:
+        return frame, min(max(LETTER_WIDTH * (len(guess) + 1), NARROWEST * length), WIDEST * length)
+    return frame, length * (FOR_IDEOGRAPHS if IDEOGRAPH in guess else WIDEST)
+
+
 class GeneralRecogniser:
     """A PP-OCR model. The stock one knows Chinese, Japanese and print, and no fractions or Cyrillic."""
 
@@ -90,25 +103,22 @@ class GeneralRecogniser:
         self._session = load(path, advice)
         picture, result = self._session.get_inputs()[0], self._session.get_outputs()[0]
         alphabet = self._session.get_modelmeta().custom_metadata_map.get("character", "").rstrip("\n")
-        labels = [BLANK, *map(plain, alphabet.split("\n")), " "]
+        labels = [BLANK, *alphabet.split("\n"), " "]
         fits = len(picture.shape) == 4 and len(result.shape) == 3
         if not (alphabet and fits) or (isinstance(result.shape[2], int) and result.shape[2] > len(labels)):
             raise OptionError(f"{path}: not a text recogniser; {advice}")
-        self._input = picture.name
-        self._labels, self._label_of = np.unique(labels, return_inverse=True)
+        self._input, self._labels = picture.name, labels
         self._rows: int = picture.shape[2] if isinstance(picture.shape[2], int) else USUAL_HEIGHT
 
     def frames(self, scan: Scan, row: Box, guess: str = "") -> Frames:
-        """Our own recogniser's `guess` shows how many letters need room. It cannot count ideographs."""
-        letters = len(guess) * (IDEOGRAPH not in guess)
-        frame = row.grown(*np.multiply(AROUND_LETTERS if letters else AROUND_ANY, row.height))
-        length = frame.width / frame.height
-        needed = LETTER_WIDTH * (letters + 1) if letters else length
-        columns = math.ceil(min(max(needed, NARROWEST * length), WIDEST * length) * self._rows / 8) * 8
+        """`guess` is our own recogniser's reading."""
+        frame, length = _view(row, guess)
+        columns = math.ceil(length * self._rows / 8) * 8
         picture = crop(scan.lettering, scan.sheet_to_image, frame, max(columns, 16), self._rows)
         brightness = 1 - picture.astype(np.float32) / 127.5
         output = self._session.run(None, {self._input: np.stack([brightness] * 3)[None]})[0][0]
         kept = np.union1d(np.flatnonzero(output.max(axis=0) > LEAST_PEAK), [0])
-        kept = kept[np.argsort(self._label_of[kept], kind="stable")]
-        labels, starts = np.unique(self._label_of[kept], return_index=True)
-        return Frames(tuple(self._labels[labels].tolist()), np.add.reduceat(output[:, kept], starts, axis=1))
+        spellings = np.array([plain(self._labels[n]) for n in kept.tolist()])
+        order = np.argsort(spellings, kind="stable")
+        labels, starts = np.unique(spellings[order], return_index=True)
+        return Frames(tuple(labels.tolist()), np.add.reduceat(output[:, kept[order]], starts, axis=1))

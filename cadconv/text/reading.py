@@ -94,9 +94,7 @@ class Reader:
 
     def read(self, scan: Scan, texts: Sequence[Textbox], scripts: Scripts | None = None) -> list[Reading]:
         """Without `scripts` the texts are taken to be the whole sheet's, and show its scripts."""
-        longest_first = sorted(
-            range(len(texts)), key=lambda n: texts[n].box.height / (texts[n].box.width or 1)
-        )
+        longest_first = sorted(range(len(texts)), key=lambda n: -texts[n].box.width)
         looks = self._each(lambda n: self._upright(scan, texts[n]), longest_first)
         if self._given:
             return [_reading(look.box, mean([likeliest(look.frames)]), Scripts()) for look in looks]
@@ -111,7 +109,7 @@ class Reader:
         ]
 
     def _each(self, work: Callable[[int], Result], order: Sequence[int]) -> list[Result]:
-        """Each thread takes the next number when it is free, without a future for every row."""
+        """By rising number. Each thread takes the next when it is free, without a future for every row."""
         numbers = iter(order)
         with ThreadPoolExecutor(self.threads) as pool:
             shares = ChainMap(*pool.map(lambda _: {n: work(n) for n in numbers}, range(self.threads)))

@@ -50,6 +50,20 @@ def test_rows_are_found_though_the_height_of_letters_was_measured_far_too_large(
     assert height == pytest.approx(page.scan.char_height, rel=0.2)
 
 
+def test_a_first_try_from_too_far_off_serves_to_find_the_title(monkeypatch):
+    sheet = Sheet(140, 80, "ISO")
+    for n, words in enumerate(
+        ["BREAK ALL EDGES", "PAINT AFTER WELDING", "STAMP THE NUMBER HERE", "SEE NOTE 4"]
+    ):
+        sheet.text(words, (10, 70 - 7 * n), 3)
+    sheet.text("RAIL", (10, 15), 8)
+    scan, looks, look = traced(sheet).scan, [], segmenter._segmented
+    monkeypatch.setattr(segmenter, "_segmented", lambda *given: looks.append(1) or look(*given))
+    rows = segment(replace(scan, char_height=2.6 * 3 * scan.pixels_per_mm)).rows
+    heights = sorted(row.box.height / scan.pixels_per_mm for row in rows if row.score > 0.7)
+    assert len(looks) == 2 and heights == pytest.approx([3, 3, 3, 3, 8], rel=0.15)
+
+
 def test_arrowheads_are_marked_at_their_tips(page):
     heads = sorted((end for end in page.scan.marks.terminators if end.score > 0.6), key=lambda end: end.tip)
     tips = transform(np.linalg.inv(page.paper_to_sheet), [head.tip for head in heads])

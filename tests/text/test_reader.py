@@ -3,8 +3,10 @@ from drafting import Sheet
 from lettered import traced
 
 from cadconv.errors import OptionError
-from cadconv.networks.recognisers import stock_model
+from cadconv.networks.alphabet import IDEOGRAPH
+from cadconv.networks.recognisers import GeneralRecogniser, stock_model
 from cadconv.text import Reader, find_texts
+from cadconv.text.decode import likeliest
 
 
 def test_a_missing_model_is_named(tmp_path):
@@ -34,3 +36,24 @@ def test_a_given_model_reads_alone(monkeypatch):
         "BRASS SLEEVE",
         "48.6",
     ]
+
+
+def opinion(string, guess):
+    """Its reading, and its number of slices."""
+    sheet = Sheet(120, 40)
+    sheet.rectangle((2, 2), (118, 38))
+    sheet.text(string, (10, 18), 3.5)
+    page = traced(sheet)
+    (text,) = find_texts(page.graph, page.scan, None)
+    frames = GeneralRecogniser(stock_model()).frames(page.scan, text.box, guess)
+    return next(iter(likeliest(frames))), len(frames.probabilities)
+
+
+def test_a_row_whose_letters_are_counted_is_read_from_a_narrower_picture():
+    note = "BREAK ALL SHARP EDGES"
+    (plain, slices), (squeezed, fewer) = opinion(note, ""), opinion(note, note)
+    assert plain == squeezed == note and fewer < 0.85 * slices
+
+
+def test_one_sign_for_a_row_of_ideographs_leaves_room_for_all():
+    assert opinion("BRASS SLEEVE", IDEOGRAPH * 4) == opinion("BRASS SLEEVE", IDEOGRAPH * 12)
