@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 from cadconv.core.axis import Axis, bearing, slant
@@ -56,11 +57,10 @@ def placements(box: Box, leaders: LeaderSet) -> Iterator[Placement]:
 
 def on_guide(box: Box, guide: Guide, height: float) -> Iterator[Placement]:
     """Along a guide or off its end. Text on a shoulder counts as level text of the slanted line before it."""
-    angle, total = bearing(*guide[:2]), sum(map(math.dist, guide, guide[1:]))
-    passed = 0.0
-    for leg, (start, end) in enumerate(pairwise(guide), 2):
-        length = math.dist(start, end)
-        across = _across(box, Axis.through(start, end), height) if length > 0.2 * height else None
+    legs, total = _legs(guide)
+    angle, passed = legs[0][0].angle, 0.0
+    for leg, (axis, length) in enumerate(legs, 2):
+        across = _across(box, axis, height) if length > 0.2 * height else None
         if across:
             features, mode, (low, high) = across
             beyond = (low - length) / height
@@ -76,6 +76,13 @@ def on_guide(box: Box, guide: Guide, height: float) -> Iterator[Placement]:
                     features, mode, slant(box.angle, angle) < PARALLEL, angle, (low, high), guide[:leg]
                 )
         passed += length
+
+
+@lru_cache(maxsize=16)
+def _legs(guide: Guide) -> tuple[list[tuple[Axis, float]], float]:
+    """Each with its length, and their sum. One guide is tried with many texts in turn."""
+    legs = [(Axis.through(*leg), math.dist(*leg)) for leg in pairwise(guide)]
+    return legs, sum(length for _, length in legs)
 
 
 def _between_tips(box: Box, leaders: LeaderSet) -> Placement | None:
@@ -103,13 +110,13 @@ def _across(
     box: Box, axis: Axis, height: float, parallel: float = PARALLEL
 ) -> tuple[Features, str, tuple[float, float]] | None:
     """The text's place across a line, its mode, and its stretch along the line."""
-    is_aligned = slant(box.angle, axis.angle) < parallel
     along, aside = axis.local(box.centre)
     c, s = abs(math.cos(box.angle - axis.angle)), abs(math.sin(box.angle - axis.angle))
     half_along, half_aside = (c * box.width + s * box.height) / 2, (s * box.width + c * box.height) / 2
     stretch, clearance = (along - half_along, along + half_along), (abs(aside) - half_aside) / height
     if clearance > FARTHEST_ASIDE:
         return None
+    is_aligned = slant(box.angle, axis.angle) < parallel
     features = {"turned": float(not is_aligned and slant(box.angle, 0.0) > PARALLEL)}
     if clearance < -0.25:
         return features | {"astride": abs(aside) / half_aside}, "gap", stretch

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import product
 
 from cadconv.core.text import Textbox
@@ -25,6 +26,7 @@ MOST_WORDS = 40
 """Characters after the value; more make it a note."""
 _DUST = re.compile(r"^[.,] ?(?=[ØR(]|\d+[.,]\d)|(?<=\d) ?[.,:;]$")
 """A point where no value has one."""
+_LIKE_DIGITS = re.compile(r"(?<![^\W\d_RØ])[OoIl]+(?![^\W\d_])")
 _DIGITS = str.maketrans("OoIl", "0011")
 """What a pen draws alike is one reading to the recogniser, and digits in a value."""
 
@@ -65,8 +67,9 @@ def readings_of(textbox: LogicalTextbox, points: Collection[tuple[str, int]] = (
     found = []
     for choice in product(*choices):
         strings, odds, chances = zip(*choice, strict=True)
-        text = textbox.spelt(strings)
-        if math.prod(odds) >= LEAST_ODDS and (value := parse(text)) and _is_one_dimension(value, textbox):
+        if math.prod(odds) < LEAST_ODDS:
+            continue
+        if (value := parse(text := textbox.spelt(strings))) and _is_one_dimension(value, textbox):
             found.append(Reading(strings, text, value, math.prod(odds), math.prod(chances)))
     strings = tuple(row.string for row in textbox.rows)
     own = Reading(
@@ -124,10 +127,11 @@ def _spellings(row: Textbox) -> list[tuple[str, float, float]]:
     if bare != row.string and (parse(bare) or bare.isalpha()):
         rivals.insert(0, (bare, STRAY_MARK, STRAY_MARK * row.confidence))
     return [
-        (_in_digits(tidy(string)), odds, chance)
+        (_in_digits(string), odds, chance)
         for string, odds, chance in [(row.string, 1.0, row.confidence), *rivals]
     ]
 
 
+@lru_cache(maxsize=4096)
 def _in_digits(string: str) -> str:
-    return re.sub(r"(?<![^\W\d_RØ])[OoIl]+(?![^\W\d_])", lambda found: found[0].translate(_DIGITS), string)
+    return _LIKE_DIGITS.sub(lambda found: found[0].translate(_DIGITS), tidy(string))

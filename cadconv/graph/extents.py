@@ -31,6 +31,8 @@ def outline(primitive: Primitive) -> list[tuple[float, float]]:
 
 def extents(strokes: Sequence[int], graph: PrimitiveGraph, angle: float) -> Array:
     """(n, 4): left, bottom, right and top of each stroke's ink in axes turned by `angle`."""
+    if angle == 0:
+        return graph.bounds[list(strokes)]
     axes = Box((0, 0), angle, 0, 0).axes
     if abs(math.sin(2 * angle)) < 1e-9:
         return np.sort(graph.bounds[list(strokes)].reshape(-1, 2, 2) @ axes.T, axis=1).reshape(-1, 4)
@@ -73,10 +75,12 @@ def strokes_within(box: Box, graph: PrimitiveGraph, owners: Sequence[Owner | Non
     """The strokes that lie wholly in a box."""
     bounds = box.bounds
     near = [i for i in graph.near(bounds) if graph.owner(i) in owners]
-    if not near:
-        return near
-    spare = (graph.bounds[near] - bounds) * (1, 1, -1, -1)
-    near = np.array(near, int)[(spare >= 0).all(axis=1)].tolist()
+    left, bottom, right, top = bounds
+    near = [
+        stroke
+        for stroke, (x0, y0, x1, y1) in zip(near, graph.bounds[near].tolist(), strict=True)
+        if left <= x0 and bottom <= y0 and x1 <= right and y1 <= top
+    ]
     if not near or abs(math.sin(2 * box.angle)) < 1e-3:
         return near
     local = extents_in(box, near, graph)

@@ -59,15 +59,14 @@ def _runs(wires: Sequence[Plain], numbers: Sequence[int], scan: Scan) -> Iterato
         for other in (numbers[n] for n in others if numbers[n] > a // 2 and not is_closed(wires[numbers[n]])):
             b = 2 * other + nearer_end(wires[other], at)
             gap = math.dist(at, tip(wires[other], b % 2))
+            if gap >= 4 * one.width or abs(aside(wires[other], at)) >= one.width:
+                continue
             is_stub = min(one.length, wires[other].length) < STUB * one.width
             turn = abs(
                 math.remainder(outwards(one, a % 2) - outwards(wires[other], b % 2) - math.pi, math.tau)
             )
-            if (
-                gap < 4 * one.width
-                and abs(aside(wires[other], at)) < one.width
-                and turn < KINK * (1 + is_stub)
-                and not (gap > one.width / 2 and is_a_slit(Bar(at, tip(wires[other], b % 2), 0.0)))
+            if turn < KINK * (1 + is_stub) and not (
+                gap > one.width / 2 and is_a_slit(Bar(at, tip(wires[other], b % 2), 0.0))
             ):
                 joints.append((gap / one.width + turn, a, b))
     onward = {}

@@ -105,11 +105,11 @@ class WireIndex:
 
     def __init__(self, wires: Sequence[Plain]) -> None:
         self.widths = np.array([w.width for w in wires])
-        self.tips = np.array([(w.start, w.end) for w in wires]).reshape(-1, 2, 2)
-        self._arcs = np.array(
-            [(*w.centre, w.radius, w.start_angle, w.sweep) if isinstance(w, Arc) else (0,) * 5 for w in wires]
-        ).reshape(-1, 5)
-        bounds = np.array([w.bounds for w in wires]).reshape(-1, 4)
+        self.tips = np.array([at for w in wires for at in (*w.start, *w.end)]).reshape(-1, 2, 2)
+        self._arcs, bounds = np.zeros((len(wires), 5)), np.sort(self.tips, axis=1).reshape(-1, 4)
+        if arcs := {n: w for n, w in enumerate(wires) if isinstance(w, Arc)}:
+            self._arcs[[*arcs]] = [(*w.centre, w.radius, w.start_angle, w.sweep) for w in arcs.values()]
+            bounds[[*arcs]] = [w.bounds for w in arcs.values()]
         self._tree = shapely.STRtree(shapely.box(*(bounds + self.widths[:, None] / 2 * (-1, -1, 1, 1)).T))
 
     def near(self, points: Array, reach: Array | float) -> tuple[Array, Array, Array]:

@@ -49,11 +49,10 @@ def merged(
         at = tip(one, end % 2)
         heading = heading_at(one, at)
         for other in others:
-            in_line = abs(math.sin(heading - heading_at(wires[other], at))) < 0.5
             if (
-                in_line
+                abs(aside(wires[other], at)) < 1.5 * one.width
+                and abs(math.sin(heading - heading_at(wires[other], at))) < 0.5
                 and styles[other] == styles[end // 2]
-                and abs(aside(wires[other], at)) < 1.5 * one.width
             ):
                 pairs.add((min(end // 2, other), max(end // 2, other)))
     for pair in sorted(pairs, key=lambda p: (-min(wires[p[0]].length, wires[p[1]].length), p)):
