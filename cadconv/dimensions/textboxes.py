@@ -94,16 +94,16 @@ def _grown(start: LogicalTextbox, others: list[Textbox], sheet: Sheet) -> Iterat
     others = [other for other in others if other.box not in start.ink]
     if len(start.rows) >= MOST_ROWS:
         return
-    right, firm = _to_the_right(start, others), [other for other in others if not other.is_tentative]
+    right, others = _to_the_right(start, others), [other for other in others if not other.is_tentative]
     if len(start.parts) == len(right) == 1 and _is_raised_digit(right[0], start.box):
         yield LogicalTextbox(start.rows, right[0])
-    elif right := _to_the_right(start, firm) if len(firm) < len(others) else right:
+    elif right := _to_the_right(start, others):
         yield (longer := replace(start, rows=(*start.rows, *right)))
-        yield from _grown(longer, firm, sheet)
-    if below := _beneath(start, firm):
+        yield from _grown(longer, others, sheet)
+    if below := _beneath(start, others):
         is_ruled_off = start.is_ruled_off or _is_ruled_off(start.box, below.box, sheet)
         yield (longer := replace(start, rows=(*start.rows, below), is_ruled_off=is_ruled_off))
-        yield from _grown(longer, firm, sheet)
+        yield from _grown(longer, others, sheet)
 
 
 def _to_the_right(start: LogicalTextbox, others: list[Textbox]) -> list[Textbox]:

@@ -17,16 +17,15 @@ _SHARES = [(k + 0.5) / SAMPLES for k in range(SAMPLES)]
 
 def evidence_on(primitives: Sequence[Primitive], marks: Segmentation) -> Array:
     """(n, 3): the mean along each primitive."""
-    is_bar = np.array([isinstance(each, Bar) for each in primitives], bool)
-    ends = np.reshape([(*bar.start, *bar.end) for bar in primitives if isinstance(bar, Bar)], (-1, 1, 4))
-    others = (at for each in primitives if not isinstance(each, Bar) for at in _spread(each))
-    points = np.empty((len(primitives), SAMPLES, 2))
-    points[is_bar] = ends[..., :2] + (ends[..., 2:] - ends[..., :2]) * np.reshape(_SHARES, (-1, 1))
-    points[~is_bar] = np.fromiter(chain.from_iterable(others), float).reshape(-1, SAMPLES, 2)
-    return marks.inks_at(points.reshape(-1, 2)).reshape(-1, SAMPLES, 3).mean(axis=1)
+    points = np.fromiter(chain.from_iterable(at for each in primitives for at in _spread(each)), float)
+    points = points.reshape(-1, 2)
+    return marks.inks_at(points).reshape(-1, SAMPLES, 3).mean(axis=1)
 
 
 def _spread(shape: Primitive) -> list[Sequence[float]]:
+    if isinstance(shape, Bar):
+        (x0, y0), (x1, y1) = shape.start, shape.end
+        return [(x0 + (x1 - x0) * share, y0 + (y1 - y0) * share) for share in _SHARES]
     if isinstance(shape, Arc):
         return [shape.at(shape.start_angle + shape.sweep * share) for share in _SHARES]
     points = (

@@ -143,9 +143,10 @@ class Reader:
         """Our own recogniser only suspects ideographs. The stock one must read them."""
         suspects = [n for n, look in enumerate(looks) if IDEOGRAPH in look.string]
         suspects = sorted(suspects, key=lambda n: -looks[n].chance * looks[n].string.count(IDEOGRAPH))[:4]
-        opinions = self._each(lambda n: self._opinion(scan, looks[n]), suspects)
-        read = dict(zip(sorted(suspects), opinions, strict=True))
-        return [replace(look, general=read[n]) if n in read else look for n, look in enumerate(looks)]
+        return self._each(
+            lambda n: replace(looks[n], general=self._opinion(scan, looks[n])) if n in suspects else looks[n],
+            range(len(looks)),
+        )
 
     def _opinion(self, scan: Scan, look: Look) -> Look:
         return look.general or _look(look.box, self._stock.frames(scan, look.box, look.string))

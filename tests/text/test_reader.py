@@ -55,5 +55,6 @@ def test_a_row_whose_letters_are_counted_is_read_from_a_narrower_picture():
     assert plain == squeezed == note and fewer < 0.85 * slices
 
 
-def test_one_sign_for_a_row_of_ideographs_leaves_room_for_all():
-    assert opinion("BRASS SLEEVE", IDEOGRAPH * 4) == opinion("BRASS SLEEVE", IDEOGRAPH * 12)
+def test_a_guess_with_too_few_ideographs_leaves_room_for_the_whole_row():
+    found = opinion("BRASS SLEEVE", IDEOGRAPH * 4)
+    assert found == opinion("BRASS SLEEVE", IDEOGRAPH * 12) and found[0] == "BRASS SLEEVE"
