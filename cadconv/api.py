@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     from cadconv.text import Reader
 
 File = str | PathLike[str]
-NEEDED_LAST = "scipy.optimize", "cadconv.export.dxf"
-"""Slow to import, which they are while the networks run."""
+NEEDED_LAST = "cadconv.export.dxf"
+"""Slow to import, which it is while the networks run."""
 
 
 class Drawing(core.Drawing):
@@ -107,7 +107,7 @@ def convert(
 
     edits = corrections.load_page(given, page) if isinstance(given, Path) else []
     with (
-        meanwhile(lambda: [import_module(name) for name in NEEDED_LAST]),
+        meanwhile(lambda: import_module(NEEDED_LAST)),
         compiling.announced(progress, is_shared=(options.threads or machine.cores()) > 1),
     ):
         reader = _reader(options.ocr_model, options.threads) if options.ocr else None

@@ -7,6 +7,7 @@ import os
 import re
 import sys
 from contextlib import suppress
+from importlib.util import LazyLoader, find_spec, module_from_spec
 from pathlib import Path
 
 ASSUMED_MEMORY = 8 << 30
@@ -51,6 +52,17 @@ def tune_memory() -> None:
     _tell_glibc("mallopt", M_ARENA_MAX, 1)
     _tell_glibc("mallopt", M_MMAP_THRESHOLD, LARGEST_REUSED)
     _tell_glibc("mallopt", M_TRIM_THRESHOLD, MOST_SPARE)
+
+
+def put_off_idle_imports() -> None:
+    """For a process of our own. scipy imports every part of numpy, with these that nothing here uses."""
+    import numpy
+
+    for name in "numpy.f2py", "numpy.testing":
+        if name not in sys.modules and (spec := find_spec(name)) and spec.loader:
+            spec.loader = LazyLoader(spec.loader)
+            sys.modules[name] = vars(numpy)[name.removeprefix("numpy.")] = module_from_spec(spec)
+            spec.loader.exec_module(sys.modules[name])
 
 
 def return_freed_memory() -> None:

@@ -59,6 +59,7 @@ def convert(
     sources = [Path(name) for name in inputs]
     if len(sources) == 2 and sources[1].suffix.lower() == ".dxf":
         raise OptionError(f"{sources[1]}: is taken for a second scan; put -o before the output's name")
+    machine.put_off_idle_imports()
     is_batch = len(sources) > 1 or os.path.isdir(sources[0]) or scheduler is not None
     with showing(quiet=quiet, is_batch=is_batch) as console:
         if is_batch:

@@ -38,3 +38,16 @@ def least_of_each(keys: Array, costs: Array) -> Array:
     """For each distinct key, in rising order, the index of its cheapest row. No key is negative."""
     order = np.lexsort((costs, keys))
     return order[np.diff(keys[order], prepend=-1) != 0]
+
+
+def nearest(rows: Array, others: Array, reach: float, norm: float = 2) -> Array:
+    """For each row the number of the nearest other that is within `reach`, or -1. It is quick where few are
+    alike in their first column."""
+    order, found = np.argsort(others[:, 0], kind="stable"), np.full(len(rows), -1)
+    starts, stops = others[order, 0].searchsorted([rows[:, 0] - reach, rows[:, 0] + reach])
+    mine = np.repeat(np.arange(len(rows)), stops - starts)
+    its = order[starts[mine] + places_within(stops - starts)]
+    distances = np.linalg.norm(rows[mine] - others[its], norm, axis=1)
+    best = least_of_each(mine, distances)
+    found[mine[best]] = np.where(distances[best] < reach, its[best], -1)
+    return found

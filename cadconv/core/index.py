@@ -49,6 +49,16 @@ def close_pairs(bounds: Array, reach: Array | float) -> Array:
     return pairs_within(bounds, bounds + np.reshape(reach, (-1, 1)) * (-1, -1, 1, 1))
 
 
+def close_points(points: Array, reach: float) -> Array:
+    """(n, 2): the pairs of row numbers, the lower first, of points no further apart than `reach`."""
+    pairs = shapely.STRtree(shapely.points(points)).query(
+        shapely.box(*(points - reach).T, *(points + reach).T)
+    )
+    one, other = pairs = pairs[:, pairs[0] < pairs[1]]
+    is_close = np.hypot(*(points[one] - points[other]).T) <= reach
+    return np.asarray(pairs.T[is_close][np.lexsort((other[is_close], one[is_close]))])
+
+
 def clusters(bounds: Array, reach: float) -> list[list[int]]:
     """The sets of row numbers that steps of at most `reach` along x and y connect."""
     return members(components(len(bounds), *close_pairs(bounds, reach).T))

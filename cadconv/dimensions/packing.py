@@ -12,26 +12,46 @@ MOST_NODES = 2000
 
 
 def best_packing(needs: Sequence[set[object]], gains: Sequence[float]) -> list[int]:
-    """The numbers of the options that are taken, in rising order."""
-    users = defaultdict(list)
+    """The numbers of the options that are taken, in rising order. No gain is negative."""
+    users = defaultdict(set)
     for option, things in enumerate(needs):
         for thing in things:
-            users[thing].append(option)
-    contested = sorted({tuple(options) for options in users.values() if len(options) > 1})
-    if not contested:
-        return list(range(len(needs)))
+            users[thing].add(option)
+    rivals = {n: {n}.union(*(users[thing] for thing in things)) for n, things in enumerate(needs)}
+    while _drop_the_beaten(rivals, gains):
+        pass
+    left = {tuple(sorted(rivals.keys() & options)) for options in users.values()}
+    contested = sorted(options for options in left if len(options) > 1)
+    taken = [option for option, others in rivals.items() if len(others) == 1]
+    return sorted(taken + (_searched(contested, gains) if contested else []))
+
+
+def _drop_the_beaten(rivals: dict[int, set[int]], gains: Sequence[float]) -> bool:
+    """An option beats a rival if it gains as much as that and all that could be taken beside that and not
+    beside itself. On most sheets this leaves nothing to search for. Returns whether any was dropped."""
+    count = len(rivals)
+    for option in sorted(rivals, key=lambda option: -gains[option]):
+        for rival in sorted(rivals.get(option, set()) - {option}):
+            if gains[option] >= gains[rival] + sum(gains[other] for other in rivals[option] - rivals[rival]):
+                for other in rivals.pop(rival) - {rival}:
+                    rivals[other].remove(rival)
+    return len(rivals) < count
+
+
+def _searched(contested: Sequence[tuple[int, ...]], gains: Sequence[float]) -> list[int]:
+    """The best choice of at most one option from each of these sets."""
     from scipy.optimize import Bounds, LinearConstraint, milp  # slow to import
     from scipy.sparse import csr_array
 
+    options, places = np.unique(np.concatenate(contested), return_inverse=True)
     # The solver of scipy 1.13 takes no wider indices.
     starts = np.cumsum([0, *map(len, contested)], dtype=np.int32)
-    options = np.concatenate(contested, dtype=np.int32)
-    matrix = csr_array((np.ones(starts[-1]), options, starts), (len(contested), len(needs)))
+    matrix = csr_array((np.ones(starts[-1]), places.astype(np.int32), starts))
     found = milp(
-        -np.array(gains),
+        -np.take(gains, options),
         constraints=LinearConstraint(matrix, ub=1),
-        integrality=np.ones(len(needs)),
+        integrality=np.ones(len(options)),
         bounds=Bounds(0, 1),
         options={"node_limit": MOST_NODES},
     )
-    return np.flatnonzero(found.x > 0.5).tolist()
+    return list(options[found.x > 0.5].tolist())

@@ -26,8 +26,6 @@ def balloons(drawing: Drawing) -> list[tuple[Arc, Textbox]]:
     """Each stands where, hard by its item, there is least ink and no other balloon."""
     if not drawing.is_ballooned:
         return []
-    from scipy.spatial import KDTree  # slow to import, and the command needs this module before the page
-
     scan, found, places = drawing.scan, [], [(1e9, 1e9)]
     radius = RADIUS * scan.char_height
     disc = np.vstack(
@@ -36,7 +34,7 @@ def balloons(drawing: Drawing) -> list[tuple[Arc, Textbox]]:
     for number, item in enumerate(items(drawing), 1):
         corners = item.box.grown(1.15 * radius, 1.15 * radius).corners[[2, 3, 0, 1]]
         options = np.vstack([(corners + np.roll(corners, 1, axis=0)) / 2, corners])
-        is_taken = KDTree(places).query(options)[0] < 2 * radius
+        is_taken = np.linalg.norm(options[:, None] - places, axis=2).min(axis=1) < 2 * radius
         places.append(
             point(options[(scan.sample(options[:, None] + disc).mean(axis=1).round(2) + is_taken).argmin()])
         )

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from cadconv.core.drawing import Layer, Stroke
+from cadconv.core.index import close_points
 from cadconv.core.primitives import JOINED, Fill, Wire
 from cadconv.export.bulges import Vertex, backwards, vertices_of
 
@@ -79,7 +79,7 @@ def _partners(paths: dict[End, list[Vertex]], wires: Wires) -> dict[End, End]:
     places = np.reshape([paths[end][0][:2] for end in ends], (-1, 2))
     reach = WIDEST_GAP * max((wire.width for wire in wires.values()), default=0)
     ranked = []
-    for i, j in KDTree(places).query_pairs(reach, output_type="ndarray").tolist():
+    for i, j in close_points(places, reach).tolist():
         a, b, gap = ends[i], ends[j], math.dist(places[i], places[j])
         one, other = wires[a[0]], wires[b[0]]
         width, shorter = min(one.width, other.width), min(one.length, other.length)

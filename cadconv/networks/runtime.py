@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 from cadconv.errors import OptionError
 
 HERE = Path(__file__).parent
+_OWN: dict[str, Any] = {}
+_LOADING = Lock()
 
 
 def load(path: Path, advice: str, left_out: Sequence[str] = ()) -> Any:
@@ -31,8 +33,10 @@ def load(path: Path, advice: str, left_out: Sequence[str] = ()) -> Any:
         raise OptionError(f"{path}: not an ONNX model; {advice}") from error
 
 
-@cache
 def own(name: str) -> Any:
     """One of the networks that come with cadconv. Reordering the channels for its one layer in floating point
     would cost a third of its time."""
-    return load(HERE / f"{name}.onnx", "reinstall cadconv", ["NchwcTransformer"])
+    with _LOADING:
+        if name not in _OWN:
+            _OWN[name] = load(HERE / f"{name}.onnx", "reinstall cadconv", ["NchwcTransformer"])
+    return _OWN[name]

@@ -138,7 +138,6 @@ def _segmented(image: Array, shape: tuple[int, ...]) -> Segmentation:
     windows = [
         np.s_[y : y + tall, x : x + wide] for y in range(0, rows, tall) for x in range(0, columns, wide)
     ]
-    own("segmenter")  # or each thread would load it
     tiles = [
         tile for tile in on_all_cores(lambda n: _tile(padded, windows[n], inks), range(len(windows))) if tile
     ]

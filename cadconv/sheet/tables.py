@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from cadconv.core.arrays import components
+from cadconv.core.arrays import components, nearest
 from cadconv.core.plane import Array, Box
 from cadconv.core.sheet import Table
 from cadconv.sheet.captions import kind_of_table
@@ -40,8 +39,8 @@ def find_tables(cells: Sequence[Cell], height: float) -> list[Table]:
 
 def _matching(edges: Array, others: Array, height: float) -> Array:
     """For each edge, the number of the other that it is; -1 for none."""
-    found = KDTree(others).query(edges, p=np.inf, distance_upper_bound=SAME_EDGE * height)[1]
-    return np.where((found < len(others)) & (found != np.arange(len(others))), found, -1)
+    found = nearest(edges, others, SAME_EDGE * height, np.inf)
+    return np.where(found != np.arange(len(others)), found, -1)
 
 
 def _places(values: Array, height: float) -> Array:

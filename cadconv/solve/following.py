@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
+import shapely
 
 from cadconv.core.dimension import DimensionSet, Figure, Leader
 from cadconv.core.drawing import Drawing
@@ -30,8 +30,8 @@ def nearest_wire(before: Sequence[Plain], after: Sequence[Plain], step: float) -
         np.vstack([_spread(wire, count) for wire, count in zip(wires, counts, strict=True)])
         for wires in (before, after)
     )
-    tree, shifts = KDTree(old), new - old
-    return lambda points: points + shifts[tree.query(points)[1]]
+    tree, shifts = shapely.STRtree(shapely.points(old)), new - old
+    return lambda points: points + shifts[tree.nearest(shapely.points(points))]
 
 
 def _spread(wire: Plain, count: int) -> Any:

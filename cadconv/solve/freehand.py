@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import Delaunay, QhullError
 
 from cadconv.core.axis import Axis, bearing, slant
 from cadconv.core.dimension import DimensionSet
@@ -90,6 +89,8 @@ def unfixed(sketch: Sketch, wires: Collection[int], play: Array) -> list[Point]:
 def springs(sketch: Sketch) -> sparse.spmatrix | None:
     """Between neighbouring nodes, the stiffer the closer, so that what has no dimension keeps its place
     among what has."""
+    from scipy.spatial import Delaunay, QhullError  # slow to import, and few sheets are redrawn
+
     ends = dict.fromkeys(node for pair in sketch.ends.values() for node in pair)
     nodes = np.reshape([*ends, *(circle.centre for circle in sketch.circles.values())], (-1, 2))
     places = np.array(sketch.system.values)[nodes]

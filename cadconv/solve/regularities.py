@@ -8,8 +8,9 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.spatial import KDTree
 
+from cadconv.core.arrays import nearest
+from cadconv.core.index import close_points
 from cadconv.solve.sketch import EXACTLY, QUARTER, Node, Sketch
 from cadconv.solve.system import FIXED, JOINT, LIKELY, REGULAR, Direction, Term
 
@@ -49,13 +50,11 @@ def _concentric(sketch: Sketch, error: float) -> None:
     numbers = sorted(sketch.circles, key=lambda number: -sketch.wires[number].length)
     centres = [sketch.circles[number].centre for number in numbers]
     places = np.reshape([sketch.place(centre) for centre in centres], (-1, 2))
-    for number, near in enumerate(KDTree(places).query_ball_point(places, error)):
-        if (first := min(near)) < number:
-            is_squared_up = math.dist(places[first], places[number]) < EXACTLY
-            for axis in 0, 1:
-                _same(
-                    sketch, centres[first][axis], centres[number][axis], JOINT if is_squared_up else REGULAR
-                )
+    longest = {number: first for first, number in close_points(places, error)[::-1].tolist()}
+    for number, first in sorted(longest.items()):
+        rank = JOINT if math.dist(places[first], places[number]) < EXACTLY else REGULAR
+        for axis in 0, 1:
+            _same(sketch, centres[first][axis], centres[number][axis], rank)
 
 
 def _parallel(sketch: Sketch) -> None:
@@ -176,11 +175,9 @@ def _symmetric(sketch: Sketch, edges: Sequence[Edge], axes: Collection[int], axi
         if not c.ends
     ]
     table = np.reshape([*lines, *holes], (-1, 5))
-    tree, slack = KDTree(table[:, :4] / (1, 8, 8, 1)), error * math.sqrt(2)
+    places, slack = table[:, :4] / (1, 8, 8, 1), error * math.sqrt(2)
     for middle, low, high, variable, _ in (edge for edge in edges if edge[4] in axes):
-        beside = table[(table[:, 0] > middle + error) & (table[:, 1] < high) & (table[:, 2] > low)]
-        mirrored = (beside[:, :4] * (-1, 1, 1, 1) + (2 * middle, 0, 0, 0)) / (1, 8, 8, 1)
-        for row, twin in zip(beside, tree.query(mirrored, distance_upper_bound=slack)[1], strict=True):
-            if twin < len(table):
-                terms = [Term(1, int(row[4])), Term(1, int(table[twin, 4])), Term(-2, variable)]
-                sketch.system.require(terms, rank=LIKELY)
+        beside = np.flatnonzero((table[:, 0] > middle + error) & (table[:, 1] < high) & (table[:, 2] > low))
+        twins = nearest(places[beside] * (-1, 1, 1, 1) + (2 * middle, 0, 0, 0), places, slack)
+        for one, twin in table[[beside[twins >= 0], twins[twins >= 0]], 4].T.astype(int).tolist():
+            sketch.system.require([Term(1, one), Term(1, twin), Term(-2, variable)], rank=LIKELY)

@@ -6,9 +6,9 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from cadconv.core.axis import slant, turn
+from cadconv.core.index import close_points
 from cadconv.core.plane import Point, point
 from cadconv.core.primitives import JOINED, Bar
 from cadconv.core.scan import Scan
@@ -30,7 +30,7 @@ def without_seams(wires: Sequence[Plain], scan: Scan) -> list[tuple[int, Plain]]
     lost between two. Each with the number of the wire that it is or starts from."""
     loose = _loose_ends(wires)
     tips = np.reshape([tip(wires[end // 2], end % 2) for end in loose], (-1, 2))
-    pairs = KDTree(tips).query_pairs(2 * OVERSHOOT * scan.stroke_width, output_type="ndarray")
+    pairs = close_points(tips, 2 * OVERSHOOT * scan.stroke_width)
     for share in np.linspace(0, 1, 16):  # most pairs are given up at the first paper
         at = tips[pairs[:, 0]] + share * (tips[pairs[:, 1]] - tips[pairs[:, 0]])
         pairs = pairs[scan.sample(at[:, None] + scan.stroke_width / 3 * AROUND).max(axis=1) > 0.5]
@@ -49,7 +49,7 @@ def _loose_ends(wires: Sequence[Plain]) -> list[int]:
     """Those that are at no other end, and on no wire that runs across them."""
     index = WireIndex(wires)
     tips = index.tips.reshape(-1, 2)
-    loose = set(range(len(tips))).difference(KDTree(tips).query_pairs(JOINED, output_type="ndarray").flat)
+    loose = set(range(len(tips))).difference(close_points(tips, JOINED).flat)
     ends, others, _ = index.near(tips, 0.0)
     for end, other in zip(ends.tolist(), others.tolist(), strict=True):
         if end in loose and other != end // 2:

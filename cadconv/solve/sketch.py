@@ -12,9 +12,9 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from cadconv.core.arrays import components
+from cadconv.core.index import close_points
 from cadconv.core.plane import Point
 from cadconv.core.primitives import JOINED, Arc, Bar, Wire
 from cadconv.solve.meeting import WireIndex, is_closed
@@ -118,7 +118,7 @@ class Sketch:
         numbers = [n for n, wire in enumerate(self.wires) if math.dist(wire.start, wire.end) > 1e-6]
         tips = np.reshape([(self.wires[n].start, self.wires[n].end) for n in numbers], (-1, 2))
         lengths = np.repeat([self.wires[n].length for n in numbers], 2)
-        a, b = KDTree(tips).query_pairs(reach, output_type="ndarray").T
+        a, b = close_points(tips, reach).T
         close = np.hypot(*(tips[a] - tips[b]).T) < np.minimum(lengths[a], lengths[b]) / 3
         labels = components(len(tips), a[close], b[close])
         nodes = [self.node(tips[first].tolist()) for first in np.unique(labels, return_index=True)[1]]

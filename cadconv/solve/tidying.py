@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from cadconv.core.arrays import components, members
 from cadconv.core.axis import Axis, slant
 from cadconv.core.dimension import DimensionSet
 from cadconv.core.drawing import Drawing, Layer, Stroke
+from cadconv.core.index import close_points
 from cadconv.core.plane import Array, point
 from cadconv.core.primitives import Arc, Bar, Primitive
 from cadconv.solve.exact import PART
@@ -90,7 +90,7 @@ def _chord(tips: Array, pieces: Sequence[Plain], reach: float) -> Bar | None:
 def _cornered(wires: Sequence[Plain], reach: float) -> list[Plain]:
     """Two bars that end near their crossing, and alone there, end at it."""
     found, tips = list(wires), WireIndex(wires).tips.reshape(-1, 2)
-    pairs = KDTree(tips).query_pairs(2.5 * reach, output_type="ndarray")
+    pairs = close_points(tips, 2.5 * reach)
     for ends in pairs[(np.bincount(pairs.ravel())[pairs] == 1).all(axis=1)].tolist():
         one, other = (found[end // 2] for end in ends)
         if isinstance(one, Bar) and isinstance(other, Bar) and slant(one.angle, other.angle) > QUARTER / 2:

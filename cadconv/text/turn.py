@@ -10,7 +10,6 @@ import numpy as np
 from cadconv.core.plane import Box
 from cadconv.core.scan import Scan
 from cadconv.networks.recognisers import lettering_frames
-from cadconv.networks.runtime import own
 from cadconv.raster.bands import on_all_cores
 
 WORDS = 5.0
@@ -36,7 +35,6 @@ def quarter_turns(scan: Scan) -> int:
         if row.score > 0.8 and abs(math.sin(2 * row.box.angle)) < 0.3 and row.box.width > 1.2 * row.box.height
     ]
     rows = rows[:: len(rows) // WITNESSES + 1]
-    own("recogniser")  # or each thread would load it
     return turns_for(on_all_cores(lambda n: (rows[n], facing(scan, rows[n])), range(len(rows))))
 
 
