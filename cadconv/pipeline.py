@@ -70,13 +70,11 @@ def analyse(
     graph, scan = traced(scan, page.source)
     show("2-vectors", scan, graph, ())
     progress("reading text")
-    with (
-        meanwhile(lambda: reader and reader.load()),
-        graph.reserved(text.sure_lettering(graph, scan), Owner.TEXT),
-    ):
-        found = patterns.find_patterns(graph, scan)
-    show("3-patterns", scan, graph, ())
-    texts = text.find_texts(graph, scan, reader, options.text_finder)
+    with text.looking_ahead(graph, scan, reader) as looks:
+        with graph.reserved(text.sure_lettering(graph, scan), Owner.TEXT):
+            found = patterns.find_patterns(graph, scan)
+        show("3-patterns", scan, graph, ())
+        texts = text.find_texts(graph, scan, reader, options.text_finder, looks)
     tentative = tuple(each for each in texts if each.is_tentative)
     texts = [each for each in texts if not each.is_tentative]
     requirements, texts = sheet.find_requirements(graph, scan, texts, reader)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 
 from cadconv.core.axis import is_readable, readable
@@ -13,7 +14,9 @@ from cadconv.graph.extents import strokes_within
 from cadconv.text.charboxes import has_stems, rows_of_strokes
 from cadconv.text.doubt import LIKE_TEXT, text_doubts
 from cadconv.text.finders import Finder, propose
+from cadconv.text.finders.vector import expected_rows
 from cadconv.text.forms import read_as
+from cadconv.text.looks import Looks
 from cadconv.text.reading import Reader
 from cadconv.text.refine import fine_textbox, refined
 from cadconv.text.scripts import scripts_in
@@ -27,6 +30,7 @@ __all__ = [
     "find_texts",
     "fine_textbox",
     "is_lettered",
+    "looking_ahead",
     "quarter_turns",
     "read_as",
     "read_boxes",
@@ -55,14 +59,21 @@ def sure_lettering(graph: PrimitiveGraph, scan: Scan) -> list[int]:
     ]
 
 
+def looking_ahead(
+    graph: PrimitiveGraph, scan: Scan, reader: Reader | None
+) -> AbstractContextManager[Looks | None]:
+    """Start on the longest rows, on a core that is idle until the block gives the looks to `find_texts`."""
+    return reader.looking_ahead(scan, lambda: expected_rows(graph, scan)) if reader else nullcontext()
+
+
 def find_texts(
-    graph: PrimitiveGraph, scan: Scan, reader: Reader | None, finder: str = "auto"
+    graph: PrimitiveGraph, scan: Scan, reader: Reader | None, finder: str = "auto", looks: Looks | None = None
 ) -> list[Textbox]:
     """Find and read the sheet's text. Strokes go to `Owner.TEXT` where read, else to `Owner.UNREAD`; those of
     a tentative text stay free."""
     texts = with_loose_ink(propose(graph, scan, finder), graph)
     if reader:
-        read = zip(texts, reader.read(scan, texts), strict=True)
+        read = zip(texts, reader.read(scan, texts, looks=looks), strict=True)
         texts = [as_read(text, reading, graph) for text, reading in read if reading.string or text.likeness]
     else:
         upright = [

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections import ChainMap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from pathlib import Path
+from threading import Lock
 from typing import TypeVar
 
 import cv2
@@ -18,10 +20,12 @@ from cadconv.core.plane import Box
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.networks.alphabet import FRACTION, IDEOGRAPH, is_ideograph, with_plain_fractions
-from cadconv.networks.recognisers import Frames, GeneralRecogniser, lettering_frames, stock_model
+from cadconv.networks.recognisers import GeneralRecogniser, lettering_frames, stock_model
+from cadconv.raster.bands import meanwhile
 from cadconv.text.chances import SHARED, Chances, combined, first, in_order, mean, of_views
 from cadconv.text.decode import likeliest
 from cadconv.text.habits import with_habits
+from cadconv.text.looks import Look, Looks, by_length
 from cadconv.text.scripts import Scripts, scripts_in, spelt, within
 from cadconv.text.spelling import is_spelt_right
 
@@ -42,8 +46,6 @@ FAIRLY_SURE, SURE_IDEOGRAPHS = 0.4, 0.75
 """From these probabilities on a row bears witness to its script. A blotted fraction reads as an ideograph."""
 PROSE = 36
 """A row of so many characters that is settled at a glance is not worth the long time of another look."""
-GLANCE = 4
-"""The width of a search that only wants the best string."""
 MOST_RIVALS, LEAST_RIVAL = 8, 0.002
 _NUMBER, _DIGITS = re.compile(r"(?<![^\W\d_Ø])[\dOoIil.,]+(?![^\W\d_])"), str.maketrans("OoIil", "00111")
 
@@ -63,50 +65,63 @@ class Reading:
     """Whether it holds a stacked fraction."""
 
 
-@dataclass(frozen=True)
-class Look:
-    """The first look at a row, the way up that it reads best."""
-
-    box: Box
-    frames: Frames
-    string: str
-    """The likeliest that is not empty."""
-    chance: float
-    """For every four characters."""
-    general: Look | None = None
-    """What the stock recogniser sees, where it has been asked already."""
-
-
 class Reader:
     """With a `model`, that alone reads. Else our own recogniser does, with the stock one to help it."""
 
     def __init__(self, model: Path | None = None, threads: int | None = None) -> None:
-        self._given = GeneralRecogniser(Path(model)) if model else None
+        self._general = GeneralRecogniser(Path(model)) if model else None
+        self._is_given, self._loading = bool(model), Lock()
         self.threads = threads or cv2.getNumThreads()
 
-    def load(self) -> GeneralRecogniser:
-        """The model that is slow to load, which another thread may do while rows are looked for."""
-        return self._given or self._stock
+    @contextmanager
+    def looking_ahead(self, scan: Scan, rows: Callable[[], Sequence[Textbox]]) -> Iterator[Looks]:
+        """While the block keeps one core busy, another looks at `rows` that it is expected to `read`."""
+        looks, expected = self._looks(scan), rows() if self.threads > 1 else ()
+        with meanwhile(lambda: self._look_ahead(looks, expected)):
+            try:
+                yield looks
+            finally:
+                looks.are_needed = True
 
-    @cached_property
-    def _stock(self) -> GeneralRecogniser:
-        return GeneralRecogniser(stock_model())
-
-    def read(self, scan: Scan, texts: Sequence[Textbox], scripts: Scripts | None = None) -> list[Reading]:
+    def read(
+        self, scan: Scan, texts: Sequence[Textbox], scripts: Scripts | None = None, looks: Looks | None = None
+    ) -> list[Reading]:
         """Without `scripts` the texts are taken to be the whole sheet's, and show its scripts."""
-        longest_first = sorted(range(len(texts)), key=lambda n: -texts[n].box.width)
-        looks = self._each(lambda n: self._upright(scan, texts[n]), longest_first)
-        if self._given:
-            return [_reading(look.box, mean([likeliest(look.frames)]), Scripts()) for look in looks]
-        if not scripts:
-            looks = self._with_suspects_read(scan, looks)
-        known = scripts or _scripts(looks)
+        seen = looks or self._looks(scan)
+        seen.are_needed = True
+        order = sorted(range(len(texts)), key=lambda n: -texts[n].box.width)
+        firsts = self._each(lambda n: _upright(seen, texts[n]), order)
+        if self._is_given:
+            return [_reading(look.box, mean([likeliest(look.frames)]), Scripts()) for look in firsts]
+        known = scripts or self._scripts(seen, firsts)
         if known.ideographs:
-            looks = self._each(lambda n: self._upright_ideographs(scan, looks[n], texts[n]), longest_first)
-        rows = self._each(lambda n: self._chances(scan, looks[n], texts[n].likeness, known), longest_first)
+            firsts = self._each(lambda n: _upright_ideographs(seen, firsts[n], texts[n]), order)
+        rows = self._each(lambda n: _chances(seen, firsts[n], texts[n].likeness, known), order)
         return [
-            _reading(look.box, chances, known) for look, chances in zip(looks, with_habits(rows), strict=True)
+            _reading(look.box, chances, known)
+            for look, chances in zip(firsts, with_habits(rows), strict=True)
         ]
+
+    def _loaded(self) -> GeneralRecogniser:
+        with self._loading:
+            self._general = self._general or GeneralRecogniser(stock_model())
+        return self._general
+
+    def _looks(self, scan: Scan) -> Looks:
+        first = self._loaded().frames if self._is_given else lettering_frames
+        return Looks(scan, first, lambda *row: self._loaded().frames(*row))
+
+    def _look_ahead(self, looks: Looks, texts: Sequence[Textbox]) -> None:
+        """Only where a network runs long does this thread leave the interpreter to the other."""
+        self._loaded()
+        for text in sorted(texts, key=lambda text: -text.box.width / text.box.height):
+            if looks.are_needed:
+                return
+            look = _upright(looks, text)
+            chance, is_row = look.chance ** max(len(look.string) / 4, 1), text.likeness >= WORTH_AN_OPINION
+            is_open = not (self._is_given or _is_plain(look.string, chance))
+            if is_open and _wants_an_opinion(look.string, chance, is_row, Scripts()):
+                looks.opinion(look)
 
     def _each(self, work: Callable[[int], Result], order: Sequence[int]) -> list[Result]:
         """By rising number. Each thread takes the next when it is free, without a future for every row."""
@@ -115,74 +130,72 @@ class Reader:
             shares = ChainMap(*pool.map(lambda _: {n: work(n) for n in numbers}, range(self.threads)))
         return [shares[n] for n in sorted(order)]
 
-    def _upright(self, scan: Scan, text: Textbox) -> Look:
-        """A text whose `facing` is 1 is not turned over."""
-        recognise, row = self._given.frames if self._given else lettering_frames, text.box
-        if text.facing == 1:
-            return _look(row, recognise(scan, row))
-        usual, backwards = (row, row.turned_over()) if is_readable(row.angle) else (row.turned_over(), row)
-        look = _look(usual, recognise(scan, usual))
-        seen = ((1 + text.facing) / (1 - text.facing)) ** (0.5 if backwards is row else 0)
-        against = min(BACKWARDS * seen, MOST_BACKWARDS * (2 if len(look.string) > 2 else 1))
-        if look.chance**2 >= against or not text.likeness or _may_be_ideographs(look, text):
-            return look
-        other = _look(backwards, recognise(scan, backwards))
-        return other if against * other.chance**2 > look.chance**2 else look
-
-    def _upright_ideographs(self, scan: Scan, look: Look, text: Textbox) -> Look:
-        """To our own recogniser they look alike either way up."""
-        if text.facing == 1 or not _may_be_ideographs(look, text):
-            return look
-        usual = self._opinion(scan, look)
-        if usual.chance < MOST_BACKWARDS and len(usual.string) > 1:  # else the other way up cannot win
-            over = self._opinion(scan, replace(look, box=look.box.turned_over(), general=None))
-            usual = over if MOST_BACKWARDS * over.chance > usual.chance else usual
-        return replace(look, box=usual.box, general=usual)
-
-    def _with_suspects_read(self, scan: Scan, looks: Sequence[Look]) -> list[Look]:
+    def _scripts(self, looks: Looks, firsts: Sequence[Look]) -> Scripts:
         """Our own recogniser only suspects ideographs. The stock one must read them."""
-        suspects = [n for n, look in enumerate(looks) if IDEOGRAPH in look.string]
-        suspects = sorted(suspects, key=lambda n: -looks[n].chance * looks[n].string.count(IDEOGRAPH))[:4]
-        return self._each(
-            lambda n: replace(looks[n], general=self._opinion(scan, looks[n])) if n in suspects else looks[n],
-            range(len(looks)),
-        )
-
-    def _opinion(self, scan: Scan, look: Look) -> Look:
-        return look.general or _look(look.box, self._stock.frames(scan, look.box, look.string))
-
-    def _chances(self, scan: Scan, look: Look, likeness: float, scripts: Scripts) -> Chances:
-        is_row = likeness >= WORTH_AN_OPINION
-        promise = look.chance ** (1 if is_row or len(look.string) > 1 else 2)  # any scrap reads as one sign
-        if not likeness and promise < HOPELESS and (IDEOGRAPH not in look.string or not scripts.ideographs):
-            return in_order({})
-        row, views = look.box, of_views([look.frames], scripts)
-        best, chance = first(chances := mean(views))
-        is_plain = len(best) >= PROSE or (best.isupper() and is_spelt_right(best))
-        if is_plain and _by_length(best, chance) > SETTLED and IDEOGRAPH not in best:
-            return chances
-        if chance < AT_ONCE and IDEOGRAPH not in best and (is_row or promise > WORTH_A_LOOK):
-            others = [
-                lettering_frames(scan, row.grown(ends * row.height, sides * row.height), stretch)
-                for stretch, sides, ends in OTHER_VIEWS
-            ]
-            best, chance = first(chances := mean(views + of_views(others, scripts)))
-        if _wants_an_opinion(best, chance, is_row, scripts) and (likeness or IDEOGRAPH in look.string):
-            general = within(self._opinion(scan, look).frames, scripts)
-            opinions = mean(of_views([general], scripts))
-            if IDEOGRAPH in best or any(map(is_ideograph, first(opinions)[0])):
-                return opinions
-            if SHARED.fullmatch(best):
-                chances = combined(chances, within(look.frames, scripts), opinions, general)
-        return in_order({string: chance for string, chance in chances.items() if IDEOGRAPH not in string})
+        strings = [
+            look.string for look in firsts if look.chance > FAIRLY_SURE and IDEOGRAPH not in look.string
+        ]
+        suspects = [look for look in firsts if IDEOGRAPH in look.string]
+        suspects = sorted(suspects, key=lambda look: -look.chance * look.string.count(IDEOGRAPH))[:4]
+        for look in self._each(lambda n: looks.opinion(suspects[n]), range(len(suspects))):
+            ideographs = "".join(filter(is_ideograph, look.string))
+            strings += [ideographs] * (look.chance > (SURE_IDEOGRAPHS if len(ideographs) > 1 else SETTLED))
+        return scripts_in(strings)
 
 
-def _scripts(looks: Sequence[Look]) -> Scripts:
-    strings = [look.string for look in looks if look.chance > FAIRLY_SURE and IDEOGRAPH not in look.string]
-    for look in filter(None, (look.general for look in looks)):
-        ideographs = "".join(filter(is_ideograph, look.string))
-        strings += [ideographs] * (look.chance > (SURE_IDEOGRAPHS if len(ideographs) > 1 else SETTLED))
-    return scripts_in(strings)
+def _upright(looks: Looks, text: Textbox) -> Look:
+    """A text whose `facing` is 1 is not turned over."""
+    row = text.box
+    if text.facing == 1:
+        return looks.first(row)
+    usual, backwards = (row, row.turned_over()) if is_readable(row.angle) else (row.turned_over(), row)
+    look = looks.first(usual)
+    seen = ((1 + text.facing) / (1 - text.facing)) ** (0.5 if backwards is row else 0)
+    against = min(BACKWARDS * seen, MOST_BACKWARDS * (2 if len(look.string) > 2 else 1))
+    if look.chance**2 >= against or not text.likeness or _may_be_ideographs(look, text):
+        return look
+    other = looks.first(backwards)
+    return other if against * other.chance**2 > look.chance**2 else look
+
+
+def _upright_ideographs(looks: Looks, look: Look, text: Textbox) -> Look:
+    """To our own recogniser they look alike either way up."""
+    if text.facing == 1 or not _may_be_ideographs(look, text):
+        return look
+    usual, over = looks.opinion(look), replace(look, box=look.box.turned_over())
+    can_lose = usual.chance < MOST_BACKWARDS and len(usual.string) > 1
+    return over if can_lose and MOST_BACKWARDS * looks.opinion(over).chance > usual.chance else look
+
+
+def _chances(looks: Looks, look: Look, likeness: float, scripts: Scripts) -> Chances:
+    is_row = likeness >= WORTH_AN_OPINION
+    promise = look.chance ** (1 if is_row or len(look.string) > 1 else 2)  # any scrap reads as one sign
+    if not likeness and promise < HOPELESS and (IDEOGRAPH not in look.string or not scripts.ideographs):
+        return in_order({})
+    row, views = look.box, of_views([look.frames], scripts)
+    best, chance = first(chances := mean(views))
+    if _is_plain(best, chance):
+        return chances
+    if chance < AT_ONCE and IDEOGRAPH not in best and (is_row or promise > WORTH_A_LOOK):
+        others = [
+            lettering_frames(looks.scan, row.grown(ends * row.height, sides * row.height), stretch)
+            for stretch, sides, ends in OTHER_VIEWS
+        ]
+        best, chance = first(chances := mean(views + of_views(others, scripts)))
+    if _wants_an_opinion(best, chance, is_row, scripts) and (likeness or IDEOGRAPH in look.string):
+        general = within(looks.opinion(look).frames, scripts)
+        opinions = mean(of_views([general], scripts))
+        if IDEOGRAPH in best or any(map(is_ideograph, first(opinions)[0])):
+            return opinions
+        if SHARED.fullmatch(best):
+            chances = combined(chances, within(look.frames, scripts), opinions, general)
+    return in_order({string: chance for string, chance in chances.items() if IDEOGRAPH not in string})
+
+
+def _is_plain(string: str, chance: float) -> bool:
+    """Whether it is prose or known words, and settled at a glance."""
+    is_words = len(string) >= PROSE or (string.isupper() and is_spelt_right(string))
+    return is_words and by_length(string, chance) > SETTLED and IDEOGRAPH not in string
 
 
 def _may_be_ideographs(look: Look, text: Textbox) -> bool:
@@ -197,18 +210,6 @@ def _wants_an_opinion(string: str, chance: float, is_row: bool, scripts: Scripts
     if not is_row or len(string) < 2 or not SHARED.fullmatch(string) or (has_word and scripts.cyrillic):
         return False
     return chance < SETTLED or bool(has_word and not string.isupper())
-
-
-def _by_length(string: str, chance: float) -> float:
-    """For every four characters, so that long and short rows compare."""
-    return float(chance ** (1 / max(len(string) / 4, 1)))
-
-
-def _look(box: Box, frames: Frames) -> Look:
-    string, chance = next(
-        ((s, p) for s, p in likeliest(frames, width=GLANCE).items() if s.strip()), ("", 0.0)
-    )
-    return Look(box, frames, string, _by_length(string, chance))
 
 
 @lru_cache(maxsize=20_000)

@@ -7,9 +7,11 @@ hatching and small holes are short too.
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from statistics import median
 
 from cadconv.core.scan import Scan
+from cadconv.core.segmentation import MarkedRow
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
 from cadconv.graph.extents import strokes_within
@@ -30,16 +32,8 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
     """A textbox's `likeness` is the segmenter's score for its row, and 0 where it has marked none."""
     rows = list(clear_of_limits(joined(scan.marks.rows, graph)))
     row_of = rows_of_strokes(graph, [row.box for row in rows])
-    boxes = charboxes(graph, row_of)
-    strokes: dict[int | None, list[int]] = defaultdict(list)
-    for charbox in boxes:
-        strokes[row_of[charbox[0]]] += charbox
-    found = [
-        Textbox(row.box, tuple(sorted(strokes[n])), likeness=row.score, facing=row.facing)
-        for n, row in enumerate(rows)
-    ]
-    references = tick_references(scan.marks.terminators, graph)
-    texts = [piece for text in found for piece in parted(lengthened(text, graph), references, graph)]
+    boxes, references = charboxes(graph, row_of), tick_references(scan.marks.terminators, graph)
+    texts = [piece for text in _textboxes(rows, row_of, graph) for piece in parted(text, references, graph)]
     height = median([row.box.height for row in rows if row.score > SURE] or [scan.char_height])
     for group in neighbours(boxes, graph, height):
         if graph.evidence[group, 0].mean() < LIKELY_GROUP:
@@ -57,3 +51,21 @@ def find(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
         if own := tuple(n for n in inside if graph.evidence[n, 0] > POSSIBLE):
             texts.append(Textbox(box, own, likeness=min(row.score, RIVAL), facing=row.facing))
     return [*texts, *unmarked_characters(graph, row_of, height)]
+
+
+def expected_rows(graph: PrimitiveGraph, scan: Scan) -> list[Textbox]:
+    """Those that `find` is likely to propose, whatever patterns claim before it."""
+    rows = list(clear_of_limits(joined(scan.marks.rows, graph)))
+    return _textboxes(rows, rows_of_strokes(graph, [row.box for row in rows]), graph)
+
+
+def _textboxes(
+    rows: Sequence[MarkedRow], row_of: Mapping[int, int | None], graph: PrimitiveGraph
+) -> list[Textbox]:
+    strokes = defaultdict(list)
+    for stroke, number in sorted(row_of.items()):
+        strokes[number].append(stroke)
+    return [
+        lengthened(Textbox(row.box, tuple(strokes[n]), likeness=row.score, facing=row.facing), graph)
+        for n, row in enumerate(rows)
+    ]
