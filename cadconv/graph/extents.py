@@ -53,22 +53,28 @@ def extents_in(box: Box, strokes: Sequence[int], graph: PrimitiveGraph) -> Array
 
 def extents_in_each(boxes: Sequence[Box], numbers: Array, strokes: Array, graph: PrimitiveGraph) -> Array:
     """As `extents_in`, for many pairs at once: `strokes[n]` in `boxes[numbers[n]]`."""
+    x, y, angle = np.array([(*box.origin, box.angle) for box in boxes])[numbers].T
+    origins, back = x + 1j * y, np.exp(-1j * angle)
+    corners = (graph.bounds[strokes].view(complex) - origins[:, None]) * back[:, None]
+    found = np.sort(corners.view(float).reshape(-1, 2, 2), axis=1).reshape(-1, 4)
+    if (slanted := np.abs(np.sin(2 * angle)) >= 1e-9).any():
+        found[slanted] = _extents_from(origins[slanted], back[slanted], strokes[slanted], graph)
+    return found
+
+
+def _extents_from(origins: Array, turns: Array, strokes: Array, graph: PrimitiveGraph) -> Array:
+    """Each stroke has its own origin and turn, as complex numbers."""
     distinct, which = np.unique(strokes, return_inverse=True)
     outlines = [outline(graph[i]) for i in distinct.tolist()]
     sizes = np.array([*map(len, outlines)], np.intp)
     counts, points = sizes[which], np.reshape([at for each in outlines for at in each], (-1, 2))
     points = points[np.repeat((sizes.cumsum() - sizes)[which], counts) + places_within(counts)]
-    x, y, angle = np.array([(*box.origin, box.angle) for box in boxes])[numbers].T
-    origins, back = x + 1j * y, np.exp(-1j * angle)
-    local = (points @ (1, 1j) - origins.repeat(counts)) * back.repeat(counts)
+    local = (points @ (1, 1j) - origins.repeat(counts)) * turns.repeat(counts)
     local, starts = local.view(float).reshape(-1, 2), counts.cumsum() - counts
     half_pens = np.array([graph[i].width / 2 for i in distinct.tolist()])[which, None]
-    turned = np.hstack(
+    return np.hstack(
         [np.minimum.reduceat(local, starts) - half_pens, np.maximum.reduceat(local, starts) + half_pens]
     )
-    corners = (graph.bounds[strokes].view(complex) - origins[:, None]) * back[:, None]
-    square = np.sort(corners.view(float).reshape(-1, 2, 2), axis=1).reshape(-1, 4)
-    return np.where(np.abs(np.sin(2 * angle))[:, None] < 1e-9, square, turned)
 
 
 def strokes_within(box: Box, graph: PrimitiveGraph, owners: Sequence[Owner | None] = (None,)) -> list[int]:

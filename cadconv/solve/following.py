@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 import shapely
 
+from cadconv.core.arrays import places_within
 from cadconv.core.dimension import DimensionSet, Figure, Leader
 from cadconv.core.drawing import Drawing
 from cadconv.core.plane import Array, Box, Point, point
 from cadconv.core.primitives import Arc, Bar, Ellipse, Fill, Polyline, Primitive
 from cadconv.core.sheet import Requirement
 from cadconv.core.text import Textbox
-from cadconv.solve.meeting import Plain, points_at
+from cadconv.solve.meeting import Plain, points_on
 
 Move = Callable[[Any], Array]
 """From points (n, 2) to their new places."""
@@ -25,17 +26,14 @@ MOST_SAMPLES = 200
 
 def nearest_wire(before: Sequence[Plain], after: Sequence[Plain], step: float) -> Move:
     """Each point moves as the nearest of the points `step` apart along the wires."""
-    counts = [min(int(wire.length / step) + 2, MOST_SAMPLES) for wire in before]
-    old, new = (
-        np.vstack([_spread(wire, count) for wire, count in zip(wires, counts, strict=True)])
-        for wires in (before, after)
+    counts = np.array([min(int(wire.length / step) + 2, MOST_SAMPLES) for wire in before])
+    numbers, shares = (
+        np.repeat(np.arange(len(counts)), counts),
+        places_within(counts) / (counts - 1).repeat(counts),
     )
+    old, new = (points_on(wires, numbers, shares) for wires in (before, after))
     tree, shifts = shapely.STRtree(shapely.points(old)), new - old
     return lambda points: points + shifts[tree.nearest(shapely.points(points))]
-
-
-def _spread(wire: Plain, count: int) -> Any:
-    return points_at(wire, [k / (count - 1) for k in range(count)])
 
 
 def _all(points: Any, move: Move) -> tuple[Point, ...]:

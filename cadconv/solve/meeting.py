@@ -30,6 +30,20 @@ def points_at(wire: Plain, shares: Sequence[float]) -> list[Point]:
     return [(x0 + share * (x1 - x0), y0 + share * (y1 - y0)) for share in shares]
 
 
+def points_on(wires: Sequence[Plain], numbers: Array, shares: Array) -> Array:
+    """As `points_at` for many at once: (n, 2), each at its share of the way along the wire of its number."""
+    rows = [
+        (*w.centre, 0, 0, w.radius, w.start_angle, w.sweep)
+        if isinstance(w, Arc)
+        else (*w.start, *w.end, 0, 0, 0)
+        for w in wires
+    ]
+    x, y, x1, y1, radius, first, sweep = np.reshape(rows, (-1, 7))[numbers].T
+    angles = first + shares * sweep
+    on_arcs = x + radius * np.cos(angles), y + radius * np.sin(angles)
+    return np.where(radius, on_arcs, (x + shares * (x1 - x), y + shares * (y1 - y))).T
+
+
 def heading_at(wire: Plain, p: Point) -> float:
     """The way that a wire runs abreast of a point."""
     if isinstance(wire, Bar):

@@ -32,8 +32,9 @@ def _form(string: str) -> str:
     return re.sub(r"(?<=9)A$|9/", "", form) if "9" in form else ""
 
 
-def _words(string: str) -> set[str]:
-    return {sense(word) for word in re.findall(r"[^\W_]{3,}", string) if not word.isdigit()}
+@lru_cache(maxsize=20_000)
+def _words(string: str) -> frozenset[str]:
+    return frozenset(sense(word) for word in re.findall(r"[^\W_]{3,}", string) if not word.isdigit())
 
 
 def with_habits(rows: Sequence[Chances]) -> list[Chances]:
