@@ -46,32 +46,7 @@ def quantised(model: onnx.ModelProto, pictures: Iterable[Array]) -> onnx.ModelPr
         )
         quantization.quantize_dynamic(first, second, ["LSTM"], **WEIGHTS)
         logging.disable(logging.NOTSET)
-        return with_quick_doubling(onnx.load(second))
-
-
-def with_quick_doubling(model: onnx.ModelProto) -> onnx.ModelProto:
-    """onnxruntime's Resize copies whole numbers one at a time. With the channels last, which is how it keeps
-    them, an image is doubled by repeating each pixel and then each row."""
-    make, nodes = onnx.helper.make_node, []
-    for node in model.graph.node:
-        if node.op_type != "Resize":
-            nodes.append(node)
-            continue
-        small, shape, factors, size, wide, tall, large = (f"{node.name}/{step}" for step in range(7))
-        nodes = [earlier for earlier in nodes if earlier.output[0] != node.input[2]]
-        nodes += [
-            make("Transpose", node.input[:1], [small], perm=[0, 2, 3, 1]),
-            make("Shape", [small], [shape]),
-            make("Constant", [], [factors], value_ints=[1, 2, 2, 1]),
-            make("Mul", [shape, factors], [size]),
-            make("Concat", [small, small], [wide], axis=3),
-            make("Concat", [wide, wide], [tall], axis=2),
-            make("Reshape", [tall, size], [large]),
-            make("Transpose", [large], node.output, perm=[0, 3, 1, 2]),
-        ]
-    model.graph.ClearField("node")
-    model.graph.node.extend(nodes)
-    return model
+        return onnx.load(second)
 
 
 def weights_in(graph: onnx.GraphProto) -> dict[str, list[Array]]:
