@@ -145,7 +145,7 @@ def verified(found: Dimensioning, figures: Sequence[Figure]) -> tuple[tuple[Dime
     if found.sheet.is_freehand:
         loose = (t for t in found.texts if t.is_read and t.box not in found.sheet.tabulated)
         doubts += [Doubt("text", t.box, UNUSED_SIZE, 0.8, t.string) for t in loose if parse(t.string)]
-    if found.size.unit_doubt:
+    for reason in found.size.doubts:
         largest = max(dimensions, key=lambda each: (each.measured or 0) * (each.kind != "angular"))
-        doubts.append(Doubt("dimension", largest.box, found.size.unit_doubt, 0.8, largest.text))
+        doubts.append(Doubt("dimension", largest.box, reason, 0.8, largest.text))
     return dimensions, doubts

@@ -14,7 +14,7 @@ from cadconv.core.text import Textbox
 from cadconv.dimensions.scale import SKETCHED, Ratio
 from cadconv.dimensions.score import Conventions
 from cadconv.dimensions.textboxes import LogicalTextbox
-from cadconv.dimensions.units import guess_units
+from cadconv.dimensions.units import doubt_of_points, guess_units
 from cadconv.dimensions.verify import Verdict, against_scale, has_wide_tolerance
 from cadconv.graph.sheet import Sheet
 from cadconv.options import Options
@@ -49,7 +49,8 @@ class SheetScale:
     ratio: Ratio | None
     """What the sheet's dimensions are measured with."""
     notes: tuple[str, ...] = ()
-    unit_doubt: str = ""
+    doubts: tuple[str, ...] = ()
+    """Of the whole sheet."""
 
 
 def sheet_scale(
@@ -70,14 +71,14 @@ def sheet_scale(
     elif options.geometry == "dimensions":
         ratio = _rough_ratio(accepted)
     units, doubt = options.units, ""
+    readings = [each.verdict.reading for each in accepted if each.kind != "angular"]
+    on_paper = ratio.value_per_pixel * pixels_per_mm if ratio else None
+    on_part = on_paper / stated if on_paper and stated else None
+    ticked = sum(any(not head.points_somewhere for head in each.figure.arrowheads) for each in accepted)
+    building = on_paper if 2 * ticked > len(accepted) else None
     if units == "auto" and known:
         units = known.units
     elif units == "auto":
-        readings = [each.verdict.reading for each in accepted if each.kind != "angular"]
-        ticked = sum(any(not head.points_somewhere for head in each.figure.arrowheads) for each in accepted)
-        on_paper = ratio.value_per_pixel * pixels_per_mm if ratio else None
-        building = on_paper if 2 * ticked > len(accepted) else None
-        on_part = on_paper / stated if on_paper and stated else None
         units, is_settled = guess_units(readings, texts, conventions.standard, building, on_part)
         other = "mm" if units == "in" else "in"
         doubt = f"the sheet does not state its unit, and {units} was assumed; if not, use --units {other}"
@@ -92,9 +93,11 @@ def sheet_scale(
         assert known is not None
         return SheetScale(known, Ratio(known.factor, SKETCHED / 2, 0))
     if known is None:
-        warnings = (f"{doubt[0].upper()}{doubt[1:]}.",) if doubt else ()
+        digits = sheet.height * ratio.value_per_pixel * MILLIMETRES[units]
+        doubts = tuple(filter(None, ("" if building else doubt_of_points(readings, digits, on_part), doubt)))
+        warnings = tuple(f"{each[0].upper()}{each[1:]}." for each in doubts)
         scale = Scale(ratio.value_per_pixel, units, "dimensions", ratio.agreeing)
-        return SheetScale(scale, ratio, warnings, doubt)
+        return SheetScale(scale, ratio, warnings, doubts)
     times = known.factor / ratio.value_per_pixel
     if abs(times - 1) < ratio.spread:
         return SheetScale(known, replace(ratio, value_per_pixel=known.factor))

@@ -18,6 +18,11 @@ STATED = 4.0
 """The evidence for the unit in which the dimensions bear out the stated scale."""
 TYPICAL = 18.0
 """A median value of this size speaks for neither unit."""
+TALLEST_DIGITS = 60
+"""In millimetres on the part: few machine parts are drawn smaller than about 1:15."""
+TRUE_COPY = 0.02
+"""By how much a print at full size may be off its stated scale, as a decimal logarithm."""
+_HAS_PARTS = re.compile(r"[.,/]\d|'")
 IN_VALUES = {
     r"(?<!\d)\.\d": 5.0,
     r"\d\.\d{3}": 2.5,
@@ -66,3 +71,22 @@ def guess_units(
         usual = max(median(value.nominal for value in values), 1e-3)
         evidence += max(min(1.2 * math.log(TYPICAL / usual), 2.0), -2.5)
     return "in" if evidence > 0 else "mm", abs(evidence) >= SETTLED
+
+
+def doubt_of_points(readings: Sequence[Reading], digits: float, per_mm: float | None) -> str:
+    """Values that have all lost their decimal points agree with each other, so only the size that they give a
+    machine part can tell.
+
+    `digits` is their height on the part in millimetres, and `per_mm` is as for `guess_units`.
+    """
+    if not readings or 10 * sum(bool(_HAS_PARTS.search(r.text)) for r in readings) > len(readings):
+        return ""
+    powers = [math.log10(per_mm * MILLIMETRES[unit]) for unit in ("mm", "in")] if per_mm else []
+    stated = next((round(power) for power in powers if abs(power - round(power)) < TRUE_COPY), None)
+    if stated is None and digits > TALLEST_DIGITS:
+        size = "unusually large"
+    elif stated and stated > 0:
+        size = f"{10**stated} times as large as its stated scale gives"
+    else:
+        return ""
+    return f"the values lack decimal points, and the part is {size}; check that the points have not faded"

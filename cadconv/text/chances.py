@@ -17,7 +17,7 @@ from cadconv.networks.recognisers import Frames
 from cadconv.text.decode import HOPELESS, likeliest, probabilities, words_of
 from cadconv.text.phrases import keys, letters_of, with_phrases
 from cadconv.text.scripts import Scripts, within
-from cadconv.text.spelling import odds, steering
+from cadconv.text.spelling import is_spelt_right, odds, steering
 
 Chances = dict[str, float]
 """The likeliest first; never empty."""
@@ -158,12 +158,17 @@ def combined(own: Chances, own_frames: Frames, opinions: Chances, general: Frame
 
 
 def with_spaces_of(opinion: str, string: str) -> str:
-    """Both recognisers miss a narrow space after a word far more often than they invent one."""
+    """Both recognisers miss a narrow space after a word far more often than they invent one, unless that is
+    within a word of the dictionary."""
     if sense(string) != sense(opinion) or len(string.replace(" ", "")) != len(opinion.replace(" ", "")):
         return string
     ends = {
         len(opinion[: word.end()].replace(" ", "")) for word in re.finditer(r"[^\W\d]{2}(?= \S)", opinion)
     }
+    for word in re.finditer(r"[A-Za-z]+", string):
+        if is_spelt_right(word[0]):
+            start = len(string[: word.start()].replace(" ", ""))
+            ends.difference_update(range(start + 1, start + len(word[0])))
     letters = re.findall(r"\S ?", string)
     return "".join(letter.rstrip() + " " if n in ends else letter for n, letter in enumerate(letters, 1))
 

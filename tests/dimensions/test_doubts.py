@@ -36,6 +36,16 @@ def test_a_sheet_that_does_not_settle_its_unit_says_so():
     assert ["--units" in doubt.reason for doubt in drawing.doubts] == [True]
 
 
+@pytest.mark.parametrize(
+    ("labels", "is_doubted"), [(("2362", "1181", "866"), True), (("120", "60", "44"), False)]
+)
+def test_a_part_that_is_huge_for_lack_of_decimal_points_is_in_doubt(labels, is_doubted):
+    drawing = finished(analysed(block("ANSI", labels)))
+    assert drawing.scale.basis == "dimensions"
+    assert any("decimal points" in doubt.reason for doubt in drawing.doubts) == is_doubted
+    assert any("decimal points" in note for note in drawing.notes) == is_doubted
+
+
 def test_verified_vouches_for_the_tolerance_too():
     analysis = analysed(block(labels=(Label("60", "+0.4", "-0.2"), "30", "22")))
     assert [d.status for d in finished(analysis).dimensions if d.nominal == 60] == ["verified"]

@@ -6,7 +6,7 @@ from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import parse
 from cadconv.dimensions.readings import Reading
 from cadconv.dimensions.scale import find_ratios, without_lost_points
-from cadconv.dimensions.units import guess_units
+from cadconv.dimensions.units import doubt_of_points, guess_units
 
 PEN = 3.0
 
@@ -70,6 +70,22 @@ def test_units(texts, notes, standard, building, units):
     readings = [Reading((text,), text, parse(text), 1, 1) for text in texts]
     notes = [Textbox(Box((0, 0), 0, 9, 3), string=note, is_read=True) for note in notes]
     assert guess_units(readings, notes, standard, building)[0] == units
+
+
+@pytest.mark.parametrize(
+    ("texts", "digits", "per_mm", "words"),
+    [
+        (["455", "120"], 35, 10.1, "10 times as large"),
+        (["455", "120"], 14, 100 / 25.4, "100 times as large"),
+        (["4550", "1200"], 175, None, "unusually large"),
+        (["4550", "1200"], 175, 0.99, ""),
+        (["4550", "120.5"], 175, None, ""),
+        (["455", "120"], 35, 1.4, ""),
+    ],
+)
+def test_whole_numbers_are_doubted_where_they_make_the_part_too_large(texts, digits, per_mm, words):
+    doubt = doubt_of_points([Reading((text,), text, parse(text), 1, 1) for text in texts], digits, per_mm)
+    assert words in doubt and bool(doubt) == bool(words)
 
 
 def test_metres_and_centimetres_of_one_plan_bear_its_scale_out_together():

@@ -50,3 +50,7 @@ def test_readings_differ_in_sense_by_points_and_by_spaces_between_digits():
 def test_a_space_after_a_word_is_kept_if_either_recogniser_sees_it():
     assert with_spaces_of("SIDE RAIL 27 off", "SIDE RAIL27 OFF") == "SIDE RAIL 27 OFF"
     assert with_spaces_of("SIDERAIL 2 7", "SIDE RAIL27") == "SIDE RAIL27"
+
+
+def test_a_space_that_one_recogniser_sees_within_a_known_word_is_not_kept():
+    assert with_spaces_of("NO CAR PET ON FLOOR 2", "NO CARPET ONFLOOR2") == "NO CARPET ON FLOOR 2"
