@@ -38,7 +38,7 @@ Case = tuple[Mapping[str, float], bool]
 def readings(trial: Trial, reader: Reader) -> Iterator[Case]:
     graph, scan = pipeline.traced(trial.scan, trial.page.source)
     texts, truth = with_loose_ink(propose(graph, scan), graph), trial.truth(scan)
-    read = reader.read(scan, texts)
+    read = reader.read(reader.looks_at(scan), texts)
     rows = [as_read(text, reading, graph) for text, reading in zip(texts, read, strict=True)]
     chosen = select(rows, graph)
     taken = {stroke for row in chosen for stroke in row.strokes}

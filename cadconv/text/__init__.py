@@ -73,7 +73,9 @@ def find_texts(
     a tentative text stay free."""
     texts = with_loose_ink(propose(graph, scan, finder), graph)
     if reader:
-        read = zip(texts, reader.read(scan, texts, looks=looks), strict=True)
+        looks = looks or reader.looks_at(scan)
+        texts = reader.worth_reading(looks, texts)
+        read = zip(texts, reader.read(looks, texts), strict=True)
         texts = [as_read(text, reading, graph) for text, reading in read if reading.string or text.likeness]
     else:
         upright = [
@@ -103,7 +105,7 @@ def read_boxes(
             if text.box.height > 0.25 * min(box.height, scan.char_height):
                 found[i] = replace(text, likeness=0.9, facing=1.0)
     scripts = scripts_in(text.string for text in texts if text.is_read)
-    readings = reader.read(scan, list(found.values()), scripts)
+    readings = reader.read(reader.looks_at(scan), list(found.values()), scripts)
     read = {i: as_read(found[i], reading, graph) for i, reading in zip(found, readings, strict=True)}
     return [read.get(i, Textbox(box)) for i, box in enumerate(boxes)]
 

@@ -9,13 +9,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import compress
 from pathlib import Path
 from threading import Lock
 from typing import TypeVar
 
 import cv2
 
-from cadconv.core.axis import is_readable
+from cadconv.core.axis import is_readable, slant
 from cadconv.core.plane import Box
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
@@ -44,6 +45,8 @@ BACKWARDS, MOST_BACKWARDS = 0.1, 0.7
 """The odds that a row reads from the top or the left of the sheet: at first, and at most once it is seen."""
 FAIRLY_SURE, SURE_IDEOGRAPHS = 0.4, 0.75
 """From these probabilities on a row bears witness to its script. A blotted fraction reads as an ideograph."""
+READS_WELL, ACROSS = 0.8, 0.5
+"""A marked row whose first look has this probability is not tried this many radians off its own way."""
 PROSE = 36
 """A row of so many characters that is settled at a glance is not worth the long time of another look."""
 MOST_RIVALS, LEAST_RIVAL = 8, 0.002
@@ -73,22 +76,35 @@ class Reader:
         self._is_given, self._loading = bool(model), Lock()
         self.threads = threads or cv2.getNumThreads()
 
+    def looks_at(self, scan: Scan) -> Looks:
+        first = self._loaded().frames if self._is_given else lettering_frames
+        return Looks(scan, first, lambda *row: self._loaded().frames(*row))
+
     @contextmanager
     def looking_ahead(self, scan: Scan, rows: Callable[[], Sequence[Textbox]]) -> Iterator[Looks]:
         """While the block keeps one core busy, another looks at `rows` that it is expected to `read`."""
-        looks, expected = self._looks(scan), rows() if self.threads > 1 else ()
+        looks, expected = self.looks_at(scan), rows() if self.threads > 1 else ()
         with meanwhile(lambda: self._look_ahead(looks, expected)):
             try:
                 yield looks
             finally:
                 looks.are_needed = True
 
-    def read(
-        self, scan: Scan, texts: Sequence[Textbox], scripts: Scripts | None = None, looks: Looks | None = None
-    ) -> list[Reading]:
-        """Without `scripts` the texts are taken to be the whole sheet's, and show its scripts."""
-        seen = looks or self._looks(scan)
+    def worth_reading(self, seen: Looks, texts: Sequence[Textbox]) -> list[Textbox]:
+        """Without those that run across the strokes of a marked row that reads well its own way."""
         seen.are_needed = True
+        row_of = {stroke: text for text in texts if text.likeness for stroke in text.strokes}
+
+        def is_worth_it(text: Textbox) -> bool:
+            row = None if text.likeness or not text.strokes else row_of.get(text.strokes[0])
+            if not row or slant(text.box.angle, row.box.angle) < ACROSS or {*text.strokes} - {*row.strokes}:
+                return True
+            return _upright(seen, row).chance < READS_WELL
+
+        return list(compress(texts, self._each(lambda n: is_worth_it(texts[n]), range(len(texts)))))
+
+    def read(self, seen: Looks, texts: Sequence[Textbox], scripts: Scripts | None = None) -> list[Reading]:
+        """Without `scripts` the texts are taken to be the whole sheet's, and show its scripts."""
         order = sorted(range(len(texts)), key=lambda n: -texts[n].box.width)
         firsts = self._each(lambda n: _upright(seen, texts[n]), order)
         if self._is_given:
@@ -106,10 +122,6 @@ class Reader:
         with self._loading:
             self._general = self._general or GeneralRecogniser(stock_model())
         return self._general
-
-    def _looks(self, scan: Scan) -> Looks:
-        first = self._loaded().frames if self._is_given else lettering_frames
-        return Looks(scan, first, lambda *row: self._loaded().frames(*row))
 
     def _look_ahead(self, looks: Looks, texts: Sequence[Textbox]) -> None:
         """Only where a network runs long does this thread leave the interpreter to the other."""
