@@ -4,6 +4,7 @@ import sys
 
 import pytest
 from plates import DPI, ENVIRONMENT, plate, save_plates, width_of
+from spacer import save_spacer
 
 import cadconv
 from cadconv import api
@@ -74,6 +75,16 @@ def test_onnxruntimes_telemetry_is_off_before_it_can_be_imported():
     )
     environment = {name: value for name, value in ENVIRONMENT.items() if name != "ORT_DISABLE_TELEMETRY"}
     assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) == "1 False\n"
+
+
+def test_a_usual_conversion_goes_without_the_slowest_imports_which_still_work_after_it(tmp_path):
+    script = (
+        "import sys, cadconv.cli; assert not cadconv.cli.run(['convert', *sys.argv[1:]]);"
+        "print(*sys.modules); import numpy.testing; numpy.testing.assert_equal(1, 1)"
+    )
+    command = [sys.executable, "-c", script, save_spacer(tmp_path / "a.png")]
+    modules = set(subprocess.check_output(command, env=ENVIRONMENT, text=True).split())
+    assert "ezdxf" in modules and not {"scipy.spatial", "scipy.optimize", "numpy.f2py.f2py2e"} & modules
 
 
 def test_a_page_can_be_read_before_the_slow_imports():

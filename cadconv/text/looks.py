@@ -27,7 +27,7 @@ class Look:
 
 
 class Looks:
-    """Those at one sheet. Each is kept, so it may be taken before it is needed."""
+    """Those at one sheet's rows. Each is kept, so it may be taken before it is needed."""
 
     def __init__(
         self, scan: Scan, first: Callable[[Scan, Box], Frames], second: Callable[[Scan, Box, str], Frames]

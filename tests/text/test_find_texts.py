@@ -16,8 +16,9 @@ from cadconv.core.scan import Page
 from cadconv.core.text import Textbox
 from cadconv.errors import OptionError
 from cadconv.graph import Owner, PrimitiveGraph
+from cadconv.networks.recognisers import lettering_frames
 from cadconv.raster import find_ink
-from cadconv.text import Reader, find_texts, read_boxes
+from cadconv.text import Reader, find_texts, looking_ahead, read_boxes
 from cadconv.text.finders import propose
 from cadconv.text.select import select
 from cadconv.text.turn import turns_for
@@ -85,6 +86,33 @@ def test_threads_do_not_change_the_result(assorted):
     page = traced(assorted)
     one, two = (find_texts(page.graph.copy(), page.scan, Reader(threads=n)) for n in (1, 2))
     assert one == two
+
+
+def test_looks_taken_ahead_are_not_taken_again_and_do_not_change_the_result(assorted, monkeypatch):
+    page, reader, seen = traced(assorted), Reader(threads=2), []
+    usual = find_texts(page.graph.copy(), page.scan, reader)
+    monkeypatch.setattr(
+        "cadconv.text.reading.lettering_frames",
+        lambda scan, row: seen.append(row) or lettering_frames(scan, row),
+    )
+    monkeypatch.setattr("cv2.getNumThreads", lambda: 1)  # so that looking ahead ends before the block starts
+    with looking_ahead(page.graph, page.scan, reader) as looks:
+        early = set(seen)
+        seen.clear()
+        assert find_texts(page.graph, page.scan, reader, looks=looks) == usual
+    assert len(early) >= len(usual) and early.isdisjoint(seen)
+
+
+def test_a_row_that_reads_well_is_not_tried_crosswise(reader):
+    page = traced(framed())
+    (row,) = (text for text in propose(page.graph, page.scan) if text.likeness)
+    along, across = (
+        replace(row, box=Box.around(row.box.corners, turn), likeness=0) for turn in (0, math.pi / 2)
+    )
+    looks = reader.looks_at(page.scan)
+    assert reader.worth_reading(looks, [row, along, across]) == [row, along]
+    misplaced = replace(row, box=replace(row.box, origin=row.box.at(0, 4 * row.box.height)))
+    assert reader.worth_reading(looks, [misplaced, across]) == [misplaced, across]
 
 
 def test_text_that_touches_lines_is_read_and_the_lines_stay_geometry(reader):
