@@ -25,6 +25,7 @@ from torch import Tensor, nn
 from cadconv.atomic import write_atomic
 from training.quantise import quantised
 from training.restore import restore
+from training.streamline import streamlined
 
 WARM_UP, COOL_DOWN = 150, 0.7
 """The rate rises for so many steps, and falls to nothing over this last share of them."""
@@ -150,7 +151,7 @@ def exported(recipe: Recipe, networks: Sequence[nn.Module], sheets: Path) -> onn
             mean = np.mean([onnx.numpy_helper.to_array(twin) for twin in twins], axis=0)
             twins[0].CopyFrom(onnx.numpy_helper.from_array(mean, twins[0].name))
     batches = islice(recipe.batches(sheets / "train", Random(0)), RANGE_BATCHES)
-    return quantised(models[0], (batch[0][:1].numpy() for batch in batches))
+    return streamlined(quantised(models[0], (batch[0][:1].numpy() for batch in batches)))
 
 
 def write(recipe: Recipe, model: onnx.ModelProto, sheets: Path, path: Path) -> dict[str, float]:
