@@ -7,6 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cadconv.core.arrays import linked
+
+FEW = 24
+"""Among so many options that depend on each other, trying every choice is quicker than loading a solver."""
 MOST_NODES = 2000
 """Of the search, so that its time is bounded and its result does not depend on the machine's speed."""
 
@@ -20,15 +24,18 @@ def best_packing(needs: Sequence[set[object]], gains: Sequence[float]) -> list[i
     rivals = {n: {n}.union(*(users[thing] for thing in things)) for n, things in enumerate(needs)}
     while _drop_the_beaten(rivals, gains):
         pass
-    left = {tuple(sorted(rivals.keys() & options)) for options in users.values()}
-    contested = sorted(options for options in left if len(options) > 1)
-    taken = [option for option, others in rivals.items() if len(others) == 1]
+    groups = linked(list(rivals), ((option, rival) for option in rivals for rival in rivals[option]))
+    taken = [option for group in groups if len(group) <= FEW for option in _tried({*group}, rivals, gains)]
+    tangled = {option for group in groups if len(group) > FEW for option in group}
+    contested = sorted(
+        {tuple(sorted(left)) for options in users.values() if len(left := options & tangled) > 1}
+    )
     return sorted(taken + (_searched(contested, gains) if contested else []))
 
 
 def _drop_the_beaten(rivals: dict[int, set[int]], gains: Sequence[float]) -> bool:
     """An option beats a rival if it gains as much as that and all that could be taken beside that and not
-    beside itself. On most sheets this leaves nothing to search for. Returns whether any was dropped."""
+    beside itself. On most sheets this leaves little to choose from. Returns whether any was dropped."""
     count = len(rivals)
     for option in sorted(rivals, key=lambda option: -gains[option]):
         for rival in sorted(rivals.get(option, set()) - {option}):
@@ -36,6 +43,18 @@ def _drop_the_beaten(rivals: dict[int, set[int]], gains: Sequence[float]) -> boo
                 for other in rivals.pop(rival) - {rival}:
                     rivals[other].remove(rival)
     return len(rivals) < count
+
+
+def _tried(options: set[int], rivals: dict[int, set[int]], gains: Sequence[float]) -> list[int]:
+    """The better of the best choices with and without the option that has the most rivals."""
+    count, option = max(((len(rivals[option] & options), option) for option in options), default=(0, 0))
+    if count < 2:
+        return sorted(options)
+    choices = (
+        [option, *_tried(options - rivals[option], rivals, gains)],
+        _tried(options - {option}, rivals, gains),
+    )
+    return max(choices, key=lambda choice: sum(gains[taken] for taken in choice))
 
 
 def _searched(contested: Sequence[tuple[int, ...]], gains: Sequence[float]) -> list[int]:
