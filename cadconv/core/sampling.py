@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
-from cadconv.core.loops import compiled
+from cadconv.core.loops import compiled, in_place
 from cadconv.core.plane import Array
 
 
-@compiled(fastmath=True)
+@in_place(fastmath=True)
 def darkness_at(darkness: Array, x: float, y: float) -> float:
     """From 0 to 255, at a column and a row; 0 off the page."""
     if not (0 <= x < darkness.shape[1] - 1 and 0 <= y < darkness.shape[0] - 1):
@@ -21,7 +21,7 @@ def darkness_at(darkness: Array, x: float, y: float) -> float:
     return upper * (1 - fy) + (darkness[row + 1, column] * (1 - fx) + darkness[row + 1, column + 1] * fx) * fy
 
 
-@compiled(inline="always")
+@in_place(forceinline=True)
 def darkness_on_sheet(image: Array, to_image: Array, x: float, y: float) -> float:
     """From 0 to 1, at a point of the sheet."""
     u = to_image[0, 0] * x + to_image[0, 1] * y + to_image[0, 2] - 0.5
@@ -38,7 +38,7 @@ def sample(image: Array, to_image: Array, points: Array) -> Array:
     return found
 
 
-@compiled()
+@in_place()
 def _darkest_across(image: Array, to_image: Array, x: float, y: float, dx: float, dy: float) -> float:
     darkest = 0.0
     for side in -1.0, 0.0, 1.0:
@@ -58,7 +58,7 @@ def darkest_along(
     return found
 
 
-@compiled()
+@in_place()
 def first_break(
     image: Array,
     to_image: Array,

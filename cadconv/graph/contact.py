@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cadconv.core.loops import compiled
+from cadconv.core.loops import compiled, in_place
 from cadconv.core.plane import Array, Bounds
 from cadconv.core.primitives import Arc, Bar, Fill, Polyline, Primitive
 
@@ -43,14 +43,14 @@ def touching_pairs(primitives: Sequence[Primitive], within: Bounds | None = None
     return np.column_stack(np.divmod(keys, len(primitives)))
 
 
-@compiled()
+@in_place()
 def _to_chord(x: float, y: float, chord: Array) -> float:
     dx, dy = chord[2] - chord[0], chord[3] - chord[1]
     t = min(max(((x - chord[0]) * dx + (y - chord[1]) * dy) / (dx * dx + dy * dy + 1e-12), 0.0), 1.0)
     return math.hypot(chord[0] + t * dx - x, chord[1] + t * dy - y)
 
 
-@compiled()
+@in_place()
 def _straddles(a: Array, b: Array) -> bool:
     dx, dy = a[2] - a[0], a[3] - a[1]
     return (dx * (b[1] - a[1]) - dy * (b[0] - a[0])) * (dx * (b[3] - a[1]) - dy * (b[2] - a[0])) < 0

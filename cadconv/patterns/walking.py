@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cadconv.core.loops import compiled
+from cadconv.core.loops import compiled, in_place
 from cadconv.core.plane import Array
 from cadconv.patterns.profile import PAPER, PLAIN
 
@@ -19,7 +19,7 @@ NO_STEP = -1
 """In place of a doubt."""
 
 
-@compiled()
+@in_place()
 def _first(profile: Array, code: int, start: int) -> int:
     """The next place with this code, or the profile's length."""
     while start < len(profile) and profile[start] != code:
@@ -27,7 +27,7 @@ def _first(profile: Array, code: int, start: int) -> int:
     return min(start, len(profile))
 
 
-@compiled()
+@in_place()
 def _past_last(profile: Array, code: int, start: int, stop: int) -> int:
     """The place after the last with this code in a stretch, or 0."""
     stop = min(stop, len(profile))
@@ -36,7 +36,7 @@ def _past_last(profile: Array, code: int, start: int, stop: int) -> int:
     return stop if stop > start else 0
 
 
-@compiled()
+@in_place()
 def _plain(profile: Array, start: int, stop: int) -> int:
     count = 0
     for at in range(start, min(stop, len(profile))):
@@ -44,7 +44,7 @@ def _plain(profile: Array, start: int, stop: int) -> int:
     return count
 
 
-@compiled()
+@in_place()
 def _seen_step(profile: Array, start: int, mark: float, gap: float, slack: float) -> tuple[int, int, int]:
     """The mark that begins at `start` and the paper after it, if the mark is within `slack` of its length."""
     paper = _first(profile, PAPER, start)
@@ -61,7 +61,7 @@ def _seen_step(profile: Array, start: int, mark: float, gap: float, slack: float
     return end, max(min(round(end + gap), after), resumes), 0
 
 
-@compiled()
+@in_place()
 def _hidden_step(profile: Array, start: int, mark: float, gap: float, slack: float) -> tuple[int, int, int]:
     """The step that the rhythm predicts, if there is ink for its mark and for the next one to begin."""
     end, following = round(start + mark), round(start + mark + gap)

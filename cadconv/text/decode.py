@@ -9,7 +9,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from cadconv.core.loops import compiled
+from cadconv.core.loops import compiled, in_place
 from cadconv.core.plane import Array
 from cadconv.networks.recognisers import Frames
 
@@ -62,7 +62,7 @@ def likeliest(frames: Frames, steering: Steering | None = None, width: int = BEA
     }
 
 
-@compiled()
+@in_place()
 def _search(seen: Array, letters: Array, gains: Array, chances: Array, prefixes: Array) -> int:
     """Each slice takes the beam from one side of the last two arrays to the other. Returns its size."""
     chances[0, 0, CLOSED] = chances[0, 0, WEIGHT] = 1.0
@@ -92,7 +92,7 @@ def _search(seen: Array, letters: Array, gains: Array, chances: Array, prefixes:
     return count
 
 
-@compiled()
+@in_place()
 def _room_for(merit: float, chances: Array, prefixes: Array, count: int) -> int:
     """Move the worse prefixes down, and return the place that they leave; -1 if it has none in the beam."""
     if merit <= HOPELESS * chances[0, MERIT] * (count > 0):
@@ -107,7 +107,7 @@ def _room_for(merit: float, chances: Array, prefixes: Array, count: int) -> int:
     return count if count < len(chances) - 1 else -1
 
 
-@compiled()
+@in_place()
 def _spell(prefix: Array, stem: Array, label: int, letter: int, gains: Array) -> None:
     """Make the prefix the stem, with the label after it unless that is the blank."""
     for k in range(LABELS + stem[LENGTH]):

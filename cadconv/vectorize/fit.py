@@ -9,14 +9,14 @@ import math
 
 import numpy as np
 
-from cadconv.core.loops import compiled
+from cadconv.core.loops import in_place
 from cadconv.core.plane import Array, Point
 
 Course = tuple[float, float, float, float]
 SUMS = 9
 
 
-@compiled()
+@in_place()
 def add_point(sums: Array, x: float, y: float, weight: float) -> None:
     """Give x and y from a nearby origin: the sums hold fourth powers."""
     z = x * x + y * y
@@ -31,27 +31,27 @@ def add_point(sums: Array, x: float, y: float, weight: float) -> None:
     sums[8] += weight * z * z
 
 
-@compiled()
+@in_place()
 def _spread(sums: Array) -> tuple[float, float, float, float, float]:
     x, y = sums[1] / sums[0], sums[2] / sums[0]
     return x, y, sums[3] / sums[0] - x * x, sums[4] / sums[0] - x * y, sums[5] / sums[0] - y * y
 
 
-@compiled()
+@in_place()
 def line_error(sums: Array) -> float:
     """The mean squared distance from the best line."""
     _, _, xx, xy, yy = _spread(sums)
     return max((xx + yy - math.sqrt((xx - yy) ** 2 + 4 * xy * xy)) / 2, 0.0)
 
 
-@compiled()
+@in_place()
 def best_line(sums: Array) -> tuple[float, float, float]:
     """A point on it and its heading."""
     x, y, xx, xy, yy = _spread(sums)
     return x, y, math.atan2(2 * xy, xx - yy) / 2
 
 
-@compiled()
+@in_place()
 def best_circle(sums: Array) -> tuple[float, float, float, float]:
     """Mean squared distance, centre and radius, by Taubin's fit, which stays true on short arcs.
 
@@ -93,7 +93,7 @@ def circle_through(points: Array) -> tuple[Point, float]:
     return (x0 + x, y0 + y), radius
 
 
-@compiled()
+@in_place()
 def station(course: Course, t: float) -> tuple[float, float, float, float]:
     """The point `t` along a course, and the unit normal there."""
     x, y, heading, curvature = course
@@ -103,7 +103,7 @@ def station(course: Course, t: float) -> tuple[float, float, float, float]:
     return x - (math.sin(heading) + nx) / curvature, y + (math.cos(heading) - ny) / curvature, nx, ny
 
 
-@compiled()
+@in_place()
 def along(course: Course, px: float, py: float) -> float:
     """How far along a course a point lies; on a circle, the shorter way round."""
     x, y, heading, curvature = course

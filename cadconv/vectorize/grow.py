@@ -18,7 +18,7 @@ import math
 
 import numpy as np
 
-from cadconv.core.loops import compiled
+from cadconv.core.loops import compiled, in_place
 from cadconv.core.plane import Array
 from cadconv.core.sampling import darkness_at
 from cadconv.core.scan import EDGE
@@ -35,7 +35,7 @@ WEDGE = 0.1
 """A seed whose width changes by more than this for each pixel of length is part of a blot."""
 
 
-@compiled()
+@in_place()
 def _section(
     darkness: Array, drawn: Array, course: Course, t: float, pen: float, grain: float, slack: float
 ) -> tuple[int, float, float, float, float]:
@@ -120,7 +120,7 @@ def _follow(
     return edge, float(fits)
 
 
-@compiled()
+@in_place()
 def _refit(points: Array, curved: bool, unit: float, sums: Array) -> tuple[Course, float, float, float]:
     """The best course through the points in their order, its two ends along it, and the error."""
     count = len(points)
@@ -156,7 +156,7 @@ def _refit(points: Array, curved: bool, unit: float, sums: Array) -> tuple[Cours
     )
 
 
-@compiled()
+@in_place()
 def stamp(drawn: Array, x: float, y: float, radius: float) -> None:
     """Mark a disc as drawn."""
     for row in range(max(math.ceil(y - radius), 0), min(int(y + radius) + 1, drawn.shape[0])):
@@ -165,7 +165,7 @@ def stamp(drawn: Array, x: float, y: float, radius: float) -> None:
             drawn[row, column] = 1
 
 
-@compiled()
+@in_place()
 def _gather(piece: Array, drawn: Array, pen: float, grain: float, points: Array) -> int:
     """Copy the seed's steady sections that no wire draws yet; returns how many."""
     count = 0

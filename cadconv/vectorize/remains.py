@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from cadconv.core.axis import runs
-from cadconv.core.loops import compiled
+from cadconv.core.loops import compiled, in_place
 from cadconv.core.plane import Array
 from cadconv.core.scan import EDGE
 from cadconv.vectorize.grow import stamp
@@ -56,7 +56,7 @@ def loose_strokes(
     return strokes
 
 
-@compiled(inline="always")
+@in_place(forceinline=True)
 def _is_ink(darkness: Array, p: int, columns: int) -> bool:
     """Never on the border, so that every pixel of ink has eight neighbours."""
     return bool(

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from cadconv.core.loops import compiled
+from cadconv.core.loops import compiled, in_place
 from cadconv.core.plane import Array
 from cadconv.core.primitives import Wire
 from cadconv.core.sampling import darkness_at
@@ -25,7 +25,7 @@ FAINT_INK = 0.45 * EDGE
 FAIR_WAVER, ROUGHEST = 0.14, 3.0
 
 
-@compiled(fastmath=True)
+@in_place(fastmath=True)
 def to_edge(darkness: Array, x: float, y: float, dx: float, dy: float, here: float, limit: float) -> float:
     """How far the ink reaches in one direction from a point of darkness `here`; at most `limit`."""
     distance = 0.0
@@ -37,7 +37,7 @@ def to_edge(darkness: Array, x: float, y: float, dx: float, dy: float, here: flo
     return limit
 
 
-@compiled()
+@in_place()
 def mark_steady(table: Array, offsets: Array, grain: float) -> None:
     """Steady: no wider than the narrower sections around, give or take a ragged edge."""
     window = int(1.5 * grain) + 1
@@ -61,7 +61,7 @@ def roughness(table: Array, offsets: Array, stroke: float) -> float:
     return float(np.clip(np.median(changes) / stroke / FAIR_WAVER, 1, ROUGHEST)) if len(changes) else 1.0
 
 
-@compiled()
+@in_place()
 def unit_of(pen: float, grain: float) -> float:
     """The length that a stroke's errors are measured in: a broad pen is placed less finely."""
     return max(grain, 0.4 * pen)

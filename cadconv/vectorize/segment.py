@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from cadconv.core.loops import compiled
+from cadconv.core.loops import compiled, in_place
 from cadconv.core.plane import Array
 from cadconv.raster.bands import on_all_cores
 from cadconv.vectorize.fit import SUMS, add_point, best_circle, line_error
@@ -101,7 +101,7 @@ def _cheapest_cuts(chain: Array, knots: Array, unit: float) -> tuple[Array, Arra
     return source, curved
 
 
-@compiled()
+@in_place()
 def _measure(piece: Array, seed: Array) -> None:
     count = total = moment = place = square = 0.0
     for i in range(len(piece)):

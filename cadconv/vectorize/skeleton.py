@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cadconv.core.loops import compiled
+from cadconv.core.loops import compiled, in_place
 from cadconv.core.plane import Array
 from cadconv.core.scan import EDGE
 from cadconv.raster.bands import in_bands
@@ -33,7 +33,7 @@ def neighbour_steps(columns: int) -> Array:
     return np.array([-columns, 1 - columns, 1, columns + 1, columns, columns - 1, -1, -columns - 1])
 
 
-@compiled(inline="always")
+@in_place(forceinline=True)
 def _neighbourhood(flat: Array, p: int, columns: int) -> int:
     up, down = p - columns, p + columns
     north = (flat[up] > 0) | (flat[up + 1] > 0) << 1 | (flat[up - 1] > 0) << 7

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from cadconv.core.loops import compiled
+from cadconv.core.loops import compiled, in_place
 from cadconv.core.plane import Array
 from cadconv.vectorize.skeleton import neighbour_steps
 
@@ -40,7 +40,7 @@ def _number_junctions(flat: Array, nodes: Array, steps: Array) -> Array:
     return junction
 
 
-@compiled()
+@in_place()
 def _walk(flat: Array, steps: Array, previous: int, p: int, path: Array, count: int) -> int:
     """Append the branch that leaves `previous` through `p`, with both its ends."""
     path[count] = previous
