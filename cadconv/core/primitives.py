@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -188,7 +189,7 @@ Ring = tuple[Point, ...]
 """A closed outline whose first point is not repeated."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Fill:
     """The outer ring, then its holes."""
 
@@ -205,7 +206,7 @@ class Fill:
         left, bottom, right, top = self.bounds
         return math.hypot(right - left, top - bottom)
 
-    @property
+    @cached_property
     def bounds(self) -> Bounds:
         xs, ys = zip(*self.rings[0], strict=True)
         return min(xs), min(ys), max(xs), max(ys)

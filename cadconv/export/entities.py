@@ -60,8 +60,13 @@ class Plotter:
     def points(self, points: Iterable[Point] | Array) -> list[Point]:
         return [self.xy(at) for at in points]
 
+    def look_of(self, shape: Primitive, layer: str, linetype: Linetype | None) -> Attributes:
+        """No pen runs round a fill."""
+        is_fill = isinstance(shape, Fill)
+        return {"layer": str(layer)} if is_fill else self.pens.attributes(layer, shape.width, linetype)
+
     def add_shape(self, shape: Primitive, layer: str, linetype: Linetype | None = None) -> None:
-        pen = self.pens.attributes(layer, shape.width, linetype)
+        pen = self.look_of(shape, layer, linetype)
         match shape:
             case Bar():
                 self.layout.add_line(self.xy(shape.start), self.xy(shape.end), pen)
@@ -82,7 +87,7 @@ class Plotter:
                 points, flags = polyline_form(shape, linetype)
                 self.layout.add_lwpolyline(self.points(points), "xy", dxfattribs=pen).dxf.flags = flags
             case Fill():
-                self._add_region(shape.rings, {"layer": str(layer)})
+                self._add_region(shape.rings, pen)
 
     def _add_spline(self, shape: Polyline, pen: Attributes) -> None:
         """By control points, which every reader draws alike; some draw nothing from fit points."""

@@ -6,11 +6,17 @@ A dense sheet has tens of thousands of them, and ezdxf takes ten times as long t
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from cadconv.core.patterns import Linetype
-from cadconv.core.primitives import Arc, Bar, Polyline, Primitive
+from cadconv.core.plane import Point
+from cadconv.core.primitives import Arc, Bar, Fill, Polyline, Primitive, Ring
 from cadconv.export.entities import Plotter, arc_angles, polyline_form
 
 _SECTION_END = "  0\nENDSEC\n"
+_SOLID = (
+    "100\nAcDbHatch\n 10\n0.0\n 20\n0.0\n 30\n0.0\n210\n0.0\n220\n0.0\n230\n1.0\n  2\nSOLID\n 70\n1\n 71\n0\n"
+)
 _CODES = {"layer": "  8", "linetype": "  6", "lineweight": "370", "ltscale": " 48"}
 
 
@@ -35,19 +41,29 @@ class TagPlotter:
             case Polyline() if not shape.smooth:
                 points, flags = polyline_form(shape, linetype)
                 kind, body = "LWPOLYLINE", f"100\nAcDbPolyline\n 90\n{len(points)}\n 70\n{flags}\n"
-                body += "".join(f" 10\n{x}\n 20\n{y}\n" for x, y in self._model.points(points))
+                body += self._vertices(points)
+            case Fill():
+                kind, body = "HATCH", _SOLID + f" 91\n{len(shape.rings)}\n"
+                body += "".join(self._ring(ring, not place) for place, ring in enumerate(shape.rings))
+                body += " 75\n0\n 76\n1\n 98\n0\n"
             case _:
                 self._model.add_shape(shape, layer, linetype)
                 return
-        pen = self._model.pens.attributes(layer, shape.width, linetype)
+        pen = self._model.look_of(shape, layer, linetype)
         look = "".join(f"{_CODES[name]}\n{value}\n" for name, value in pen.items())
         self._entities.append(
             f"  0\n{kind}\n  5\n{self._next_handle()}\n330\n{self._owner}\n100\nAcDbEntity\n{look}{body}"
         )
 
-    def _point(self, at: tuple[float, float], number: int = 0) -> str:
+    def _point(self, at: Point, number: int = 0) -> str:
         x, y = self._model.xy(at)
         return f" 1{number}\n{x}\n 2{number}\n{y}\n 3{number}\n0.0\n"
+
+    def _vertices(self, points: Sequence[Point]) -> str:
+        return "".join(f" 10\n{x}\n 20\n{y}\n" for x, y in self._model.points(points))
+
+    def _ring(self, ring: Ring, is_outer: bool) -> str:
+        return f" 92\n{2 + is_outer}\n 72\n0\n 73\n1\n 93\n{len(ring)}\n{self._vertices(ring)} 97\n0\n"
 
     def inserted_into(self, dxf: str) -> str:
         """The text of the model's document, with these entities at the end of its ENTITIES."""

@@ -45,7 +45,7 @@ def dash_rows(marks: Marks, numbers: Array) -> list[Array]:
     good &= (np.abs(turn_a - turn_b) < slack) & alike_pens(marks.width[first], marks.width[second])
     a, b, cost = a[good], b[good], (size * (1 + 4 * turn))[good]
     best = least_of_each(a, cost)
-    return _rows(marks, numbers, a[best], b[best])
+    return _rows(marks, numbers, a[best], b[best], 2)
 
 
 def dot_rows(marks: Marks, numbers: Array) -> list[Array]:
@@ -66,8 +66,8 @@ def dot_rows(marks: Marks, numbers: Array) -> list[Array]:
     best = least_of_each(leaves, count[good])
     is_in_a_field = np.zeros(len(marks.width), bool)
     is_in_a_field[numbers[a[~in_line & (count < FIELD)]]] = True
-    rows = _rows(marks, numbers, leaves[best], arrives[best])
-    return [row for row in rows if len(row) >= FEWEST_DOTS and is_in_a_field[row].mean() < 0.7]
+    rows = _rows(marks, numbers, leaves[best], arrives[best], FEWEST_DOTS)
+    return [row for row in rows if is_in_a_field[row].mean() < 0.7]
 
 
 def alike_pens(one: Array | float, other: Array | float) -> Array:
@@ -75,7 +75,7 @@ def alike_pens(one: Array | float, other: Array | float) -> Array:
     return np.abs(one - other) < 0.3 * np.minimum(one, other) + 0.5
 
 
-def _rows(marks: Marks, numbers: Array, ends: Array, choices: Array) -> list[Array]:
+def _rows(marks: Marks, numbers: Array, ends: Array, choices: Array, fewest: int) -> list[Array]:
     """End 2i or 2i+1 of mark i has chosen another end; two that choose each other are linked."""
     chosen = dict(zip(ends.tolist(), choices.tolist(), strict=True))
     links = {end: other for end, other in chosen.items() if chosen.get(other) == end}
@@ -87,19 +87,18 @@ def _rows(marks: Marks, numbers: Array, ends: Array, choices: Array) -> list[Arr
             seen.add(end // 2)
             chain.append(end // 2)
             end = links.get(end, -1) ^ 1
-        if np.count_nonzero(~marks.is_letter[numbers[chain]]) > 1:
-            rows += _cut(marks, numbers[chain])
+        if len(chain) >= fewest and np.count_nonzero(~marks.is_letter[numbers[chain]]) > 1:
+            rows += [row for row in _cut(marks, numbers[chain]) if len(row) >= fewest]
     return sorted(rows, key=len, reverse=True)
 
 
 def _cut(marks: Marks, chain: Array) -> Iterator[Array]:
     while len(chain) > 1:
         count = _fitting(marks, chain, fit_line)
-        if count < len(chain):
-            bent = _fitting(marks, chain, fit_circle)
-            if bent > 1.5 * count and (bent > 2 or marks.is_arc[chain[:2]].all()):
-                count = bent
-        if count > 1 and marks.is_letter[chain[:count]].mean() < 0.5:
+        enough = max(1.5 * count, 1 if marks.is_arc[chain[:2]].all() else 2)
+        if len(chain) > enough and (bent := _fitting(marks, chain, fit_circle)) > enough:
+            count = bent
+        if count > 1 and 2 * np.count_nonzero(marks.is_letter[chain[:count]]) < count:
             yield chain[:count]
         chain = chain[count:]
 

@@ -1,3 +1,4 @@
+import io
 import math
 import os
 import pickle
@@ -77,15 +78,15 @@ def test_tags_written_directly_equal_those_of_ezdxf(everything, written):
                 e.dxftype(),
                 e.dxfattribs(drop={"handle", "owner"}),
                 np.array(list(getattr(e, "lwpoints", []))).tolist(),
+                [(p.path_type_flags, p.is_closed, p.vertices) for p in getattr(e, "paths", [])],
             )
-            for e in layout.query("LINE ARC CIRCLE LWPOLYLINE")
+            for e in layout.query("LINE ARC CIRCLE LWPOLYLINE HATCH")
         ]
 
-    direct = described(written(replace(everything, doubts=())).modelspace())
-    assert len(direct) == 6
-    for (kind, attributes, points), expected in zip(direct, described(plotter.layout), strict=True):
-        attributes.pop("count", None)
-        assert (kind, attributes, points) == expected
+    direct = described(written(replace(everything, doubts=(), hatches=())).modelspace())
+    assert len(direct) == 7
+    plotter.layout.doc.write(stream := io.StringIO())
+    assert direct == described(ezdxf.read(io.StringIO(stream.getvalue())).modelspace())
 
 
 def test_an_elliptical_arc_may_run_through_the_end_of_its_axis(sheet, written):
