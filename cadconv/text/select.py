@@ -113,12 +113,14 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     heights = [text.box.height for text in texts if len(text.string) > 1 and text.confidence > CHANCE_ROW]
     usual = float(np.median(heights)) if heights else math.inf
 
+    no_figures = {stroke for text in texts if _is_no_figure(text) for stroke in text.strokes}
+
     def standing(number: int) -> tuple[float, int]:
         text = texts[number]
         marked = MARKED * bool(text.likeness)
         marked += MORE_INK * math.log(sum(graph[stroke].length for stroke in text.strokes) + text.box.height)
-        marked += 6 * MARKED * _is_deviation(text)
-        return text.confidence * (WHOLE_FRACTION if text.is_stacked else 1) + marked, len(text.strokes)
+        factor = WHOLE_FRACTION * no_figures.isdisjoint(text.strokes) if text.is_stacked else 1
+        return text.confidence * factor + marked, len(text.strokes)
 
     for number in sorted(range(len(texts)), key=standing, reverse=True):
         text = texts[number]
@@ -198,7 +200,7 @@ def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> T
     return replace(text, strokes=tuple(sorted([*text.strokes, *scraps])))
 
 
-def _is_deviation(text: Textbox) -> bool:
-    """A marked row with a plus is the upper one of a stack, and no piece of a fraction."""
+def _is_no_figure(text: Textbox) -> bool:
+    """Of a fraction: a marked row with a plus or with decimals is one of two deviations or limits."""
     is_sure = text.likeness >= LIKE_TEXT and text.confidence > CHANCE_ROW
-    return is_sure and bool(re.fullmatch(r"\+ ?\d*[.,]?\d+", text.string))
+    return is_sure and bool(re.fullmatch(r"\+ ?\d*[.,]?\d+|[-ØR]?(\d+[.,]|[.,]\d)\d+", text.string))

@@ -43,7 +43,7 @@ MIXED_SCRIPTS, LATIN_WORD, MIXED_CASE, DIGIT_WITHIN = 0.002, 0.05, 0.1, 0.2
 capital after a small letter, and of a lone digit against a word's small letters."""
 BARE_ZERO, ODD_FRACTION = 0.1, 0.01
 """The odds of a number that starts with a 0 and no point, and of a stacked fraction that no rule has."""
-_BARE_ZERO = re.compile(r"(?<![\w.,/:-])0\d")
+_BARE_ZERO = re.compile(r"(?:(?<![\w.,/:-])|(?<=\d[xX]))0\d")
 _WORD = re.compile(r"[^\W\d_Ø⁰¹²³⁴-⁹₀-₉\u2e80-\uffff]{2,}")
 _DIGIT_WITHIN = re.compile(r"[a-wа-я]{2}\d[^\W\d]|(?<![\d.,])\d[a-lа-я][a-wа-я]{2}")
 

@@ -11,7 +11,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from cadconv import pipeline
 from cadconv.core.plane import Box
-from cadconv.core.primitives import Arc
+from cadconv.core.primitives import Arc, Bar
 from cadconv.core.scan import Page
 from cadconv.core.text import Textbox
 from cadconv.errors import OptionError
@@ -291,3 +291,16 @@ def test_circles_that_read_poorly_stay_circles():
     graph = PrimitiveGraph([Arc((x, 20), 20, 0, math.tau, 3) for x in (20, 70)])
     row = Textbox(Box((0, 0), 0, 90, 40), (0, 1), string='.00"', confidence=0.3, is_read=True, likeness=0.9)
     assert select([row], graph) == []
+
+
+@pytest.mark.parametrize(
+    ("upper", "lower", "chosen"),
+    [("6.42", "6.38", ["6.38", "6.42"]), ("+0.2", "-0.1", ["+0.2", "-0.1"]), ("13", "16", ["13/16"])],
+)
+def test_two_sure_rows_give_way_to_a_fraction_only_if_they_could_be_its_figures(upper, lower, chosen):
+    graph = PrimitiveGraph([Bar((x, y), (x, y + 20), 3) for y in (0, 26) for x in (5, 25)])
+    sure = {"confidence": 0.95, "is_read": True, "likeness": 0.95}
+    rows = [Textbox(Box((0, 0), 0, 30, 20), (0, 1), string=lower, **sure)]
+    rows += [Textbox(Box((0, 26), 0, 30, 20), (2, 3), string=upper, **sure)]
+    whole = replace(rows[0], box=Box((0, 0), 0, 30, 46), strokes=(0, 1, 2, 3), string="13/16", confidence=0.4)
+    assert strings(select([*rows, replace(whole, is_stacked=True)], graph)) == chosen

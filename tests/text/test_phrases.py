@@ -60,3 +60,8 @@ def test_a_phrase_in_small_letters_gets_no_capital():
 def test_ideographs_beside_a_phrase_stay_as_they_were_read():
     (chances,) = of_views([seen("材质 (Material)")], Scripts(ideographs=True))
     assert first(chances)[0] == "材质 (Material)"
+
+
+@pytest.mark.parametrize("times", ["×", "x"])
+def test_a_nought_after_a_count_is_likelier_a_diameter_sign(times):
+    assert read(seen("3", times, {"0": 0.7, "Ø": 0.3}, "5"))[0] == f"3{times}Ø5"
