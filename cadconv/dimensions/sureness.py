@@ -64,11 +64,13 @@ class Witnesses:
 
     def sureness(self, chosen: ScoredCandidate) -> float:
         """A reading that the ink hardly shows gains nothing from the sheet's reading well: the ink may be
-        right, and the length not to scale."""
+        right, and the length not to scale. Nor does that settle between two values that both agree."""
         if not chosen.verdict.agrees or chosen.verdict.reading.odds <= LOST_POINT:
             return self._heard(chosen, self._rivals(chosen))
         score = sum(_weights()[name] * value for name, value in self.features(chosen).items())
-        return 1 / (1 + math.exp(-score))
+        own = chosen.verdict.reading
+        others = (r.reading for r in self._rivals(chosen) if r.agrees and _size(r) != _size(chosen.verdict))
+        return 1 / (1 + max(math.exp(-score), sum(other.odds for other in others) / own.odds))
 
     def features(self, chosen: ScoredCandidate) -> Features:
         """Of one that agrees."""
@@ -119,6 +121,11 @@ def sureness_of(chosen: Sequence[ScoredCandidate], conventions: Conventions, she
             chosen[n] = replace(each, verdict=verdict)
     witnesses = Witnesses(chosen, conventions)
     return [witnesses.sureness(each) for each in chosen]
+
+
+def _size(verdict: Verdict) -> tuple[object, ...]:
+    value = verdict.reading.value
+    return (value.sign, value.nominal, value.upper, value.lower) if value else ()
 
 
 def _notation(verdict: Verdict) -> str:

@@ -55,6 +55,15 @@ def test_verified_vouches_for_the_tolerance_too():
         assert found.status == "doubtful" and "value agrees" in found.reason
 
 
+@pytest.mark.parametrize(("odds", "status"), [(0.02, "verified"), (0.3, "doubtful")])
+def test_a_sheet_that_reads_well_does_not_settle_between_two_tolerances(odds, status):
+    analysis = analysed(block(labels=(Label("60", "+0.4", "-0.2"), "30", "22")))
+    unclear = {"confidence": 0.75, "alternatives": (("+0.1", odds),)}
+    texts = [replace(t, **(unclear if t.string == "+0.4" else {"confidence": 0.99})) for t in analysis.texts]
+    found = next(d for d in finished(replace(analysis, texts=tuple(texts))).dimensions if d.nominal == 60)
+    assert (found.upper, found.status) == (0.4, status)
+
+
 def test_a_reason_gives_the_same_measurement_as_its_row():
     linear(sheet := block(), (47, 60), (85, 60), 15, "52")
     found = the_one(sheet, "52")
