@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -28,6 +28,8 @@ AGAINST = 0.8
 MARKED, WHOLE_FRACTION = 0.15, 2.6
 """What is added to a confidence for a marked row, and the factor on that of a fraction, whose figures
 read well alone too."""
+SURE_PART = 0.8
+"""From this confidence on, the reading of a marked row may refute a fraction."""
 STRAYS = 0.1
 """A reading that leaves more than this share of its ink unaccounted for is in doubt."""
 MORE_INK = 0.6
@@ -113,13 +115,13 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     heights = [text.box.height for text in texts if len(text.string) > 1 and text.confidence > CHANCE_ROW]
     usual = float(np.median(heights)) if heights else math.inf
 
-    no_figures = {stroke for text in texts if _is_no_figure(text) for stroke in text.strokes}
-
     def standing(number: int) -> tuple[float, int]:
-        text = texts[number]
+        text, factor = texts[number], 1.0
+        if text.is_stacked:
+            near = index.meeting(text.box.grown(0, text.box.height).bounds)
+            factor = 0.0 if _is_refuted(text, (texts[n] for n in near)) else WHOLE_FRACTION
         marked = MARKED * bool(text.likeness)
         marked += MORE_INK * math.log(sum(graph[stroke].length for stroke in text.strokes) + text.box.height)
-        factor = WHOLE_FRACTION * no_figures.isdisjoint(text.strokes) if text.is_stacked else 1
         return text.confidence * factor + marked, len(text.strokes)
 
     for number in sorted(range(len(texts)), key=standing, reverse=True):
@@ -200,7 +202,8 @@ def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> T
     return replace(text, strokes=tuple(sorted([*text.strokes, *scraps])))
 
 
-def _is_no_figure(text: Textbox) -> bool:
-    """Of a fraction: a marked row with a plus or with decimals is one of two deviations or limits."""
-    is_sure = text.likeness >= LIKE_TEXT and text.confidence > CHANCE_ROW
-    return is_sure and bool(re.fullmatch(r"\+ ?\d*[.,]?\d+|[-ØR]?(\d+[.,]|[.,]\d)\d+", text.string))
+def _is_refuted(fraction: Textbox, rows: Iterable[Textbox]) -> bool:
+    """Whether a part of its ink is a marked row that surely has other digits, as one of two limits has."""
+    digits, strokes = re.sub(r"\D", "", fraction.string), set(fraction.strokes)
+    sure = (row for row in rows if row.likeness and row.confidence > SURE_PART and not row.is_stacked)
+    return any(re.sub(r"\D", "", row.string) not in digits for row in sure if strokes & {*row.strokes})
