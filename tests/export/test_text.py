@@ -4,7 +4,6 @@ import re
 from xml.etree import ElementTree
 
 import pytest
-from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.tools.text import plain_mtext
 
 from cadconv import export
@@ -34,6 +33,11 @@ def lettered(sheet, strings):
     return sheet(texts=tuple(Textbox(Box((10, 10), 0, 200, 30), string=string) for string in strings))
 
 
+def decoded(string):
+    """Before 1.4.4 ezdxf cannot read the small hexadecimal letters that it writes."""
+    return re.sub(r"\\U\+([0-9A-Fa-f]{4})", lambda code: chr(int(code[1], 16)), string)
+
+
 def visible(string):
     return string.replace("\u200c", "")
 
@@ -46,7 +50,7 @@ def test_signs_are_written_as_themselves_since_not_every_reader_knows_their_code
 def test_any_string_comes_back_from_a_text(sheet, written, version):
     strings = hostile_strings(1)
     texts = written(lettered(sheet, strings), dxf_version=version).modelspace()
-    assert [visible(decode_dxf_unicode(text.plain_text())) for text in texts] == list(map(printable, strings))
+    assert [visible(decoded(text.plain_text())) for text in texts] == list(map(printable, strings))
 
 
 def test_any_string_comes_back_from_an_mtext():

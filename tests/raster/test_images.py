@@ -4,7 +4,7 @@ import zlib
 
 import numpy as np
 import pytest
-from PIL import Image, ImageOps
+from PIL import Image, ImageOps, TiffImagePlugin
 
 from cadconv.errors import InputError, LimitError
 from cadconv.raster import read_page, select_pages
@@ -90,9 +90,10 @@ def test_resolution(tmp_path, name, options, dpi):
 
 
 def test_a_thumbnail_is_not_a_page(tmp_path):
-    thumbnail = GREY.reduce(4)
-    thumbnail.encoderinfo = {"tiffinfo": {254: 1}}
-    GREY.save(tmp_path / "a.tif", save_all=True, append_images=[thumbnail, GREY.reduce(2)])
+    with TiffImagePlugin.AppendingTiffWriter(tmp_path / "a.tif", new=True) as file:
+        for image, is_reduced in (GREY, 0), (GREY.reduce(4), 1), (GREY.reduce(2), 0):
+            image.save(file, "TIFF", tiffinfo={254: is_reduced})
+            file.newFrame()
     assert select_pages(tmp_path / "a.tif") == [1, 2]
     assert read_page(tmp_path / "a.tif", 2).grey.shape == (24, 32)
 
