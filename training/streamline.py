@@ -68,8 +68,10 @@ def _stem(node: NodeProto, graph: onnx.GraphProto) -> Iterator[NodeProto]:
     yield make_node("Transpose", node.input[:1], [image], perm=[0, 2, 1, 3])
     yield from _reshaped(image, fours, [0, 0, -1, ABREAST])
     yield make_node("Transpose", [fours], [pixels], perm=CHANNELS_FIRST)
-    layout = {"kernel_shape": [size, 3], "pads": [border, 1, border, 1], "strides": [2, 1]}
-    yield make_node("QLinearConv", [pixels, *node.input[1:]], [twos], node.name, **layout)
+    inputs, pads = [pixels, *node.input[1:]], [border, 1, border, 1]
+    yield make_node(
+        node.op_type, inputs, [twos], node.name, kernel_shape=[size, 3], pads=pads, strides=[2, 1]
+    )
     yield make_node("Transpose", [twos], [said], perm=CHANNELS_LAST)
     yield from _reshaped(said, cells, [0, 0, -1, count])
     yield make_node("Transpose", [cells], node.output, perm=CHANNELS_FIRST)

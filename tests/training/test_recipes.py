@@ -10,6 +10,8 @@ from training.shards import write_shards
 
 torch = pytest.importorskip("torch")
 loop = pytest.importorskip("training.loop")
+quantised = pytest.importorskip("training.quantise").quantised
+streamlined = pytest.importorskip("training.streamline").streamlined
 RECIPES = [pytest.importorskip(f"training.{name}").RECIPE for name in ("segmenter", "recogniser")]
 
 
@@ -55,3 +57,14 @@ def test_the_weights_in_the_package_were_made_for_this_code(recipe):
 def test_training_can_start_from_the_weights_in_the_package(recipe, sheets, tmp_path):
     network = loop.train(recipe, sheets, tmp_path / "run.pt", 0, HERE / f"{recipe.name}.onnx")
     assert_agree(own(recipe.name), network, recipe, sheets)
+
+
+@pytest.mark.parametrize("recipe", RECIPES, ids=lambda recipe: recipe.name)
+def test_streamlining_changes_no_number(recipe, sheets, tmp_path):
+    network = loop.train(recipe, sheets, tmp_path / "run.pt", 0, HERE / f"{recipe.name}.onnx")
+    pictures = next(recipe.batches(sheets / "train", Random(1)))[0].numpy()
+    plain, said = quantised(loop.in_floats(recipe, network), pictures[:2, None]), []
+    for model in plain, streamlined(plain):
+        (path := tmp_path / "network.onnx").write_bytes(model.SerializeToString())
+        said.append(load(path, "").run(None, {"darkness": pictures[:1]})[0])
+    assert (said[0] == said[1]).all() and said[0].std() > 0.1
