@@ -13,7 +13,7 @@ import onnx
 from onnxruntime import quantization
 
 from cadconv.core.plane import Array
-from training.streamline import is_stem, plain_filters
+from training.streamline import is_stem, plain_stem
 
 WEIGHTS = {"per_channel": True, "reduce_range": True, "weight_type": quantization.QuantType.QInt8}
 """With seven bits, sums cannot overflow on a processor that lacks the instructions for eight."""
@@ -60,7 +60,7 @@ def weights_in(graph: onnx.GraphProto) -> dict[str, list[Array]]:
             step, _, weight, steps, *_, bias = inputs
             inputs = [weight * steps[:, None, None, None], bias * step * steps]
             if is_stem(node):
-                inputs = [plain_filters(inputs[0]), inputs[1][: len(bias) // 2]]
+                inputs = plain_stem(*inputs)
         elif node.op_type == "DynamicQuantizeLSTM":
             weight, recurrent, bias, steps, _, recurrent_steps, _ = inputs
             inputs = [weight.mT * steps[..., None], recurrent.mT * recurrent_steps[..., None], bias]

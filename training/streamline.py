@@ -46,11 +46,13 @@ def is_stem(node: NodeProto) -> bool:
     return bool(node.op_type == "QLinearConv" and node.name.startswith("/stem"))
 
 
-def plain_filters(spread: Array) -> Array:
-    """Those of the first layer as they were trained, from their streamlined form."""
+def plain_stem(spread: Array, biases: Array) -> list[Array]:
+    """The first layer's filters and biases as they were trained, whether or not they are streamlined."""
+    if spread.shape[1] != ABREAST:
+        return [spread, biases]
     count, size = len(spread) // 2, spread.shape[2]
     rows, start = spread[:count].transpose(0, 2, 3, 1).reshape(count, 1, size, -1), ABREAST - size // 2 + 1
-    return rows[..., start : start + size]
+    return [rows[..., start : start + size], biases[:count]]
 
 
 def _stem(node: NodeProto, graph: onnx.GraphProto) -> Iterator[NodeProto]:

@@ -10,7 +10,7 @@ from training.shards import write_shards
 
 torch = pytest.importorskip("torch")
 loop = pytest.importorskip("training.loop")
-quantised = pytest.importorskip("training.quantise").quantised
+quantise = pytest.importorskip("training.quantise")
 streamlined = pytest.importorskip("training.streamline").streamlined
 RECIPES = [pytest.importorskip(f"training.{name}").RECIPE for name in ("segmenter", "recogniser")]
 
@@ -60,11 +60,15 @@ def test_training_can_start_from_the_weights_in_the_package(recipe, sheets, tmp_
 
 
 @pytest.mark.parametrize("recipe", RECIPES, ids=lambda recipe: recipe.name)
-def test_streamlining_changes_no_number(recipe, sheets, tmp_path):
+def test_streamlining_changes_no_number_and_either_form_gives_the_same_weights(recipe, sheets, tmp_path):
     network = loop.train(recipe, sheets, tmp_path / "run.pt", 0, HERE / f"{recipe.name}.onnx")
     pictures = next(recipe.batches(sheets / "train", Random(1)))[0].numpy()
-    plain, said = quantised(loop.in_floats(recipe, network), pictures[:2, None]), []
+    plain, said = quantise.quantised(loop.in_floats(recipe, network), pictures[:2, None]), []
     for model in plain, streamlined(plain):
         (path := tmp_path / "network.onnx").write_bytes(model.SerializeToString())
         said.append(load(path, "").run(None, {"darkness": pictures[:1]})[0])
     assert (said[0] == said[1]).all() and said[0].std() > 0.1
+    stem = "/stem/stem.0/Conv"
+    before, after = (quantise.weights_in(model.graph)[stem] for model in (plain, streamlined(plain)))
+    assert before[0].shape == network.stem[0].weight.shape
+    assert all(np.array_equal(*twins) for twins in zip(before, after, strict=True))
