@@ -203,7 +203,13 @@ def _with_its_scraps(text: Textbox, taken: set[int], graph: PrimitiveGraph) -> T
 
 
 def _is_refuted(fraction: Textbox, rows: Iterable[Textbox]) -> bool:
-    """Whether a part of its ink is a marked row that surely has other digits, as one of two limits has."""
-    digits, strokes = re.sub(r"\D", "", fraction.string), set(fraction.strokes)
+    """Whether a part of its ink is a marked row that surely has other figures, as a limit or a deviation
+    has."""
+    figures, strokes = _figures_in(fraction.string), set(fraction.strokes)
     sure = (row for row in rows if row.likeness and row.confidence > SURE_PART and not row.is_stacked)
-    return any(re.sub(r"\D", "", row.string) not in digits for row in sure if strokes & {*row.strokes})
+    return any(_figures_in(row.string) not in figures for row in sure if strokes & {*row.strokes})
+
+
+def _figures_in(string: str) -> str:
+    """Its digits, and a plus before them. A minus may be a fraction's bar."""
+    return "".join(re.findall(r"\d|\+(?= ?[.,]?\d)", string))

@@ -295,7 +295,13 @@ def test_circles_that_read_poorly_stay_circles():
 
 @pytest.mark.parametrize(
     ("upper", "lower", "chosen"),
-    [("6.42", "6.38", ["6.38", "6.42"]), ("7", "38", ["38", "7"]), ("13", "16", ["13/16"])],
+    [
+        ("6.42", "6.38", ["6.38", "6.42"]),
+        ("7", "38", ["38", "7"]),
+        ("+0.2", "-0.1", ["+0.2", "-0.1"]),
+        ("+1", "-6", ["+1", "-6"]),
+        ("13", "16", ["13/16"]),
+    ],
 )
 def test_two_sure_rows_give_way_to_a_fraction_only_if_they_could_be_its_figures(upper, lower, chosen):
     graph = PrimitiveGraph([Bar((x, y), (x, y + 20), 3) for y in (0, 26) for x in (5, 25)])
