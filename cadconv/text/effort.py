@@ -1,16 +1,21 @@
-"""How hard one row is looked at. One that is not clear at once is turned over, stretched, and shown to the
+"""How hard a row is looked at. One that is not clear at once is turned over, stretched, and shown to the
 other recogniser."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from cadconv.core.axis import is_readable
+from cadconv.core.plane import Box
+from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.networks.alphabet import IDEOGRAPH, is_ideograph
-from cadconv.networks.recognisers import lettering_frames
+from cadconv.networks.recognisers import Frames, lettering_frames
 from cadconv.text.chances import SHARED, Chances, combined, first, in_order, mean, of_views
+from cadconv.text.crew import Task
 from cadconv.text.looks import Look, Looks, by_length
 from cadconv.text.scripts import Scripts, within
 from cadconv.text.spelling import is_spelt_right
@@ -30,13 +35,40 @@ PROSE = 36
 """A row of so many characters that is settled at a glance is not worth the long time of another look."""
 
 
+def first_looks(looks: Looks, texts: Sequence[Textbox]) -> list[Look]:
+    """Each turned the way that it reads. The texts come longest first, which is how the crew takes them,
+    while this thread starts on the short ones: those are mostly Python."""
+    looks.crew.offer([looks.first_task(_usual_way(text)) for text in texts])
+    found = [upright(looks, text) for text in reversed(texts)][::-1]
+    looks.crew.withdraw()
+    return found
+
+
+def studied(
+    looks: Looks, firsts: Sequence[Look], texts: Sequence[Textbox], scripts: Scripts
+) -> tuple[list[Look], list[Chances]]:
+    """The first looks, now that the scripts are known, and what each row may say. The longest come first."""
+    rows = list(zip(firsts, texts, strict=True))
+    if scripts.ideographs:
+        looks.crew.offer([looks.opinion_task(look) for look, text in rows if _may_be_ideographs(look, text)])
+        rows = [(_upright_ideographs(looks, *row), row[1]) for row in rows]
+    studies = [_Study(looks, look, text.likeness, scripts) for look, text in rows]
+    looks.crew.offer([view for study in studies for view in study.glance()])
+    for study in reversed(studies):
+        study.look_again()
+    return [look for look, _ in rows], [study.chances() for study in studies]
+
+
+def _usual_way(text: Textbox) -> Box:
+    return text.box if text.facing == 1 or is_readable(text.box.angle) else text.box.turned_over()
+
+
 def upright(looks: Looks, text: Textbox) -> Look:
     """A text whose `facing` is 1 is not turned over."""
-    row = text.box
+    row, look = text.box, looks.first(_usual_way(text))
     if text.facing == 1:
-        return looks.first(row)
-    usual, backwards = (row, row.turned_over()) if is_readable(row.angle) else (row.turned_over(), row)
-    look = looks.first(usual)
+        return look
+    backwards = row.turned_over() if is_readable(row.angle) else row
     seen = ((1 + text.facing) / (1 - text.facing)) ** (0.5 if backwards is row else 0)
     against = min(BACKWARDS * seen, MOST_BACKWARDS * (2 if len(look.string) > 2 else 1))
     if look.chance**2 >= against or not text.likeness or _may_be_ideographs(look, text):
@@ -45,7 +77,7 @@ def upright(looks: Looks, text: Textbox) -> Look:
     return other if against * other.chance**2 > look.chance**2 else look
 
 
-def upright_ideographs(looks: Looks, look: Look, text: Textbox) -> Look:
+def _upright_ideographs(looks: Looks, look: Look, text: Textbox) -> Look:
     """To our own recogniser they look alike either way up."""
     if text.facing == 1 or not _may_be_ideographs(look, text):
         return look
@@ -54,37 +86,79 @@ def upright_ideographs(looks: Looks, look: Look, text: Textbox) -> Look:
     return over if can_lose and MOST_BACKWARDS * looks.opinion(over).chance > usual.chance else look
 
 
-def chances_of(looks: Looks, look: Look, likeness: float, scripts: Scripts) -> Chances:
-    """What a row may say, from its first `look` and as many more as it is worth."""
-    is_row = likeness >= WORTH_AN_OPINION
-    promise = look.chance ** (1 if is_row or len(look.string) > 1 else 2)  # any scrap reads as one sign
-    if not likeness and promise < HOPELESS and (IDEOGRAPH not in look.string or not scripts.ideographs):
-        return in_order({})
-    row, views = look.box, of_views([look.frames], scripts)
-    best, chance = first(chances := mean(views))
-    if _is_plain(best, chance):
-        return chances
-    if chance < AT_ONCE and IDEOGRAPH not in best and (is_row or promise > WORTH_A_LOOK):
-        others = [
-            lettering_frames(looks.scan, row.grown(ends * row.height, sides * row.height), stretch)
-            for stretch, sides, ends in OTHER_VIEWS
-        ]
-        best, chance = first(chances := mean(views + of_views(others, scripts)))
-    if _wants_an_opinion(best, chance, is_row, scripts) and (likeness or IDEOGRAPH in look.string):
-        general = within(looks.opinion(look).frames, scripts)
-        opinions = mean(of_views([general], scripts))
-        if IDEOGRAPH in best or any(map(is_ideograph, first(opinions)[0])):
-            return opinions
-        if SHARED.fullmatch(best):
-            chances = combined(chances, within(look.frames, scripts), opinions, general)
-    return in_order({string: chance for string, chance in chances.items() if IDEOGRAPH not in string})
+class _Study:
+    """What a row may say, from its first `look` and as many more as it is worth.
+
+    It goes in three steps, and between them the crew may take the looks that the next one needs.
+    """
+
+    def __init__(self, looks: Looks, look: Look, likeness: float, scripts: Scripts) -> None:
+        self._looks, self._look, self._likeness, self._scripts = looks, look, likeness, scripts
+        self._views: list[Chances] = []
+        self._others: list[Task[Frames]] = []
+        self._chances, self._is_open = in_order({}), False
+
+    def glance(self) -> list[Task[Frames]]:
+        """Returns the other views that it wants."""
+        look, scripts, is_row = self._look, self._scripts, self._likeness >= WORTH_AN_OPINION
+        promise = look.chance ** (1 if is_row or len(look.string) > 1 else 2)  # any scrap reads as one sign
+        has_ideographs = IDEOGRAPH in look.string and scripts.ideographs
+        if not self._likeness and promise < HOPELESS and not has_ideographs:
+            return []
+        self._views = of_views([look.frames], scripts)
+        self._chances = mean(self._views)
+        best, chance = first(self._chances)
+        if _is_plain(best, chance):
+            return []
+        if chance < AT_ONCE and IDEOGRAPH not in best and (is_row or promise > WORTH_A_LOOK):
+            self._others = [Task(partial(_view, self._looks.scan, look.box, *each)) for each in OTHER_VIEWS]
+        self._is_open = True
+        self._ask(best, _at_best(chance) if self._others else chance)
+        return self._others
+
+    def look_again(self) -> None:
+        if self._others:
+            others = of_views([*map(self._looks.crew.result, self._others)], self._scripts)
+            self._others, self._chances = [], mean(self._views + others)
+            self._ask(*first(self._chances))
+
+    def chances(self) -> Chances:
+        look, scripts, chances = self._look, self._scripts, self._chances
+        best, chance = first(chances)
+        if not self._is_open:
+            return chances
+        if self._wants_an_opinion(best, chance):
+            general = within(self._looks.opinion(look).frames, scripts)
+            opinions = mean(of_views([general], scripts))
+            if IDEOGRAPH in best or any(map(is_ideograph, first(opinions)[0])):
+                return opinions
+            if SHARED.fullmatch(best):
+                chances = combined(chances, within(look.frames, scripts), opinions, general)
+        return in_order({string: chance for string, chance in chances.items() if IDEOGRAPH not in string})
+
+    def _ask(self, string: str, chance: float) -> None:
+        if self._wants_an_opinion(string, chance):
+            self._looks.crew.offer([self._looks.opinion_task(self._look)])
+
+    def _wants_an_opinion(self, string: str, chance: float) -> bool:
+        is_wanted = _wants_an_opinion(string, chance, self._likeness >= WORTH_AN_OPINION, self._scripts)
+        return is_wanted and bool(self._likeness or IDEOGRAPH in self._look.string)
+
+
+def _view(scan: Scan, row: Box, stretch: float, sides: float, ends: float) -> Frames:
+    return lettering_frames(scan, row.grown(ends * row.height, sides * row.height), stretch)
+
+
+def _at_best(chance: float) -> float:
+    """The mean with the other views, if those are certain."""
+    return (chance + len(OTHER_VIEWS)) / (1 + len(OTHER_VIEWS))
 
 
 def may_want_an_opinion(look: Look, likeness: float) -> bool:
-    """By the first look alone, whether `chances_of` will ask for one."""
+    """By the first look alone, whether `studied` will ask for one."""
     string, chance = look.string, look.chance ** max(len(look.string) / 4, 1)
     is_row = likeness >= WORTH_AN_OPINION
-    return not _is_plain(string, chance) and _wants_an_opinion(string, chance, is_row, Scripts())
+    return not _is_plain(string, chance) and _wants_an_opinion(string, _at_best(chance), is_row, Scripts())
 
 
 def _is_plain(string: str, chance: float) -> bool:

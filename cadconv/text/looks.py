@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from cadconv.core.plane import Box
 from cadconv.core.scan import Scan
 from cadconv.networks.recognisers import Frames
+from cadconv.text.crew import Crew, Task
 from cadconv.text.decode import likeliest
 
 GLANCE = 4
@@ -27,26 +28,33 @@ class Look:
 
 
 class Looks:
-    """Those at one sheet's rows. Each is kept, so it may be taken before it is needed."""
+    """Those at one sheet's rows. Each is kept, so it may be taken before it is needed, by any thread."""
 
     def __init__(
-        self, scan: Scan, first: Callable[[Scan, Box], Frames], second: Callable[[Scan, Box, str], Frames]
+        self,
+        scan: Scan,
+        first: Callable[[Scan, Box], Frames],
+        second: Callable[[Scan, Box, str], Frames],
+        crew: Crew,
     ) -> None:
         """The `second` recogniser is told what the `first` has read."""
-        self.scan, self._first, self._second = scan, first, second
-        self._taken: dict[Box | tuple[Box, str], Look] = {}
-        self.are_needed = False
-        """Whether reading has begun, which ends looking ahead."""
+        self.scan, self._first, self._second, self.crew = scan, first, second, crew
+        self._firsts: dict[Box, Task[Look]] = {}
+        self._opinions: dict[tuple[Box, str], Task[Look]] = {}
 
     def first(self, row: Box) -> Look:
-        if row not in self._taken:
-            self._taken[row] = _look(row, self._first(self.scan, row))
-        return self._taken[row]
+        return self.crew.result(self.first_task(row))
 
     def opinion(self, look: Look) -> Look:
-        if (key := (look.box, look.string)) not in self._taken:
-            self._taken[key] = _look(look.box, self._second(self.scan, *key))
-        return self._taken[key]
+        return self.crew.result(self.opinion_task(look))
+
+    def first_task(self, row: Box) -> Task[Look]:
+        scan, frames = self.scan, self._first
+        return self._firsts.setdefault(row, Task(lambda: _look(row, frames(scan, row))))
+
+    def opinion_task(self, look: Look) -> Task[Look]:
+        scan, frames, key = self.scan, self._second, (look.box, look.string)
+        return self._opinions.setdefault(key, Task(lambda: _look(look.box, frames(scan, *key))))
 
 
 def by_length(string: str, chance: float) -> float:

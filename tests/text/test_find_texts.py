@@ -19,6 +19,7 @@ from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.networks.recognisers import lettering_frames
 from cadconv.raster import find_ink
 from cadconv.text import Reader, find_texts, looking_ahead, read_boxes
+from cadconv.text.crew import Crew
 from cadconv.text.finders import propose
 from cadconv.text.select import select
 from cadconv.text.turn import turns_for
@@ -95,7 +96,7 @@ def test_looks_taken_ahead_are_not_taken_again_and_do_not_change_the_result(asso
         "cadconv.text.reading.lettering_frames",
         lambda scan, row: seen.append(row) or lettering_frames(scan, row),
     )
-    monkeypatch.setattr("cv2.getNumThreads", lambda: 1)  # so that looking ahead ends before the block starts
+    monkeypatch.setattr(Crew, "offer", lambda crew, tasks: [task.result() for task in tasks])  # at once
     with looking_ahead(page.graph, page.scan, reader) as looks:
         early = set(seen)
         seen.clear()
