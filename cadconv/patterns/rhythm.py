@@ -5,17 +5,16 @@ Lengths here are those of the ink, so a mark is a pen's width longer than its ce
 
 from __future__ import annotations
 
-import math
 import re
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, product
 from statistics import median
 
 import numpy as np
 
 from cadconv.core.plane import Array
-from cadconv.patterns.walking import DOUBT, END, KIND, LONGEST, NEXT, SHORTEST, START, walk
+from cadconv.patterns.walking import DOUBT, END, KIND, NEXT, START, scores, walked
 
 CONTRAST = 1.9
 """A chain line's long marks are at least so many times its short ones."""
@@ -69,18 +68,18 @@ def best_reading(
     if len(known) > MOST_KNOWN:
         likeliest = sorted(known, key=lambda rhythm: abs(rhythm.gap - size))[:MOST_KNOWN]
         known = [rhythm for rhythm in known if rhythm in likeliest]
-    sides = [(side, np.frombuffer(side.encode(), np.uint8)) for side in (profile, profile[::-1])]
-    best, to_beat = None, -math.inf
-    for rhythm in chain(known, _own_rhythms(profile, around, size)):
-        start, period = FAMILIAR * (rhythm in known), np.array(rhythm.marks, float)
-        for anchor, phase in product(anchors, range(len(period))):
-            reading = _read(sides, anchor, rhythm, period, phase, pen, to_beat - start)
-            if reading and (merit := reading.score + start * (reading.gaps > 2)) > to_beat:
-                best, to_beat = reading, merit
-                is_whole = best.low < low + pen and best.high > high - pen
-                if is_whole and len(inside) > 2 and best.score > 0.85 * max(len(inside), best.gaps):
-                    return best
-    return best
+    if not (rhythms := [*known, *_own_rhythms(profile, around, size)]):
+        return None
+    sides = np.frombuffer((profile + profile[::-1]).encode(), np.uint8).reshape(2, -1)
+    table = np.array([(r.gap, len(r.marks), *r.marks, 0, 0)[:5] for r in rhythms], float)
+    score, seen = np.moveaxis(scores(sides, np.array(anchors), table, pen), -1, 0)
+    score[: len(known)] += FAMILIAR * (seen[: len(known)] > 2)
+    for best in np.argsort(-score, axis=None, kind="stable")[: np.count_nonzero(score == score)].tolist():
+        rest, phase = divmod(best, score.shape[2])
+        number, anchor = divmod(rest, len(anchors))
+        if reading := _read(profile, sides, anchors[anchor], rhythms[number], phase, pen):
+            return reading
+    return None
 
 
 def _gaps(profile: str) -> list[tuple[int, int]]:
@@ -103,8 +102,9 @@ def _own_rhythms(profile: str, gaps: list[tuple[int, int]], gap: float) -> Itera
     # The commonest lengths: gaps hidden under other ink make some marks seem longer.
     sizes: list[float] = []
     while lengths and len(sizes) < 3:
-        mode = max(lengths, key=lambda size: sum(size <= other <= 1.25 * size + 1 for other in lengths))
-        sizes.append(median(other for other in lengths if mode <= other <= 1.25 * mode + 1))
+        counts = [bisect_right(lengths, 1.25 * size + 1) - n for n, size in enumerate(lengths)]
+        first = counts.index(max(counts))
+        sizes.append(median(lengths[first : first + counts[first]]))
         lengths = [other for other in lengths if not 0.8 * sizes[-1] <= other <= 1.25 * sizes[-1] + 1]
     for long in sizes:
         if long > 0.7 * gap:
@@ -120,41 +120,16 @@ def _next(profile: str, char: str, start: int) -> int:
 
 
 def _read(
-    sides: Sequence[tuple[str, Array]],
-    anchor: tuple[int, int],
-    rhythm: Rhythm,
-    period: Array,
-    phase: int,
-    pen: float,
-    least: float,
+    profile: str, sides: Array, anchor: tuple[int, int], rhythm: Rhythm, phase: int, pen: float
 ) -> Reading | None:
-    """Walk both ways from the gap `anchor`, which follows the mark of kind `phase`; None if it scores under
-    `least`. `sides` are the profile and its mirror image, each also as bytes, and `period` the marks."""
-    (profile, forwards), (mirrored, backwards) = sides
-    size, count, gap = len(profile), len(period), float(rhythm.gap)
-    if anchor[1] - anchor[0] > LONGEST * gap + 1:
-        return None
-    spare = max(round(gap) - (anchor[1] - anchor[0]), 0)
-    left = min(spare, anchor[0] - profile.rfind("-", 0, anchor[0]) - 1)
-    right = min(spare - left, _next(profile, "-", anchor[1]) - anchor[1])
-    if (first_gap := anchor[1] - anchor[0] + left + right) < SHORTEST * gap - 1:
-        return None
-    ahead, *last = walk(forwards, anchor[1] + right, (phase + 1) % count, period, gap, 1, pen)
-    if not last[1]:
-        return None
-    behind, *first = walk(backwards, size - anchor[0] + left, phase, period, gap, -1, pen)
-    if not first[1] or len(ahead) + len(behind) + 1.8 < least:
-        return None
-    steps = ahead.tolist() + behind.tolist()
-    seen = [step for step in steps if not step[DOUBT]]
-    misfit = sum(
-        abs(end - start - rhythm.marks[kind]) / (rhythm.marks[kind] + pen)
-        + abs(following - end - gap) / (gap + pen) / 2
-        for kind, start, end, following, _ in seen
+    """Measure the rhythm on a walk; None where its marks turn out alike, though a chain line's differ."""
+    period, mirrored, count = np.array(rhythm.marks, float), profile[::-1], len(rhythm.marks)
+    score, ahead, behind, outer, first_gap = walked(
+        sides, np.array(anchor), period, float(rhythm.gap), phase, pen
     )
+    steps, (last, first) = ahead.tolist() + behind.tolist(), outer.tolist()
+    seen = [step for step in steps if not step[DOUBT]]
     whole = [end - start for start, end, is_whole in (last, first) if is_whole]
-    if (score := 1 + len(seen) - misfit + 0.4 * len(whole) - 0.1 * sum(s[DOUBT] for s in steps)) < least:
-        return None
     lengths = [[s[END] - s[START] for s in seen if s[KIND] == kind] for kind in range(count)]
     lengths[0] = lengths[0] or whole
     marks = [median(own) if own else mark for own, mark in zip(lengths, rhythm.marks, strict=True)]
@@ -171,4 +146,4 @@ def _read(
         gap + sum(marks[s[KIND]] + gap for s in steps)
     )
     measured = Rhythm(tuple(mark * stretch for mark in marks), gap * stretch)
-    return Reading(measured, size - first[1], last[1], 1 + len(seen), tips, len(whole), score)
+    return Reading(measured, len(profile) - first[1], last[1], 1 + len(seen), tips, len(whole), score)

@@ -72,7 +72,7 @@ def _hidden_step(profile: Array, start: int, mark: float, gap: float, slack: flo
 
 
 @compiled()
-def walk(
+def _walk(
     profile: Array, start: int, kind: int, marks: Array, gap: float, way: int, pen: float
 ) -> tuple[Array, int, int, bool]:
     """The steps (n, 5) from the mark at `start` on, as far as the line surely goes; then where its last mark
@@ -108,3 +108,66 @@ def walk(
             return steps[:0], 0, 0, False
         count -= 1
         start, kind = steps[count, START], steps[count, KIND]
+
+
+@compiled()
+def walked(
+    sides: Array, anchor: Array, marks: Array, gap: float, phase: int, pen: float
+) -> tuple[float, Array, Array, Array, int]:
+    """Both ways from the gap `anchor`, which follows the mark of kind `phase`. `sides` are the profile and
+    its mirror image.
+
+    Returns a score, which is NaN where there is no line; the steps ahead and behind; for the last mark each
+    way its start, its end and whether it is whole; and the length of the first gap.
+    """
+    start, stop, size, outer = anchor[0], anchor[1], sides.shape[1], np.zeros((2, 3), np.int64)
+    spare = max(round(gap) - (stop - start), 0)
+    left = min(spare, start - _past_last(sides[0], PLAIN, 0, start))
+    right = min(spare - left, _first(sides[0], PLAIN, stop) - stop)
+    first_gap = stop - start + left + right
+    if stop - start > LONGEST * gap + 1 or first_gap < SHORTEST * gap - 1:
+        return np.nan, outer[:0], outer[:0], outer, 0
+    onward = (phase + 1) % len(marks)
+    ahead, outer[0, 0], outer[0, 1], outer[0, 2] = _walk(sides[0], stop + right, onward, marks, gap, 1, pen)
+    behind, outer[1, 0], outer[1, 1], outer[1, 2] = _walk(
+        sides[1], size - start + left, phase, marks, gap, -1, pen
+    )
+    score = (
+        1
+        + 0.4 * (outer[0, 2] + outer[1, 2])
+        + _worth(ahead, marks, gap, pen)
+        + _worth(behind, marks, gap, pen)
+    )
+    return score if outer[0, 1] and outer[1, 1] else np.nan, ahead, behind, outer, first_gap
+
+
+@in_place()
+def _worth(steps: Array, marks: Array, gap: float, pen: float) -> float:
+    """In gaps explained: a step that shows paper counts as far as it fits, and a hidden one costs."""
+    worth = 0.0
+    for step in steps:
+        mark = marks[step[KIND]]
+        misfit = abs(step[END] - step[START] - mark) / (mark + pen)
+        misfit += abs(step[NEXT] - step[END] - gap) / (gap + pen) / 2
+        worth += -0.1 * step[DOUBT] if step[DOUBT] else 1 - misfit
+    return worth
+
+
+@compiled()
+def scores(sides: Array, anchors: Array, rhythms: Array, pen: float) -> Array:
+    """(rhythms, anchors, phases, 2): the score of each walk, and its number of gaps that show paper.
+
+    A row of `rhythms` has the gap, the number of marks, and those.
+    """
+    found = np.full((len(rhythms), len(anchors), rhythms.shape[1] - 2, 2), np.nan)
+    for n, rhythm in enumerate(rhythms):
+        marks = rhythm[2 : 2 + int(rhythm[1])]
+        for k in range(len(anchors)):
+            for phase in range(len(marks)):
+                score, ahead, behind, _, _ = walked(sides, anchors[k], marks, rhythm[0], phase, pen)
+                gaps = 1
+                for steps in ahead, behind:
+                    for step in steps:
+                        gaps += not step[DOUBT]
+                found[n, k, phase, 0], found[n, k, phase, 1] = score, gaps
+    return found
