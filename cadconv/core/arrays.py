@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from cadconv.core.plane import Array
@@ -12,7 +12,10 @@ from cadconv.core.plane import Array
 
 def components(count: int, one: Array, other: Array) -> Array:
     """For each of so many things, the number of the set that these links join it to, in order from 0."""
-    links = coo_array((np.ones(len(one), bool), (one, other)), (count, count))
+    starts = np.zeros(count + 1, np.int32)
+    np.bincount(one, minlength=count).cumsum(out=starts[1:])
+    ends = other[np.argsort(one, kind="stable")].astype(np.int32)
+    links = csr_array((np.ones(len(one)), ends, starts), (count, count))  # the form that it would convert to
     return np.asarray(connected_components(links, directed=False)[1])
 
 

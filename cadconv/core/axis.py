@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,7 @@ STEEPEST = math.radians(100)
 """Text reads from the bottom or from the right of the sheet: its angle is within half a turn below this."""
 
 
-@dataclass(frozen=True, slots=True)
-class Axis:
+class Axis(NamedTuple):
     """A directed line. `along` is the distance from its origin, and `aside` the distance to its left."""
 
     origin: Point

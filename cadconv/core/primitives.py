@@ -26,14 +26,16 @@ def _steps(length: float, step: float) -> Array:
 
 
 def _run_lengths(points: Array) -> Array:
-    return np.concatenate([[0.0], np.hypot(*np.diff(points, axis=0).T).cumsum()])
+    lengths, steps = np.zeros(len(points)), points[1:] - points[:-1]
+    np.hypot(steps[:, 0], steps[:, 1]).cumsum(out=lengths[1:])
+    return lengths
 
 
 def resample(points: Array, step: float) -> Array:
     """Evenly spaced points, at most `step` apart, along a chain of points."""
     along = _run_lengths(points)
     at = _steps(along[-1], step) * along[-1]
-    return np.column_stack([np.interp(at, along, points[:, 0]), np.interp(at, along, points[:, 1])])
+    return np.array([np.interp(at, along, points[:, 0]), np.interp(at, along, points[:, 1])]).T.copy()
 
 
 @dataclass(frozen=True, slots=True)

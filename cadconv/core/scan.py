@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import cv2
@@ -15,6 +16,13 @@ from cadconv.core.segmentation import Segmentation
 
 EDGE = 128
 """The darkness at which paper ends and ink begins."""
+
+
+@cache
+def _sampler() -> Callable[[Array, Array, Array], Array]:
+    from cadconv.core.sampling import sample  # numba is slow to import
+
+    return sample  # type: ignore[no-any-return]
 
 
 class Bits(NamedTuple):
@@ -113,10 +121,8 @@ class Scan:
 
     def sample(self, points: Array) -> Array:
         """Darkness from 0 to 1 at sheet points of any shape (..., 2), interpolated; 0 off the page."""
-        from cadconv.core.sampling import sample  # numba is slow to import
-
-        flat = np.array(points, dtype=float, order="C").reshape(-1, 2)
-        return np.reshape(sample(self.darkness, self.sheet_to_image, flat), np.shape(points)[:-1])
+        at = np.array(points, dtype=float, order="C")
+        return _sampler()(self.darkness, self.sheet_to_image, at.reshape(-1, 2)).reshape(at.shape[:-1])
 
     def crop(self, box: Box, zoom: float = 1.0) -> Array:
         """The darkness in a box, upright (row 0 is the box's top), `zoom` pixels for each of the sheet's."""

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from operator import itemgetter
 
 import numpy as np
 
@@ -36,7 +37,7 @@ from cadconv.dimensions.score import (
 from cadconv.dimensions.standard import decide
 from cadconv.dimensions.terminators import Terminator, tips_of
 from cadconv.dimensions.textboxes import LogicalTextbox, logical_textboxes
-from cadconv.dimensions.verify import has_wide_tolerance, verdicts
+from cadconv.dimensions.verify import has_wide_tolerance, suits, verdicts
 from cadconv.graph.sheet import Sheet
 
 LEAST_SCORE = -2.5
@@ -112,18 +113,25 @@ class Textboxes:
         """Those that some reading and some scale could bring up to `LEAST_BORNE_OUT`."""
         least = LEAST_BORNE_OUT - most_gain() - weighed(leaders.features)
         if among is None:
-            among = [self.all[i] for i in np.flatnonzero(_within_reach(leaders, self._centres, self._sizes))]
-        for textbox in among:
-            value = self.value(textbox)
-            if leaders.is_callout and (not value or textbox.rows[0].is_tentative):
-                continue
-            boxes = {textbox.box, textbox.rows[0].box} if value and value.words else {textbox.box}
-            options = (
-                found for box in sorted(boxes, key=lambda b: b.height) for found in placements(box, leaders)
-            )
-            best = max(options, key=lambda option: weighed(option.features), default=None)
-            if best and weighed(best.features) + self._costs[textbox] > least:
+            near = _within_reach(leaders, self._centres, self._sizes).nonzero()[0].tolist()
+            among = [self.all[i] for i in near]
+        for textbox in (textbox for textbox in among if self._may_have(leaders, textbox)):
+            value, boxes = self.value(textbox), [textbox.box]
+            if value and value.words:
+                boxes = sorted({textbox.box, textbox.rows[0].box}, key=lambda box: box.height)
+            options = [(weighed(each.features), each) for box in boxes for each in placements(box, leaders)]
+            weight, best = max(options, key=itemgetter(0), default=(0.0, None))
+            if best and weight + self._costs[textbox] > least:
                 yield Candidate(leaders, textbox, best, self.readings[textbox], self._looks[textbox])
+
+    def _may_have(self, leaders: LeaderSet, textbox: LogicalTextbox) -> bool:
+        """By what the text says, wherever it stands."""
+        value = self.value(textbox)
+        if leaders.is_callout and (not value or textbox.rows[0].is_tentative):
+            return False
+        if value and leaders.kind == "callout":
+            return bool(_called_out(value))
+        return any(suits(reading.value, leaders) for reading in self.readings[textbox])
 
 
 def assemble(
@@ -253,18 +261,24 @@ def _as_read(option: ScoredCandidate) -> float:
     return option.score + math.log10(option.verdict.reading.odds)
 
 
+def _called_out(value: Value) -> str | None:
+    """What a single leader with this value points at."""
+    if value.sign == "C" or any(re.fullmatch("×.*°", word) for word in value.modifiers):
+        return "chamfer"
+    return {"R": "radius", "Ø": "diameter"}.get(value.sign.lstrip("S"))
+
+
 def _with_size(candidate: Candidate, conventions: Conventions) -> Candidate | None:
     """A callout on an arc that was not fitted takes its size from its text, and one on a chamfer from
     that."""
-    if candidate.leaders.kind != "callout":
-        return candidate
     value = candidate.readings[0].value
-    if value and (value.sign == "C" or any(re.fullmatch("×.*°", word) for word in value.modifiers)):
+    if candidate.leaders.kind != "callout" or not value:
+        return candidate
+    if (kind := _called_out(value)) == "chamfer":
         chamfer = propose.on_chamfer(candidate.leaders)
         return replace(candidate, leaders=chamfer) if chamfer else None
-    kind = {"R": "radius", "Ø": "diameter"}.get(value.sign.lstrip("S")) if value else None
     is_unseen = kind == "diameter" and candidate.leaders.features["implied_head"]  # a fillet may be too small
-    if is_unseen or not (value and value.nominal and kind):
+    if is_unseen or not (value.nominal and kind):
         return None
     if candidate.leaders.sheet.is_freehand:
         return replace(candidate, leaders=propose.on_its_arc(candidate.leaders, kind))

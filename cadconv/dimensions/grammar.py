@@ -86,7 +86,8 @@ class Value:
 
 def tidy(text: str) -> str:
     """One spelling for each sign, and single spaces."""
-    return " ".join(text.translate(_LOOKALIKES).replace("''", '"').split())
+    text = text if text.isascii() else text.translate(_LOOKALIKES)
+    return " ".join(text.replace("''", '"').split())
 
 
 def number_of(printed: str) -> float:

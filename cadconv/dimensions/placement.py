@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 from cadconv.core.axis import Axis, bearing, slant
-from cadconv.core.plane import Box
+from cadconv.core.plane import Box, seen_from
 from cadconv.core.primitives import Arc
 from cadconv.dimensions.leaders import Features, Guide, LeaderSet
 
@@ -20,8 +20,7 @@ PARALLEL = 0.2
 """In radians."""
 
 
-@dataclass(frozen=True)
-class Placement:
+class Placement(NamedTuple):
     """One way in which a text may belong to a leader set."""
 
     features: Features
@@ -60,11 +59,11 @@ def on_guide(box: Box, guide: Guide, height: float) -> Iterator[Placement]:
     legs, total = _legs(guide)
     angle, passed = legs[0][0].angle, 0.0
     for leg, (axis, length) in enumerate(legs, 2):
-        across = _across(box, axis, height) if length > 0.2 * height else None
-        if across:
-            features, mode, (low, high) = across
+        if length > 0.2 * height and (place := _place(box, axis, height)):
+            low, high, aside, half_aside = place
             beyond = (low - length) / height
             if low + high > 0 and beyond < FARTHEST_BEYOND:
+                features, mode = _across(box.angle, axis.angle, aside, half_aside, height)
                 features |= {
                     "beyond_the_guide": max(beyond - 0.6, 0),
                     "off_the_guide": float(beyond > 0 and mode != "gap"),
@@ -91,40 +90,48 @@ def _between_tips(box: Box, leaders: LeaderSet) -> Placement | None:
         middle = line.start_angle + line.sweep / 2
         angle = middle + math.remainder(bearing(line.centre, box.centre) - middle, math.tau)
         axis, start = Axis(line.at(angle), angle + math.pi / 2), (angle - line.start_angle) * line.radius
-    if not (across := _across(box, axis, height, PARALLEL * (3 if isinstance(line, Arc) else 1))):
+    if not (place := _place(box, axis, height)):
         return None
-    features, mode, stretch = across
-    low, high = start + stretch[0], start + stretch[1]
-    off_centre = abs((low + high - line.length) / 2)
-    outside = (off_centre - line.length / 2) / height
+    low, high, length = start + place[0], start + place[1], line.length
+    off_centre = abs((low + high - length) / 2)
+    outside = (off_centre - length / 2) / height
     if outside > (FARTHEST_BEYOND if isinstance(line, Arc) else 0.5 * (high - low) / height + 0.5):
         return None
-    features |= {"off_centre": min(2 * off_centre / line.length, 1), "past_a_reference": max(outside, 0)}
+    parallel = PARALLEL * (3 if isinstance(line, Arc) else 1)
+    features, mode = _across(box.angle, axis.angle, *place[2:], height, parallel)
+    features |= {"off_centre": min(2 * off_centre / length, 1), "past_a_reference": max(outside, 0)}
     if mode == "gap" and not leaders.has_outside_heads:
-        features["overflow"] = min((max(-low, 0) + max(high - line.length, 0)) / height, 2)
+        features["overflow"] = min((max(-low, 0) + max(high - length, 0)) / height, 2)
     is_aligned = slant(box.angle, axis.angle) < PARALLEL
     return Placement(features | _bare(leaders, (low, high)), mode, is_aligned, axis.angle, (low, high))
 
 
-def _across(
-    box: Box, axis: Axis, height: float, parallel: float = PARALLEL
-) -> tuple[Features, str, tuple[float, float]] | None:
-    """The text's place across a line, its mode, and its stretch along the line."""
-    along, aside = axis.local(box.centre)
-    c, s = abs(math.cos(box.angle - axis.angle)), abs(math.sin(box.angle - axis.angle))
-    half_along, half_aside = (c * box.width + s * box.height) / 2, (s * box.width + c * box.height) / 2
-    stretch, clearance = (along - half_along, along + half_along), (abs(aside) - half_aside) / height
-    if clearance > FARTHEST_ASIDE:
+def _place(box: Box, axis: Axis, height: float) -> tuple[float, float, float, float] | None:
+    """Where the text starts and ends along a line, how far its middle lies aside, and half its extent across;
+    None if it is too far off."""
+    along, aside = seen_from(axis.origin, axis.angle, box.origin)
+    c, s = math.cos(box.angle - axis.angle), math.sin(box.angle - axis.angle)
+    half_width, half_height = box.width / 2, box.height / 2
+    aside, half_aside = aside + s * half_width + c * half_height, abs(s) * half_width + abs(c) * half_height
+    if abs(aside) - half_aside > FARTHEST_ASIDE * height:
         return None
-    is_aligned = slant(box.angle, axis.angle) < parallel
-    features = {"turned": float(not is_aligned and slant(box.angle, 0.0) > PARALLEL)}
+    along, half_along = along + c * half_width - s * half_height, abs(c) * half_width + abs(s) * half_height
+    return along - half_along, along + half_along, aside, half_aside
+
+
+def _across(
+    reads: float, runs: float, aside: float, half_aside: float, height: float, parallel: float = PARALLEL
+) -> tuple[Features, str]:
+    """Of a text that `reads` at one angle, across a line that `runs` at another; with its mode."""
+    clearance, is_aligned = (abs(aside) - half_aside) / height, slant(reads, runs) < parallel
+    features = {"turned": float(not is_aligned and slant(reads, 0.0) > PARALLEL)}
     if clearance < -0.25:
-        return features | {"astride": abs(aside) / half_aside}, "gap", stretch
+        return features | {"astride": abs(aside) / half_aside}, "gap"
     features |= {"clearance": max(clearance, 0), "far_aside": max(clearance - USUAL_CLEARANCE, 0)}
     if not is_aligned:
-        return features | {"beside": 1.0}, "beside", stretch
-    is_above = aside * math.cos(box.angle - axis.angle) > 0
-    return features | {"below": float(not is_above)}, "above" if is_above else "below", stretch
+        return features | {"beside": 1.0}, "beside"
+    is_above = aside * math.cos(reads - runs) > 0
+    return features | {"below": float(not is_above)}, "above" if is_above else "below"
 
 
 def _bare(leaders: LeaderSet, stretch: tuple[float, float] | None) -> Features:

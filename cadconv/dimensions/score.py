@@ -9,7 +9,7 @@ import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from operator import mul
 from pathlib import Path
 
@@ -51,6 +51,15 @@ class Candidate:
     looks: Features
     """Of the textbox, wherever it belongs and however it is read."""
 
+    @cached_property
+    def features(self) -> Features:
+        """Those that hold however it is read, and whatever the scale."""
+        return {"constant": 1.0, **self.leaders.features, **self.placement.features, **self.looks}
+
+    @cached_property
+    def score(self) -> float:
+        return weighed(self.features)
+
 
 @dataclass(frozen=True, eq=False)
 class ScoredCandidate:
@@ -59,7 +68,13 @@ class ScoredCandidate:
     candidate: Candidate
     verdict: Verdict
     score: float
-    features: Features = field(repr=False)
+    more: Features = field(repr=False)
+    """What that adds to the candidate's features."""
+
+    @property
+    def features(self) -> Features:
+        own = self.candidate.features
+        return own | {name: own.get(name, 0.0) + value for name, value in self.more.items()}
 
 
 @cache
@@ -75,16 +90,9 @@ def weighed(features: Features) -> float:
 
 def scored(candidate: Candidate, verdict: Verdict, conventions: Conventions) -> ScoredCandidate:
     """Gather a pairing's features and weigh them."""
-    features = {
-        "constant": 1.0,
-        **candidate.leaders.features,
-        **candidate.placement.features,
-        "other_standard": breach(candidate.placement, conventions.standard),
-        **candidate.looks,
-        **_of_reading(candidate, verdict.reading),
-        **_of_measurement(candidate, verdict, conventions),
-    }
-    return ScoredCandidate(candidate, verdict, weighed(features), features)
+    more = _of_reading(candidate, verdict.reading) | _of_measurement(candidate, verdict, conventions)
+    more["other_standard"] = breach(candidate.placement, conventions.standard)
+    return ScoredCandidate(candidate, verdict, candidate.score + weighed(more), more)
 
 
 def most_gain() -> float:
@@ -144,6 +152,6 @@ def _of_measurement(candidate: Candidate, verdict: Verdict, conventions: Convent
     if verdict.miss is None:
         return unchecked
     return unchecked | {
-        "implied_head": implied * (1 - conventions.to_scale),  # only its value spoke for it
+        "implied_head": -implied * conventions.to_scale,  # only its value spoke for it
         "disagrees": -math.log(1 - min(conventions.to_scale, MOST_TO_SCALE)),
     }

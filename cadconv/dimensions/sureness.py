@@ -100,8 +100,9 @@ class Witnesses:
 
     def _rivals(self, chosen: ScoredCandidate) -> list[Verdict]:
         """An arc that was not fitted has the size that was read, and so refutes no other reading."""
-        found = verdicts(chosen.candidate.readings, chosen.candidate.leaders, self._conventions.ratios)
-        return [replace(each, agrees=True) if "unfitted_arc" in chosen.features else each for each in found]
+        leaders = chosen.candidate.leaders
+        found = verdicts(chosen.candidate.readings, leaders, self._conventions.ratios)
+        return [each._replace(agrees=True) if "unfitted_arc" in leaders.features else each for each in found]
 
 
 def sureness_of(chosen: Sequence[ScoredCandidate], conventions: Conventions, sheet: Sheet) -> list[float]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from cadconv.dimensions.grammar import Value
 from cadconv.dimensions.leaders import LeaderSet
@@ -22,8 +22,7 @@ TELLING = 15
 """A length of fewer times its error agrees with a value by chance too often to count in full."""
 
 
-@dataclass(frozen=True)
-class Verdict:
+class Verdict(NamedTuple):
     """What the measurement says of a reading."""
 
     reading: Reading

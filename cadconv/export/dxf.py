@@ -168,7 +168,7 @@ def _add_contents(
             model.add_text(text)
     add_dimensions(doc, model, drawing)
     for doubt in drawing.doubts:
-        model.add_frame(review_mark(doubt, drawing.scan.char_height), Layer.REVIEW)
+        pen.add_frame(review_mark(doubt, drawing.scan.char_height), Layer.REVIEW)
 
 
 def _add_requirement(

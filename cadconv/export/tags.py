@@ -8,10 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from cadconv.core.drawing import Layer
 from cadconv.core.patterns import Linetype
-from cadconv.core.plane import Point
+from cadconv.core.plane import Box, Point
 from cadconv.core.primitives import Arc, Bar, Fill, Polyline, Primitive, Ring
 from cadconv.export.entities import Plotter, arc_angles, polyline_form
+from cadconv.export.pens import Attributes
 
 _SECTION_END = "  0\nENDSEC\n"
 _SOLID = (
@@ -49,7 +51,13 @@ class TagPlotter:
             case _:
                 self._model.add_shape(shape, layer, linetype)
                 return
-        pen = self._model.look_of(shape, layer, linetype)
+        self._add(kind, self._model.look_of(shape, layer, linetype), body)
+
+    def add_frame(self, box: Box, layer: Layer) -> None:
+        body = f"100\nAcDbPolyline\n 90\n4\n 70\n1\n{self._vertices(box.corners.tolist())}"
+        self._add("LWPOLYLINE", {"layer": str(layer)}, body)
+
+    def _add(self, kind: str, pen: Attributes, body: str) -> None:
         look = "".join(f"{_CODES[name]}\n{value}\n" for name, value in pen.items())
         self._entities.append(
             f"  0\n{kind}\n  5\n{self._next_handle()}\n330\n{self._owner}\n100\nAcDbEntity\n{look}{body}"

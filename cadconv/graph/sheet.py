@@ -96,17 +96,18 @@ class Sheet:
 
     def crossings(self, axis: Axis, start: float, stop: float, slack: float) -> list[Crossing]:
         """The bars and arcs that cross a stretch of the axis, or end within `slack` of it."""
-        found = []
-        for number in self.graph.near(around(axis.at(start), axis.at(stop), margin=slack)):
-            wire = self.graph[number]
-            is_letter = self.graph.owner(number) in LETTERING and wire.length < 1.5 * self.height
-            if is_letter or not isinstance(wire, Bar | Arc):
+        found, graph = [], self.graph
+        for number in graph.near(around(axis.at(start), axis.at(stop), margin=slack)):
+            if not isinstance(wire := graph[number], Bar | Arc):
                 continue
             for along in _meetings(axis, wire):
-                if start <= along <= stop:
+                if start <= along <= stop and not self._is_of_a_letter(number):
                     own, shortfall = tangent(wire, axis.at(along))
-                    found += [Crossing(along, number, own.angle, shortfall)] * (shortfall <= slack)
+                    found += [Crossing(along, number, own.angle, shortfall)] if shortfall <= slack else []
         return found
+
+    def _is_of_a_letter(self, number: int) -> bool:
+        return self.graph.owner(number) in LETTERING and self.graph[number].length < 1.5 * self.height
 
 
 def is_heavier(shape: Primitive, pen: float) -> bool:

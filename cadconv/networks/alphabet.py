@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from functools import lru_cache
 
 NUMERATORS, DENOMINATORS = "⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"
 """The digits of a stacked fraction are characters of their own, so that it is read in one go."""
@@ -40,13 +39,14 @@ def is_ideograph(char: str) -> bool:
 
 def as_classes(string: str) -> str:
     """A true string as the recogniser spells it."""
+    if string.isascii():
+        return string
     return "".join(IDEOGRAPH if is_ideograph(char) else char for char in string.translate(AS_LATIN))
 
 
-@lru_cache(maxsize=20_000)
 def with_plain_fractions(string: str) -> str:
     """`1¹₂"` as `1 1/2"`, and `11/2"` too: no rule has such a fraction."""
-    string = _RUN_TOGETHER.sub(r"\1 ", string)
+    string = _RUN_TOGETHER.sub(r"\1 ", string) if "/" in string else string
     if string.isascii():
         return string
     string = _BEFORE_A_FRACTION.sub(" ", string)

@@ -30,12 +30,17 @@ def columns_for(frame: Box, stretch: float = 1.0) -> int:
 
 def crop(darkness: Array, to_image: Array, frame: Box, columns: int, rows: int = ROWS) -> Array:
     """The frame's darkness at this size. `to_image` takes the frame's coordinates to the image's."""
-    fineness = frame.height * math.hypot(*to_image[:2, 0]) / rows
-    samples = min(max(math.ceil(fineness - 0.4), 1), 4)  # a side of each pixel, against aliasing
+    (a, b, u), (d, e, v), _ = to_image.tolist()
+    samples = min(max(math.ceil(frame.height * math.hypot(a, d) / rows - 0.4), 1), 4)  # against aliasing
     width, height = columns * samples, rows * samples
-    along, up = frame.axes * [[frame.width / width], [frame.height / height]]
-    first = np.add(frame.origin, up * height) + (along - up) / 2
-    matrix = to_image[:2, :2] @ np.column_stack([along, -up, first])
-    matrix[:, 2] += to_image[:2, 2] - 0.5
+    along, down = frame.width / width, -frame.height / height
+    c, s = math.cos(frame.angle), math.sin(frame.angle)
+    x, y = frame.at(along / 2, frame.height + down / 2)
+    matrix = np.array(
+        [
+            [(a * c + b * s) * along, (b * c - a * s) * down, a * x + b * y + u - 0.5],
+            [(d * c + e * s) * along, (e * c - d * s) * down, d * x + e * y + v - 0.5],
+        ]
+    )
     picture = cv2.warpAffine(darkness, matrix, (width, height), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
     return cv2.resize(picture, (columns, rows), interpolation=cv2.INTER_AREA) if samples > 1 else picture

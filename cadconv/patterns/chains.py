@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 import shapely
@@ -70,9 +71,9 @@ def dot_rows(marks: Marks, numbers: Array) -> list[Array]:
     return [row for row in rows if is_in_a_field[row].mean() < 0.7]
 
 
-def alike_pens(one: Array | float, other: Array | float) -> Array:
-    """Whether two widths may be of one pen."""
-    return np.abs(one - other) < 0.3 * np.minimum(one, other) + 0.5
+def alike_pens(one: Any, other: Any) -> Any:
+    """Whether two widths, or each two of arrays, may be of one pen."""
+    return (one < 1.3 * other + 0.5) & (other < 1.3 * one + 0.5)
 
 
 def _rows(marks: Marks, numbers: Array, ends: Array, choices: Array, fewest: int) -> list[Array]:

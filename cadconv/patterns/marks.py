@@ -72,7 +72,8 @@ class Marks:
         """
         elements, tree = self._letters
         near, letters = tree.query(shapely.linestrings(self.points[numbers]), "dwithin", reach)
-        counts = ~np.isin(elements[letters], self.element[numbers], kind="sort")
+        own_elements = set(self.element[numbers].tolist())
+        counts = np.array([element not in own_elements for element in elements[letters].tolist()], bool)
         if level:
             bounds, own = self.element_bounds[elements[letters]], numbers[near]
             way, length = unit(self.angle[own]), self.length[own]

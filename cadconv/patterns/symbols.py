@@ -124,8 +124,8 @@ def _is_plain(marks: Marks, parts: Array) -> bool:
     if not len(circles):
         own = parts.tolist()
         is_chain = all(len(marks.graph.contacts[number].intersection(own)) < 3 for number in own)
-        is_outline = is_chain and len(marks.graph.pieces(own)) == 1
-        if is_outline or (marks.is_lettering[parts].all() and marks.length[parts].max() < 1.2 * marks.height):
+        is_a_character = marks.is_lettering[parts].all() and marks.length[parts].max() < 1.2 * marks.height
+        if is_a_character or (is_chain and len(marks.graph.pieces(own)) == 1):
             return True
     parts = np.setdiff1d(parts, _centre_marks(marks, parts, bars))
     open_wires = parts[(marks.is_bar[parts] | marks.is_arc[parts]) & (marks.sweep[parts] < math.tau)]

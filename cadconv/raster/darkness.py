@@ -156,6 +156,8 @@ def unsmoothed(grey: Array, strokes: Strokes, darkness: Array) -> Array | None:
         return None
     ratio = _reduction(grey, strokes.pen.width)
     whole = ink[: len(ink) // ratio * ratio, : ink.shape[1] // ratio * ratio]
+    if whole.shape == darkness.shape:
+        return np.ascontiguousarray(whole)
     return cv2.resize(
         whole, darkness.shape[::-1], interpolation=cv2.INTER_AREA if ratio > 1 else cv2.INTER_LINEAR
     )

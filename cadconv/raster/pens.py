@@ -89,7 +89,7 @@ def _cut(image: Array, points: Array, reach: float) -> tuple[Array, Array, Array
     distance in which its edges fall from three quarters to a quarter of that."""
     angles = np.arange(8) * np.pi / 8
     offsets = np.linspace(-reach, reach, CUT_SAMPLES + 1)
-    peaks = _profiles(image, points, 0.0, np.zeros(1))[:, 0]
+    peaks = _profiles(image, points, 0.0, np.zeros(1))[:, 0].astype(np.float32)
     profiles = np.array([_profiles(image, points, angle, offsets) for angle in angles])
     chords = np.array([_chord(profile, peaks / 2) for profile in profiles])
     narrowest, each = chords.argmin(axis=0), np.arange(len(points))
@@ -104,11 +104,14 @@ def _cut(image: Array, points: Array, reach: float) -> tuple[Array, Array, Array
 
 def _profiles(image: Array, points: Array, angle: float, offsets: Array) -> Array:
     """The image, interpolated, at these distances from each point in one direction."""
-    x = np.clip(points[:, :1] + offsets * np.cos(angle), 0, image.shape[1] - 1.001).astype(np.float32)
-    y = np.clip(points[:, 1:] + offsets * np.sin(angle), 0, image.shape[0] - 1.001).astype(np.float32)
+    x = (points[:, :1] + offsets * np.cos(angle)).astype(np.float32)
+    y = (points[:, 1:] + offsets * np.sin(angle)).astype(np.float32)
     if max(image.shape) < 2**15 - 1:
-        return cv2.remap(image, x, y, cv2.INTER_LINEAR).astype(np.float32)
-    return image[np.rint(y).astype(np.intp), np.rint(x).astype(np.intp)].astype(np.float32)
+        return cv2.remap(image, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    rows, columns = (
+        np.rint(at).astype(np.intp).clip(0, side - 1) for at, side in zip((y, x), image.shape, strict=True)
+    )
+    return np.asarray(image[rows, columns])
 
 
 def _chord(profiles: Array, level: Array) -> Array:
@@ -118,7 +121,7 @@ def _chord(profiles: Array, level: Array) -> Array:
     for half in profiles[:, middle:], profiles[:, middle::-1]:
         below = half < level[:, None]
         first = np.maximum(below.argmax(axis=1), 1)
-        inside, outside = half[each, first - 1], half[each, first]
+        inside, outside = half[each, first - 1].astype(np.float32), half[each, first]
         crossing = first - 1 + (inside - level) / np.maximum(inside - outside, 1e-3)
         total += np.where(below.any(axis=1), crossing, middle)
     return total

@@ -13,6 +13,8 @@ import numpy as np
 from cadconv.core.plane import Array, transform
 from cadconv.raster.paper import reduced
 
+MOST_POINTS = 200
+"""Of a side of the frame, to which its line is fitted."""
 SEARCH_SIDE = 1400
 """Frames are sought on a copy with about this long a side."""
 LEAST_AREA = 0.2
@@ -108,7 +110,8 @@ def _side(points: Array, start: Array, end: Array) -> Array | None:
     near = (np.abs(aside) < 0.04 * length) & (np.abs(along / length - 0.5) < 0.45)
     if near.sum() < length / 3:
         return None
-    dx, dy, x, y = cv2.fitLine(points[near].astype(np.float32), cv2.DIST_L1, 0, 0.01, 0.001).ravel().tolist()
+    some = points[near][:: near.sum() // MOST_POINTS + 1].astype(np.float32)
+    dx, dy, x, y = cv2.fitLine(some, cv2.DIST_L1, 0, 0.01, 0.001).ravel().tolist()
     line = np.array([-dy, dx, dy * x - dx * y])
     on_line = np.abs(points[near] @ line[:2] + line[2]) < 1.5 + 0.004 * length
     covered = len(np.unique((along[near][on_line] / 2).astype(int))) * 2

@@ -109,17 +109,18 @@ def _is_a_step(long: Plain, short: Plain, stroke: float) -> bool:
 
 def _common_course(long: Plain, short: Plain, points: list[Point], slack: float) -> Plain | None:
     """The line, or else the circle, that passes within `slack` of both."""
-    sums, (x0, y0) = np.zeros(SUMS), points[2]
+    sums, (x0, y0), weights = np.zeros(SUMS), points[2], (long.length, short.length)
     for n, (x, y) in enumerate(points):
-        add_point(sums, x - x0, y - y0, long.length if n < len(SHARES) else short.length)
+        add_point(sums, x - x0, y - y0, weights[n // len(SHARES)])
     x, y, heading = best_line(sums)
     course: Plain = Bar((x0 + x, y0 + y), (x0 + x + math.cos(heading), y0 + y + math.sin(heading)), 0.0)
     if all(abs(aside(course, p)) < slack for p in points):
         return course
+    if isinstance(long, Bar):
+        return None
     _, x, y, radius = best_circle(sums)
     course = Arc((x0 + x, y0 + y), radius, 0.0, math.tau, 0.0)
-    fits = isinstance(long, Arc) and all(abs(aside(course, p)) < slack for p in points)
-    return course if fits else None
+    return course if all(abs(aside(course, p)) < slack for p in points) else None
 
 
 def _spanning(course: Plain, long: Plain, short: Plain) -> Plain:

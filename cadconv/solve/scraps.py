@@ -10,12 +10,13 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from cadconv.core.arrays import places_within
 from cadconv.core.drawing import Stroke
 from cadconv.core.index import close_pairs
 from cadconv.core.plane import Array, Point, grown, point
 from cadconv.core.primitives import Arc, Bar, Fill, Primitive, Wire
 from cadconv.core.scan import Scan
-from cadconv.solve.meeting import Plain, WireIndex
+from cadconv.solve.meeting import Plain, WireIndex, points_on
 from cadconv.vectorize.fit import circle_through
 
 SCRAP = 10
@@ -75,34 +76,47 @@ def _disc(centre: Point, radius: float, pen: float) -> tuple[Arc, Fill]:
 def drawn_by(wires: Sequence[Wire], shapes: Sequence[Primitive], scan: Scan) -> list[bool]:
     """For each shape, whether all of it lies under longer wires or in the angles between them, or is a burr
     on one."""
-    if not shapes:
-        return []
+    if not (shapes and wires):
+        return [False] * len(shapes)
     pieces = [(piece, number) for number, wire in enumerate(wires) for piece in _plain_pieces(wire)]
     stroke = scan.grain
-    samples = [
-        _inside(s, scan) if isinstance(s, Fill) else s.sample(stroke / 2 + s.length / 40) for s in shapes
-    ]
-    counts = np.array([len(points) for points in samples])
-    owner = np.repeat(np.arange(len(shapes)), counts)
+    samples, owner = _samples(shapes, scan)
+    counts = np.bincount(owner, minlength=len(shapes))
     lengths = np.array([0.0 if isinstance(s, Fill) else s.length for s in shapes])
     reach = np.where(lengths == 0, WEB, 0.1) * stroke
     widest = np.where((lengths > 0) & (lengths < SPECK * stroke), BURR * stroke, reach)
-    sample, piece, gap = WireIndex([piece for piece, _ in pieces]).near(np.vstack(samples), widest[owner])
+    sample, piece, gap = WireIndex([piece for piece, _ in pieces]).near(samples, widest[owner])
     wire = np.array([number for _, number in pieces], int)[piece]
     is_longer = np.array([each.length for each in wires])[wire] > 1.001 * lengths[owner[sample]]
     under = np.unique(sample[is_longer & (gap <= reach[owner[sample]])])
     most = np.bincount(owner[under], minlength=len(shapes))
-    sample, wire = np.unique([sample[is_longer], wire[is_longer]], axis=1)
-    (shape, _), beside = np.unique([owner[sample], wire], axis=1, return_counts=True)
-    np.maximum.at(most, shape, beside)
+    sample, wire = np.divmod(np.unique((sample * len(wires) + wire)[is_longer]), len(wires))
+    pairs, beside = np.unique(owner[sample] * len(wires) + wire, return_counts=True)
+    np.maximum.at(most, pairs // len(wires), beside)
     return (most >= 0.95 * counts).tolist()
 
 
-def _inside(fill: Fill, scan: Scan) -> Array:
+def _samples(shapes: Sequence[Primitive], scan: Scan) -> tuple[Array, Array]:
+    """Points on the shapes, with the number of the shape that each is on."""
+    plain = {n: shape for n, shape in enumerate(shapes) if isinstance(shape, Bar | Arc)}
+    lengths = np.array([wire.length for wire in plain.values()])
+    steps = np.ceil(lengths / (scan.grain / 2 + lengths / 40)).clip(1).astype(int)
+    which = np.repeat(np.arange(len(plain)), steps + 1)
+    samples = [points_on([*plain.values()], which, places_within(steps + 1) / steps[which])]
+    others = [n for n in range(len(shapes)) if n not in plain]
+    for shape in (shapes[n] for n in others):
+        is_fill = isinstance(shape, Fill)
+        samples.append(_inside(shape, scan) if is_fill else shape.sample(scan.grain / 2 + shape.length / 40))
+    counts = [*(steps + 1).tolist(), *map(len, samples[1:])]
+    return np.vstack(samples), np.repeat([*plain, *others], counts)
+
+
+def _inside(fill: Primitive, scan: Scan) -> Array:
     """Points of its rim, and of its ink on the way from there to its middle."""
     rim = fill.sample(scan.grain)
-    within = np.vstack([rim + share * (rim.mean(axis=0) - rim) for share in (0.4, 0.8)])
-    return np.vstack([rim, within[scan.sample(within) > 0.5]])
+    inward = rim.sum(axis=0) / len(rim) - rim
+    within = np.concatenate([rim + 0.4 * inward, rim + 0.8 * inward])
+    return np.concatenate([rim, within[scan.sample(within) > 0.5]])
 
 
 def _plain_pieces(wire: Wire) -> list[Plain]:

@@ -7,7 +7,6 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
-from itertools import islice
 from operator import itemgetter
 
 import numpy as np
@@ -56,9 +55,9 @@ def sense(string: str) -> str:
     return "".join(map(_fold, _IDLE_SIGN.sub("", _LONE_L.sub("1", string))))
 
 
-def in_order(chances: Mapping[str, float]) -> Chances:
+def in_order(chances: Mapping[str, float], most: int | None = None) -> Chances:
     """The likeliest first."""
-    return dict(sorted(chances.items(), key=itemgetter(1), reverse=True)) or {"": 0.0}
+    return dict(sorted(chances.items(), key=itemgetter(1), reverse=True)[:most]) or {"": 0.0}
 
 
 def first(chances: Chances) -> tuple[str, float]:
@@ -78,17 +77,27 @@ def _of_row(frames: Frames, scripts: Scripts) -> Chances:
         words, unseen = _of_words(piece, scripts)
         total *= sum(words.values()) + unseen
         least = HOPELESS * first(found)[1] * max(words.values(), default=0)
-        longer = {
-            f"{head} {word}".strip(): p * q
-            for head, p in found.items()
-            for word, q in words.items()
-            if p * q > least
-        }
-        found = dict(islice(in_order(longer).items(), MOST_ROWS))
+        found = _continued(found, words, least)
     unseen = max(total - sum(found.values()), 0)
     found |= {} if any(map(is_ideograph, first(found)[0])) else _phrased(found, frames, scripts)
     total = sum(found.values()) + unseen
-    return {s: p / total for s, p in found.items() if p and not _HALF_FRACTION.search(FRACTION.sub("", s))}
+    return {s: p / total for s, p in found.items() if p and (s.isascii() or not _has_half_a_fraction(s))}
+
+
+def _has_half_a_fraction(string: str) -> bool:
+    return bool(_HALF_FRACTION.search(FRACTION.sub("", string)))
+
+
+def _continued(heads: Chances, words: Chances, least: float) -> Chances:
+    """The likeliest of the heads with each word after them. One far down both lists cannot be among those."""
+    ranked = sorted(words.items(), key=itemgetter(1), reverse=True)
+    longer = {
+        f"{head} {word}".strip(): p * q
+        for rank, (head, p) in enumerate(heads.items(), 1)
+        for word, q in ranked[: MOST_ROWS // rank]
+        if p * q > least
+    }
+    return in_order(longer, MOST_ROWS)
 
 
 def _of_words(frames: Frames, scripts: Scripts) -> tuple[Chances, float]:

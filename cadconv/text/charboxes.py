@@ -51,7 +51,7 @@ def rows_of_strokes(graph: PrimitiveGraph, rows: Sequence[Box]) -> dict[int, int
 def has_stems(strokes: Sequence[int], row: Box, graph: PrimitiveGraph) -> bool:
     """Whether some of the strokes reach well across the row, as those of letters do and dashes do not."""
     _, bottom, _, top = extents(strokes, graph, row.angle).T
-    return bool(np.mean(top - bottom > 0.35 * row.height) > 0.1)
+    return bool(np.count_nonzero(top - bottom > 0.35 * row.height) > 0.1 * len(strokes))
 
 
 def is_ring(shape: Primitive) -> TypeGuard[Arc]:

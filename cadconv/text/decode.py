@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import chain, pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -19,6 +19,8 @@ FAINTEST = 1e-3
 """A character less likely than this in a slice is not followed up."""
 HOPELESS = 1e-5
 """Nor is a prefix with less than this share of the merit of the best one."""
+END = 0x10FFFF
+"""The number of no label, and of no character."""
 CLOSED, OPEN, WEIGHT, MERIT = range(4)
 """A prefix's probability where it ends in a blank and in its last character; the odds of its spelling; and
 the product of the two."""
@@ -54,12 +56,20 @@ def likeliest(frames: Frames, steering: Steering | None = None, width: int = BEA
     chances = np.zeros((2, width + 1, MERIT + 1))
     prefixes = np.zeros((2, width + 1, LABELS + len(seen)), np.int64)
     count, side = _search(seen, steering.letters, steering.gains, chances, prefixes), len(seen) % 2
-    found = zip(chances[side, :count].tolist(), prefixes[side, :count].tolist(), strict=True)
-    label = labels.__getitem__
-    return {
-        "".join(map(label, prefix[LABELS : LABELS + prefix[LENGTH]])): chance[CLOSED] + chance[OPEN]
-        for chance, prefix in found
-    }
+    strings = _in_a_row(prefixes[side, :count]).tobytes().decode("utf-32").translate(labels).split(chr(END))
+    totals = chances[side, :count, CLOSED] + chances[side, :count, OPEN]
+    return dict(zip(strings[:-1], totals.tolist(), strict=True))
+
+
+@compiled()
+def _in_a_row(prefixes: Array) -> Array:
+    """The labels of each, and `END` after them."""
+    codes, at = np.full(prefixes.size, END, np.uint32), 0
+    for prefix in prefixes:
+        for k in range(prefix[LENGTH]):
+            codes[at + k] = prefix[LABELS + k]
+        at += prefix[LENGTH] + 1
+    return codes[:at]
 
 
 @in_place()
@@ -122,11 +132,11 @@ def probabilities(frames: Frames, strings: Sequence[str], fold: Callable[[str], 
     """Of each string, where characters that `fold` spells alike are one, and those that it drops are
     blanks."""
     class_of, number = _classes(frames.labels, fold)
-    spelt = [
-        [number.get(folded, len(number)) for folded in map(fold, string) if folded] for string in strings
-    ]
-    starts = np.cumsum([0, *map(len, spelt)])
-    classes = np.fromiter(chain(*spelt), np.int64)
+    folded = {ord(char): fold(char) for char in set("".join(strings))}
+    codes = {code: number.get(char, len(number)) if char else None for code, char in folded.items()}
+    spelt = [string.translate(codes) for string in strings]
+    starts = np.fromiter(accumulate(map(len, spelt), initial=0), np.int64)
+    classes = np.frombuffer("".join(spelt).encode("utf-32-le"), "<u4")
     return _forward(np.ascontiguousarray(frames.probabilities, np.float32), class_of, classes, starts)
 
 

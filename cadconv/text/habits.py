@@ -21,20 +21,28 @@ WITNESS = 0.5
 """A row of this probability shows the sheet's habits."""
 _FEET_AND_INCHES = re.compile(r"(?<=\d')[ -]?(?=\d[^'\"×xX]{0,7}\")")
 """What joins them. A dash there is easily lost in a line, and a drafter writes it always or never."""
+_WHOLE, _LETTERS = re.compile(r"^\d+ (?=\d+/)"), re.compile(r"[^\W\d_Ø]+")
+_DIGIT = re.compile(r"(?<![\d.])\d+|\d")
+"""Each decimal place, and all the digits before the point together."""
+_IDLE, _WORD = re.compile(r"(?<=9)A$|9/"), re.compile(r"[^\W_]{3,}")
 
 
 @lru_cache(maxsize=20_000)
 def _form(string: str) -> str:
     """Of the first word, if that has a digit: `.375` and `.125` have one form, and `375` another."""
-    word = re.sub(r"^\d+ (?=\d+/)", "", with_plain_fractions(string)).partition(" ")[0].replace(",", ".")
+    return _form_of(_WHOLE.sub("", with_plain_fractions(string)).partition(" ")[0].replace(",", "."))
+
+
+@lru_cache(maxsize=20_000)
+def _form_of(word: str) -> str:
     word = word.lstrip("ØR").removesuffix("°")  # what a dimension measures is no habit
-    form = re.sub(r"\d", "9", re.sub(r"(?<![\d.])\d+", "9", re.sub(r"[^\W\d_Ø]+", "A", word)))
-    return re.sub(r"(?<=9)A$|9/", "", form) if "9" in form else ""
+    form = _DIGIT.sub("9", _LETTERS.sub("A", word))
+    return _IDLE.sub("", form) if "9" in form else ""
 
 
 @lru_cache(maxsize=20_000)
 def _words(string: str) -> frozenset[str]:
-    return frozenset(sense(word) for word in re.findall(r"[^\W_]{3,}", string) if not word.isdigit())
+    return frozenset(sense(word) for word in _WORD.findall(string) if not word.isdigit())
 
 
 def with_habits(rows: Sequence[Chances]) -> list[Chances]:
@@ -42,6 +50,7 @@ def with_habits(rows: Sequence[Chances]) -> list[Chances]:
     witnesses = [string if chance > WITNESS else "" for string, chance in map(first, rows)]
     forms = Counter(map(_form, witnesses))
     words = Counter(word for string in witnesses for word in _words(string))
+    known, once = set(words), {word for word, count in words.items() if count == 1}
     fractions = sum(bool(FRACTION.search(string)) and chance > SURE for string, chance in map(first, rows))
     stacked = min((fractions + 0.3) / (USUAL_FRACTIONS * (len(rows) - forms[""]) + 0.3), 1.0)
 
@@ -52,13 +61,13 @@ def with_habits(rows: Sequence[Chances]) -> list[Chances]:
         if has_dashes:
             chances = {_FEET_AND_INCHES.sub("-", s): chance for s, chance in reversed(chances.items())}
             chances = in_order(chances)
-        own_form, own_words, usual = _form(own), _words(own), _form(first(chances)[0])
+        own_form, usual, only_here = _form(own), _form(first(chances)[0]), _words(own) & once
         odds = {}
         for string in chances:
             form = (_form(string) or usual) if usual else ""
-            seen = sum(words[word] > (word in own_words) for word in _words(string))
+            seen = len(_words(string).intersection(known) - only_here)
             odds[string] = (forms[form] - (form == own_form) + 1 if form else 1) ** SAY * SEEN_WORD**seen
-            odds[string] *= stacked if FRACTION.search(string) else 1
+            odds[string] *= 1 if string.isascii() or not FRACTION.search(string) else stacked
         unseen = max(1 - sum(chances.values()), 0) * odds[first(chances)[0]] ** 0.5
         total = sum(chance * odds[string] for string, chance in chances.items()) + unseen
         return in_order({string: chance * odds[string] / total for string, chance in chances.items()})

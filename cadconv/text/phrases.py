@@ -6,7 +6,7 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from functools import cache, lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 
 from cadconv.networks.alphabet import as_classes
@@ -31,7 +31,7 @@ def phrases() -> list[str]:
 @lru_cache(maxsize=20_000)
 def letters_of(string: str) -> str:
     """In one case, as the recogniser spells them, without spaces and stops."""
-    return as_classes(re.sub(r"[\s.]", "", string).upper())
+    return as_classes("".join(string.replace(".", "").split()).upper())
 
 
 @cache
@@ -41,15 +41,21 @@ def keys() -> set[str]:
 
 
 @cache
-def _pairs_in(key: str) -> set[tuple[str, str]]:
-    return set(pairwise(f" {key} "))
+def _pair_bits() -> dict[tuple[str, str], int]:
+    """A bit for each pair of letters that a phrase has, with a space before and after it."""
+    pairs = {pair for key in keys() for pair in pairwise(f" {key} ")}
+    return {pair: 1 << n for n, pair in enumerate(pairs)}
+
+
+def _pairs_in(*strings: str) -> int:
+    return sum({*filter(None, map(_pair_bits().get, chain(*(pairwise(f" {each} ") for each in strings))))})
 
 
 @cache
-def _listed(letters: int) -> list[tuple[str, str, set[tuple[str, str]]]]:
-    """The phrases that so many letters could be a misreading of."""
+def _listed() -> list[tuple[str, str, int, float]]:
+    """Each phrase, its letters, their pairs, and how many of those a misreading keeps at least."""
     keyed = zip(phrases(), map(letters_of, phrases()), strict=True)
-    return [(phrase, key, _pairs_in(key)) for phrase, key in keyed if SHORTEST * len(key) <= letters]
+    return [(phrase, key, pairs := _pairs_in(key), pairs.bit_count() / 4) for phrase, key in keyed]
 
 
 @lru_cache(maxsize=2048)
@@ -58,13 +64,13 @@ def with_phrases(string: str) -> dict[str, float]:
     found: dict[str, float] = {}
     runs = sorted(_runs_of_words(string), key=lambda run: len(run[0]))
     lengths = [len(letters) for letters, _, _ in runs]
-    pairs = {*pairwise(f" {letters_of(string)} "), *pairwise(as_classes(f" {string.upper()} "))}
-    for phrase, key, own_pairs in _listed(max(lengths, default=0)):
-        if 4 * len(pairs & own_pairs) < len(own_pairs):
+    pairs = _pairs_in(letters_of(string), as_classes(string.upper())) if runs else 0
+    for phrase, key, own_pairs, fewest in _listed() if pairs else ():
+        if (pairs & own_pairs).bit_count() < fewest:
             continue
         as_long = runs[bisect_left(lengths, SHORTEST * len(key)) : bisect_right(lengths, 1.25 * len(key) + 1)]
         likeness, start, stop = max(
-            ((in_common(key, letters), start, stop) for letters, start, stop in as_long), default=(0.0, 0, 0)
+            [(in_common(key, letters), start, stop) for letters, start, stop in as_long], default=(0.0, 0, 0)
         )
         if likeness > ALIKE:
             spelt = _in_case_of(string[start:stop], phrase)
@@ -84,11 +90,12 @@ def _runs_of_words(string: str) -> Iterator[tuple[str, int, int]]:
                 yield letters, first.start(), last.end()
 
 
+@lru_cache(maxsize=20_000)
 def in_common(key: str, letters: str) -> float:
     """The share of both that is their longest common subsequence, found a row of bits at a time (Hyyrö)."""
     places, row = _places(key), (full := (1 << len(key)) - 1)
-    for letter in letters:
-        matched = row & places.get(letter, 0)
+    for own in filter(None, map(places.get, letters)):
+        matched = row & own
         row = (row + matched | row - matched) & full
     return 2 * (len(key) - row.bit_count()) / (len(key) + len(letters))
 

@@ -78,7 +78,7 @@ def as_read(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> Textbox:
         alternatives=reading.rivals,
         is_stacked=reading.is_stacked,
     )
-    return refined(read, graph)
+    return refined(read, graph) if _may_stand(read) or sure > LEAST_TENTATIVE else read
 
 
 def _strays(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> list[int]:
@@ -124,19 +124,12 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
         marked += MORE_INK * math.log(sum(graph[stroke].length for stroke in text.strokes) + text.box.height)
         return text.confidence * factor + marked, len(text.strokes)
 
-    for number in sorted(range(len(texts)), key=standing, reverse=True):
+    for number in sorted((n for n, text in enumerate(texts) if _may_stand(text)), key=standing, reverse=True):
         text = texts[number]
-        if not (text.strokes or graph.near(text.box.bounds)) or is_geometry(text, usual, graph):
+        has_ink = taken.isdisjoint(text.strokes) and (text.strokes or graph.near(text.box.bounds))
+        if not has_ink or is_geometry(text, usual, graph):
             continue
-        looks_like_text = text.likeness >= LIKE_TEXT and bool(text.strokes)
-        least = (CHANCE_ROW if len(text.string) > 1 else CHANCE_CHARACTER) * (1 - text.likeness / 2)
-        is_telling = text.is_read and (text.is_stacked or len(text.string) > 3)
-        near = index.meeting(text.box.grown(0, text.box.height).bounds)
-        rivals = [n for n in near if n in chosen]
-        if not (looks_like_text or is_telling or text.confidence >= least) or not taken.isdisjoint(
-            text.strokes
-        ):
-            continue
+        rivals = [n for n in index.meeting(text.box.grown(0, text.box.height).bounds) if n in chosen]
         if whole := [n for n in rivals if _is_a_piece(text, chosen[n])]:
             row = chosen[whole[0]]
             chosen[whole[0]] = replace(row, strokes=tuple(sorted([*row.strokes, *text.strokes])))
@@ -148,6 +141,14 @@ def select(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:
     taken = {stroke for text in rows for stroke in text.strokes}
     lost = {stroke for text in texts if text.likeness for stroke in text.strokes} - taken
     return [_with_its_scraps(text, taken, graph) for text in _against(rows, lost, graph)]
+
+
+def _may_stand(text: Textbox) -> bool:
+    """By its looks or by its reading."""
+    looks_like_text = text.likeness >= LIKE_TEXT and bool(text.strokes)
+    is_telling = text.is_read and (text.is_stacked or len(text.string) > 3)
+    least = (CHANCE_ROW if len(text.string) > 1 else CHANCE_CHARACTER) * (1 - text.likeness / 2)
+    return looks_like_text or is_telling or text.confidence >= least
 
 
 def tentative(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textbox]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import re
+import struct
 import unicodedata
 from functools import cache, lru_cache
 from hashlib import blake2b
@@ -44,6 +45,8 @@ capital after a small letter, and of a lone digit against a word's small letters
 BARE_ZERO, ODD_FRACTION = 0.1, 0.01
 """The odds of a number that starts with a 0 and no point, and of a stacked fraction that no rule has."""
 _BARE_ZERO = re.compile(r"(?:(?<![\w.,/:-])|(?<=\d[xX]))0\d")
+_MIXED_CASE = re.compile("[a-zа-я]{2}[A-ZА-Я]")
+_LATIN_PLACES = bytes(max(LETTERS["latin"].find(chr(code)), 0) for code in range(256))
 _WORD = re.compile(r"[^\W\d_Ø⁰¹²³⁴-⁹₀-₉\u2e80-\uffff]{2,}")
 _DIGIT_WITHIN = re.compile(r"[a-wа-я]{2}\d[^\W\d]|(?<![\d.,])\d[a-lа-я][a-wа-я]{2}")
 
@@ -54,37 +57,47 @@ def _tables() -> dict[str, Array]:
         return dict(stored)
 
 
-def numbered(word: str, script: str) -> list[int]:
+@cache
+def _table(name: str) -> bytes:
+    return _tables()[name].tobytes()
+
+
+def numbered(word: str, script: str) -> bytes:
     """Its letters' places in `LETTERS`, without case or accents."""
+    if word.isascii() and script == "latin":
+        return word.lower().encode().translate(_LATIN_PLACES).replace(b"\0", b"")
     if script == "latin":
         plain = unicodedata.normalize("NFD", word.lower().replace("ß", "ss"))
     else:
         plain = word.translate(AS_CYRILLIC).lower().replace("ё", "е")
-    return [place for char in plain if (place := LETTERS[script].find(char)) > 0]
+    return bytes(place for char in plain if (place := LETTERS[script].find(char)) > 0)
 
 
 def bits_of(word: str, script: str, size: int) -> list[int]:
     """Those that stand for it in a dictionary of so many."""
-    digest = blake2b(bytes(numbered(word, script)), digest_size=4 * PROBES, person=script.encode()).digest()
-    return [int.from_bytes(digest[at : at + 4]) % size for at in range(0, len(digest), 4)]
+    digest = blake2b(numbered(word, script), digest_size=4 * PROBES, person=script.encode()).digest()
+    return [number % size for number in struct.unpack(f">{PROBES}I", digest)]
 
 
 def _is_known(word: str, script: str) -> bool:
-    packed = _tables()["dictionary"]
+    packed = _table("dictionary")
     return all(packed[bit >> 3] >> (7 - bit % 8) & 1 for bit in bits_of(word, script, 8 * len(packed)))
 
 
 def _likeness(word: str, script: str, is_whole: bool) -> float:
-    places = [0] * (ORDER - 1) + numbered(word, script) + [0] * is_whole
-    table, count = _tables()[script], len(places) - ORDER + 1
-    total = -sum(int(table[*places[k : k + ORDER]]) for k in range(count)) / STEPS - count * math.log(USUAL)
-    return min(max(total, -2 - 0.8 * count), 0.3 * count)
+    places, table, letters = numbered(word, script) + bytes(is_whole), _table(script), len(LETTERS[script])
+    run = steps = 0
+    for place in places:
+        run = (run * letters + place) % len(table)
+        steps += table[run]
+    count = len(places)
+    return min(max(-steps / STEPS - count * math.log(USUAL), -2 - 0.8 * count), 0.3 * count)
 
 
 @lru_cache(maxsize=50_000)
 def _word_odds(word: str, has_cyrillic: bool, is_whole: bool) -> float:
     is_latin, is_cyrillic = bool(ONLY_LATIN.search(word)), bool(ONLY_CYRILLIC.search(word))
-    result = MIXED_CASE if re.search("[a-zа-я]{2}[A-ZА-Я]", word) else 1.0
+    result = MIXED_CASE if _MIXED_CASE.search(word) else 1.0
     if is_latin and is_cyrillic:
         return result * MIXED_SCRIPTS * math.exp(-0.3 * len(word))
     if is_latin and has_cyrillic and (len(word) > 2 or not word.isupper()):
@@ -111,7 +124,7 @@ def steering(labels: tuple[str, ...], scripts: Scripts) -> Steering:
 
 @cache
 def _place(label: str, script: str) -> int:
-    return (numbered(label, script) or [0])[0]
+    return (numbered(label, script) or b"\0")[0]
 
 
 @cache

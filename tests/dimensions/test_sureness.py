@@ -55,5 +55,6 @@ def test_a_value_that_disagrees_is_as_sure_as_its_reading():
 
 def test_an_arc_that_was_sized_by_a_reading_does_not_refute_its_rivals():
     measured, others = chosen("Ø17", 0.3, rivals=(("Ø170", 0.9), ("Ø71", 0.7))), ["18", "24", "32", "55"]
-    supposed = replace(measured, features={"unfitted_arc": 1.0})
+    unfitted = replace(measured.candidate.leaders, features={"unfitted_arc": 1.0})
+    supposed = replace(measured, candidate=replace(measured.candidate, leaders=unfitted))
     assert sureness_among(supposed, others) < CLEAR < sureness_among(measured, others)
