@@ -15,9 +15,6 @@ from cadconv.networks.segmenter import check_marks, letter_height, segment
 from cadconv.options import Options
 from cadconv.raster.bands import meanwhile
 
-LARGE = 30_000_000
-"""Pixels. The memory that tracing a smaller sheet has freed is not worth taking from the system again."""
-
 Progress = Callable[[str], None]
 """Told the name of each stage as it starts."""
 
@@ -47,8 +44,7 @@ def traced(scan: Scan, source: str) -> tuple[PrimitiveGraph, Scan]:
         drawn, solids = raster.outlined(scan)
         primitives, level = vectorize.vectorize(drawn, source, solids)
     marks = segmentation.result()
-    if scan.darkness.size > LARGE:
-        machine.return_freed_memory()
+    machine.return_freed_memory()
     check_marks(marks, source)
     level = replace(level, segmentation=marks, char_height=letter_height(marks, level.char_height))
     if turns := text.quarter_turns(level):
