@@ -20,7 +20,7 @@ from cadconv.text.looks import Looks
 from cadconv.text.reading import Reader
 from cadconv.text.refine import fine_textbox, refined
 from cadconv.text.scripts import scripts_in
-from cadconv.text.select import as_read, select, tentative, with_loose_ink
+from cadconv.text.select import as_read, is_promising, select, tentative, with_loose_ink
 from cadconv.text.splitting import with_lower_halves_apart, with_raised_digit_apart
 from cadconv.text.turn import quarter_turns
 
@@ -75,6 +75,8 @@ def find_texts(
     if reader:
         looks = looks or reader.looks_at(scan)
         texts = reader.worth_reading(looks, texts)
+        hopes = zip(texts, reader.at_best(looks, texts), strict=True)
+        texts = [text for text, reading in hopes if is_promising(text, reading, graph)]
         read = zip(texts, reader.read(looks, texts), strict=True)
         texts = [as_read(text, reading, graph) for text, reading in read if reading.string or text.likeness]
     else:

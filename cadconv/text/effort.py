@@ -38,27 +38,40 @@ PROSE = 36
 
 
 def first_looks(looks: Looks, texts: Sequence[Textbox]) -> list[Look]:
-    """Each turned the way that it reads. The texts come longest first, which is how the crew takes them,
-    while this thread starts on the short ones: those are mostly Python."""
-    looks.crew.offer([looks.first_task(_usual_way(text)) for text in texts])
-    found = [upright(looks, text) for text in reversed(texts)][::-1]
-    looks.crew.withdraw()
-    return found
+    """Each turned the way that it reads."""
+    order = _longest_first(texts)
+    with looks.crew:
+        looks.crew.offer([looks.first_task(_usual_way(texts[n])) for n in order])
+        found = {n: upright(looks, texts[n]) for n in reversed(order)}
+    return [found[n] for n in range(len(texts))]
 
 
-def studied(
-    looks: Looks, firsts: Sequence[Look], texts: Sequence[Textbox], scripts: Scripts
-) -> tuple[list[Look], list[Chances]]:
-    """The first looks, now that the scripts are known, and what each row may say. The longest come first."""
+def upright_ideographs(looks: Looks, firsts: Sequence[Look], texts: Sequence[Textbox]) -> list[Look]:
+    """To our own recogniser they look alike either way up."""
     rows = list(zip(firsts, texts, strict=True))
-    if scripts.ideographs:
-        looks.crew.offer([looks.opinion_task(look) for look, text in rows if _may_be_ideographs(look, text)])
-        rows = [(_upright_ideographs(looks, *row), row[1]) for row in rows]
-    studies = [_Study(looks, look, text.likeness, scripts) for look, text in rows]
-    looks.crew.offer([view for study in studies for view in study.glance()])
-    for study in reversed(studies):
-        study.look_again()
-    return [look for look, _ in rows], [study.chances() for study in studies]
+    with looks.crew:
+        looks.crew.offer(
+            [looks.opinion_task(look) for look, text in rows if _may_be_ideographs(look, text)][::-1]
+        )
+        return [_by_opinion(looks, look, text) for look, text in rows]
+
+
+def chances_of(
+    looks: Looks, firsts: Sequence[Look], texts: Sequence[Textbox], scripts: Scripts
+) -> list[Chances]:
+    """What each row may say."""
+    studies = {n: _Study(looks, firsts[n], texts[n].likeness, scripts) for n in _longest_first(texts)}
+    with looks.crew:
+        looks.crew.offer([view for study in studies.values() for view in study.glance()])
+        for study in reversed(studies.values()):
+            study.look_again()
+        found = {n: study.chances() for n, study in studies.items()}
+    return [found[n] for n in range(len(texts))]
+
+
+def _longest_first(texts: Sequence[Textbox]) -> list[int]:
+    """As the crew takes them. This thread starts from the other end: short rows are mostly Python."""
+    return sorted(range(len(texts)), key=lambda n: -texts[n].box.width)
 
 
 def _usual_way(text: Textbox) -> Box:
@@ -79,8 +92,7 @@ def upright(looks: Looks, text: Textbox) -> Look:
     return other if against * other.chance**2 > look.chance**2 else look
 
 
-def _upright_ideographs(looks: Looks, look: Look, text: Textbox) -> Look:
-    """To our own recogniser they look alike either way up."""
+def _by_opinion(looks: Looks, look: Look, text: Textbox) -> Look:
     if text.facing == 1 or not _may_be_ideographs(look, text):
         return look
     usual, over = looks.opinion(look), replace(look, box=look.box.turned_over())
@@ -159,7 +171,7 @@ def _at_best(chance: float) -> float:
 
 
 def may_want_an_opinion(look: Look, likeness: float) -> bool:
-    """By the first look alone, whether `studied` will ask for one."""
+    """By the first look alone, whether `chances_of` will ask for one."""
     string, chance = look.string, look.chance ** max(len(look.string) / 4, 1)
     is_row = likeness >= WORTH_AN_OPINION
     return not _is_plain(string, chance) and _wants_an_opinion(string, _at_best(chance), is_row, Scripts())

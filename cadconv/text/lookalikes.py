@@ -93,10 +93,16 @@ def without_holes(texts: Sequence[Textbox], graph: PrimitiveGraph) -> list[Textb
 def _is_an_outline(text: Textbox, graph: PrimitiveGraph) -> bool:
     """A poor reading of strokes with hardly a loose end or a fork, as a row of holes or of teeth has."""
     is_apart = all(graph.contacts[n] <= {*text.strokes} for n in text.strokes)
-    if text.confidence > CHANCE_ROW or (len(text.string) == 1 and is_apart):
+    if _without_signs(text) > CHANCE_ROW or (len(text.string) == 1 and is_apart):
         return False
     plain = [n for n in text.strokes if len(graph.contacts[n]) <= 2 and graph.is_linked(n)]
     return sum(graph[n].length for n in plain) > 0.8 * sum(graph[n].length for n in text.strokes)
+
+
+def _without_signs(text: Textbox) -> float:
+    """The confidence in its letters and digits alone. Doubt about a foot mark is none that it is text."""
+    own = re.sub(r"\W", "", text.string)
+    return text.confidence * (1 + sum(odds for s, odds in text.alternatives if re.sub(r"\W", "", s) == own))
 
 
 def _is_a_circle(text: Textbox, graph: PrimitiveGraph) -> bool:

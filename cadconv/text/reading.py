@@ -21,7 +21,14 @@ from cadconv.networks.recognisers import GeneralRecogniser, lettering_frames, st
 from cadconv.text.chances import Chances, first, mean
 from cadconv.text.crew import Crew, Task
 from cadconv.text.decode import likeliest
-from cadconv.text.effort import SETTLED, first_looks, may_want_an_opinion, studied, upright
+from cadconv.text.effort import (
+    SETTLED,
+    chances_of,
+    first_looks,
+    may_want_an_opinion,
+    upright,
+    upright_ideographs,
+)
 from cadconv.text.habits import with_habits
 from cadconv.text.looks import Look, Looks
 from cadconv.text.scripts import Scripts, scripts_in, spelt
@@ -87,19 +94,22 @@ class Reader:
 
         return list(filter(is_worth_it, texts))
 
+    def at_best(self, looks: Looks, texts: Sequence[Textbox]) -> list[Reading]:
+        """By their first looks, with half of the doubt gone, as more looks may do."""
+        return [
+            Reading(look.box, look.string, (1 + look.chance) / 2, (), bool(FRACTION.search(look.string)))
+            for look in first_looks(looks, texts)
+        ]
+
     def read(self, looks: Looks, texts: Sequence[Textbox], scripts: Scripts | None = None) -> list[Reading]:
         """Without `scripts` the texts are taken to be the whole sheet's, and show its scripts."""
-        order = sorted(range(len(texts)), key=lambda n: -texts[n].box.width)
-        with looks.crew:
-            firsts = first_looks(looks, [texts[n] for n in order])
-            if self._is_given:
-                known, rows = Scripts(), [mean([likeliest(look.frames)]) for look in firsts]
-            else:
-                known = scripts or self._scripts(looks, firsts)
-                firsts, rows = studied(looks, firsts, [texts[n] for n in order], known)
-        found = zip(order, firsts, rows if self._is_given else with_habits(rows), strict=True)
-        readings = {n: _reading(look.box, chances, known) for n, look, chances in found}
-        return [readings[n] for n in range(len(texts))]
+        firsts = first_looks(looks, texts)
+        if self._is_given:
+            return [_reading(look.box, mean([likeliest(look.frames)]), Scripts()) for look in firsts]
+        known = scripts or self._scripts(looks, firsts)
+        firsts = upright_ideographs(looks, firsts, texts) if known.ideographs else firsts
+        rows = with_habits(chances_of(looks, firsts, texts, known))
+        return [_reading(look.box, chances, known) for look, chances in zip(firsts, rows, strict=True)]
 
     def _loaded(self) -> GeneralRecogniser:
         with self._loading:

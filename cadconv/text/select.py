@@ -60,6 +60,12 @@ def _against(texts: Sequence[Textbox], loose: set[int], graph: PrimitiveGraph) -
     return found
 
 
+def is_promising(text: Textbox, at_best: Reading, graph: PrimitiveGraph) -> bool:
+    """A scrap that could not even be tentative is read no further. Nor does it then pass for a witness to the
+    sheet's habits: scraps read as whole numbers, and would speak against its decimal points."""
+    return bool(text.likeness) or confidence(at_best, text, graph) > LEAST_TENTATIVE
+
+
 def as_read(text: Textbox, reading: Reading, graph: PrimitiveGraph) -> Textbox:
     """The text with its reading, a confidence, and only the strokes that the reading explains."""
     strays = [] if reading.is_stacked else _strays(text, reading, graph)

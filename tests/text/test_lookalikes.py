@@ -1,7 +1,9 @@
+import math
+
 import pytest
 
 from cadconv.core.plane import Box
-from cadconv.core.primitives import Bar
+from cadconv.core.primitives import Arc, Bar
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
 from cadconv.text.lookalikes import is_geometry
@@ -28,3 +30,12 @@ def test_a_lone_1_needs_company_that_it_does_not_continue(others, is_a_dash):
 )
 def test_holes_and_centre_marks_stay_with_the_part(string, confidence, is_a_mark):
     assert is_geometry(lone(string, confidence), 30, PrimitiveGraph([STEM])) == is_a_mark
+
+
+@pytest.mark.parametrize(("rival", "is_an_outline"), [("83'", False), ("88", True)])
+def test_closed_strokes_are_text_if_only_a_sign_of_their_reading_is_in_doubt(rival, is_an_outline):
+    rings = PrimitiveGraph([Arc((x, 115), 12, 0, math.tau, 3) for x in (115, 145)])
+    text = Textbox(
+        Box((100, 100), 0, 60, 30), (0, 1), string="83", confidence=0.4, alternatives=((rival, 0.6),)
+    )
+    assert is_geometry(text, 30, rings) == is_an_outline
