@@ -119,7 +119,7 @@ class _Study:
         has_ideographs = IDEOGRAPH in look.string and scripts.ideographs
         if not self._likeness and promise < HOPELESS and not has_ideographs:
             return []
-        self._views = of_views([look.frames], scripts)
+        self._views = [self._looks.spelt(look, scripts)]
         self._chances = mean(self._views)
         best, chance = first(self._chances)
         if _is_plain(best, chance):
@@ -170,11 +170,13 @@ def _at_best(chance: float) -> float:
     return (chance + len(OTHER_VIEWS)) / (1 + len(OTHER_VIEWS))
 
 
-def may_want_an_opinion(look: Look, likeness: float) -> bool:
-    """By the first look alone, whether `chances_of` will ask for one."""
-    string, chance = look.string, look.chance ** max(len(look.string) / 4, 1)
-    is_row = likeness >= WORTH_AN_OPINION
-    return not _is_plain(string, chance) and _wants_an_opinion(string, _at_best(chance), is_row, Scripts())
+def look_ahead(looks: Looks, text: Textbox) -> None:
+    """Take the first look, and the opinion if it is sure to be wanted on a sheet in Latin letters."""
+    look, is_row = upright(looks, text), text.likeness >= WORTH_AN_OPINION
+    if _wants_an_opinion(look.string, 0.0, is_row, Scripts()):
+        best, chance = first(mean([looks.spelt(look, Scripts())]))
+        if not _is_plain(best, chance) and _wants_an_opinion(best, _at_best(chance), is_row, Scripts()):
+            looks.opinion(look)
 
 
 def _is_plain(string: str, chance: float) -> bool:

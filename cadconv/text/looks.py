@@ -1,4 +1,4 @@
-"""What the recognisers see in a sheet's rows, before spelling and habits have their say."""
+"""What the recognisers see in a sheet's rows, before its habits have their say."""
 
 from __future__ import annotations
 
@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from cadconv.core.plane import Box
 from cadconv.core.scan import Scan
 from cadconv.networks.recognisers import Frames
+from cadconv.text.chances import Chances, of_views
 from cadconv.text.crew import Crew, Task
 from cadconv.text.decode import likeliest
+from cadconv.text.scripts import Scripts
 
 GLANCE = 4
 """The width of a search that only wants the best string."""
@@ -41,12 +43,19 @@ class Looks:
         self.scan, self._first, self._second, self.crew = scan, first, second, crew
         self._firsts: dict[Box, Task[Look]] = {}
         self._opinions: dict[tuple[Box, str], Task[Look]] = {}
+        self._spelt: dict[tuple[Frames, Scripts], Chances] = {}
 
     def first(self, row: Box) -> Look:
         return self.crew.result(self.first_task(row))
 
     def opinion(self, look: Look) -> Look:
         return self.crew.result(self.opinion_task(look))
+
+    def spelt(self, look: Look, scripts: Scripts) -> Chances:
+        """What a first look may say, with spelling and stock phrases heard."""
+        if (key := (look.frames, scripts)) not in self._spelt:
+            (self._spelt[key],) = of_views([look.frames], scripts)
+        return self._spelt[key]
 
     def first_task(self, row: Box) -> Task[Look]:
         scan, frames = self.scan, self._first

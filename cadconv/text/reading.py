@@ -25,7 +25,7 @@ from cadconv.text.effort import (
     SETTLED,
     chances_of,
     first_looks,
-    may_want_an_opinion,
+    look_ahead,
     upright,
     upright_ideographs,
 )
@@ -79,7 +79,8 @@ class Reader:
             looks.crew.offer([Task(self._loaded)])
             expected = rows() if self.threads > 1 else ()
             longest = sorted(expected, key=lambda text: -text.box.width / text.box.height)
-            looks.crew.offer([Task(partial(self._look_ahead, looks, text)) for text in longest])
+            look_at = upright if self._is_given else look_ahead
+            looks.crew.offer([Task(partial(look_at, looks, text)) for text in longest])
             yield looks
 
     def worth_reading(self, looks: Looks, texts: Sequence[Textbox]) -> list[Textbox]:
@@ -115,11 +116,6 @@ class Reader:
         with self._loading:
             self._general = self._general or GeneralRecogniser(stock_model())
         return self._general
-
-    def _look_ahead(self, looks: Looks, text: Textbox) -> None:
-        look = upright(looks, text)
-        if not self._is_given and may_want_an_opinion(look, text.likeness):
-            looks.opinion(look)
 
     def _scripts(self, looks: Looks, firsts: Sequence[Look]) -> Scripts:
         """Our own recogniser only suspects ideographs. The stock one must read them."""
