@@ -13,14 +13,13 @@ class Index:
     """Of (n, 4) bounds, by their row numbers."""
 
     def __init__(self, bounds: Array | Sequence[Bounds]) -> None:
-        self._tree = shapely.STRtree(_rectangles(bounds))
+        self._tree = shapely.STRtree(diagonals(bounds))
         self._added: list[Bounds] = []
 
     def meeting(self, window: Bounds) -> list[int]:
         """In rising order."""
         left, bottom, right, top = window
-        diagonal = shapely.linestrings(np.array(window, float).reshape(1, 2, 2))  # quicker to make than a box
-        found: list[int] = sorted(self._tree.query(diagonal)[1].tolist())
+        found: list[int] = sorted(self._tree.query(diagonals(window))[1].tolist())
         for number, (x0, y0, x1, y1) in enumerate(self._added, len(self._tree.geometries)):
             if x0 <= right and x1 >= left and y0 <= top and y1 >= bottom:
                 found.append(number)
@@ -30,17 +29,18 @@ class Index:
         """It takes the next number. The tree cannot grow, so it is built anew now and then."""
         self._added.append((*point(bounds[:2]), *point(bounds[2:])))
         if len(self._added) ** 2 > len(self._tree):
-            self._tree = shapely.STRtree(np.concatenate([self._tree.geometries, _rectangles(self._added)]))
+            self._tree = shapely.STRtree(np.concatenate([self._tree.geometries, diagonals(self._added)]))
             self._added = []
 
 
-def _rectangles(bounds: Array | Sequence[Bounds]) -> Array:
-    return np.asarray(shapely.box(*np.reshape(bounds, (-1, 4)).T))
+def diagonals(bounds: Array | Sequence[Bounds] | Bounds) -> Array:
+    """To a tree they are as good as rectangles, and they are quicker to make."""
+    return np.asarray(shapely.linestrings(np.asarray(bounds, float).reshape(-1, 2, 2)))
 
 
 def pairs_within(bounds: Array, windows: Array | Sequence[Bounds]) -> Array:
     """(n, 2): the row number of each window, in order, with those of the bounds that meet it."""
-    pairs = shapely.STRtree(_rectangles(bounds)).query(_rectangles(windows))
+    pairs = shapely.STRtree(diagonals(bounds)).query(diagonals(windows))
     return np.asarray(pairs.T[np.lexsort(pairs[::-1])])
 
 
@@ -52,7 +52,7 @@ def close_pairs(bounds: Array, reach: Array | float) -> Array:
 def close_points(points: Array, reach: float) -> Array:
     """(n, 2): the pairs of row numbers, the lower first, of points no further apart than `reach`."""
     pairs = shapely.STRtree(shapely.points(points)).query(
-        shapely.box(*(points - reach).T, *(points + reach).T)
+        diagonals(np.hstack([points - reach, points + reach]))
     )
     one, other = pairs = pairs[:, pairs[0] < pairs[1]]
     is_close = np.hypot(*(points[one] - points[other]).T) <= reach

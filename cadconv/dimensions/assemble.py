@@ -13,7 +13,6 @@ from operator import itemgetter
 
 import numpy as np
 
-from cadconv.core.axis import Axis
 from cadconv.core.plane import Array, Box
 from cadconv.core.primitives import Arc
 from cadconv.core.text import Textbox
@@ -188,7 +187,7 @@ def pairings_of(
     wanting = [each for each in textboxes.holding(text) if textboxes.value(each)]
     if not wanting:
         return []
-    ends, centre = assembly.ends, np.array([text.box.centre])
+    ends, centre = assembly.ends, np.array([text.box.centre], float)
     size = np.array([text.box.width + text.box.height])
     sets = [leaders for leaders in assembly.sets if _within_reach(leaders, centre, size)[0]]
     sets += [*bare_sets(text.box, ends, tips_of(ends), sheet), *bare_callouts(text.box, ends, sheet)]
@@ -222,15 +221,14 @@ def _within_reach(leaders: LeaderSet, centres: Array, sizes: Array) -> Array:
     """A quick first test of which texts lie along the line or its guides."""
     height, line = leaders.sheet.height, leaders.line
     aside, beyond = sizes + FARTHEST_ASIDE * height / 2, sizes + FARTHEST_BEYOND * height
-    near = np.zeros(len(centres), bool)
     legs = [leg for guide in leaders.guides for leg in pairwise(guide)]
+    legs += [] if isinstance(line, Arc) or leaders.is_callout else [leaders.tips]
+    starts, ends = np.array(legs, float).view(complex).transpose(1, 0, 2)
+    local = (centres.view(complex).T - starts) * np.exp(-1j * np.angle(ends - starts))
+    is_abreast = (local.real > -sizes) & (local.real < np.abs(ends - starts) + beyond)
+    near = np.asarray((is_abreast & (np.abs(local.imag) < aside)).any(axis=0))
     if isinstance(line, Arc):
         near |= np.abs(np.hypot(*(centres - line.centre).T) - line.radius) < aside
-    elif not leaders.is_callout:
-        legs.append(leaders.tips)
-    for start, end in legs:
-        x, y = Axis.through(start, end).of(centres)
-        near |= (np.abs(y) < aside) & (x > -sizes) & (x < math.dist(start, end) + beyond)
     return near
 
 

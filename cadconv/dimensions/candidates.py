@@ -66,18 +66,18 @@ def end_features(
 def pairs(ends: Sequence[Terminator], sheet: Sheet) -> Iterator[LeaderSet]:
     """Heads on one line that point apart or at each other; ticks and dots pair with anything."""
     tips = tips_of(ends)
-    angles, scores = np.array([(end.shape.angle, end.score) for end in ends]).reshape(-1, 2).T
+    angles = np.array([end.shape.angle for end in ends])
     for i, end in enumerate(ends):
         along, aside = end.axis.of(tips)
         is_parallel = np.abs(np.sin(angles - angles[i])) < 3 * ASKEW
-        in_line = is_parallel & (np.abs(aside) < _play(end, along, sheet))
+        in_line = (is_parallel & (np.abs(aside) < _play(end, along, sheet))).nonzero()[0]
         for way in (1, -1):
-            others = np.flatnonzero(in_line & (way * along > 1.5 * sheet.pen))
-            others = others[np.argsort(way * along[others], kind="stable")][: 2 * MOST_SKIPPED + 2]
-            for j in others.tolist():
-                between = others[way * along[others] < way * along[j] - 1.5 * sheet.pen]
+            ahead = sorted(zip((way * along[in_line]).tolist(), in_line.tolist(), strict=True))
+            others = [(far, j) for far, j in ahead if far > 1.5 * sheet.pen][: 2 * MOST_SKIPPED + 2]
+            for far, j in others:
                 if j > i and _are_partners(end, ends[j], sheet):
-                    found = _pair(end, ends[j], min(float(scores[between].sum()), MOST_SKIPPED), sheet)
+                    skipped = sum(ends[k].score for nearer, k in others if nearer < far - 1.5 * sheet.pen)
+                    found = _pair(end, ends[j], min(skipped, MOST_SKIPPED), sheet)
                     if found.has_outside_heads or not found.lacks(WIDEST_GAP):
                         yield found
 
@@ -86,7 +86,7 @@ def _play(end: Terminator, along: Array | float, sheet: Sheet) -> Array:
     """How far aside of a head's line its partner may lie, at a distance. A long tail tells the line well, if
     it was ruled."""
     spread = FREEHAND if sheet.is_freehand else BOW if end.straight > 3 * sheet.height else ASKEW
-    return np.array(sheet.pen + OUT_OF_LINE * sheet.height + np.abs(along) * spread)
+    return np.asarray(sheet.pen + OUT_OF_LINE * sheet.height + np.abs(along) * spread)
 
 
 def _are_partners(a: Terminator, b: Terminator, sheet: Sheet) -> bool:

@@ -9,6 +9,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
+from operator import itemgetter
 
 from cadconv.core.text import Textbox
 from cadconv.dimensions.grammar import Value, parse, tidy
@@ -26,6 +27,7 @@ MOST_WORDS = 40
 """Characters after the value; more make it a note."""
 _DUST = re.compile(r"^[.,] ?(?=[ØR(]|\d+[.,]\d)|(?<=\d) ?[.,:;]$")
 """A point where no value has one."""
+_SECOND_VALUE = re.compile(r"[.,]\d|±|\d[-'\"°]|\d \d|(?<!NOTE )\b\d+$")
 _LIKE_DIGITS = re.compile(r"(?<![^\W\d_RØ])[OoIl]+(?![^\W\d_])")
 _DIGITS = str.maketrans("OoIl", "0011")
 """What a pen draws alike is one reading to the recogniser, and digits in a value."""
@@ -66,9 +68,9 @@ def readings_of(textbox: LogicalTextbox, points: Collection[tuple[str, int]] = (
         choices[0] = [(string.rstrip(" *±+-"), odds, chance) for string, odds, chance in choices[0]]
     found = []
     for choice in product(*choices):
-        strings, odds, chances = zip(*choice, strict=True)
-        if math.prod(odds) < LEAST_ODDS:
+        if math.prod(map(itemgetter(1), choice)) < LEAST_ODDS:
             continue
+        strings, odds, chances = zip(*choice, strict=True)
         if (value := parse(text := textbox.spelt(strings))) and _is_one_dimension(value, textbox):
             found.append(Reading(strings, text, value, math.prod(odds), math.prod(chances)))
     strings = tuple(row.string for row in textbox.rows)
@@ -106,7 +108,7 @@ def _shares_a_sign(rows: tuple[Textbox, ...]) -> bool:
 
 def _is_one_dimension(value: Value, textbox: LogicalTextbox) -> bool:
     """Its words hold no second value, and limits in two rows stand one over the other."""
-    if len(value.words) > MOST_WORDS or re.search(r"[.,]\d|±|\d[-'\"°]|\d \d|(?<!NOTE )\b\d+$", value.words):
+    if len(value.words) > MOST_WORDS or _SECOND_VALUE.search(value.words):
         return False
     if textbox.raised and value.sign:  # only builders raise a digit
         return False

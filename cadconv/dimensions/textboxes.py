@@ -29,6 +29,8 @@ ROW_GAP = 1.2
 
 SAME_WAY = 0.2
 MOST_ROWS = 5
+_LIMIT, _WITH_REMARK = re.compile(r"[\d.,]+"), re.compile(r"(\S*\d) ?([^\W\d].*|×.*)")
+"""A lower limit, and an upper one from which a remark runs on."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +64,7 @@ class LogicalTextbox:
         """On one line, given a string for each row."""
         raised = RAISED[int(self.raised.string)] if self.raised else ""
         first, *rest = strings
-        remark = re.fullmatch(r"(\S*\d) ?([^\W\d].*|×.*)", first)
-        if remark and rest and re.fullmatch(r"[\d.,]+", rest[0]):  # it runs on from the upper limit
+        if rest and _LIMIT.fullmatch(rest[0]) and (remark := _WITH_REMARK.fullmatch(first)):
             return " ".join([remark[1], rest[0], remark[2], *rest[1:]])
         return " ".join([first + raised, *rest])
 

@@ -80,11 +80,9 @@ def against_scale(reading: Reading, extent: float, ratios: Sequence[Ratio], pen:
             return Verdict(
                 reading, True, ratio, min(miss / error, 1), _sharpness(measured / max(error, miss))
             )
-    factors = [
-        abs(math.log(max(value.nominal, 1e-9) / max(extent, 1e-9) / r.value_per_pixel)) for r in ratios
-    ]
-    nearest = ratios[factors.index(min(factors))] if min(factors) < NEARLY else ratios[0]
-    return Verdict(reading, False, nearest, min(factors))
+    own = max(value.nominal, 1e-9) / max(extent, 1e-9)
+    least = min(factors := [abs(math.log(own / ratio.value_per_pixel)) for ratio in ratios])
+    return Verdict(reading, False, ratios[factors.index(least) if least < NEARLY else 0], least)
 
 
 def _sharpness(errors: float) -> float:

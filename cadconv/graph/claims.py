@@ -79,7 +79,7 @@ def is_under(points: Array, shape: Primitive, mark: Mark, sheet: Sheet) -> Array
             )
         if mark.style in ("dot", "circle"):
             return np.array(np.hypot(along, aside) < mark.width / 2 + play)
-        spread = np.clip(-along / mark.length, 0, 1) * mark.width / 2
+        spread = np.minimum(np.maximum(-along / mark.length, 0), 1) * (mark.width / 2)
         return np.array(
             (along < play) & (along > -mark.length - 1.5 * play) & (np.abs(aside) < spread + play)
         )
@@ -91,10 +91,9 @@ def is_under(points: Array, shape: Primitive, mark: Mark, sheet: Sheet) -> Array
         along = ((turned + math.pi) % math.tau - math.pi + mark.sweep / 2) * mark.radius
         aside = np.hypot(x, y) - mark.radius
     near = (np.abs(aside) < play) & (along > -play) & (along < mark.length + play)
-    is_lengthwise = (
-        near.all() or np.ptp(aside[near], axis=0) < 0.1 * near.sum() * sheet.pen if near.any() else False
-    )
-    return np.array(near & is_lengthwise)
+    asides = aside[near].tolist()
+    is_lengthwise = len(asides) in (0, len(near)) or max(asides) - min(asides) < 0.1 * len(asides) * sheet.pen
+    return np.asarray(near & is_lengthwise)
 
 
 def _cut(number: int, wire: Bar | Arc, covered: Array, owner: Owner, sheet: Sheet) -> None:

@@ -90,7 +90,8 @@ def _groups(marks: Marks) -> Iterator[Array]:
     graph, largest, stroke = marks.graph, LARGEST * marks.height, marks.scan.stroke_width
 
     def size(numbers: Array) -> float:
-        return float(np.ptp(graph.bounds[numbers].reshape(-1, 2), axis=0).max())
+        left, bottom, right, top = graph.bounds[numbers].T.tolist()
+        return float(max(max(right) - min(left), max(top) - min(bottom)))
 
     sizes = (graph.bounds[:, 2:] - graph.bounds[:, :2]).max(axis=1)[: len(marks.width)]
     short = np.flatnonzero(marks.free() & (sizes < largest) & ~(marks.is_dot & (sizes < 2 * stroke))).tolist()
@@ -105,7 +106,8 @@ def _groups(marks: Marks) -> Iterator[Array]:
         np.vstack(points), np.repeat(np.arange(len(pieces)), [len(p) for p in points]), cell
     )
     for group in members(components(len(pieces), *pairs[gaps < WIDEST_GAP * marks.height + stroke].T)):
-        whole = np.concatenate([pieces[i] for i in group])
+        if len(whole := np.array([number for i in group for number in pieces[i]])) < 2:
+            continue
         for parts in [whole] if size(whole) < largest else [np.array(pieces[i]) for i in group]:
             if 1 < len(parts) <= MOST_PARTS and size(parts) > SMALLEST * marks.height:
                 yield parts

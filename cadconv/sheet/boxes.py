@@ -40,7 +40,7 @@ def boxes_around(row: Box, along: float, scan: Scan) -> Boxed | None:
     start = np.array([along, row.height / 2]) @ row.axes + row.origin
     seed = Box(point(start), row.angle, 0, 0)
     near = scan.crop(seed.grown(0.7 * row.height, ABOVE / zoom), zoom) >= 0.8 * EDGE
-    lines = np.flatnonzero(_thickened(near, 3, 1).mean(axis=1) > 0.93) - ABOVE
+    lines = (_thickened(near, 3, 1).sum(axis=1) > 0.93 * near.shape[1]).nonzero()[0] - ABOVE
     over, under = (
         way * lines[(way * lines > 0.45 * HEIGHT) & (way * lines < HEIGHT / 2 + FARTHEST_LINE)]
         for way in (-1, 1)

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from cadconv.core.index import diagonals
 from cadconv.core.plane import Array, Point
 from cadconv.core.primitives import Arc, Bar
 
@@ -124,14 +125,16 @@ class WireIndex:
         if arcs := {n: w for n, w in enumerate(wires) if isinstance(w, Arc)}:
             self._arcs[[*arcs]] = [(*w.centre, w.radius, w.start_angle, w.sweep) for w in arcs.values()]
             bounds[[*arcs]] = [w.bounds for w in arcs.values()]
-        self._tree = shapely.STRtree(shapely.box(*(bounds + self.widths[:, None] / 2 * (-1, -1, 1, 1)).T))
+        self._tree = shapely.STRtree(diagonals(bounds + self.widths[:, None] / 2 * (-1, -1, 1, 1)))
 
     def near(self, points: Array, reach: Array | float) -> tuple[Array, Array, Array]:
         """For each point within `reach` of a wire's ink: its number, the wire's, and the paper between."""
         reach = np.broadcast_to(reach, len(points))
         if not len(points) or not len(self.widths):
             return np.zeros(0, int), np.zeros(0, int), np.zeros(0)
-        point, wire = self._tree.query(shapely.box(*(points.T - reach), *(points.T + reach)))
+        point, wire = self._tree.query(
+            diagonals(np.hstack([points - reach[:, None], points + reach[:, None]]))
+        )
         p, start, end = points[point], self.tips[wire, 0], self.tips[wire, 1]
         way = end - start
         share = np.clip(((p - start) * way).sum(axis=1) / ((way**2).sum(axis=1) + 1e-12), 0, 1)
