@@ -47,9 +47,12 @@ def traced(scan: Scan, source: str) -> tuple[PrimitiveGraph, Scan]:
     machine.return_freed_memory()
     check_marks(marks, source)
     level = replace(level, segmentation=marks, char_height=letter_height(marks, level.char_height))
-    if turns := text.quarter_turns(level):
-        primitives, level = vectorize.turn_sheet(primitives, level, turns)
-    return PrimitiveGraph(primitives, level.marks), level
+    with meanwhile(lambda: text.quarter_turns(level)) as turns:
+        graph = PrimitiveGraph(primitives, level.marks)  # most sheets are upright
+    if turns.result():
+        primitives, level = vectorize.turn_sheet(primitives, level, turns.result())
+        graph = PrimitiveGraph(primitives, level.marks)
+    return graph, level
 
 
 def analyse(

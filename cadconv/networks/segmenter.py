@@ -159,16 +159,21 @@ def _tile(image: Array, window: tuple[slice, slice], inks: Array) -> _Tile | Non
     low = start + np.array([y, x]) // maps.MULTIPLE * maps.MULTIPLE
     high = start - np.array([-y - height, -x - width]) // maps.MULTIPLE * maps.MULTIPLE
     first, last = np.maximum(low - CONTEXT, 0), np.minimum(high + CONTEXT, image.shape)
-    picture = image[first[0] : last[0], first[1] : last[1]].astype(np.float32) / 255
+    picture = image[first[0] : last[0], first[1] : last[1]] / np.float32(255)
     said = own("segmenter").run(None, {"darkness": picture[None, None]})[0][0]
     (top, left), (bottom, right) = (low - first) // maps.CELL, (high - first) // maps.CELL
     peaks = (said[maps.TIP] == cv2.dilate(said[maps.TIP], np.ones((3, 3), np.uint8)))[top:bottom, left:right]
     said, corner = said[:, top:bottom, left:right], low // maps.CELL
     part = inks[corner[0] : corner[0] + said.shape[1], corner[1] : corner[1] + said.shape[2]]
-    part[:] = np.moveaxis(255.9 * maps.probability(said[maps.INK]), 0, -1)
-    cells = np.argwhere(said[maps.CORE] > maps.logit(LEAST_CORE))
-    tips = np.argwhere(peaks & (said[maps.TIP] > maps.logit(LEAST_TIP)))
+    part[:] = cv2.merge([(255.9 * maps.probability(logits)).astype(np.uint8) for logits in said[maps.INK]])
+    cells = _places(said[maps.CORE] > maps.logit(LEAST_CORE))
+    tips = _places(peaks & (said[maps.TIP] > maps.logit(LEAST_TIP)))
     return _Tile(cells + corner, said[:, *cells.T].T, [_terminator(said, cell, corner) for cell in tips])
+
+
+def _places(mask: Array) -> Array:
+    """As `np.argwhere`, which is ten times slower."""
+    return np.column_stack(np.divmod(np.flatnonzero(mask), mask.shape[1]))
 
 
 def _terminator(said: Array, cell: Array, corner: Array) -> MarkedTerminator:

@@ -1,6 +1,5 @@
 """Find textboxes and read them."""
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
@@ -11,7 +10,7 @@ from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.graph import Owner, PrimitiveGraph
 from cadconv.graph.extents import strokes_within
-from cadconv.text.charboxes import has_stems, rows_of_strokes
+from cadconv.text.charboxes import rows_of_strokes, with_stems
 from cadconv.text.doubt import LIKE_TEXT, text_doubts
 from cadconv.text.finders import Finder, propose
 from cadconv.text.finders.vector import expected_rows
@@ -47,16 +46,7 @@ LETTERING = None, Owner.TEXT, Owner.UNREAD, Owner.SYMBOL
 def sure_lettering(graph: PrimitiveGraph, scan: Scan) -> list[int]:
     """The free strokes of rows that are clearly rows, which no dashed line or hatch may take."""
     rows = [row.box for row in scan.marks.rows if row.score >= LIKE_TEXT]
-    members = defaultdict(list)
-    for stroke, row in rows_of_strokes(graph, rows).items():
-        if row is not None:
-            members[row].append(stroke)
-    return [
-        stroke
-        for row, strokes in members.items()
-        if has_stems(strokes, rows[row], graph)
-        for stroke in strokes
-    ]
+    return with_stems(rows_of_strokes(graph, rows), rows, graph)
 
 
 def looking_ahead(

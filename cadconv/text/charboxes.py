@@ -15,7 +15,7 @@ from cadconv.core.plane import Box
 from cadconv.core.primitives import Arc, Bar, Primitive
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.graph.extents import bounds_of_each, extents, extents_in_each
+from cadconv.graph.extents import bounds_of_each, extents_in_each
 from cadconv.text.refine import fine_textbox
 
 LIKELY, POSSIBLE = 0.5, 0.15
@@ -48,10 +48,14 @@ def rows_of_strokes(graph: PrimitiveGraph, rows: Sequence[Box]) -> dict[int, int
     return found | dict(zip(near[best].tolist(), numbers[best].tolist(), strict=True))
 
 
-def has_stems(strokes: Sequence[int], row: Box, graph: PrimitiveGraph) -> bool:
-    """Whether some of the strokes reach well across the row, as those of letters do and dashes do not."""
-    _, bottom, _, top = extents(strokes, graph, row.angle).T
-    return bool(np.count_nonzero(top - bottom > 0.35 * row.height) > 0.1 * len(strokes))
+def with_stems(row_of: Mapping[int, int | None], rows: Sequence[Box], graph: PrimitiveGraph) -> list[int]:
+    """The strokes of each row that some reach well across, as those of letters do and dashes do not."""
+    if not (pairs := [(stroke, row) for stroke, row in row_of.items() if row is not None]):
+        return []
+    strokes, numbers = np.transpose(pairs)
+    _, bottom, _, top = extents_in_each(rows, numbers, strokes, graph).T
+    stems = np.bincount(numbers, top - bottom > 0.35 * np.array([row.height for row in rows])[numbers])
+    return list(strokes[(stems > 0.1 * np.bincount(numbers))[numbers]].tolist())
 
 
 def is_ring(shape: Primitive) -> TypeGuard[Arc]:

@@ -4,7 +4,7 @@ from cadconv.core.plane import Box
 from cadconv.core.primitives import Arc, Bar
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.text.charboxes import charboxes, has_stems
+from cadconv.text.charboxes import charboxes, with_stems
 from cadconv.text.refine import refined
 from cadconv.text.select import _with_its_scraps
 
@@ -22,8 +22,8 @@ def test_strokes_left_out_or_of_another_row_part_the_rest():
 def test_a_band_of_dashes_has_no_stems_and_a_letter_has():
     dashes = [Bar((x, y), (x + 12, y), 2) for x in (0, 20, 40) for y in (2, 15, 28)]
     graph, row = PrimitiveGraph([*dashes, Bar((0, 0), (0, 30), 2)]), Box((0, 0), 0, 60, 30)
-    assert not has_stems(range(9), row, graph)
-    assert has_stems([0, 1, 2, 9], row, graph)
+    assert not with_stems(dict.fromkeys(range(9), 0), [row], graph)
+    assert with_stems({0: 0, 1: 0, 2: 0, 3: None, 9: 0}, [row], graph) == [0, 1, 2, 9]
 
 
 @pytest.mark.parametrize(("string", "width"), [("11", 27), ("1100", 90)])
