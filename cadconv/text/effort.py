@@ -122,7 +122,7 @@ class _Study:
         self._views = [self._looks.spelt(look, scripts)]
         self._chances = mean(self._views)
         best, chance = first(self._chances)
-        if _is_plain(best, chance):
+        if _is_plain(best, chance) or (_is_mostly_ideographs(look.string) and not scripts.ideographs):
             return []
         is_left_to_the_other = len(best) >= SENTENCE and self._wants_an_opinion(best, _at_best(chance))
         is_worth_it = (is_row or promise > WORTH_A_LOOK) and not is_left_to_the_other
@@ -173,7 +173,9 @@ def _at_best(chance: float) -> float:
 def look_ahead(looks: Looks, text: Textbox) -> None:
     """Take the first look, and the opinion if it is sure to be wanted on a sheet in Latin letters."""
     look, is_row = upright(looks, text), text.likeness >= WORTH_AN_OPINION
-    if _wants_an_opinion(look.string, 0.0, is_row, Scripts()):
+    if IDEOGRAPH in look.string:  # it may be a blot, so it comes after all the others
+        looks.crew.offer([looks.opinion_task(look)])
+    elif _wants_an_opinion(look.string, 0.0, is_row, Scripts()):
         best, chance = first(mean([looks.spelt(look, Scripts())]))
         if not _is_plain(best, chance) and _wants_an_opinion(best, _at_best(chance), is_row, Scripts()):
             looks.opinion(look)
@@ -183,6 +185,11 @@ def _is_plain(string: str, chance: float) -> bool:
     """Whether it is prose or known words, and settled at a glance."""
     is_words = len(string) >= PROSE or (string.isupper() and is_spelt_right(string))
     return is_words and by_length(string, chance) > SETTLED and IDEOGRAPH not in string
+
+
+def _is_mostly_ideographs(string: str) -> bool:
+    """On a sheet that has none, it is print that has run into blots, which neither recogniser reads."""
+    return string.count(IDEOGRAPH) > max(len(string) / 2, 2)
 
 
 def _may_be_ideographs(look: Look, text: Textbox) -> bool:

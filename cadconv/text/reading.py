@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from threading import Lock
@@ -35,6 +35,8 @@ from cadconv.text.scripts import Scripts, scripts_in, spelt
 
 FAIRLY_SURE, SURE_IDEOGRAPHS = 0.4, 0.75
 """From these probabilities on a row bears witness to its script. A blotted fraction reads as an ideograph."""
+SAMPLE = 8
+"""In heights: so much of a suspect is read before all of it."""
 READS_WELL, ACROSS = 0.8, 0.5
 """A marked row whose first look has this probability is not tried this many radians off its own way."""
 MOST_RIVALS, LEAST_RIVAL = 8, 0.002
@@ -124,11 +126,22 @@ class Reader:
         ]
         suspects = [look for look in firsts if IDEOGRAPH in look.string]
         suspects = sorted(suspects, key=lambda look: -look.chance * look.string.count(IDEOGRAPH))[:4]
-        looks.crew.offer([*map(looks.opinion_task, suspects)])
+        looks.crew.offer([looks.opinion_task(_sample_of(look)) for look in reversed(suspects)])
+        suspects = [look for look in suspects if looks.opinion(_sample_of(look)).chance > FAIRLY_SURE]
+        looks.crew.offer([*map(looks.opinion_task, reversed(suspects))])
         for look in map(looks.opinion, suspects):
             ideographs = "".join(filter(is_ideograph, look.string))
             strings += [ideographs] * (look.chance > (SURE_IDEOGRAPHS if len(ideographs) > 1 else SETTLED))
         return scripts_in(strings)
+
+
+def _sample_of(look: Look) -> Look:
+    """Of a long row, enough from its first ideograph on to show if it is only a blot."""
+    box, length = look.box, SAMPLE * look.box.height
+    if box.width <= length:
+        return look
+    start = min(box.width * look.string.index(IDEOGRAPH) / len(look.string), box.width - length)
+    return replace(look, box=replace(box, origin=box.at(start, 0), width=length))
 
 
 def _with_digits(string: str) -> str:
