@@ -5,10 +5,12 @@ Lengths here are those of the ink, so a mark is a pen's width longer than its ce
 
 from __future__ import annotations
 
+import math
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 from statistics import median
 
 import numpy as np
@@ -74,12 +76,16 @@ def best_reading(
     table = np.array([(r.gap, len(r.marks), *r.marks, 0, 0)[:5] for r in rhythms], float)
     score, seen = np.moveaxis(scores(sides, np.array(anchors), table, pen), -1, 0)
     score[: len(known)] += FAMILIAR * (seen[: len(known)] > 2)
-    for best in np.argsort(-score, axis=None, kind="stable")[: np.count_nonzero(score == score)].tolist():
-        rest, phase = divmod(best, score.shape[2])
-        number, anchor = divmod(rest, len(anchors))
-        if reading := _read(profile, sides, anchors[anchor], rhythms[number], phase, pen):
-            return reading
-    return None
+    best, to_beat = None, -math.inf
+    for (rhythm, anchor, phase), merit in zip(
+        product(rhythms, anchors, range(score.shape[2])), score.ravel().tolist(), strict=True
+    ):
+        if merit > to_beat and (reading := _read(profile, sides, anchor, rhythm, phase, pen)):
+            best, to_beat = reading, merit
+            is_whole = best.low < low + pen and best.high > high - pen
+            if is_whole and len(inside) > 2 and best.score > 0.85 * max(len(inside), best.gaps):
+                break
+    return best
 
 
 def _gaps(profile: str) -> list[tuple[int, int]]:

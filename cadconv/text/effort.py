@@ -31,8 +31,6 @@ HOPELESS = 0.08
 """What the segmenter has not marked is given up if its first look has less than this probability."""
 BACKWARDS, MOST_BACKWARDS = 0.1, 0.7
 """The odds that a row reads from the top or the left of the sheet: at first, and at most once it is seen."""
-SENTENCE = 16
-"""A row of so many characters gains nothing from other views where the other recogniser will read it."""
 PROSE = 36
 """A row of so many characters that is settled at a glance is not worth the long time of another look."""
 
@@ -124,9 +122,7 @@ class _Study:
         best, chance = first(self._chances)
         if _is_plain(best, chance) or (_is_mostly_ideographs(look.string) and not scripts.ideographs):
             return []
-        is_left_to_the_other = len(best) >= SENTENCE and self._wants_an_opinion(best, _at_best(chance))
-        is_worth_it = (is_row or promise > WORTH_A_LOOK) and not is_left_to_the_other
-        if chance < AT_ONCE and IDEOGRAPH not in best and is_worth_it:
+        if chance < AT_ONCE and IDEOGRAPH not in best and (is_row or promise > WORTH_A_LOOK):
             self._others = [Task(partial(_view, self._looks.scan, look.box, *each)) for each in OTHER_VIEWS]
         self._is_open = True
         self._ask(best, _at_best(chance) if self._others else chance)

@@ -30,9 +30,9 @@ def read(monkeypatch, own, other):
     return reading.string, len(views), seen
 
 
-@pytest.mark.parametrize(("string", "views"), [("48.65", 2), ("DRILL 2 HOLES 48.65 APART", 0)])
-def test_an_unclear_number_gets_other_views_and_a_sentence_only_the_opinion(monkeypatch, string, views):
-    assert read(monkeypatch, frames(string, 0.8), frames(string, 0.99)) == (string, views, [30])
+@pytest.mark.parametrize(("sure", "views", "seen"), [(0.8, 2, [30]), (0.995, 2, []), (0.9999, 0, [])])
+def test_the_less_clear_a_number_the_more_looks_it_gets(monkeypatch, sure, views, seen):
+    assert read(monkeypatch, frames("48.65", sure), frames("48.65", 0.99)) == ("48.65", views, seen)
 
 
 def test_a_long_blot_costs_the_other_recogniser_only_a_sample(monkeypatch):
