@@ -8,7 +8,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import islice, pairwise
 from operator import itemgetter
 
 import numpy as np
@@ -237,10 +237,12 @@ def _scored(candidates: Iterable[Candidate], conventions: Conventions) -> list[S
     found = []
     for candidate in filter(None, (_with_size(candidate, conventions) for candidate in candidates)):
         judged = verdicts(candidate.readings, candidate.leaders, conventions.ratios)
+        unchecked = 0 if _must_agree(candidate, conventions) else 2
+        may_agree = conventions.ratios or candidate.leaders.kind == "angular"
         options = [
             scored(candidate, verdict, conventions)
-            for n, verdict in enumerate(judged)
-            if verdict.agrees or (n < 2 and not _must_agree(candidate, conventions))
+            for n, verdict in enumerate(judged if may_agree else islice(judged, unchecked))
+            if verdict.agrees or n < unchecked
         ]
         found += [max(options, key=_as_read)] if options else []
     return found

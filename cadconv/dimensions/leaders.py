@@ -69,7 +69,7 @@ class LeaderSet:
         radius = sum(math.dist(self.vertex, tip) for tip in self.tips) / 2
         return Arc(self.vertex, radius, start, (end - start) % math.tau, pen)
 
-    @property
+    @cached_property
     def extent(self) -> float:
         """Degrees for an angle, else pixels."""
         if isinstance(self.line, Bar):
