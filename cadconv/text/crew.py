@@ -1,6 +1,6 @@
 """Threads that run the networks for the one that does all else.
 
-Two threads that share rows evenly both run Python, and spend a third of their time waking each other.
+Two threads that shared the rows evenly would both run Python, and keep waiting for each other.
 """
 
 from __future__ import annotations
