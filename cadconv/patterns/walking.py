@@ -127,18 +127,15 @@ def walked(
     first_gap = stop - start + left + right
     if stop - start > LONGEST * gap + 1 or first_gap < SHORTEST * gap - 1:
         return np.nan, outer[:0], outer[:0], outer, 0
-    onward = (phase + 1) % len(marks)
-    ahead, outer[0, 0], outer[0, 1], outer[0, 2] = _walk(sides[0], stop + right, onward, marks, gap, 1, pen)
-    behind, outer[1, 0], outer[1, 1], outer[1, 2] = _walk(
-        sides[1], size - start + left, phase, marks, gap, -1, pen
-    )
-    score = (
-        1
-        + 0.4 * (outer[0, 2] + outer[1, 2])
-        + _worth(ahead, marks, gap, pen)
-        + _worth(behind, marks, gap, pen)
-    )
-    return score if outer[0, 1] and outer[1, 1] else np.nan, ahead, behind, outer, first_gap
+    ways, score = [], 1.0
+    for side in range(2):
+        first, kind = (size - start + left, phase) if side else (stop + right, (phase + 1) % len(marks))
+        steps, outer[side, 0], outer[side, 1], outer[side, 2] = _walk(
+            sides[side], first, kind, marks, gap, 1 - 2 * side, pen
+        )
+        ways.append(steps)
+        score += 0.4 * outer[side, 2] + _worth(steps, marks, gap, pen) if outer[side, 1] else np.nan
+    return score, ways[0], ways[1], outer, first_gap
 
 
 @in_place()
@@ -160,11 +157,11 @@ def scores(sides: Array, anchors: Array, rhythms: Array, pen: float) -> Array:
     A row of `rhythms` has the gap, the number of marks, and those.
     """
     found = np.full((len(rhythms), len(anchors), rhythms.shape[1] - 2, 2), np.nan)
-    for n, rhythm in enumerate(rhythms):
-        marks = rhythm[2 : 2 + int(rhythm[1])]
+    for n in range(len(rhythms)):
+        gap, marks = rhythms[n, 0], rhythms[n, 2 : 2 + int(rhythms[n, 1])]
         for k in range(len(anchors)):
             for phase in range(len(marks)):
-                score, ahead, behind, _, _ = walked(sides, anchors[k], marks, rhythm[0], phase, pen)
+                score, ahead, behind, _, _ = walked(sides, anchors[k], marks, gap, phase, pen)
                 gaps = 1
                 for steps in ahead, behind:
                     for step in steps:
