@@ -47,11 +47,11 @@ def _rows(places: Array, said: Array) -> Iterator[MarkedRow]:
     angle = math.atan2(*mean[maps.AXIS][::-1]) / 2
     along, up = Box(point(centre), angle, 0, 0).local(middles).T
     level = up
-    if along.max() - along.min() > LONG * height:
+    if np.ptp(along) > LONG * height:
         angle += math.atan((weights * along) @ up / ((weights * along) @ along))
         along, up = Box(point(centre), angle, 0, 0).local(middles).T
-    spread = math.sqrt(max(up @ up / len(up) - (up.sum() / len(up)) ** 2, 0))
-    if spread > TWO_ROWS * height or level.max() - level.min() > STEP * height:
+    spread = float(up.std())
+    if spread > TWO_ROWS * height or np.ptp(level) > STEP * height:
         is_upper = _parted(level)
         if (spread > TWO_ROWS * height and is_upper.any()) or _is_a_step(level, is_upper, spread, height):
             for side in (is_upper, ~is_upper):

@@ -172,7 +172,7 @@ def _tile(image: Array, window: tuple[slice, slice], inks: Array) -> _Tile | Non
 
 
 def _places(mask: Array) -> Array:
-    """As `np.argwhere`, which is ten times slower."""
+    """As `np.argwhere`, which is slow in two dimensions."""
     return np.column_stack(np.divmod(np.flatnonzero(mask), mask.shape[1]))
 
 

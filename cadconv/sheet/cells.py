@@ -68,32 +68,20 @@ def find_cells(rules: Array, texts: Sequence[Textbox], height: float) -> list[Ce
     paper = np.ones(np.ceil(size[::-1] * zoom).astype(int), np.uint8)
     lines = np.rint((rules + np.stack([-beyond, beyond], axis=1) - low) * zoom).astype(np.int32)
     cv2.polylines(paper, list(lines), False, 0, 2)
-    count, labels = cv2.connectedComponents(paper, connectivity=4)
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(paper, connectivity=4)
     held = defaultdict(list)
     for text in texts:
         x, y = ((text.box.centre - low) * zoom).astype(int).clip(0, np.array(paper.shape[::-1]) - 1)
         around = np.asarray(labels)[max(y - 2, 0) : y + 3, max(x - 3, 0) : x + 4]
         held[int(np.bincount(around[around > 0], minlength=1).argmax())].append(text)
     cells = []
-    for number, (x, y, wide, tall, area) in enumerate(_extents(paper, np.asarray(labels), count).tolist()):
+    for number, (x, y, wide, tall, area) in enumerate(stats.tolist()):
         if number and x and min(wide, tall) > GRID / 3 and area > LEAST_FILL * wide * tall:
             (left, bottom), (right, top) = (
                 np.array([(x - 2, y - 2), (x + wide + 1, y + tall + 1)]) / zoom + low
             ).tolist()
             cells.append(Cell((left, bottom, right, top), in_reading_order(held[number])))
     return cells
-
-
-def _extents(paper: Array, labels: Array, count: int) -> Array:
-    """Each region's left, top, width, height and area, from its runs. OpenCV would go over every pixel."""
-    columns = paper.shape[1] + 1
-    edged = np.pad(paper, ((0, 0), (1, 0))).ravel()
-    starts, stops = np.flatnonzero(np.append(edged[1:] != edged[:-1], edged[-1] > 0)).reshape(-1, 2).T
-    y, x = np.divmod(starts, columns)
-    region, low, high = labels[y, x], np.full((count, 2), paper.size), np.zeros((count, 2), int)
-    np.minimum.at(low, region, np.column_stack([x, y]))
-    np.maximum.at(high, region, np.column_stack([x + stops - starts, y + 1]))
-    return np.column_stack([low, high - low, np.bincount(region, stops - starts, count)]).astype(int)
 
 
 def in_reading_order(texts: Sequence[Textbox]) -> tuple[Textbox, ...]:

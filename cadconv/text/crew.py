@@ -33,7 +33,8 @@ class Task(Generic[Result]):
 
 
 class Crew:
-    """Its helpers take tasks in the order that they are offered. Leaving it as a context withdraws them."""
+    """Its helpers take tasks in the order that they are offered. When it is left as a context, those not
+    begun fall to whoever asks for their results."""
 
     def __init__(self, helpers: int) -> None:
         self._helpers, self._pool = helpers, ThreadPoolExecutor(max(helpers, 1))
@@ -43,16 +44,12 @@ class Crew:
         pass
 
     def __exit__(self, *failure: object) -> None:
-        self.withdraw()
+        self._offered.clear()
 
     def offer(self, tasks: Sequence[Task[Any]]) -> None:
         self._offered.extend(tasks if self._helpers else ())
         for _ in range(min(self._helpers, len(tasks))):
             self._pool.submit(self._help, lambda: True)
-
-    def withdraw(self) -> None:
-        """Leave what has not been begun to whoever asks for its result."""
-        self._offered.clear()
 
     def result(self, task: Task[Result]) -> Result:
         """While a helper is at it, the caller does other tasks."""

@@ -106,7 +106,6 @@ class _Study:
 
     def __init__(self, looks: Looks, look: Look, likeness: float, scripts: Scripts) -> None:
         self._looks, self._look, self._likeness, self._scripts = looks, look, likeness, scripts
-        self._views: list[Chances] = []
         self._others: list[Task[Frames]] = []
         self._chances, self._is_open = in_order({}), False
 
@@ -117,8 +116,7 @@ class _Study:
         has_ideographs = IDEOGRAPH in look.string and scripts.ideographs
         if not self._likeness and promise < HOPELESS and not has_ideographs:
             return []
-        self._views = [self._looks.spelt(look, scripts)]
-        self._chances = mean(self._views)
+        self._chances = mean([self._looks.spelt(look, scripts)])
         best, chance = first(self._chances)
         if _is_plain(best, chance) or (_is_mostly_ideographs(look.string) and not scripts.ideographs):
             return []
@@ -131,7 +129,7 @@ class _Study:
     def look_again(self) -> None:
         if self._others:
             others = of_views([*map(self._looks.crew.result, self._others)], self._scripts)
-            self._others, self._chances = [], mean(self._views + others)
+            self._others, self._chances = [], mean([self._looks.spelt(self._look, self._scripts), *others])
             self._ask(*first(self._chances))
 
     def chances(self) -> Chances:
