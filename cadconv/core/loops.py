@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from numba import njit
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.runtime import rtsys
 
 
@@ -22,7 +22,16 @@ class _Unrefreshed:
         rtsys.initialize(self._target)
 
 
+class _Stored(CompileResultCacheImpl):  # type: ignore[misc]
+    def reduce(self, loop: Any) -> tuple[Any, ...]:
+        """Without its last part, the globals of all that it calls. Only code that handles Python's objects
+        needs those, and loading them would import much of the compiler after all."""
+        return *super().reduce(loop)[:-1], ()
+
+
 class _Cache(FunctionCache):  # type: ignore[misc]
+    _impl_class = _Stored
+
     def load_overload(self, signature: Any, target: Any) -> Any:
         return super().load_overload(signature, _Unrefreshed(target))
 
@@ -31,7 +40,7 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """A decorator. The options are those of `numba.njit`."""
 
     def decorate(function: Callable[..., Any]) -> Any:
-        loop = njit(cache=True, nogil=True, **options)(function)
+        loop = njit(nogil=True, **options)(function)
         loop._cache = _Cache(function)
         return loop
 

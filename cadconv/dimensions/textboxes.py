@@ -28,7 +28,8 @@ WORD_GAP = 1.4
 ROW_GAP = 1.2
 
 SAME_WAY = 0.2
-MOST_ROWS = 5
+MOST_ROWS, MOST_CHARACTERS = 5, 90
+"""A dimension's text is no longer. Numbered notes start as one does, and would be tried in every spelling."""
 _LIMIT, _WITH_REMARK = re.compile(r"[\d.,]+"), re.compile(r"(\S*\d) ?([^\W\d].*|×.*)")
 """A lower limit, and an upper one from which a remark runs on."""
 
@@ -54,6 +55,11 @@ class LogicalTextbox:
     @property
     def parts(self) -> tuple[Textbox, ...]:
         return (*self.rows, self.raised) if self.raised else self.rows
+
+    @property
+    def length(self) -> int:
+        """In characters."""
+        return sum(len(row.string) for row in self.rows)
 
     @cached_property
     def ink(self) -> frozenset[Box]:
@@ -81,7 +87,7 @@ def logical_textboxes(texts: Sequence[Textbox], sheet: Sheet) -> list[LogicalTex
         if len(text.string) <= 2 or re.match(r"\W{0,2}\D{0,2}\W?\d", text.string):
             near = (texts[i] for i in index.meeting(grown(text.box.bounds, 8 * text.box.height)))
             alike = [t for t in near if turn(t.box.angle, text.box.angle) < SAME_WAY and _may_follow(t, text)]
-            found += _grown(single, alike, sheet)
+            found += [each for each in _grown(single, alike, sheet) if each.length <= MOST_CHARACTERS]
     return found
 
 
