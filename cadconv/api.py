@@ -18,6 +18,7 @@ from cadconv.atomic import check_not_input
 from cadconv.core import drawing as core
 from cadconv.core.plane import Array
 from cadconv.export.inspection import save_dimensions, save_inspection
+from cadconv.networks import runtime
 from cadconv.options import Options
 from cadconv.raster.bands import meanwhile
 
@@ -149,3 +150,4 @@ def _load_pipeline() -> None:
     # times, and takes twice as long.
     import_module("numba")
     import_module("cadconv.pipeline")
+    runtime.own("segmenter")

@@ -65,11 +65,6 @@ def put_off_idle_imports() -> None:
             spec.loader.exec_module(sys.modules[name])
 
 
-def return_freed_memory() -> None:
-    """glibc keeps what large images have left in its heap, and Python's small objects cannot use that."""
-    _tell_glibc("malloc_trim", 0)
-
-
 def _tell_glibc(function: str, *arguments: int) -> None:
     if sys.platform == "linux":
         with suppress(AttributeError):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from cadconv import dimensions, machine, patterns, raster, sheet, solve, text, vectorize
+from cadconv import dimensions, patterns, raster, sheet, solve, text, vectorize
 from cadconv.core.drawing import Drawing, Layer, Scale, Stroke
 from cadconv.core.scan import Page, Scan
 from cadconv.core.sheet import Requirement
@@ -44,7 +44,6 @@ def traced(scan: Scan, source: str) -> tuple[PrimitiveGraph, Scan]:
         drawn, solids = raster.outlined(scan)
         primitives, level = vectorize.vectorize(drawn, source, solids)
     marks = segmentation.result()
-    machine.return_freed_memory()
     check_marks(marks, source)
     level = replace(level, segmentation=marks, char_height=letter_height(marks, level.char_height))
     with meanwhile(lambda: text.quarter_turns(level)) as turns:

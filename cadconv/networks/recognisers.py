@@ -100,7 +100,7 @@ class GeneralRecogniser:
 
     def __init__(self, path: Path) -> None:
         advice = "give --ocr-model a PP-OCR recognition model in ONNX form, with its alphabet in the metadata"
-        self._session = load(path, advice)
+        self._session = load(path, advice, ["MatmulTransposeFusion"])  # fused, its last layer is slower
         picture, result = self._session.get_inputs()[0], self._session.get_outputs()[0]
         alphabet = self._session.get_modelmeta().custom_metadata_map.get("character", "").rstrip("\n")
         labels = [BLANK, *alphabet.split("\n"), " "]

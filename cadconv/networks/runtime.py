@@ -14,7 +14,7 @@ _OWN: dict[str, Any] = {}
 _LOADING = Lock()
 
 
-def load(path: Path, advice: str, left_out: Sequence[str] = ()) -> Any:
+def load(path: Path, advice: str, left_out: Sequence[str] = (), *, is_for_tiles: bool = False) -> Any:
     """Each run stays on its caller's thread. `advice` ends the error for a file that is no model, and
     `left_out` names optimisations."""
     import onnxruntime
@@ -25,6 +25,7 @@ def load(path: Path, advice: str, left_out: Sequence[str] = ()) -> Any:
     settings.intra_op_num_threads = 1
     settings.log_severity_level = 4
     settings.enable_cpu_mem_arena = False  # it would keep the largest input's memory for good
+    settings.enable_mem_pattern = not is_for_tiles  # one block for all its layers would be too large to reuse
     try:
         return onnxruntime.InferenceSession(
             path, settings, providers=["CPUExecutionProvider"], disabled_optimizers=list(left_out)
@@ -38,5 +39,6 @@ def own(name: str) -> Any:
     would cost a third of its time."""
     with _LOADING:
         if name not in _OWN:
-            _OWN[name] = load(HERE / f"{name}.onnx", "reinstall cadconv", ["NchwcTransformer"])
+            path, is_for_tiles = HERE / f"{name}.onnx", name == "segmenter"
+            _OWN[name] = load(path, "reinstall cadconv", ["NchwcTransformer"], is_for_tiles=is_for_tiles)
     return _OWN[name]
