@@ -24,8 +24,9 @@ def load(path: Path, advice: str, left_out: Sequence[str] = (), *, is_for_tiles:
     settings = onnxruntime.SessionOptions()
     settings.intra_op_num_threads = 1
     settings.log_severity_level = 4
-    settings.enable_cpu_mem_arena = False  # it would keep the largest input's memory for good
-    settings.enable_mem_pattern = not is_for_tiles  # one block for all its layers would be too large to reuse
+    # An arena spares many small runs the system's allocator, and keeps the memory of the largest for good.
+    settings.enable_cpu_mem_arena = not is_for_tiles
+    settings.enable_mem_pattern = False  # few inputs have the same size
     try:
         return onnxruntime.InferenceSession(
             path, settings, providers=["CPUExecutionProvider"], disabled_optimizers=list(left_out)
