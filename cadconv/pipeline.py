@@ -43,14 +43,13 @@ def traced(scan: Scan, source: str) -> tuple[PrimitiveGraph, Scan]:
     with meanwhile(lambda: segment(scan)) as segmentation:
         drawn, solids = raster.outlined(scan)
         primitives, level = vectorize.vectorize(drawn, source, solids)
-    marks = segmentation.result()
-    check_marks(marks, source)
+        graph = PrimitiveGraph(primitives)  # most sheets are upright
+    check_marks(marks := segmentation.result(), source)
     level = replace(level, segmentation=marks, char_height=letter_height(marks, level.char_height))
-    with meanwhile(lambda: text.quarter_turns(level)) as turns:
-        graph = PrimitiveGraph(primitives, level.marks)  # most sheets are upright
-    if turns.result():
-        primitives, level = vectorize.turn_sheet(primitives, level, turns.result())
-        graph = PrimitiveGraph(primitives, level.marks)
+    if turns := text.quarter_turns(level):
+        primitives, level = vectorize.turn_sheet(primitives, level, turns)
+        graph = PrimitiveGraph(primitives)
+    graph.take_evidence(level.marks)
     return graph, level
 
 

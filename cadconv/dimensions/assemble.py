@@ -86,7 +86,7 @@ class Textboxes:
             for row in textbox.ink:
                 self._holding[row].append(textbox)
         self._looks = {each: looks_of(each, sheet) | self._left_out(each) for each in self.all}
-        self._costs = {each: weighed(looks) for each, looks in self._looks.items()}
+        self._at_best = {t: weighed(looks) + most_gain(self.readings[t]) for t, looks in self._looks.items()}
 
     def holding(self, row: Textbox) -> list[LogicalTextbox]:
         return self._holding[row.box]
@@ -110,7 +110,7 @@ class Textboxes:
         self, leaders: LeaderSet, among: Sequence[LogicalTextbox] | None = None
     ) -> Iterator[Candidate]:
         """Those that some reading and some scale could bring up to `LEAST_BORNE_OUT`."""
-        least = LEAST_BORNE_OUT - most_gain() - weighed(leaders.features)
+        least = LEAST_BORNE_OUT - weighed({"constant": 1.0, **leaders.features})
         if among is None:
             near = _within_reach(leaders, self._centres, self._sizes).nonzero()[0].tolist()
             among = [self.all[i] for i in near]
@@ -120,7 +120,7 @@ class Textboxes:
                 boxes = sorted({textbox.box, textbox.rows[0].box}, key=lambda box: box.height)
             options = [(weighed(each.features), each) for box in boxes for each in placements(box, leaders)]
             weight, best = max(options, key=itemgetter(0), default=(0.0, None))
-            if best and weight + self._costs[textbox] > least:
+            if best and weight + self._at_best[textbox] > least:
                 yield Candidate(leaders, textbox, best, self.readings[textbox], self._looks[textbox])
 
     def _may_have(self, leaders: LeaderSet, textbox: LogicalTextbox) -> bool:
@@ -148,9 +148,9 @@ def assemble(
         *propose.angles(ends, in_degrees, sheet),
     ]
     found = [candidate for leaders in sets for candidate in textboxes.paired(leaders)]
-    voters = _chosen(_scored(found, given), VOTER)
+    voters = _chosen(_scored(found, given, VOTER), VOTER)
     conventions = _conventions(voters, sheet, standard, is_guess=True)
-    options, bare, tips = _scored(found, conventions), list[Candidate](), tips_of(ends)
+    options, bare, tips = _scored(found, conventions, VOTER), list[Candidate](), tips_of(ends)
     settled = {
         row
         for each in _chosen(options, 0.5)
@@ -167,7 +167,8 @@ def assemble(
                 *(bare_callouts(text.box, ends, sheet) if any(value.sign for value in values) else ()),
             ):
                 bare += textboxes.paired(leaders, wanting)
-    conventions = _conventions(_chosen(options + _scored(bare, conventions), VOTER), sheet, standard)
+    options += _scored(bare, conventions, VOTER)
+    conventions = _conventions(_chosen(options, VOTER), sheet, standard)
     if not conventions.ratios and (first := _conventions(voters, sheet, standard)).ratios:
         conventions = first  # bare lines add noise
     considered = _scored(found + bare, replace(conventions, is_final=True))
@@ -232,13 +233,17 @@ def _within_reach(leaders: LeaderSet, centres: Array, sizes: Array) -> Array:
     return near
 
 
-def _scored(candidates: Iterable[Candidate], conventions: Conventions) -> list[ScoredCandidate]:
-    """Each with its best reading."""
+def _scored(
+    candidates: Iterable[Candidate], conventions: Conventions, least: float = LEAST_BORNE_OUT
+) -> list[ScoredCandidate]:
+    """Each with its best reading, unless none could bring it up to the `least` score."""
     found = []
     for candidate in filter(None, (_with_size(candidate, conventions) for candidate in candidates)):
+        may_agree = bool(conventions.ratios) or candidate.leaders.kind == "angular"
+        if candidate.score + most_gain(candidate.readings, may_agree=may_agree) <= least:
+            continue
         judged = verdicts(candidate.readings, candidate.leaders, conventions.ratios)
         unchecked = 0 if _must_agree(candidate, conventions) else 2
-        may_agree = conventions.ratios or candidate.leaders.kind == "angular"
         options = [
             scored(candidate, verdict, conventions)
             for n, verdict in enumerate(judged if may_agree else islice(judged, unchecked))

@@ -95,9 +95,10 @@ def scored(candidate: Candidate, verdict: Verdict, conventions: Conventions) -> 
     return ScoredCandidate(candidate, verdict, candidate.score + weighed(more), more)
 
 
-def most_gain() -> float:
-    """The most that a score can be beyond the features of its leaders, its placement and its textbox."""
-    return sum(max(weights()[name], 0) for name in ("constant", "agrees", "lone_character"))
+def most_gain(readings: Sequence[Reading], *, may_agree: bool = True) -> float:
+    """The most that one of these readings and a scale can add to a candidate's score."""
+    is_lone = any(len(reading.text) == 1 for reading in readings)
+    return max(weights()["agrees"], 0) * may_agree + max(weights()["lone_character"], 0) * is_lone
 
 
 def looks_of(textbox: LogicalTextbox, sheet: Sheet) -> Features:

@@ -39,9 +39,9 @@ class Owner(Enum):
 class PrimitiveGraph:
     """Primitives are known by a number that never changes. What has no owner is exported as geometry."""
 
-    def __init__(self, primitives: Sequence[Primitive], marks: Segmentation | None = None) -> None:
+    def __init__(self, primitives: Sequence[Primitive]) -> None:
         self.primitives = list(primitives)
-        self.evidence: Array = evidence_on(primitives, marks) if marks else np.zeros((len(primitives), 3))
+        self.evidence: Array = np.zeros((len(primitives), 3))
         """(n, 3): the probabilities that each primitive is lettering, a terminator and dirt."""
         self.bounds: Array = np.array([grown(p.bounds, p.width / 2) for p in primitives]).reshape(-1, 4)
         """(n, 4): the extent of each primitive's ink."""
@@ -76,6 +76,9 @@ class PrimitiveGraph:
         }
         twin.__setstate__(self.__getstate__() | own)
         return twin
+
+    def take_evidence(self, marks: Segmentation) -> None:
+        self.evidence = evidence_on(self.primitives, marks)
 
     def is_linked(self, number: int) -> bool:
         """Whether it has no loose end, as in an outline: another wire ends at each, or it is closed."""
