@@ -34,6 +34,14 @@ def test_a_read_only_install_without_a_home_compiles_once_and_says_so(tmp_path):
     assert runs == [f"{compiling.COMPILING}\n{counted}\n4 1.0 True\n", "4 1.0 False\n"]
 
 
+def test_a_stored_loop_that_makes_arrays_loads_without_the_compiler(tmp_path):
+    making = LOOP.replace("2 * x", "np.full(2, x).sum()").replace("import sys", "import sys, numpy as np")
+    (tmp_path / "loop.py").write_text(making)
+    command = [sys.executable, tmp_path / "loop.py"]
+    runs = [subprocess.check_output(command, env=ENVIRONMENT, text=True) for _ in range(2)]
+    assert runs[0].endswith("4 1.0 True\n") and runs[1] == "4 1.0 False\n"
+
+
 def test_a_cache_that_others_can_write_is_not_used(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     usual = compiling._private_folder()

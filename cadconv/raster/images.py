@@ -14,6 +14,7 @@ from typing import Any
 import cv2
 import numpy as np
 from PIL import Image, UnidentifiedImageError
+from PIL.ImageFile import ImageFile
 from PIL.TiffImagePlugin import TiffImageFile
 
 from cadconv.core.plane import Array
@@ -24,6 +25,8 @@ from cadconv.raster.limits import check_size
 
 FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "JPEG2000", "PPM")
 """Pillow knows more, some of which it hands to other programs."""
+DECODED_AT_ONCE = 1 << 22
+"""Bytes of the file. After each such piece the decoder has to wait for any thread that runs Python."""
 SIGNATURES = (b"\x89PNG", b"\xff\xd8", b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"BM", b"GIF8", b"RIFF")
 SUBFILE_TYPE, OLD_SUBFILE_TYPE, PHOTOMETRIC, ORIENTATION = 254, 255, 262, 274
 X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 282, 283, 296
@@ -182,6 +185,8 @@ def _upright(grey: Array, orientation: int) -> Array:
 
 
 def _grey(image: Image.Image) -> Array:
+    if isinstance(image, ImageFile):
+        image.decodermaxblock = DECODED_AT_ONCE
     image.load()
     if image.mode.startswith(("I", "F")):
         grey = _eight_bit(np.asarray(image))

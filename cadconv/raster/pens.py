@@ -89,23 +89,24 @@ def _cut(image: Array, points: Array, reach: float) -> tuple[Array, Array, Array
     distance in which its edges fall from three quarters to a quarter of that."""
     angles = np.arange(8) * np.pi / 8
     offsets = np.linspace(-reach, reach, CUT_SAMPLES + 1)
-    peaks = _profiles(image, points, 0.0, np.zeros(1))[:, 0].astype(np.float32)
-    profiles = np.array([_profiles(image, points, angle, offsets) for angle in angles])
-    chords = np.array([_chord(profile, peaks / 2) for profile in profiles])
-    narrowest, each = chords.argmin(axis=0), np.arange(len(points))
-    shortest, along = chords[narrowest, each], chords[(narrowest + 4) % 8, each]
+    steps = np.outer([np.cos(angles), np.sin(angles)], offsets).reshape(2, -1)
+    profiles = _profiles(image, points, steps).reshape(len(points), len(angles), -1)
+    peaks = profiles[:, 0, CUT_SAMPLES // 2].astype(np.float32)
+    chords = _chord(profiles.reshape(-1, len(offsets)), peaks.repeat(8) / 2).reshape(-1, 8)
+    narrowest, each = chords.argmin(axis=1), np.arange(len(points))
+    shortest, along = chords[each, narrowest], chords[each, (narrowest + 4) % 8]
     is_stroke = (shortest > 0) & (shortest < 0.6 * CUT_SAMPLES)
     is_stroke &= along >= np.minimum(SLENDER * shortest, CUT_SAMPLES)
-    across, peaks = profiles[narrowest, each][is_stroke], peaks[is_stroke]
+    across, peaks = profiles[each, narrowest][is_stroke], peaks[is_stroke]
     slopes = (_chord(across, peaks / 4) - _chord(across, 3 * peaks / 4)) / 2
     spacing = offsets[1] - offsets[0]
     return shortest[is_stroke] * spacing, peaks, slopes * spacing
 
 
-def _profiles(image: Array, points: Array, angle: float, offsets: Array) -> Array:
-    """The image, interpolated, at these distances from each point in one direction."""
-    x = (points[:, :1] + offsets * np.cos(angle)).astype(np.float32)
-    y = (points[:, 1:] + offsets * np.sin(angle)).astype(np.float32)
+def _profiles(image: Array, points: Array, steps: Array) -> Array:
+    """The image, interpolated, at these steps (2, n) from each point."""
+    x, y = places = np.empty((2, len(points), steps.shape[1]), np.float32)
+    np.add(points.T[..., None], steps[:, None], out=places)
     if max(image.shape) < 2**15 - 1:
         return cv2.remap(image, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
     rows, columns = (

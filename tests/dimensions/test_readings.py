@@ -37,6 +37,17 @@ def test_two_fits_stacked_after_a_size_are_of_its_text():
     assert ["Ø38", "H8", "e7"] in [[row.string for row in group.rows] for group in groups]
 
 
+def test_a_numbered_note_is_not_grouped_with_its_whole_paragraph():
+    lines = [
+        "4 HOLES",
+        "TO BE REAMED AT ASSEMBLY WITH THE COVER",
+        "AND THEN TO BE KEPT FREE OF PAINT AND OF PRIMER",
+    ]
+    rows = [Textbox(Box((0, -40 * n), 0, 20 * len(line), 30), string=line) for n, line in enumerate(lines)]
+    groups = logical_textboxes(rows, SimpleNamespace(inked=lambda points: points[:, 0, 0] < -1e6))
+    assert [len(group.rows) for group in groups if group.rows[0] is rows[0]] == [1, 2]
+
+
 def test_spellings_that_say_the_same_add_their_chances():
     row = Textbox(Box((0, 0), 0, 60, 30), string="-27", confidence=0.4, alternatives=(("27", 0.5),))
     (reading,) = readings_of(LogicalTextbox((row,)))
