@@ -145,7 +145,7 @@ def _reader(model: Path | None, threads: int | None) -> Reader:
 
 
 def _load_pipeline() -> None:
-    """It takes as long as converting a small sheet. A failure recurs where the module is needed."""
+    """With its first network. It takes as long as a small sheet. A failure recurs where either is needed."""
     # Imported from deep among our modules, it crosses the end of a block of Python's stack thousands of
     # times, and takes twice as long.
     import_module("numba")

@@ -78,6 +78,7 @@ class PrimitiveGraph:
         return twin
 
     def take_evidence(self, marks: Segmentation) -> None:
+        """From the segmenter, which may finish after the graph is built."""
         self.evidence = evidence_on(self.primitives, marks)
 
     def is_linked(self, number: int) -> bool:

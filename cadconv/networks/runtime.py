@@ -16,7 +16,7 @@ _LOADING = Lock()
 
 def load(path: Path, advice: str, left_out: Sequence[str] = (), *, is_for_tiles: bool = False) -> Any:
     """Each run stays on its caller's thread. `advice` ends the error for a file that is no model, and
-    `left_out` names optimisations."""
+    `left_out` names optimisations. One that `is_for_tiles` has large inputs, and keeps no memory for them."""
     import onnxruntime
 
     if not path.is_file():
