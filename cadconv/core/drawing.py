@@ -44,9 +44,6 @@ class Stroke:
     layer: Layer = Layer.GEOMETRY
     linetype: Linetype | None = None
 
-    def drawn_as(self, shape: Primitive) -> Stroke:
-        return Stroke(shape, self.layer, self.linetype)
-
 
 @dataclass(frozen=True, slots=True)
 class Doubt:

@@ -79,7 +79,7 @@ def _run_middles(image: Array, threshold: float, scanlines: int) -> tuple[Array,
     """The middles (x, y) and the lengths of the runs of ink on some evenly spaced rows."""
     step = max(max(image.shape) // scanlines, 1)
     ink = np.pad(image[step // 2 :: step] > threshold, ((0, 0), (1, 1)))
-    rows, columns = np.divmod(np.flatnonzero(ink[:, 1:] != ink[:, :-1]), ink.shape[1] - 1)
+    rows, columns = np.nonzero(ink[:, 1:] != ink[:, :-1])
     starts, ends = columns[::2], columns[1::2]
     return np.column_stack([(starts + ends - 1) / 2, rows[::2] * step + step // 2]), ends - starts
 

@@ -40,13 +40,13 @@ def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
     near = near if dropout else _touching(wires, near, scan)
     placed = joined(wires, near, relate_arcs(wires, near, stroke))
     plain = [
-        each.drawn_as(wire)
+        replace(each, shape=wire)
         for each, wire in zip(plain, placed, strict=True)
         if wire and not _has_shrunk_away(wire, each.shape.length)
     ]
     plain = _without_scraps(plain, plain, scan, 2 * SCRAP)  # a tangent arc may have run over one
     plain, ovals = _with_curves(plain, round_curves, scan)
-    plain = [plain[number].drawn_as(wire) for number, wire in without_seams(_wires(plain), scan)]
+    plain = [replace(plain[number], shape=wire) for number, wire in without_seams(_wires(plain), scan)]
     plain, splines = _with_curves(plain, free_curves, scan)
     done = [*plain, *ovals, *splines]
     return _in_pens([*done, *_without_scraps(rest, done, scan, 2 * SCRAP)])
@@ -54,7 +54,7 @@ def square_up(strokes: Sequence[Stroke], scan: Scan) -> list[Stroke]:
 
 def _whole(plain: Sequence[Stroke], scan: Scan, dropout: float) -> list[Stroke]:
     whole = merged(_wires(plain), [(s.layer, s.linetype) for s in plain], scan, dropout)
-    return [plain[number].drawn_as(wire) for number, wire in whole.items()]
+    return [replace(plain[number], shape=wire) for number, wire in whole.items()]
 
 
 def _touching(wires: Sequence[Plain], near: dict[int, list[int]], scan: Scan) -> dict[int, list[int]]:
@@ -88,14 +88,14 @@ def _sorted_out(strokes: Sequence[Stroke], stroke: float) -> tuple[list[Stroke],
         if isinstance(shape, Polyline) and len(shape.points) == 2:
             shape = Bar(shape.start, shape.end, shape.width)
         if isinstance(shape, Fill) and (disc := as_disc(shape, stroke, pen)) and not is_rimmed(shape, index):
-            plain.append(each.drawn_as(disc[0]))
-            rest.append(each.drawn_as(disc[1]))
+            plain.append(replace(each, shape=disc[0]))
+            rest.append(replace(each, shape=disc[1]))
         elif not isinstance(shape, Bar | Arc):
             rest.append(each)
         elif not each.linetype and (band := as_band(shape, pen)):
-            rest.append(each.drawn_as(band))
+            rest.append(replace(each, shape=band))
         elif shape.length > 0.1 * stroke and shape.width > 0:
-            plain.append(each.drawn_as(shape))
+            plain.append(replace(each, shape=shape))
     return plain, rest
 
 
@@ -117,7 +117,7 @@ def _with_curves(
     left, found = dict(enumerate(plain)), []
     for numbers, curve in find(_wires(plain), scan).items():
         if len({(plain[n].layer, plain[n].linetype) for n in numbers}) == 1:
-            found += [plain[numbers[0]].drawn_as(wire) for wire in curve]
+            found += [replace(plain[numbers[0]], shape=wire) for wire in curve]
             for number in numbers:
                 del left[number]
     return _without_scraps([*left.values()], found, scan, math.inf) if found else list(plain), found
@@ -126,5 +126,7 @@ def _with_curves(
 def _in_pens(strokes: Sequence[Stroke]) -> list[Stroke]:
     drawn = [(s, s.shape) for s in strokes if not isinstance(s.shape, Fill)]
     widths = pen_widths(np.array([w.width for _, w in drawn]), np.array([w.length for _, w in drawn]))
-    penned = (s.drawn_as(replace(w, width=pen)) for (s, w), pen in zip(drawn, widths.tolist(), strict=True))
+    penned = (
+        replace(s, shape=replace(w, width=pen)) for (s, w), pen in zip(drawn, widths.tolist(), strict=True)
+    )
     return [*dict.fromkeys(penned), *(s for s in strokes if isinstance(s.shape, Fill))]

@@ -62,10 +62,8 @@ def vectorize(scan: Scan, source: str, solids: Sequence[list[Array]] = ()) -> tu
     scan = replace(scan, image_to_sheet=turning(scan, -skew) @ scan.image_to_sheet)
     to_sheet = scan.image_to_sheet @ np.array([[1, 0, 0.5], [0, 1, 0.5], [0, 0, 1]])
 
-    turn, shift = to_sheet[:2, :2].T, to_sheet[:2, 2]
-
     def placed(points: Array) -> tuple[Point, ...]:
-        return tuple(map(tuple, (points @ turn + shift).tolist()))
+        return tuple((x, y) for x, y in transform(to_sheet, points).tolist())
 
     wires[:, :2], wires[:, 2], wires[:, 3] = (
         transform(to_sheet, wires[:, :2]),
