@@ -1,6 +1,7 @@
 """The loops that numba compiles. They let other threads run, and are kept on disk."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from numba import njit
@@ -51,3 +52,8 @@ def in_place(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """As `compiled`, for a loop that neither makes nor returns an array. It then counts no references to
     those that it is given, which would take three times as long as sampling a pixel."""
     return compiled(_nrt=False, **options)
+
+
+def cache_folder() -> Path:
+    """Where numba keeps these loops: one that can be written, and that lasts if any does."""
+    return Path(_Cache(compiled).cache_path)

@@ -16,6 +16,8 @@ MARGIN = 0.6
 """Beyond each end of the row, in its heights."""
 SLICE = 4
 """The recogniser says one thing for so many columns."""
+GENERAL_ROWS = 48
+"""The picture's height for a PP-OCR model that does not fix it."""
 
 
 def frame_of(row: Box) -> Box:
@@ -44,3 +46,8 @@ def crop(darkness: Array, to_image: Array, frame: Box, columns: int, rows: int =
     )
     picture = cv2.warpAffine(darkness, matrix, (width, height), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
     return cv2.resize(picture, (columns, rows), interpolation=cv2.INTER_AREA) if samples > 1 else picture
+
+
+def as_colour(picture: Array) -> Array:
+    """As PP-OCR takes a picture of darkness: a batch of one, in three channels of brightness from -1 to 1."""
+    return np.stack([1 - picture.astype(np.float32) / 127.5] * 3)[None]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import unicodedata
 from dataclasses import dataclass
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -14,13 +13,12 @@ from cadconv.core.plane import Array, Box
 from cadconv.core.scan import Scan
 from cadconv.errors import OptionError
 from cadconv.networks.alphabet import ALPHABET, IDEOGRAPH
-from cadconv.networks.crop import columns_for, crop, frame_of
+from cadconv.networks.crop import GENERAL_ROWS, as_colour, columns_for, crop, frame_of
 from cadconv.networks.runtime import load, own
+from cadconv.networks.stock import stock_session
 
 BLANK = ""
 """What a recogniser says between characters."""
-USUAL_HEIGHT = 48
-"""Rows of the input, for a PP-OCR model that does not fix them."""
 MARGINS, AROUND_LETTERS = (0.25, 0.27), (0.2, 0.37)
 """Of its picture, at the ends and above and below, in the row's heights: as a rule, and for a row whose
 letters have been counted. With less at the ends it would not see a 1 that the row has missed."""
@@ -72,18 +70,6 @@ def plain(character: str) -> str:
     return unicodedata.normalize("NFKC", character) if is_wide_form else character
 
 
-def stock_model() -> Path:
-    """The recogniser in RapidOCR's wheel, found without the cost of importing that package."""
-    spec = find_spec("rapidocr")
-    folders = spec.submodule_search_locations if spec else None
-    models = sorted(path for folder in folders or () for path in Path(folder).glob("models/*_rec_*.onnx"))
-    if not models:
-        raise OptionError(
-            "no text recogniser is installed: reinstall rapidocr, or use --ocr-model or --no-ocr"
-        )
-    return models[-1]
-
-
 def _view(row: Box, guess: str) -> tuple[Box, float]:
     """What the general recogniser is shown of a row, and that picture's width over its height. A guess may
     have one sign for many ideographs, so it tells nothing of their number."""
@@ -98,9 +84,10 @@ def _view(row: Box, guess: str) -> tuple[Box, float]:
 class GeneralRecogniser:
     """A PP-OCR model. The stock one knows Chinese, Japanese and print, and no fractions or Cyrillic."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path | None = None) -> None:
+        """Without a `path` it is the stock one."""
         advice = "give --ocr-model a PP-OCR recognition model in ONNX form, with its alphabet in the metadata"
-        self._session = load(path, advice, ["MatmulTransposeFusion"])  # fused, its last layer is slower
+        self._session = load(path, advice) if path else stock_session()
         picture, result = self._session.get_inputs()[0], self._session.get_outputs()[0]
         alphabet = self._session.get_modelmeta().custom_metadata_map.get("character", "").rstrip("\n")
         labels = [BLANK, *alphabet.split("\n"), " "]
@@ -108,15 +95,14 @@ class GeneralRecogniser:
         if not (alphabet and fits) or (isinstance(result.shape[2], int) and result.shape[2] > len(labels)):
             raise OptionError(f"{path}: not a text recogniser; {advice}")
         self._input, self._labels = picture.name, labels
-        self._rows: int = picture.shape[2] if isinstance(picture.shape[2], int) else USUAL_HEIGHT
+        self._rows: int = picture.shape[2] if isinstance(picture.shape[2], int) else GENERAL_ROWS
 
     def frames(self, scan: Scan, row: Box, guess: str = "") -> Frames:
         """`guess` is our own recogniser's reading."""
         frame, length = _view(row, guess)
         columns = math.ceil(length * self._rows / 8) * 8
         picture = crop(scan.lettering, scan.sheet_to_image, frame, max(columns, 16), self._rows)
-        brightness = 1 - picture.astype(np.float32) / 127.5
-        output = self._session.run(None, {self._input: np.stack([brightness] * 3)[None]})[0][0]
+        output = self._session.run(None, {self._input: as_colour(picture)})[0][0]
         kept = np.union1d(np.flatnonzero(output.max(axis=0) > LEAST_PEAK), [0])
         spellings = np.array([plain(self._labels[n]) for n in kept.tolist()])
         order = np.argsort(spellings, kind="stable")

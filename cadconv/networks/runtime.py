@@ -15,24 +15,29 @@ _LOADING = Lock()
 
 
 def load(path: Path, advice: str, left_out: Sequence[str] = (), *, is_for_tiles: bool = False) -> Any:
-    """Each run stays on its caller's thread. `advice` ends the error for a file that is no model, and
-    `left_out` names optimisations. One that `is_for_tiles` has large inputs, and keeps no memory for them."""
-    import onnxruntime
-
+    """As `session_of`. `advice` ends the error for a file that is no model."""
     if not path.is_file():
         raise OptionError(f"{path}: no such file; {advice}")
+    try:
+        return session_of(path, left_out, is_for_tiles=is_for_tiles)
+    except Exception as error:  # onnxruntime's errors share no narrower base
+        raise OptionError(f"{path}: not an ONNX model; {advice}") from error
+
+
+def session_of(model: Path | bytes, left_out: Sequence[str] = (), *, is_for_tiles: bool = False) -> Any:
+    """Each run stays on its caller's thread. `left_out` names optimisations. One that `is_for_tiles` has
+    large inputs, and keeps no memory for them."""
+    import onnxruntime
+
     settings = onnxruntime.SessionOptions()
     settings.intra_op_num_threads = 1
     settings.log_severity_level = 4
     # An arena spares many small runs the system's allocator, and keeps the memory of the largest for good.
     settings.enable_cpu_mem_arena = not is_for_tiles
     settings.enable_mem_pattern = False  # few inputs have the same size
-    try:
-        return onnxruntime.InferenceSession(
-            path, settings, providers=["CPUExecutionProvider"], disabled_optimizers=list(left_out)
-        )
-    except Exception as error:  # onnxruntime's errors share no narrower base
-        raise OptionError(f"{path}: not an ONNX model; {advice}") from error
+    return onnxruntime.InferenceSession(
+        model, settings, providers=["CPUExecutionProvider"], disabled_optimizers=list(left_out)
+    )
 
 
 def own(name: str) -> Any:

@@ -17,7 +17,7 @@ from cadconv.core.plane import Box
 from cadconv.core.scan import Scan
 from cadconv.core.text import Textbox
 from cadconv.networks.alphabet import FRACTION, IDEOGRAPH, is_ideograph, with_plain_fractions
-from cadconv.networks.recognisers import GeneralRecogniser, lettering_frames, stock_model
+from cadconv.networks.recognisers import GeneralRecogniser, lettering_frames
 from cadconv.text.chances import Chances, first, mean
 from cadconv.text.crew import Crew, Task
 from cadconv.text.decode import likeliest
@@ -116,7 +116,7 @@ class Reader:
 
     def _loaded(self) -> GeneralRecogniser:
         with self._loading:
-            self._general = self._general or GeneralRecogniser(stock_model())
+            self._general = self._general or GeneralRecogniser()
         return self._general
 
     def _scripts(self, looks: Looks, firsts: Sequence[Look]) -> Scripts:

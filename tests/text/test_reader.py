@@ -4,7 +4,8 @@ from lettered import traced
 
 from cadconv.errors import OptionError
 from cadconv.networks.alphabet import IDEOGRAPH
-from cadconv.networks.recognisers import GeneralRecogniser, stock_model
+from cadconv.networks.recognisers import GeneralRecogniser
+from cadconv.networks.stock import stock_model
 from cadconv.text import Reader, find_texts
 from cadconv.text.decode import likeliest
 
@@ -45,7 +46,7 @@ def opinion(string, guess):
     sheet.text(string, (10, 18), 3.5)
     page = traced(sheet)
     (text,) = find_texts(page.graph, page.scan, None)
-    frames = GeneralRecogniser(stock_model()).frames(page.scan, text.box, guess)
+    frames = GeneralRecogniser().frames(page.scan, text.box, guess)
     return next(iter(likeliest(frames))), len(frames.probabilities)
 
 
