@@ -84,9 +84,10 @@ def charboxes(graph: PrimitiveGraph, row_of: Mapping[int, int | None]) -> list[l
 
 
 def unmarked_characters(graph: PrimitiveGraph, marked: Container[int], height: float) -> Iterator[Textbox]:
-    """The paper's own charboxes, of short strokes that touch, where the segmenter saw no lettering.
+    """The paper's own charboxes, of short strokes that touch, where the segmenter was unsure of lettering.
 
-    A thin letter between two lines escapes it. Only figures of a character's size and shape are kept.
+    A thin letter between two lines escapes it. Only figures of a character's size and shape are kept. With
+    next to no evidence, no reading would make one count.
     """
     sizes = (graph.bounds[:, 2:] - graph.bounds[:, :2]).max(axis=1)
     is_short = (sizes < CHARACTER[1] * height) & (graph.evidence[:, 1:].max(axis=1) < LIKELY)
@@ -96,5 +97,6 @@ def unmarked_characters(graph: PrimitiveGraph, marked: Container[int], height: f
         is_figure = len(strokes) > 1 or not isinstance(graph[strokes[0]], Bar)
         is_new = sum(graph[i].length * (-1 if i in marked else 1) for i in strokes) > 0
         short, long = sorted((wide, tall))
-        if is_figure and is_new and CHARACTER[0] < long / height < CHARACTER[1] and short < 0.9 * long:
+        has_the_shape = CHARACTER[0] < long / height < CHARACTER[1] and short < 0.9 * long
+        if is_figure and is_new and has_the_shape and graph.lettering_in(strokes) > POSSIBLE:
             yield fine_textbox(strokes, graph, 0.0 if wide < tall else math.pi / 2)

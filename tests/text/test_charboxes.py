@@ -4,7 +4,7 @@ from cadconv.core.plane import Box
 from cadconv.core.primitives import Arc, Bar
 from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
-from cadconv.text.charboxes import charboxes, with_stems
+from cadconv.text.charboxes import charboxes, unmarked_characters, with_stems
 from cadconv.text.refine import refined
 from cadconv.text.select import _with_its_scraps
 
@@ -17,6 +17,13 @@ def test_merging_is_not_bound_by_the_recursion_limit():
 def test_strokes_left_out_or_of_another_row_part_the_rest():
     chain = PrimitiveGraph([Bar((10 * i, 0), (10 * i + 10, 0), 2) for i in range(5)])
     assert charboxes(chain, {0: 0, 2: 0, 3: 0, 4: 1}) == [[0], [2, 3], [4]]
+
+
+@pytest.mark.parametrize(("lettering", "proposed"), [(0.3, [(0, 1)]), (0.05, [])])
+def test_a_lone_figure_outside_the_rows_is_proposed_if_it_may_be_lettering(lettering, proposed):
+    seven = PrimitiveGraph([Bar((0, 30), (18, 30), 2), Bar((18, 30), (6, 0), 2)])
+    seven.evidence[:, 0] = lettering
+    assert [text.strokes for text in unmarked_characters(seven, (), 30)] == proposed
 
 
 def test_a_band_of_dashes_has_no_stems_and_a_letter_has():
