@@ -49,13 +49,18 @@ def in_whole_numbers(path: Path) -> bytes:
     return bytes(model.SerializeToString())
 
 
-def rounded(weights: Array) -> tuple[Array, Array]:
-    """Whole numbers, and the step of each column. Older processors add the products of two rows in 16 bits,
-    so in each such pair the weights of one sign must fit a byte together."""
+def rounded(weights: Array, means: Array) -> tuple[Array, Array, Array]:
+    """Whole numbers, the step of each column, and what its result then lacks for an input of these means.
+
+    Older processors add the products of two rows in 16 bits, so in each such pair the weights of one sign
+    must fit a byte together.
+    """
     pairs = weights.reshape(-1, 2, weights.shape[1])
     reach = np.maximum(np.abs(pairs).max(axis=1), np.abs(pairs.sum(axis=1))).max(axis=0)
     steps = reach / LARGEST + np.finfo(np.float32).tiny
-    return np.rint(weights / steps).astype(np.int8), steps
+    whole = np.rint(weights / steps).astype(np.int8)
+    lost = means[:, None] * (weights - whole * steps)
+    return whole, steps, lost.sum(axis=0)  # with `@`, the last bits could depend on the number of threads
 
 
 def _without_copies(nodes: Sequence[NodeProto]) -> list[NodeProto]:
@@ -95,8 +100,7 @@ class _Rounding:
     def _layer(
         self, product: NodeProto, biases: NodeProto, weights: Array, source: str, target: str
     ) -> NodeProto:
-        whole, steps = rounded(weights)
-        shift = self._means[product.input[0]] @ (weights - whole * steps)
+        whole, steps, shift = rounded(weights, self._means[product.input[0]])
         values = {
             f"{target}/weights": whole,
             f"{target}/steps": steps,

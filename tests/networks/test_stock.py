@@ -10,6 +10,7 @@ from cadconv.text import find_texts
 from cadconv.text.decode import likeliest
 
 NOTE = "Anneal at 650 for 2 hours"
+WEIGHTS = np.random.default_rng(0).uniform(-1, 1, (64, 500)).astype(np.float32)
 
 
 @pytest.fixture(scope="module")
@@ -64,12 +65,19 @@ def test_a_damaged_original_is_named(folder, tmp_path, monkeypatch):
 
 
 def test_two_rows_of_weights_times_any_bytes_fit_16_bits():
-    weights = np.random.default_rng(0).uniform(-1, 1, (64, 500)).astype(np.float32)
-    whole, steps = whole_numbers.rounded(weights)
-    assert (np.abs(whole * steps - weights) <= 0.501 * steps).all() and steps.max() < 2.001 / 127
+    whole, steps, _ = whole_numbers.rounded(WEIGHTS, np.ones(64))
+    assert (np.abs(whole * steps - WEIGHTS) <= 0.501 * steps).all() and steps.max() < 2.001 / 127
     pairs = whole.astype(int).reshape(32, 2, 500)
     assert 255 * max(pairs.clip(min=0).sum(axis=1).max(), -pairs.clip(max=0).sum(axis=1).min()) < 2**15
 
 
+def test_the_mean_input_gives_what_it_gave_before():
+    means = np.linspace(-3, 9, 64)
+    whole, steps, shift = whole_numbers.rounded(WEIGHTS, means)
+    assert means @ whole * steps + shift == pytest.approx(means @ WEIGHTS, abs=1e-4)
+    assert np.abs(shift).mean() > 0.05
+
+
 def test_a_column_of_noughts_stays_so():
-    assert whole_numbers.rounded(np.float32([[0, 1], [0, -0.25]]))[0].tolist() == [[0, 127], [0, -32]]
+    whole, _, _ = whole_numbers.rounded(np.float32([[0, 1], [0, -0.25]]), np.ones(2))
+    assert whole.tolist() == [[0, 127], [0, -32]]
