@@ -36,8 +36,10 @@ def stock_session() -> Any:
 
     load(model, "reinstall rapidocr")  # a damaged file is named
     rounded = in_whole_numbers(model)
-    with suppress(OutputError):
+    with suppress(OutputError, OSError):
         write_atomic(kept, rounded, force=True)
+        for outdated in {*kept.parent.glob(f"{model.stem}-*.onnx")} - {kept}:
+            outdated.unlink()
     return session_of(rounded)
 
 

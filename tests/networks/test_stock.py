@@ -52,6 +52,13 @@ def test_it_is_made_again_if_it_is_cut_short(read, folder):
     assert read() == first and kept.read_bytes() == whole
 
 
+def test_another_edition_takes_its_place(read, folder, monkeypatch):
+    read()
+    monkeypatch.setattr(stock, "_edition", lambda model: "next")
+    read()
+    assert [path.name for path in folder.iterdir()] == [f"{stock.stock_model().stem}-next.onnx"]
+
+
 def test_it_reads_where_it_cannot_be_kept(read, folder):
     folder.touch()  # a file in a folder's place stops root as well
     assert read()[0] == NOTE
