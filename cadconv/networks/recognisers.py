@@ -87,7 +87,8 @@ class GeneralRecogniser:
     def __init__(self, path: Path | None = None) -> None:
         """Without a `path` it is the stock one."""
         advice = "give --ocr-model a PP-OCR recognition model in ONNX form, with its alphabet in the metadata"
-        self._session = load(path, advice) if path else stock_session()
+        slower = ["MatmulTransposeFusion"]  # for the last layer, in floating point
+        self._session = load(path, advice, slower) if path else stock_session()
         picture, result = self._session.get_inputs()[0], self._session.get_outputs()[0]
         alphabet = self._session.get_modelmeta().custom_metadata_map.get("character", "").rstrip("\n")
         labels = [BLANK, *alphabet.split("\n"), " "]

@@ -27,7 +27,7 @@ def stock_model() -> Path:
 
 
 def stock_session() -> Any:
-    """In whole numbers. That form is kept with the compiled loops, and made again if it is damaged."""
+    """In whole numbers. That form is kept with the compiled loops, and made again if it does not load."""
     model = stock_model()
     kept = cache_folder() / f"{model.stem}-{_edition(model)}.onnx"
     with suppress(OptionError):

@@ -1,7 +1,8 @@
 """PP-OCR with its wide layers in whole numbers, in which it takes half the time.
 
 The weights are rounded here, and each row's own values as it runs. Rounding shifts a layer's mean result, and
-its biases take that back: else one in eighty of the rows that it reads right would be lost.
+its biases take that back: else one in eighty of the rows that it reads right would be lost. That is why
+`onnxruntime.quantization`, which leaves them as they are, is not used.
 """
 
 from __future__ import annotations
@@ -24,6 +25,7 @@ MIXER = ["Conv", "Add", "Div", "Erf", "Add", "Mul", "Mul", "Conv", "Add"]
 SAMPLES = "THE QUICK BROWN FOX", "jumps over a lazy dog", "0.123", "4-567", "89"
 """They show the means, which depend little on what a row says, or in which hand."""
 LARGEST = 127
+"""Of a rounded weight."""
 CHANNELS_LAST, CHANNELS_FIRST = [0, 2, 3, 1], [0, 3, 1, 2]
 RUNTIME = "com.microsoft"
 """The domain of onnxruntime's own operators."""
