@@ -10,8 +10,10 @@ from drafting import Sheet, plot, scanned, sheet_to_pixel
 from cadconv import pipeline
 from cadconv.core.plane import Box, transform
 from cadconv.core.scan import Page, Scan
+from cadconv.core.text import Textbox
 from cadconv.graph import PrimitiveGraph
 from cadconv.raster import find_ink
+from cadconv.text import find_texts
 
 
 @dataclass
@@ -32,3 +34,13 @@ def traced(sheet: Sheet, dpi: float = 300, kind: str | None = None, seed: int = 
     graph, scan = pipeline.traced(find_ink(Page("drawn", 1, grey, dpi)), "drawn")
     matrix = scan.image_to_sheet @ scan.input_to_image @ sheet_to_pixel(sheet, dpi)
     return Traced(graph, scan, matrix)
+
+
+def lone_row(string: str) -> tuple[Scan, Textbox]:
+    """A sheet with nothing else on it, and the row as it is found there, unread."""
+    sheet = Sheet(120, 40)
+    sheet.rectangle((2, 2), (118, 38))
+    sheet.text(string, (10, 18), 3.5)
+    page = traced(sheet)
+    (text,) = find_texts(page.graph, page.scan, None)
+    return page.scan, text

@@ -14,10 +14,10 @@ from onnx import NodeProto, numpy_helper
 from onnx.helper import make_node
 
 from cadconv.core.plane import Array
+from cadconv.networks.whole_numbers import CHANNELS_FIRST, CHANNELS_LAST
 
 ABREAST = 4
 """The first layer takes so many pixels side by side for the channels of one, and gives two cells for them."""
-CHANNELS_LAST, CHANNELS_FIRST = [0, 2, 3, 1], [0, 3, 1, 2]
 WEIGHT, PER_FILTER = 3, (4, 5, 8)
 """Among the inputs of a QLinearConv."""
 

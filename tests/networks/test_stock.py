@@ -1,12 +1,10 @@
 import numpy as np
 import pytest
-from drafting import Sheet
-from lettered import traced
+from lettered import lone_row
 
 from cadconv.errors import OptionError
 from cadconv.networks import stock, whole_numbers
 from cadconv.networks.recognisers import GeneralRecogniser
-from cadconv.text import find_texts
 from cadconv.text.decode import likeliest
 
 NOTE = "Anneal at 650 for 2 hours"
@@ -15,14 +13,8 @@ WEIGHTS = np.random.default_rng(0).uniform(-1, 1, (64, 500)).astype(np.float32)
 
 @pytest.fixture(scope="module")
 def read():
-    sheet = Sheet(120, 40)
-    sheet.rectangle((2, 2), (118, 38))
-    sheet.text(NOTE, (10, 18), 3.5)
-    page = traced(sheet)
-    (text,) = find_texts(page.graph, page.scan, None)
-    return lambda model=None: next(
-        iter(likeliest(GeneralRecogniser(model).frames(page.scan, text.box)).items())
-    )
+    scan, text = lone_row(NOTE)
+    return lambda model=None: next(iter(likeliest(GeneralRecogniser(model).frames(scan, text.box)).items()))
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 import pytest
 from drafting import Sheet
-from lettered import traced
+from lettered import lone_row, traced
 
 from cadconv.errors import OptionError
 from cadconv.networks.alphabet import IDEOGRAPH
@@ -41,12 +41,8 @@ def test_a_given_model_reads_alone(monkeypatch):
 
 def opinion(string, guess):
     """Its reading, and its number of slices."""
-    sheet = Sheet(120, 40)
-    sheet.rectangle((2, 2), (118, 38))
-    sheet.text(string, (10, 18), 3.5)
-    page = traced(sheet)
-    (text,) = find_texts(page.graph, page.scan, None)
-    frames = GeneralRecogniser().frames(page.scan, text.box, guess)
+    scan, text = lone_row(string)
+    frames = GeneralRecogniser().frames(scan, text.box, guess)
     return next(iter(likeliest(frames))), len(frames.probabilities)
 
 
